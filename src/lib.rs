@@ -1,0 +1,1 @@
+//! Auxiliary-space algebraic multigrid for Maxwell's equations on edge elements.
