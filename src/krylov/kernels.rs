@@ -1,0 +1,115 @@
+//! Passes over vectors of interleaved lanes.
+//!
+//! Every width divides eight, so each pass walks in blocks of eight entries, with the lanes' scalars
+//! repeated to fill a block and one accumulator for each place in it. One loop then serves all
+//! widths, compiles to vector instructions, and adds in an order that depends on the length alone.
+
+/// The most right-hand sides that are solved together.
+pub const MAX_WIDTH: usize = 8;
+
+/// A number for each lane. Those beyond the width are unused.
+pub type Lanes = [f64; MAX_WIDTH];
+
+fn repeat(scalars: &Lanes, width: usize) -> Lanes {
+    std::array::from_fn(|place| scalars[place % width])
+}
+
+fn fold(accumulators: Lanes, width: usize) -> Lanes {
+    let mut sums = [0.0; MAX_WIDTH];
+    for (place, accumulator) in accumulators.into_iter().enumerate() {
+        sums[place % width] += accumulator;
+    }
+    sums
+}
+
+/// xᵀy. Reads two vectors.
+pub fn dots(x: &[f64], y: &[f64], width: usize) -> Lanes {
+    let (x, x_tail) = x.as_chunks::<MAX_WIDTH>();
+    let (y, y_tail) = y.as_chunks::<MAX_WIDTH>();
+    let mut sums = [0.0; MAX_WIDTH];
+    for (x, y) in x.iter().zip(y) {
+        for k in 0..MAX_WIDTH {
+            sums[k] += x[k] * y[k];
+        }
+    }
+    for ((sum, x), y) in sums.iter_mut().zip(x_tail).zip(y_tail) {
+        *sum += x * y;
+    }
+    fold(sums, width)
+}
+
+/// r −= α q, returning rᵀr. Reads two vectors and writes one.
+pub fn descend(r: &mut [f64], alpha: &Lanes, q: &[f64], width: usize) -> Lanes {
+    let alpha = repeat(alpha, width);
+    let mut sums = [0.0; MAX_WIDTH];
+    let mut update = |k: usize, r: &mut f64, q: f64| {
+        *r -= alpha[k] * q;
+        sums[k] += *r * *r;
+    };
+    let (r, r_tail) = r.as_chunks_mut::<MAX_WIDTH>();
+    let (q, q_tail) = q.as_chunks::<MAX_WIDTH>();
+    for (r, q) in r.iter_mut().zip(q) {
+        for k in 0..MAX_WIDTH {
+            update(k, &mut r[k], q[k]);
+        }
+    }
+    for (k, (r, q)) in r_tail.iter_mut().zip(q_tail).enumerate() {
+        update(k, r, *q);
+    }
+    fold(sums, width)
+}
+
+/// x += step p, then p = z + β p. Reads three vectors and writes two.
+///
+/// A lane whose step is zero keeps its x even if its p is not finite.
+pub fn advance(x: &mut [f64], step: &Lanes, p: &mut [f64], beta: &Lanes, z: &[f64], width: usize) {
+    let (step, beta) = (repeat(step, width), repeat(beta, width));
+    let update = |k: usize, x: &mut f64, p: &mut f64, z: f64| {
+        *x += times(step[k], *p);
+        *p = z + beta[k] * *p;
+    };
+    let (x, x_tail) = x.as_chunks_mut::<MAX_WIDTH>();
+    let (p, p_tail) = p.as_chunks_mut::<MAX_WIDTH>();
+    let (z, z_tail) = z.as_chunks::<MAX_WIDTH>();
+    for ((x, p), z) in x.iter_mut().zip(p).zip(z) {
+        for k in 0..MAX_WIDTH {
+            update(k, &mut x[k], &mut p[k], z[k]);
+        }
+    }
+    for (k, ((x, p), z)) in x_tail.iter_mut().zip(p_tail).zip(z_tail).enumerate() {
+        update(k, x, p, *z);
+    }
+}
+
+/// x *= factor. A factor of zero clears its lane, whatever that holds.
+pub fn scale(x: &mut [f64], factor: &Lanes, width: usize) {
+    let factor = repeat(factor, width);
+    for block in x.chunks_mut(MAX_WIDTH) {
+        for (x, factor) in block.iter_mut().zip(factor) {
+            *x = times(factor, *x);
+        }
+    }
+}
+
+/// A product in which zero annihilates even a NaN.
+#[inline(always)]
+fn times(scalar: f64, entry: f64) -> f64 {
+    if scalar == 0.0 { 0.0 } else { scalar * entry }
+}
+
+/// The entries of one lane.
+pub fn lane(x: &[f64], lane: usize, width: usize) -> impl Iterator<Item = &f64> {
+    x.iter().skip(lane).step_by(width)
+}
+
+/// The entries of one lane, to be written.
+pub fn lane_mut(x: &mut [f64], lane: usize, width: usize) -> impl Iterator<Item = &mut f64> {
+    x.iter_mut().skip(lane).step_by(width)
+}
+
+/// Copies one lane and leaves the others.
+pub fn copy_lane(from: &[f64], to: &mut [f64], index: usize, width: usize) {
+    for (to, from) in lane_mut(to, index, width).zip(lane(from, index, width)) {
+        *to = *from;
+    }
+}

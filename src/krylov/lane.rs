@@ -1,0 +1,235 @@
+//! The stopping rules, as they apply to one right-hand side. All norms are in the caller's units.
+
+use super::{Control, Outcome, Stop};
+
+/// A recurrence that has reduced the residual by this much no longer describes b − A x.
+const DRIFT: f64 = f64::EPSILON;
+
+/// After a recurrence has proved wrong, the next is trusted for a reduction within these bounds.
+const RETRY: (f64, f64) = (1e-3, 0.25);
+
+/// A retry that leaves more than this share of the true residual has met the rounding floor.
+const STAGNATION: f64 = 0.75;
+
+/// A relative residual below this is rounding noise, which explains any failure that follows.
+const NOISE: f64 = 1e4 * f64::EPSILON;
+
+/// Growth of rᵀBr beyond this means that the last iterate is worse than an earlier one. Short of it
+/// the last is preferred, since CG improves the error at every step, whatever the residual does.
+const RELAPSE: f64 = 1e2;
+
+/// After this much growth the search direction lies in the null space, and the sign of its
+/// curvature is noise.
+const RUNAWAY: f64 = 1e6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum State {
+    Running,
+    /// The method wants to start again from the true residual.
+    Restarting,
+    /// The recurrence has seen a reason to stop; the true residual has not been consulted.
+    Claiming(Stop),
+    Stopped(Stop),
+}
+
+pub struct Lane<'a> {
+    control: &'a Control,
+    pub state: State,
+    /// What a vector of the recurrence is multiplied by to give the caller's units.
+    pub unit: f64,
+    /// The residual norm of the present iterate.
+    pub residual: f64,
+    pub reference: f64,
+    /// Whether any condition that the method sets beside the residual's is met.
+    pub settled: bool,
+    /// The residual norm that counts as converged.
+    target: f64,
+    /// The residual norm at which the recurrence pauses to be checked.
+    aim: f64,
+    /// The true residual norm when the recurrence last proved wrong.
+    refuted: f64,
+    least_energy: f64,
+    growth: f64,
+    history: Vec<f64>,
+}
+
+impl<'a> Lane<'a> {
+    /// A lane whose guess has the true residual norm `residual`.
+    pub fn new(control: &'a Control, reference: f64, residual: f64, unit: f64) -> Self {
+        let target = (control.tolerance * reference).max(control.absolute_tolerance);
+        let floor = if control.confirm {
+            DRIFT * residual
+        } else {
+            0.0
+        };
+        let mut lane = Self {
+            control,
+            state: State::Restarting,
+            unit,
+            residual,
+            reference: if reference == 0.0 { 1.0 } else { reference },
+            settled: true,
+            target,
+            aim: target.max(floor),
+            refuted: f64::INFINITY,
+            least_energy: f64::INFINITY,
+            growth: 1.0,
+            history: vec![residual],
+        };
+        if reference.is_finite() {
+            lane.judge(residual, unit);
+        } else {
+            lane.state = State::Stopped(Stop::NotFinite);
+        }
+        lane
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.history.len() - 1
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.state == State::Running
+    }
+
+    /// The relative residual that counts as converged.
+    pub fn tolerance(&self) -> f64 {
+        self.target / self.reference
+    }
+
+    /// Whether this residual norm, found by the recurrence, would be small enough.
+    pub fn is_near(&self, residual: f64) -> bool {
+        residual <= self.aim
+    }
+
+    /// Whether the next iteration may well be the last, to judge by the one before.
+    pub fn end_in_sight(&self) -> bool {
+        let [.., before, now] = self.history[..] else {
+            return true;
+        };
+        let rate = (now / before).min(1.0);
+        self.is_near(0.25 * rate * rate * now)
+            || self.iterations() + 1 >= self.control.max_iterations
+    }
+
+    fn meets(&self, bound: f64) -> bool {
+        let may_stop = self.settled && self.iterations() >= self.control.min_iterations;
+        self.residual == 0.0 || (may_stop && self.residual <= bound)
+    }
+
+    /// Takes note of an iteration, and of its residual norm according to the recurrence.
+    pub fn record(&mut self, residual: f64) {
+        self.residual = residual;
+        self.history.push(residual);
+        if !residual.is_finite() {
+            self.fail(Stop::NotFinite);
+        } else if self.meets(self.aim) {
+            self.state = State::Claiming(Stop::Converged);
+        } else if self.iterations() >= self.control.max_iterations {
+            self.fail(Stop::IterationLimit);
+        }
+    }
+
+    /// Follows |rᵀBr|, or a like measure, for signs of divergence.
+    pub fn watch(&mut self, energy: f64) {
+        if energy == 0.0 {
+            return;
+        }
+        self.least_energy = self.least_energy.min(energy);
+        self.growth = energy / self.least_energy;
+        if self.growth > self.control.growth_limit {
+            self.fail(Stop::Diverged);
+        }
+    }
+
+    /// Halts a running lane.
+    pub fn fail(&mut self, stop: Stop) {
+        if self.is_running() {
+            let ran_away = stop == Stop::IndefiniteOperator && self.growth > RUNAWAY;
+            self.state = State::Claiming(if ran_away { Stop::Diverged } else { stop });
+        }
+    }
+
+    /// Halts the lane unless `value` is positive and finite, and tells whether it still runs.
+    pub fn require_positive(&mut self, value: f64, otherwise: Stop) -> bool {
+        if !value.is_finite() {
+            self.fail(Stop::NotFinite);
+        } else if value <= 0.0 {
+            self.fail(otherwise);
+        }
+        self.is_running()
+    }
+
+    /// Decides from the true residual norm whether a paused lane stops or runs on, in a new unit.
+    pub fn judge(&mut self, residual: f64, unit: f64) {
+        let claim = match self.state {
+            State::Claiming(stop) => Some(stop),
+            // A method that restarts often may never reach its aim, yet show the same drift.
+            _ if self.control.confirm && residual > 2.0 * self.residual => Some(Stop::Converged),
+            _ => None,
+        };
+        self.residual = residual;
+        self.history.pop();
+        self.history.push(residual);
+        self.state = State::Stopped(match claim {
+            _ if self.meets(self.target) => Stop::Converged,
+            _ if !residual.is_finite() => Stop::NotFinite,
+            Some(Stop::Converged) if residual > STAGNATION * self.refuted => Stop::Stagnated,
+            Some(failure) if failure != Stop::Converged => failure,
+            _ if self.iterations() >= self.control.max_iterations => Stop::IterationLimit,
+            _ => return self.resume(claim.is_some(), unit),
+        });
+    }
+
+    fn resume(&mut self, was_refuted: bool, unit: f64) {
+        if was_refuted {
+            self.refuted = self.residual;
+            self.aim = self
+                .target
+                .clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
+        }
+        self.least_energy *= (self.unit / unit).powi(2);
+        self.unit = unit;
+        self.state = State::Running;
+    }
+
+    /// Whether an earlier iterate should be returned, if one has a smaller residual.
+    pub fn wants_best(&self) -> bool {
+        match self.state {
+            _ if !self.control.keep_best || self.iterations() == 0 => false,
+            State::Stopped(Stop::Converged | Stop::SmallChange) => false,
+            State::Stopped(Stop::IterationLimit) => self.growth > RELAPSE,
+            _ => true,
+        }
+    }
+
+    pub fn into_outcome(self, reductions: usize) -> Outcome {
+        let State::Stopped(stop) = self.state else {
+            unreachable!("the lane is still active")
+        };
+        let residual = self.residual / self.reference;
+        let stop = match stop {
+            Stop::Diverged
+            | Stop::Breakdown
+            | Stop::IndefiniteOperator
+            | Stop::IndefinitePreconditioner
+                if residual < NOISE =>
+            {
+                Stop::Stagnated
+            }
+            stop => stop,
+        };
+        Outcome {
+            stop,
+            iterations: self.iterations(),
+            residual,
+            reference: self.reference,
+            history: self
+                .history
+                .iter()
+                .map(|norm| norm / self.reference)
+                .collect(),
+            reductions,
+        }
+    }
+}

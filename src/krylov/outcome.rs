@@ -1,0 +1,41 @@
+//! What a solve reports.
+
+/// Why a method stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The residual is within the tolerance.
+    Converged,
+    /// The iterations ran out.
+    IterationLimit,
+    /// A direction p had pᵀAp ≤ 0, in a method that needs a definite A.
+    IndefiniteOperator,
+    /// A residual r had rᵀBr ≤ 0, in a method that needs a definite B.
+    IndefinitePreconditioner,
+    /// The recurrence would have divided by zero.
+    Breakdown,
+    /// Rounding errors keep the true residual above the tolerance.
+    Stagnated,
+    /// A step changed the residual by less than [`Cg::residual_change`](super::Cg::residual_change).
+    SmallChange,
+    /// The residual grew without bound, as it does when b is not in the range of A.
+    Diverged,
+    /// An infinity or a NaN was in the input, or came from A or B.
+    NotFinite,
+}
+
+/// The result for one right-hand side.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    /// Why the method stopped.
+    pub stop: Stop,
+    /// The number of iterations made.
+    pub iterations: usize,
+    /// The relative residual of the x returned: the true one, if [`confirm`](super::Control::confirm) is set.
+    pub residual: f64,
+    /// The norm that residuals are relative to; one, in place of a norm of zero.
+    pub reference: f64,
+    /// The relative residual of the guess and of each iterate, as the method knew it.
+    pub history: Vec<f64>,
+    /// The number of global sums in the whole solve, which the lanes share.
+    pub reductions: usize,
+}

@@ -1,0 +1,268 @@
+//! What every method shares: true residuals, units, global sums and the best iterate.
+//!
+//! Each time the residual is recomputed it is divided by a power of two near its norm. That is
+//! exact, and keeps the recurrence's inner products far from overflow whatever the caller's units.
+
+use super::kernels::{self, Lanes, MAX_WIDTH};
+use super::lane::{Lane, State};
+use super::scalar::Scalar;
+use super::workspace::named;
+use super::{Control, Method, Norm, Outcome, Reference, System};
+
+/// One solve in progress.
+pub struct Run<'a> {
+    pub system: &'a mut dyn System,
+    pub control: &'a Control,
+    pub lanes: Vec<Lane<'a>>,
+    b: &'a [f64],
+    width: usize,
+    norm: Norm,
+    reductions: usize,
+    iterations: usize,
+    /// The norm of b, which is the residual norm of x = 0.
+    b_norms: Lanes,
+    /// Iterates that were followed by a worse one. A lane is valid if its norm is below that of b.
+    best: &'a mut Vec<f64>,
+    best_norms: Lanes,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        system: &'a mut dyn System,
+        method: &Method,
+        control: &'a Control,
+        b: &'a [f64],
+        best: &'a mut Vec<f64>,
+    ) -> Self {
+        Self {
+            system,
+            control,
+            lanes: Vec::new(),
+            b,
+            width: method.width(),
+            norm: method.norm(),
+            reductions: 0,
+            iterations: 0,
+            b_norms: [0.0; MAX_WIDTH],
+            best,
+            best_norms: [0.0; MAX_WIDTH],
+        }
+    }
+
+    /// Opens the lanes and leaves the guess's residual in `vectors[0]`.
+    pub fn start(&mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+        let (control, width) = (self.control, self.width);
+        let [r, z] = named(vectors);
+        r.copy_from_slice(self.b);
+        let (mut norms, mut units) = self.normalise(r, z);
+        (self.b_norms, self.best_norms) = (norms, norms);
+
+        if control.reference != Reference::InitialResidual {
+            for index in (0..width).filter(|&index| norms[index] == 0.0) {
+                kernels::lane_mut(x, index, width).for_each(|x| *x = 0.0);
+            }
+        }
+        let [guesses] = self.total([f64::from(x.iter().any(|&x| x != 0.0))]);
+        if guesses > 0.0 {
+            (norms, units) = self.true_residual(x, vectors);
+        }
+
+        for index in 0..width {
+            let reference = match &control.reference {
+                Reference::RightHandSide => self.b_norms[index],
+                Reference::InitialResidual => norms[index],
+                Reference::Given(references) => references[index],
+            };
+            self.lanes
+                .push(Lane::new(control, reference, norms[index], units[index]));
+        }
+        self.report();
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.lanes.iter().any(Lane::is_running)
+    }
+
+    /// The lanes that are running, with their places.
+    pub fn running(&mut self) -> impl Iterator<Item = (usize, &mut Lane<'a>)> {
+        self.lanes
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, lane)| lane.is_running())
+    }
+
+    /// The lane of a method that has only one.
+    pub fn lane(&mut self) -> &mut Lane<'a> {
+        &mut self.lanes[0]
+    }
+
+    /// Takes note of an iteration whose residuals have these `norms`, in the recurrence's units.
+    ///
+    /// `x` is the iterate from *before* the step. It is copied only if it is the best so far and
+    /// the step makes it worse, so a solve that converges steadily copies nothing.
+    pub fn record(&mut self, norms: &[f64], x: &[f64]) {
+        for (index, lane) in self
+            .lanes
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, lane)| lane.is_running())
+        {
+            let residual = norms[index] * lane.unit;
+            let worsens = residual > lane.residual || residual.is_nan();
+            if self.control.keep_best && worsens && lane.residual < self.best_norms[index] {
+                self.best.resize(x.len(), 0.0);
+                kernels::copy_lane(x, self.best, index, self.width);
+                self.best_norms[index] = lane.residual;
+            }
+            lane.record(residual);
+        }
+        self.iterations += 1;
+        self.report();
+    }
+
+    /// Asks that the running lanes start again from their true residuals.
+    pub fn restart(&mut self) {
+        self.running()
+            .for_each(|(_, lane)| lane.state = State::Restarting);
+    }
+
+    /// Stops each paused lane, or sets it running again from the residual left in `vectors[0]`.
+    pub fn check(&mut self, x: &[f64], vectors: &mut [&mut [f64]]) {
+        for lane in &mut self.lanes {
+            if let (State::Claiming(stop), false) = (lane.state, self.control.confirm) {
+                lane.state = State::Stopped(stop);
+            }
+        }
+        let is_paused = |lane: &Lane| !matches!(lane.state, State::Stopped(_));
+        if self.lanes.iter().any(is_paused) {
+            let (norms, units) = self.true_residual(x, vectors);
+            for (index, lane) in self
+                .lanes
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, lane)| is_paused(lane))
+            {
+                lane.judge(norms[index], units[index]);
+            }
+        }
+    }
+
+    /// Puts the best iterate back in each lane that failed, and gives the outcomes.
+    pub fn finish(mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) -> Vec<Outcome> {
+        let width = self.width;
+        let beats = |norm: f64, lane: &Lane| norm < lane.residual || lane.residual.is_nan();
+        let failed: Vec<usize> = (0..width)
+            .filter(|&index| self.lanes[index].wants_best())
+            .collect();
+        let mut kept = failed.clone();
+        kept.retain(|&index| self.best_norms[index] < self.b_norms[index]);
+
+        if !kept.is_empty() {
+            // The norms noted for the best iterates came from the recurrence, and may flatter them.
+            let best = std::mem::take(self.best);
+            let (norms, _) = self.true_residual(&best, vectors);
+            for index in kept {
+                if beats(norms[index], &self.lanes[index]) {
+                    kernels::copy_lane(&best, x, index, width);
+                    self.lanes[index].residual = norms[index];
+                }
+            }
+            *self.best = best;
+        }
+        for index in failed {
+            if beats(self.b_norms[index], &self.lanes[index]) {
+                kernels::lane_mut(x, index, width).for_each(|x| *x = 0.0);
+                self.lanes[index].residual = self.b_norms[index];
+            }
+        }
+        self.lanes
+            .into_iter()
+            .map(|lane| lane.into_outcome(self.reductions))
+            .collect()
+    }
+
+    fn report(&mut self) {
+        let (mut residuals, mut references) = ([0.0; MAX_WIDTH], [0.0; MAX_WIDTH]);
+        for (index, lane) in self.lanes.iter().enumerate() {
+            (residuals[index], references[index]) =
+                (lane.residual / lane.reference, lane.reference);
+        }
+        self.system.monitor(
+            self.iterations,
+            &residuals[..self.width],
+            &references[..self.width],
+        );
+    }
+
+    /// Leaves b − A x, normalised, in `vectors[0]`, and returns its norms and units.
+    fn true_residual(&mut self, x: &[f64], vectors: &mut [&mut [f64]]) -> (Lanes, Lanes) {
+        let [r, z] = named(vectors);
+        self.system.multiply(x, r);
+        f64::aypx(-1.0, self.b, r);
+        self.normalise(r, z)
+    }
+
+    /// Divides each lane of `r` by a unit near its length, and returns its former norms and the
+    /// units. The preconditioned norm leaves B r in `z`. A lane that is not finite is cleared.
+    fn normalise(&mut self, r: &mut [f64], z: &mut [f64]) -> (Lanes, Lanes) {
+        let mut norms = self.lengths(r);
+        let units = norms.map(power_of_two_near);
+        kernels::scale(r, &units.map(f64::recip), self.width);
+        if self.norm == Norm::Preconditioned {
+            self.system.precondition(r, z);
+            let [energies] = self.total_lanes([kernels::dots(r, z, self.width)]);
+            // A residual that B annihilates must not pass for zero.
+            for index in (0..self.width).filter(|&index| energies[index] != 0.0) {
+                norms[index] = energies[index].abs().sqrt() * units[index];
+            }
+        }
+        (norms, units)
+    }
+
+    /// The Euclidean norm of each lane. It is formed again, scaled, if its square is out of range.
+    pub fn lengths(&mut self, v: &[f64]) -> Lanes {
+        const SHIFT: f64 = f64::from_bits((1023 + 600) << 52);
+        const SAFE: std::ops::Range<f64> = 1e-250..f64::INFINITY;
+
+        let width = self.width;
+        let [mut squares] = self.total_lanes([kernels::dots(v, v, width)]);
+        let factors = squares.map(|square| match square {
+            _ if SAFE.contains(&square) => 1.0,
+            _ if square < SAFE.start => SHIFT,
+            _ => SHIFT.recip(),
+        });
+        if factors[..width].iter().any(|&factor| factor != 1.0) {
+            for index in 0..width {
+                let scaled = kernels::lane(v, index, width).map(|v| v * factors[index]);
+                squares[index] = scaled.fold(0.0, |sum, v| sum + v * v);
+            }
+            self.sum(&mut squares[..width]);
+        }
+        std::array::from_fn(|index| squares[index].sqrt() / factors[index])
+    }
+
+    /// Sums over the ranks.
+    pub fn sum(&mut self, values: &mut [f64]) {
+        self.reductions += 1;
+        self.system.sum(values);
+    }
+
+    /// Sums several numbers over the ranks, in one reduction.
+    pub fn total<T: Scalar, const N: usize>(&mut self, shares: [T; N]) -> [T; N] {
+        let mut parts = shares.map(|share| [share.re(), share.im()]);
+        self.sum(parts.as_flattened_mut());
+        parts.map(|[re, im]| T::from_parts(re, im))
+    }
+
+    /// Sums several numbers of each lane over the ranks, in one reduction.
+    pub fn total_lanes<const N: usize>(&mut self, mut shares: [Lanes; N]) -> [Lanes; N] {
+        self.sum(shares.as_flattened_mut());
+        shares
+    }
+}
+
+/// The power of two at or below `norm`, if that has a finite reciprocal; infinity for a NaN.
+fn power_of_two_near(norm: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    f64::from_bits(norm.to_bits() & EXPONENT).max(f64::MIN_POSITIVE)
+}
