@@ -1,3 +1,5 @@
 //! Auxiliary-space algebraic multigrid for Maxwell's equations on edge elements.
 
+#[doc(hidden)]
+pub mod io;
 pub mod krylov;

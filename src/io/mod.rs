@@ -1,0 +1,32 @@
+//! Matrices and vectors in files: Matrix Market, hypre's text formats, PETSc binary and tables.
+//!
+//! Nothing here communicates. Every rank streams through the whole file and keeps its own rows, so
+//! that none holds more than its share, and all of them meet the same fault on the same line.
+//!
+//! Bytes come through `source` (gzip), then `decode` (UTF-16 and UTF-32), then `text` (lines and
+//! fields). `detect` names the format, whose reader pours entries into a `sink`.
+
+mod decode;
+mod dense;
+mod detect;
+mod error;
+pub mod hypre;
+mod market;
+mod number;
+mod output;
+mod petsc;
+mod sink;
+mod source;
+mod sparse;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod write;
+
+pub use dense::{DenseRows, Expected, Meaning, read_dense};
+pub use detect::files_behind;
+pub use error::{Error, Result};
+pub use output::Output;
+pub use sparse::{SparseRows, even_share, read_sparse};
+pub use write::{DenseWriter, write_sparse};

@@ -1,0 +1,302 @@
+//! Plain tables and CSV: one row a line, and no header that gives the size.
+
+use num_complex::Complex64;
+
+use super::dense::{DenseRows, Expected, Meaning};
+use super::number::{self, quoted};
+use super::text::{Text, is_comment};
+use super::{Error, Result};
+
+/// What stands between two cells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Separator {
+    Blanks,
+    Byte(u8),
+}
+
+impl Separator {
+    /// The separator of a line. Where it is not the comma, a comma is a decimal point.
+    fn of(line: &[u8]) -> Self {
+        let splits = |separator: &Self| separator.cells(line).nth(1).is_some();
+        let comma_at_edge = |cell: &[u8]| cell.starts_with(b",") || cell.ends_with(b",");
+        let blanks = splits(&Self::Blanks) && !Self::Blanks.cells(line).any(comma_at_edge);
+        let marks: &[u8] = if blanks { b";|" } else { b";|," };
+        let mut candidates = marks.iter().map(|&mark| Self::Byte(mark));
+        candidates.find(splits).unwrap_or(Self::Blanks)
+    }
+
+    /// The cells of a line up to any comment, without their quotes and blanks.
+    fn cells(self, line: &[u8]) -> impl Iterator<Item = &[u8]> {
+        let separates = move |c: &u8| match self {
+            Self::Blanks => c.is_ascii_whitespace(),
+            Self::Byte(mark) => *c == mark || *c == b'#',
+        };
+        let mut rest = Some(line);
+        std::iter::from_fn(move || {
+            let line = rest?.trim_ascii_start();
+            if is_comment(line) {
+                return None;
+            }
+            let closed_by = |mark| memchr::memchr(mark, &line[1..]).map_or(0, |k| k + 2);
+            let enclosed = match line.first() {
+                Some(b'(') => closed_by(b')'),
+                Some(&quote @ (b'"' | b'\'')) => closed_by(quote),
+                _ => 0,
+            };
+            let end = line[enclosed..]
+                .iter()
+                .position(separates)
+                .map(|k| enclosed + k);
+            rest = end
+                .filter(|&end| line[end] != b'#')
+                .map(|end| &line[end + 1..]);
+            Some(match line[..end.unwrap_or(line.len())].trim_ascii_end() {
+                [b'"', cell @ .., b'"'] | [b'\'', cell @ .., b'\''] => cell.trim_ascii(),
+                cell => cell,
+            })
+        })
+    }
+}
+
+/// What the lines read so far have shown.
+struct Scan {
+    separator: Separator,
+    /// The cells of the current line.
+    row: Vec<Complex64>,
+    width: usize,
+    /// Empty cells before the first number of each line, as left by a spreadsheet's margin.
+    margin: usize,
+    lines: u64,
+    /// Some cell is a complex number.
+    complex: bool,
+    /// The first column has only digits.
+    first_is_whole: bool,
+    /// The first number of the first column, for as long as that column counts up by one.
+    counts_from: Option<f64>,
+    /// Every line could as well be one number with a decimal comma.
+    maybe_decimal_commas: bool,
+}
+
+impl Scan {
+    fn new(first_line: &[u8]) -> Self {
+        let separator = Separator::of(first_line);
+        Self {
+            separator,
+            row: Vec::new(),
+            width: 0,
+            margin: separator
+                .cells(first_line)
+                .take_while(|c| c.is_empty())
+                .count(),
+            lines: 0,
+            complex: false,
+            first_is_whole: true,
+            counts_from: None,
+            maybe_decimal_commas: separator == Separator::Byte(b','),
+        }
+    }
+
+    fn take(&mut self, line: &[u8]) -> std::result::Result<(), String> {
+        self.row.clear();
+        let mut gap = None;
+        for (column, cell) in self.separator.cells(line).enumerate() {
+            if cell.is_empty() {
+                gap = gap.or((column >= self.margin).then_some(column + 1));
+            } else if let Some(gap) = gap {
+                return Err(format!("column {gap} is empty"));
+            } else if column < self.margin {
+                return Err(format!(
+                    "column {} is empty in the first row only",
+                    column + 1
+                ));
+            } else {
+                self.first_is_whole &= !self.row.is_empty() || cell.iter().all(u8::is_ascii_digit);
+                let value = self.value(cell)?;
+                self.row.push(value);
+            }
+        }
+        let first = self.row.first().map_or(0.0, |value| value.re);
+        if self.lines == 0 {
+            self.width = self.row.len();
+            self.counts_from = (first <= 1.0).then_some(first);
+        }
+        if self.row.len() != self.width {
+            let hint = match self.maybe_decimal_commas {
+                true => "; if the commas are decimal, write points",
+                false => "",
+            };
+            let (found, width) = (self.row.len(), self.width);
+            return Err(format!(
+                "this row has {found} columns, the first has {width}{hint}"
+            ));
+        }
+        let counts = |from: &f64| self.first_is_whole && from + self.lines as f64 == first;
+        self.counts_from = self.counts_from.filter(counts);
+        self.maybe_decimal_commas =
+            self.maybe_decimal_commas && number::with_decimal_comma(line).is_some();
+        self.lines += 1;
+        Ok(())
+    }
+
+    fn value(&mut self, cell: &[u8]) -> std::result::Result<Complex64, String> {
+        let real = number::real(cell).or_else(|| number::with_decimal_comma(cell));
+        self.complex |= real.is_none();
+        let value = real.map(Complex64::from).or_else(|| number::complex(cell));
+        value
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| format!("{} is not a finite number", quoted(cell)))
+    }
+}
+
+/// Reads a table that is open at its first line of numbers, below `heading`.
+pub(super) fn read(mut text: Text, heading: &str, expected: &Expected) -> Result<DenseRows> {
+    // pandas heads unnamed columns with their numbers, above an index without a name.
+    let first_line = Separator::Byte(b',').cells(text.line());
+    let is_label = |(k, cell): (usize, &[u8])| match k {
+        0 => cell.is_empty(),
+        _ => cell == (k - 1).to_string().as_bytes(),
+    };
+    if first_line.enumerate().all(is_label) {
+        text.require_line("the first row")?;
+    }
+
+    let mut scan = Scan::new(text.line());
+    let kept = expected.rows.start as usize..expected.rows.end as usize;
+    let mut values = Vec::new();
+    let on_its_side = loop {
+        scan.take(text.line()).map_err(|cause| text.error(cause))?;
+        let on_its_side = scan.width as u64 == expected.global_rows && scan.width > 4;
+        if on_its_side {
+            expected
+                .check_width(scan.lines)
+                .map_err(|cause| text.error(cause))?;
+            values.extend_from_slice(&scan.row[kept.clone()]);
+        } else if expected.rows.contains(&(scan.lines - 1)) {
+            values.extend_from_slice(&scan.row);
+        }
+        if !text.next_line()? {
+            break on_its_side;
+        }
+    };
+
+    let table = match on_its_side {
+        true => turned(&scan, &values, expected),
+        false => upright(&scan, &values, &names(heading, scan.width), expected),
+    };
+    table.map_err(|cause| Error::new(text.path(), cause))
+}
+
+/// The names of the columns, if the heading has one for each. A comment mark may precede them.
+fn names(heading: &str, width: usize) -> Vec<String> {
+    let line = heading.trim_start_matches(['#', '%', '!', ' ']).as_bytes();
+    let separators = [b';', b'|', b',', b'\t'].map(Separator::Byte);
+    for separator in separators.into_iter().chain([Separator::Blanks]) {
+        let name = |cell: &[u8]| String::from_utf8_lossy(cell).into_owned();
+        let mut names: Vec<String> = separator.cells(line).map(name).collect();
+        if names.len() > width {
+            names.retain(|name| !name.is_empty());
+        }
+        if names.len() == width && !line.is_empty() {
+            return names;
+        }
+    }
+    Vec::new()
+}
+
+/// Whether a name such as `node id`, `Re(b)` or `b_imag` has one of `words` in it.
+fn has_word(name: &str, words: &[&str]) -> bool {
+    let mut parts = name.split(|c: char| !c.is_ascii_alphanumeric());
+    parts.any(|part| !part.is_empty() && words.contains(&part))
+}
+
+/// Whether a column of this name numbers the rows.
+fn is_numbering(name: &str) -> bool {
+    [
+        "", "i", "n", "row", "node", "vertex", "point", "edge", "dof",
+    ]
+    .contains(&name)
+        || has_word(name, &["id", "index", "idx", "no", "nr", "number"])
+}
+
+/// A table with one vector a line.
+fn turned(
+    scan: &Scan,
+    values: &[Complex64],
+    expected: &Expected,
+) -> std::result::Result<DenseRows, String> {
+    if scan.lines == expected.global_rows {
+        return Err(
+            "a square table does not say whether its rows or its columns are the \
+                    vectors; save it as a Matrix Market array"
+                .to_owned(),
+        );
+    }
+    let (rows, width) = (expected.kept(), scan.lines as usize);
+    let by_row = (0..rows * width).map(|k| values[k % width * rows + k / width]);
+    Ok(collect(by_row, width, scan.complex))
+}
+
+/// A table with one vector a column, or two columns a complex one, after any row numbers.
+fn upright(
+    scan: &Scan,
+    values: &[Complex64],
+    names: &[String],
+    expected: &Expected,
+) -> std::result::Result<DenseRows, String> {
+    if scan.lines != expected.global_rows || scan.width == 0 {
+        return Err(expected.misfit(scan.lines));
+    }
+    let components = expected.meaning == Meaning::Components;
+    if scan.maybe_decimal_commas && names.is_empty() && !components {
+        return Err(
+            "each line is either two whole numbers or one number with a decimal comma; \
+                    write decimal points, or name the two columns in a first line"
+                .to_owned(),
+        );
+    }
+    let numbered = scan.width > 1
+        && scan.first_is_whole
+        && match names.first() {
+            Some(name) if is_numbering(name) => {
+                scan.counts_from.ok_or(
+                    "by its heading the first column numbers the rows, but it does not count up \
+                     by one from 0 or 1; put the rows in the order of the matrix",
+                )?;
+                true
+            }
+            Some(_) => false,
+            None => scan.counts_from.is_some() && scan.lines > 3,
+        };
+    let skipped = usize::from(numbered);
+    let (names, width) = (names.get(skipped..).unwrap_or(&[]), scan.width - skipped);
+    let rows = values.chunks(scan.width).map(|row| &row[skipped..]);
+
+    let is_real = |name: &String| has_word(name, &["re", "real"]);
+    let is_imaginary = |name: &String| has_word(name, &["im", "imag", "imaginary"]);
+    let named_parts = names.iter().any(is_imaginary);
+    let in_pairs = |pair: &[String]| matches!(pair, [re, im] if is_real(re) && is_imaginary(im));
+    if named_parts && !names.chunks(2).all(in_pairs) {
+        return Err("each imaginary column must follow its real one, as in `re,im`".to_owned());
+    }
+    let bare_parts = expected.meaning == Meaning::ComplexVectors && width == 2;
+    if (named_parts || bare_parts) && !scan.complex {
+        let pairs = rows.flat_map(|row| row.chunks(2));
+        let values = pairs.map(|pair| Complex64::new(pair[0].re, pair[1].re));
+        return Ok(collect(
+            values,
+            expected.check_width(width as u64 / 2)?,
+            true,
+        ));
+    }
+    let width = expected.check_width(width as u64)?;
+    Ok(collect(rows.flatten().copied(), width, scan.complex))
+}
+
+fn collect(values: impl Iterator<Item = Complex64>, width: usize, complex: bool) -> DenseRows {
+    let (real, imaginary) = values.map(|value| (value.re, value.im)).unzip();
+    DenseRows {
+        width,
+        real,
+        imaginary: complex.then_some(imaginary),
+    }
+}
