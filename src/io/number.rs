@@ -36,13 +36,18 @@ pub(super) fn with_decimal_comma(word: &[u8]) -> Option<f64> {
     real(copy)
 }
 
-/// A whole number. MATLAB's `save -ascii` writes even indices as `1.2000000e+01`.
+/// The value of up to 15 digits at the start of `bytes`, and how many there are.
 #[inline]
+pub(super) fn leading_digits(bytes: &[u8]) -> (i64, usize) {
+    let digits = bytes.iter().take(15).take_while(|c| c.is_ascii_digit());
+    digits.fold((0, 0), |(n, count), &c| {
+        (10 * n + i64::from(c - b'0'), count + 1)
+    })
+}
+
+/// A whole number below 2^53. MATLAB's `save -ascii` writes even indices as `1.2000000e+01`.
 pub(super) fn integer(word: &[u8]) -> Option<i64> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    if (1..=18).contains(&word.len()) && word.iter().all(u8::is_ascii_digit) {
-        return Some(word.iter().fold(0, |n, &c| 10 * n + i64::from(c - b'0')));
-    }
     real(word)
         .filter(|x| x.fract() == 0.0 && x.abs() < EXACT)
         .map(|x| x as i64)

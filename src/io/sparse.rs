@@ -77,12 +77,14 @@ pub fn even_share(size: u64, rank: usize, ranks: usize) -> Range<u64> {
     border(rank)..border(rank + 1)
 }
 
-/// Reads the [`even_share`] of `rank` of the rows of a matrix in any of the formats.
-pub fn read_sparse(path: &Path, rank: usize, ranks: usize) -> Result<SparseRows> {
+/// Reads a matrix in any of the formats. `share` picks the rows to keep, given how many there are.
+pub fn read_sparse(path: &Path, share: &dyn Fn(u64) -> Range<u64>) -> Result<SparseRows> {
     let mut sink = SparseSink {
-        rank,
-        ranks,
-        ..SparseSink::default()
+        share,
+        frame: SparseRows::default(),
+        set: Triplets::default(),
+        added: Triplets::default(),
+        seen: 0,
     };
     match detect::open(path, None)? {
         Format::Declared(file) => file.read(Object::Matrix, &mut sink)?,
@@ -152,10 +154,8 @@ fn by_row<T: Copy + Default>(items: Vec<T>, rows: &[u32], starts: &[usize]) -> V
 }
 
 /// Grows with the entries that it is given, never with what a header claims.
-#[derive(Default)]
-struct SparseSink {
-    rank: usize,
-    ranks: usize,
+struct SparseSink<'a> {
+    share: &'a dyn Fn(u64) -> Range<u64>,
     /// The sizes of the result, without entries.
     frame: SparseRows,
     set: Triplets,
@@ -164,17 +164,18 @@ struct SparseSink {
     seen: u64,
 }
 
-impl Sink for SparseSink {
+impl Sink for SparseSink<'_> {
     fn begin(&mut self, shape: Shape) -> std::result::Result<(), String> {
         check_size(shape.rows, shape.columns)?;
-        if shape.rows.max(shape.columns).div_ceil(self.ranks as u64) > i32::MAX as u64 {
+        let rows = (self.share)(shape.rows);
+        if rows.end - rows.start > i32::MAX as u64 {
+            let total = shape.rows;
             return Err(format!(
-                "a size of {} by {} is beyond the limit of 2^31 - 1 rows or columns a rank",
-                shape.rows, shape.columns
+                "{total} rows are beyond the limit of 2^31 - 1 for each rank"
             ));
         }
         (self.frame.global_rows, self.frame.global_columns) = (shape.rows, shape.columns);
-        self.frame.rows = even_share(shape.rows, self.rank, self.ranks);
+        self.frame.rows = rows;
         self.set.imaginary = shape.complex.then(Vec::new);
         self.added.imaginary = shape.complex.then(Vec::new);
         Ok(())
@@ -191,7 +192,7 @@ impl Sink for SparseSink {
     }
 }
 
-impl SparseSink {
+impl SparseSink<'_> {
     fn finish(mut self) -> std::result::Result<SparseRows, String> {
         // A few bytes of header must not be able to ask for gigabytes of empty rows.
         let size = self.frame.global_rows.max(self.frame.global_columns);

@@ -258,10 +258,17 @@ impl<'a> Iterator for Fields<'a> {
     }
 }
 
+/// A number in its usual spelling is parsed in place, without first looking for its end.
 impl Fields<'_> {
     /// The next field as a whole number. `what` names it in a message.
     #[inline]
     pub fn integer(&mut self, what: &str) -> Result<i64> {
+        let rest = self.rest.trim_ascii_start();
+        let (value, length) = number::leading_digits(rest);
+        if length > 0 && rest.get(length).is_none_or(u8::is_ascii_whitespace) {
+            self.rest = &rest[length..];
+            return Ok(value);
+        }
         let word = self.next();
         word.and_then(number::integer)
             .ok_or_else(|| self.fault(word, what, "a whole number"))
@@ -288,7 +295,6 @@ impl Fields<'_> {
     /// The next field as a finite number.
     #[inline]
     pub fn real(&mut self, what: &str) -> Result<f64> {
-        // The usual case is parsed in place, without first looking for its end.
         let rest = self.rest.trim_ascii_start();
         if let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(rest)
             && value.is_finite()

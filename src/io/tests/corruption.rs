@@ -67,7 +67,7 @@ fn survives(files: &[(&str, impl AsRef<[u8]>)]) {
         (0..=random.below(3)).for_each(|_| random.damage(&mut bytes));
         scratch.file(name, bytes);
 
-        let sparse = read_sparse(&path, 1, 2).map(|matrix| {
+        let sparse = read_sparse(&path, &|rows| even_share(rows, 1, 2)).map(|matrix| {
             let sound = |(_, j, x): (u64, u64, Complex64)| j < matrix.global_columns && !x.is_nan();
             assert!(matrix.entries().all(sound));
         });

@@ -116,7 +116,7 @@ fn matrix(path: &std::path::Path) -> Result<Table> {
     let gather = |ranks| -> Result<Table> {
         let mut whole = Table::new();
         for rank in 0..ranks {
-            let part = read_sparse(path, rank, ranks)?;
+            let part = read_sparse(path, &|rows| even_share(rows, rank, ranks))?;
             assert_eq!(part.rows.start as usize, whole.len());
             let zeros = vec![Complex64::ZERO; part.global_columns as usize];
             whole.resize(part.rows.end as usize, zeros);

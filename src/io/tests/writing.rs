@@ -44,10 +44,13 @@ fn tables_round_trip_in_every_style() {
 #[test]
 fn matrices_round_trip() {
     let scratch = Scratch::new();
-    let mut written = read_sparse(&scratch.file("A", MARKET), 0, 1).unwrap();
+    let mut written = read_sparse(&scratch.file("A", MARKET), &|rows| 0..rows).unwrap();
     written.imaginary = Some([&AWKWARD[..], &[0.0]].concat());
     write_sparse(&scratch.0.join("B"), &written).unwrap();
-    assert_eq!(read_sparse(&scratch.0.join("B"), 0, 1).unwrap(), written);
+    assert_eq!(
+        read_sparse(&scratch.0.join("B"), &|rows| 0..rows).unwrap(),
+        written
+    );
 }
 
 #[test]
