@@ -1,0 +1,305 @@
+//! Ghost values: copies of the few entries of a distributed vector that other ranks own.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use super::transport::{Exchange, spans};
+use super::{Comm, Parcel, Route, lock};
+
+/// The global name of an entry: its owner and its index there. No table is needed to find it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(pub u64);
+
+impl Id {
+    /// Names nothing.
+    pub const NONE: Id = Id(u64::MAX);
+
+    pub fn new(owner: usize, index: usize) -> Self {
+        Self((owner as u64) << 32 | index as u64)
+    }
+
+    pub fn owner(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+/// A value that travels as 64 bits.
+pub trait Word: Copy {
+    fn to_word(self) -> u64;
+    fn from_word(word: u64) -> Self;
+}
+
+macro_rules! words {
+    ($($type:ty: $to:expr, $from:expr;)*) => {$(
+        impl Word for $type {
+            fn to_word(self) -> u64 {
+                $to(self)
+            }
+            fn from_word(word: u64) -> Self {
+                $from(word)
+            }
+        }
+    )*};
+}
+
+words! {
+    f64: f64::to_bits, f64::from_bits;
+    u64: u64::from, u64::from;
+    bool: u64::from, |word| word != 0;
+    u32: u64::from, |word| word as u32;
+    Id: |id: Id| id.0, Id;
+}
+
+/// A rank's *extended numbering*: its own entries first, then ghosts in the order of discovery.
+#[derive(Clone)]
+pub struct Ghosts {
+    rank: usize,
+    owned: usize,
+    ids: Vec<Id>,
+    known: HashMap<Id, u32>,
+}
+
+impl Ghosts {
+    pub fn new(comm: &Comm, owned: usize) -> Self {
+        Self {
+            rank: comm.rank(),
+            owned,
+            ids: Vec::new(),
+            known: HashMap::new(),
+        }
+    }
+
+    /// The extended number of `id`, which becomes a ghost if it is new.
+    #[inline]
+    pub fn number(&mut self, id: Id) -> u32 {
+        if id.owner() == self.rank {
+            return id.index() as u32;
+        }
+        *self.known.entry(id).or_insert_with(|| {
+            self.ids.push(id);
+            (self.owned + self.ids.len() - 1) as u32
+        })
+    }
+
+    pub fn id(&self, number: usize) -> Id {
+        id_of(self.rank, self.owned, &self.ids, number)
+    }
+
+    pub fn owned(&self) -> usize {
+        self.owned
+    }
+
+    pub fn extended(&self) -> usize {
+        self.owned + self.ids.len()
+    }
+
+    /// Collective.
+    pub fn into_halo(self, comm: &Comm) -> Halo {
+        Halo::new(comm, self.owned, self.ids)
+    }
+}
+
+fn id_of(rank: usize, owned: usize, ghosts: &[Id], number: usize) -> Id {
+    match number.checked_sub(owned) {
+        None => Id::new(rank, number),
+        Some(ghost) => ghosts[ghost],
+    }
+}
+
+/// The plan for moving ghost values between neighbours. All its operations are collective.
+pub struct Halo {
+    comm: Comm,
+    owned: usize,
+    ghosts: Vec<Id>,
+    imports: Side,
+    exports: Side,
+    buffers: Mutex<[Vec<f64>; 2]>,
+}
+
+/// One direction of a plan: its messages, and the entry that each of their items stands for.
+#[derive(Default)]
+struct Side {
+    routes: Vec<Route>,
+    entries: Vec<u32>,
+}
+
+impl Side {
+    fn routes_of(parcels: &[Parcel]) -> Vec<Route> {
+        let route = |parcel: &Parcel| Route {
+            peer: parcel.peer,
+            items: parcel.words.len(),
+        };
+        parcels.iter().map(route).collect()
+    }
+}
+
+impl Halo {
+    pub fn new(comm: &Comm, owned: usize, ghosts: Vec<Id>) -> Self {
+        let mut entries: Vec<u32> = (0..ghosts.len() as u32).collect();
+        entries.sort_unstable_by_key(|&ghost| ghosts[ghost as usize]);
+        let wanted = entries.iter().map(|&ghost| ghosts[ghost as usize]);
+        let requests = Parcel::pack(wanted.map(|id| (id.owner(), [id.index() as u64])));
+        let routes = Side::routes_of(&requests);
+        let imports = Side { routes, entries };
+        let requests = comm.deliver(requests);
+        let asked = requests.iter().flat_map(|parcel| &parcel.words);
+        let exports = Side {
+            routes: Side::routes_of(&requests),
+            entries: asked.map(|&index| index as u32).collect(),
+        };
+        Self {
+            comm: comm.clone(),
+            owned,
+            ghosts,
+            imports,
+            exports,
+            buffers: Mutex::default(),
+        }
+    }
+
+    pub fn comm(&self) -> &Comm {
+        &self.comm
+    }
+
+    pub fn owned(&self) -> usize {
+        self.owned
+    }
+
+    pub fn ghosts(&self) -> &[Id] {
+        &self.ghosts
+    }
+
+    pub fn extended(&self) -> usize {
+        self.owned + self.ghosts.len()
+    }
+
+    pub fn id(&self, number: usize) -> Id {
+        id_of(self.comm.rank(), self.owned, &self.ghosts, number)
+    }
+
+    /// This numbering, open to further ghosts.
+    pub fn numbering(&self) -> Ghosts {
+        let mut numbering = Ghosts::new(&self.comm, self.owned);
+        for &id in &self.ghosts {
+            numbering.number(id);
+        }
+        numbering
+    }
+
+    /// The messages and the items that this rank sends in one fetch.
+    pub fn sent(&self) -> (usize, usize) {
+        (self.exports.routes.len(), self.exports.entries.len())
+    }
+
+    /// Copies the owners' values into `ghosts`, `width` an entry, and works `meanwhile`.
+    pub fn fetch_while(
+        &self,
+        owned: &[f64],
+        ghosts: &mut [f64],
+        width: usize,
+        meanwhile: &mut dyn FnMut(),
+    ) {
+        let sides = (&self.exports, &self.imports);
+        self.carry(sides, owned, ghosts, width, meanwhile, |to, from| {
+            *to = from
+        });
+    }
+
+    /// Fills the ghost tail of an extended vector.
+    pub fn fetch(&self, extended: &mut [f64], width: usize) {
+        let (owned, ghosts) = extended.split_at_mut(self.owned * width);
+        self.fetch_while(owned, ghosts, width, &mut || ());
+    }
+
+    /// Adds the ghost tail of an extended vector to the owners' entries.
+    pub fn accumulate(&self, extended: &mut [f64], width: usize) {
+        let (owned, ghosts) = extended.split_at_mut(self.owned * width);
+        let sides = (&self.imports, &self.exports);
+        self.carry(sides, ghosts, owned, width, &mut || (), |to, from| {
+            *to += from
+        });
+    }
+
+    /// The ghosts' values of a per-entry property.
+    pub fn fetched<T: Word>(&self, owned: impl Fn(usize) -> T) -> Vec<T> {
+        let word = |&entry: &u32| f64::from_bits(owned(entry as usize).to_word());
+        let outgoing: Vec<f64> = self.exports.entries.iter().map(word).collect();
+        let mut incoming = vec![0.0; self.ghosts.len()];
+        let exchange = Exchange {
+            sends: &self.exports.routes,
+            outgoing: &outgoing,
+            receives: &self.imports.routes,
+            incoming: &mut incoming,
+            width: 1,
+        };
+        self.comm.exchange(exchange, &mut || ());
+        let mut ghosts = vec![T::from_word(0); incoming.len()];
+        for (&ghost, word) in self.imports.entries.iter().zip(incoming) {
+            ghosts[ghost as usize] = T::from_word(word.to_bits());
+        }
+        ghosts
+    }
+
+    /// Gives a per-entry property its ghost tail, or refreshes that tail.
+    pub fn extend<T: Word>(&self, property: &mut Vec<T>) {
+        let ghosts = self.fetched(|entry| property[entry]);
+        property.truncate(self.owned);
+        property.extend(ghosts);
+    }
+
+    /// Each ghost's record, of any length, as its owner's `write` makes it.
+    pub fn fetch_records(&self, mut write: impl FnMut(usize, &mut Vec<u64>)) -> Vec<Vec<u64>> {
+        let parcels = spans(&self.exports.routes, 1).map(|(peer, span)| {
+            let mut words = Vec::new();
+            for &entry in &self.exports.entries[span] {
+                let length_at = words.len();
+                words.push(0);
+                write(entry as usize, &mut words);
+                words[length_at] = (words.len() - length_at - 1) as u64;
+            }
+            Parcel { peer, words }
+        });
+        let arrived = self.comm.deliver(parcels.collect());
+        let mut words = arrived.iter().flat_map(|parcel| &parcel.words).copied();
+        let mut records = vec![Vec::new(); self.ghosts.len()];
+        for &ghost in &self.imports.entries {
+            let length = words.next().expect("each ghost has a record") as usize;
+            records[ghost as usize].extend(words.by_ref().take(length));
+        }
+        records
+    }
+
+    fn carry(
+        &self,
+        (sending, receiving): (&Side, &Side),
+        source: &[f64],
+        target: &mut [f64],
+        width: usize,
+        meanwhile: &mut dyn FnMut(),
+        store: impl Fn(&mut f64, f64),
+    ) {
+        let [outgoing, incoming] = &mut *lock(&self.buffers);
+        outgoing.clear();
+        for &entry in &sending.entries {
+            outgoing.extend(source[entry as usize * width..][..width].iter().copied());
+        }
+        incoming.resize(receiving.entries.len() * width, 0.0);
+        let exchange = Exchange {
+            sends: &sending.routes,
+            outgoing,
+            receives: &receiving.routes,
+            incoming,
+            width,
+        };
+        self.comm.exchange(exchange, meanwhile);
+        for (&entry, item) in receiving.entries.iter().zip(incoming.chunks_exact(width)) {
+            for (to, &from) in target[entry as usize * width..].iter_mut().zip(item) {
+                store(to, from);
+            }
+        }
+    }
+}

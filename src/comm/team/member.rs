@@ -1,0 +1,239 @@
+//! The transport of one thread in a team.
+//!
+//! Each operation has the same three phases, parted by barriers: all threads post what they send;
+//! the first thread relays what must leave the process; all threads collect what is theirs.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use super::barrier::Barrier;
+use crate::comm::transport::{Exchange, Parcel, Reduction, Route, Transport, spans};
+use crate::comm::{Comm, lock};
+
+pub struct Shared {
+    parent: Comm,
+    pub barrier: Barrier,
+    desks: Vec<Mutex<Desk>>,
+    relay: Mutex<Relay>,
+}
+
+/// What one thread has posted, and the parcels that wait for it.
+#[derive(Default)]
+struct Desk {
+    sends: Vec<Route>,
+    receives: Vec<Route>,
+    words: Vec<f64>,
+    parcels: Vec<Parcel>,
+}
+
+/// The team's traffic with other processes, merged into one message for each.
+#[derive(Default)]
+struct Relay {
+    leaving: Vec<Leg>,
+    arriving: Vec<Leg>,
+    sends: Vec<Route>,
+    receives: Vec<Route>,
+    outgoing: Vec<f64>,
+    incoming: Vec<f64>,
+}
+
+/// A message between two threads of different processes. Both order their legs by `key`.
+struct Leg {
+    /// The other process, the sender and the receiver.
+    key: (usize, usize, usize),
+    span: Range<usize>,
+}
+
+impl Shared {
+    pub fn new(parent: Comm, threads: usize) -> Self {
+        Self {
+            parent,
+            barrier: Barrier::new(threads),
+            desks: (0..threads).map(|_| Mutex::default()).collect(),
+            relay: Mutex::default(),
+        }
+    }
+}
+
+pub struct Member {
+    team: Arc<Shared>,
+    thread: usize,
+}
+
+impl Member {
+    pub fn new(team: Arc<Shared>, thread: usize) -> Self {
+        Self { team, thread }
+    }
+
+    fn threads(&self) -> usize {
+        self.team.desks.len()
+    }
+
+    fn process_of(&self, rank: usize) -> usize {
+        rank / self.threads()
+    }
+
+    fn is_remote(&self, rank: usize) -> bool {
+        self.process_of(rank) != self.team.parent.rank()
+    }
+
+    fn desk_of(&self, rank: usize) -> std::sync::MutexGuard<'_, Desk> {
+        lock(&self.team.desks[rank % self.threads()])
+    }
+
+    fn relay_exchange(&self, width: usize, meanwhile: &mut dyn FnMut()) {
+        let relay = &mut *lock(&self.team.relay);
+        relay.leaving.clear();
+        relay.arriving.clear();
+        for me in self.rank()..self.rank() + self.threads() {
+            let desk = self.desk_of(me);
+            for (to, span) in spans(&desk.sends, width).filter(|leg| self.is_remote(leg.0)) {
+                let key = (self.process_of(to), me, to);
+                relay.leaving.push(Leg { key, span });
+            }
+            for (from, span) in spans(&desk.receives, width).filter(|leg| self.is_remote(leg.0)) {
+                let key = (self.process_of(from), from, me);
+                relay.arriving.push(Leg { key, span });
+            }
+        }
+        merge(&mut relay.leaving, &mut relay.sends);
+        merge(&mut relay.arriving, &mut relay.receives);
+        relay.outgoing.clear();
+        for leg in &relay.leaving {
+            let sender = self.desk_of(leg.key.1);
+            relay
+                .outgoing
+                .extend_from_slice(&sender.words[leg.span.clone()]);
+        }
+        let mut end = 0;
+        for leg in &mut relay.arriving {
+            leg.span = end..end + leg.span.len();
+            end = leg.span.end;
+        }
+        relay.incoming.resize(end, 0.0);
+        let exchange = Exchange {
+            sends: &relay.sends,
+            outgoing: &relay.outgoing,
+            receives: &relay.receives,
+            incoming: &mut relay.incoming,
+            width: 1,
+        };
+        self.team.parent.exchange(exchange, meanwhile);
+    }
+
+    /// Copies the message that `from` has sent to this thread.
+    fn collect(&self, from: usize, width: usize, message: &mut [f64]) {
+        if self.is_remote(from) {
+            let relay = lock(&self.team.relay);
+            let key = (self.process_of(from), from, self.rank());
+            let leg = relay.arriving.partition_point(|leg| leg.key < key);
+            message.copy_from_slice(&relay.incoming[relay.arriving[leg].span.clone()]);
+        } else {
+            let desk = self.desk_of(from);
+            let mine = spans(&desk.sends, width).find(|(to, _)| *to == self.rank());
+            message.copy_from_slice(&desk.words[mine.expect("both sides share the plan").1]);
+        }
+    }
+}
+
+/// Sorts the legs and makes one route of all those that share a process.
+fn merge(legs: &mut [Leg], routes: &mut Vec<Route>) {
+    legs.sort_unstable_by_key(|leg| leg.key);
+    routes.clear();
+    routes.extend(legs.chunk_by(|a, b| a.key.0 == b.key.0).map(|legs| Route {
+        peer: legs[0].key.0,
+        items: legs.iter().map(|leg| leg.span.len()).sum(),
+    }));
+}
+
+fn refill<T: Copy>(buffer: &mut Vec<T>, items: &[T]) {
+    buffer.clear();
+    buffer.extend_from_slice(items);
+}
+
+impl Transport for Member {
+    fn rank(&self) -> usize {
+        self.team.parent.rank() * self.threads() + self.thread
+    }
+
+    fn size(&self) -> usize {
+        self.team.parent.size() * self.threads()
+    }
+
+    fn reduce(&self, reduction: Reduction, values: &mut [f64]) {
+        let team = &*self.team;
+        refill(&mut self.desk_of(self.thread).words, values);
+        team.barrier.wait();
+        if self.thread == 0 {
+            for desk in &team.desks[1..] {
+                for (value, &other) in values.iter_mut().zip(&lock(desk).words) {
+                    *value = match reduction {
+                        Reduction::Max => value.max(other),
+                        Reduction::Sum | Reduction::SumBefore => *value + other,
+                    };
+                }
+            }
+            team.parent.reduce(reduction, values);
+            for desk in &team.desks {
+                for (value, word) in values.iter_mut().zip(&mut lock(desk).words) {
+                    let posted = std::mem::replace(word, *value);
+                    if reduction == Reduction::SumBefore {
+                        *value += posted;
+                    }
+                }
+            }
+        }
+        team.barrier.wait();
+        values.copy_from_slice(&self.desk_of(self.thread).words);
+    }
+
+    fn exchange(&self, exchange: Exchange<'_>, meanwhile: &mut dyn FnMut()) {
+        {
+            let desk = &mut *self.desk_of(self.thread);
+            refill(&mut desk.sends, exchange.sends);
+            refill(&mut desk.receives, exchange.receives);
+            refill(&mut desk.words, exchange.outgoing);
+        }
+        self.team.barrier.wait();
+        let has_relay = self.team.parent.size() > 1;
+        if has_relay && self.thread == 0 {
+            self.relay_exchange(exchange.width, meanwhile);
+        } else {
+            meanwhile();
+        }
+        if has_relay {
+            self.team.barrier.wait();
+        }
+        for (from, span) in spans(exchange.receives, exchange.width) {
+            self.collect(from, exchange.width, &mut exchange.incoming[span]);
+        }
+        self.team.barrier.wait();
+    }
+
+    fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel> {
+        self.desk_of(self.thread).parcels = parcels;
+        self.team.barrier.wait();
+        if self.thread == 0 {
+            // On the way, the last two words name the sending and the receiving thread.
+            let mut addressed = Vec::new();
+            for from in self.rank()..self.rank() + self.threads() {
+                for mut parcel in self.desk_of(from).parcels.drain(..) {
+                    parcel.words.extend([from as u64, parcel.peer as u64]);
+                    parcel.peer = self.process_of(parcel.peer);
+                    addressed.push(parcel);
+                }
+            }
+            for Parcel { mut words, .. } in self.team.parent.deliver(addressed) {
+                let address = words.split_off(words.len() - 2);
+                let (peer, to) = (address[0] as usize, address[1] as usize);
+                self.desk_of(to).parcels.push(Parcel { peer, words });
+            }
+        }
+        self.team.barrier.wait();
+        std::mem::take(&mut self.desk_of(self.thread).parcels)
+    }
+
+    fn abandon(&self) {
+        self.team.parent.abandon();
+    }
+}

@@ -1,0 +1,85 @@
+//! Threads as ranks. Thread `t` of rank `r` is rank `r * threads + t` of the team.
+
+mod barrier;
+mod member;
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+
+use super::Comm;
+use crate::{Error, ErrorKind, Result};
+use member::{Member, Shared};
+
+/// A rank's threads. The calling thread is the first, and makes all calls to the parent
+/// communicator, so a team needs no thread support from MPI.
+pub struct Team {
+    members: Vec<Comm>,
+    helpers: Option<(rayon::ThreadPool, Arc<Shared>)>,
+}
+
+impl Team {
+    /// Collective over `parent`, with the same number of threads on every rank.
+    pub fn new(parent: &Comm, threads: usize) -> Result<Self> {
+        if threads <= 1 {
+            return Ok(Self {
+                members: vec![parent.clone()],
+                helpers: None,
+            });
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1);
+        let pool = parent.agree(pool.build().map_err(|cause| {
+            let sentence = format!("cannot start {threads} threads ({cause}); ask for fewer");
+            Error::new(ErrorKind::InvalidValue, sentence)
+        }))?;
+        let shared = Arc::new(Shared::new(parent.clone(), threads));
+        let member = |thread| Comm::over(Member::new(shared.clone(), thread));
+        Ok(Self {
+            members: (0..threads).map(member).collect(),
+            helpers: Some((pool, shared)),
+        })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.members.len()
+    }
+
+    /// Runs `program` on all threads at once, each with its communicator and its own state.
+    pub fn run<S: Send>(&self, states: &mut [S], program: impl Fn(&Comm, &mut S) + Sync) {
+        assert_eq!(states.len(), self.threads());
+        let (first, others) = states.split_first_mut().expect("a team has a thread");
+        let Some((pool, shared)) = &self.helpers else {
+            return program(&self.members[0], first);
+        };
+        let guarded = |comm: &Comm, state: &mut S| {
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| program(comm, state))) {
+                shared.barrier.break_up();
+                resume_unwind(panic);
+            }
+        };
+        shared.barrier.reset();
+        pool.in_place_scope(|scope| {
+            for (comm, state) in self.members[1..].iter().zip(others) {
+                scope.spawn(|_| guarded(comm, state));
+            }
+            guarded(&self.members[0], first);
+        });
+    }
+
+    /// Runs `program` on all threads at once and collects its results.
+    pub fn map<R: Send>(&self, program: impl Fn(&Comm) -> R + Sync) -> Vec<R> {
+        self.map_with(vec![(); self.threads()], |comm, ()| program(comm))
+    }
+
+    /// As [`Team::map`], handing each thread one of `inputs`.
+    pub fn map_with<I: Send, R: Send>(
+        &self,
+        inputs: impl IntoIterator<Item = I>,
+        program: impl Fn(&Comm, I) -> R + Sync,
+    ) -> Vec<R> {
+        let mut slots: Vec<_> = inputs.into_iter().map(|i| (Some(i), None)).collect();
+        self.run(&mut slots, |comm, (input, output)| {
+            *output = input.take().map(|input| program(comm, input));
+        });
+        slots.into_iter().filter_map(|(_, output)| output).collect()
+    }
+}

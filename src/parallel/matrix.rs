@@ -1,0 +1,181 @@
+//! A rank's rows of a matrix in the caller's numbering.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::Result;
+use crate::error::fail;
+use crate::sparse::{Csr, csr};
+
+/// CSR arrays that may belong to the caller. A block without entries may have no `starts`.
+#[derive(Clone, Debug, Default)]
+pub struct Block<'a> {
+    pub starts: Cow<'a, [u32]>,
+    pub columns: Cow<'a, [u32]>,
+    pub values: Cow<'a, [f64]>,
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        match self.columns.is_empty() {
+            true => 0..0,
+            false => csr::span(&self.starts, row),
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        csr::entries(&self.columns, &self.values, self.span(row))
+    }
+
+    fn into_owned(self) -> Block<'static> {
+        Block {
+            starts: self.starts.into_owned().into(),
+            columns: self.columns.into_owned().into(),
+            values: self.values.into_owned().into(),
+        }
+    }
+}
+
+impl From<Csr> for Block<'static> {
+    fn from(rows: Csr) -> Self {
+        Self {
+            starts: rows.starts.into(),
+            columns: rows.columns.into(),
+            values: rows.values.into(),
+        }
+    }
+}
+
+/// The rows that a rank owns, split by who owns the column. This is hypre's layout, so its
+/// matrices can be borrowed as they are. Columns need no order, and repeated ones add up.
+#[derive(Clone, Debug, Default)]
+pub struct Matrix<'a> {
+    pub rows: Range<u64>,
+    /// The entries that this rank owns of a vector to multiply by.
+    pub columns: Range<u64>,
+    /// Entries in owned columns, counted from `columns.start`.
+    pub local: Block<'a>,
+    /// The other entries. Their columns index `ghost_columns`.
+    pub ghost: Block<'a>,
+    pub ghost_columns: Vec<u64>,
+}
+
+impl Matrix<'_> {
+    pub fn row_count(&self) -> usize {
+        (self.rows.end - self.rows.start) as usize
+    }
+
+    /// The number of owned columns.
+    pub fn column_count(&self) -> usize {
+        (self.columns.end - self.columns.start) as usize
+    }
+
+    pub fn entries(&self) -> usize {
+        self.local.columns.len() + self.ghost.columns.len()
+    }
+
+    /// A row in the extended numbering: owned columns first, then ghosts.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let owned = self.column_count();
+        let ghosts = self.ghost.row(row).map(move |(j, a)| (owned + j, a));
+        self.local.row(row).chain(ghosts)
+    }
+
+    /// The global number of a column in the extended numbering.
+    pub fn global_column(&self, column: usize) -> u64 {
+        match column.checked_sub(self.column_count()) {
+            None => self.columns.start + column as u64,
+            Some(ghost) => self.ghost_columns[ghost],
+        }
+    }
+
+    /// A row with global column numbers.
+    pub fn global_row(&self, row: usize) -> impl Iterator<Item = (u64, f64)> + Clone {
+        self.row(row).map(|(j, a)| (self.global_column(j), a))
+    }
+
+    pub fn into_owned(self) -> Matrix<'static> {
+        Matrix {
+            rows: self.rows,
+            columns: self.columns,
+            local: self.local.into_owned(),
+            ghost: self.ghost.into_owned(),
+            ghost_columns: self.ghost_columns,
+        }
+    }
+
+    /// Finds the first value that is NaN or infinite. `name` is the matrix in a sentence.
+    pub fn check_finite(&self, name: &str) -> Result<()> {
+        let all_finite =
+            |block: &Block<'_>| block.values.iter().fold(true, |ok, a| ok & a.is_finite());
+        if all_finite(&self.local) && all_finite(&self.ghost) {
+            return Ok(());
+        }
+        for (i, row) in self.rows.clone().enumerate() {
+            if let Some((column, value)) = self.global_row(i).find(|(_, a)| !a.is_finite()) {
+                fail!(
+                    NotFinite,
+                    "{name} holds {value} in row {row}, column {column}; check its assembly"
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Builds a [`Matrix`] row by row from global column numbers.
+pub struct MatrixBuilder {
+    first_row: u64,
+    columns: Range<u64>,
+    local: Csr,
+    ghost: Csr,
+    ghost_columns: Vec<u64>,
+    known: HashMap<u64, u32>,
+}
+
+impl MatrixBuilder {
+    /// `entries` is an estimate.
+    pub fn new(rows: Range<u64>, columns: Range<u64>, entries: usize) -> Self {
+        let count = (rows.end - rows.start) as usize;
+        Self {
+            first_row: rows.start,
+            columns,
+            local: Csr::with_capacity(count, entries),
+            ghost: Csr::with_capacity(count, 0),
+            ghost_columns: Vec::new(),
+            known: HashMap::new(),
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, column: u64, value: f64) {
+        if self.columns.contains(&column) {
+            return self.local.push((column - self.columns.start) as u32, value);
+        }
+        let ghost = *self.known.entry(column).or_insert_with(|| {
+            self.ghost_columns.push(column);
+            self.ghost_columns.len() as u32 - 1
+        });
+        self.ghost.push(ghost, value);
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) {
+        self.local.end_row();
+        self.ghost.end_row();
+    }
+
+    pub fn finish(self) -> Matrix<'static> {
+        Matrix {
+            rows: self.first_row..self.first_row + self.local.rows() as u64,
+            columns: self.columns,
+            local: self.local.into(),
+            ghost: self.ghost.into(),
+            ghost_columns: self.ghost_columns,
+        }
+    }
+}

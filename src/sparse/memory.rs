@@ -1,0 +1,56 @@
+//! Large buffers. Faulting fresh memory in 4 KB pages costs as much as the arithmetic of setup,
+//! so these ask the kernel for huge pages.
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// An empty vector with room for `capacity` items. Room that is never used costs nothing.
+pub fn reserved<T>(capacity: usize) -> Vec<T> {
+    let buffer = Vec::with_capacity(capacity);
+    ask_for_huge_pages(&buffer);
+    buffer
+}
+
+/// A vector of `length` copies of `value`.
+pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut buffer = reserved(length);
+    buffer.resize(length, value);
+    buffer
+}
+
+/// A vector of zeros.
+pub fn zeros(length: usize) -> Vec<f64> {
+    // Large zeroed blocks come straight from the kernel, untouched, so the advice is in time.
+    let buffer = vec![0.0; length];
+    ask_for_huge_pages(&buffer);
+    buffer
+}
+
+/// The items of an iterator that knows its length.
+pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut buffer = reserved(items.len());
+    buffer.extend(items);
+    buffer
+}
+
+/// The first `length` numbers of a work vector, which grows if it must. They are zero only if
+/// it has grown.
+pub fn at_least(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
+    if buffer.len() < length {
+        *buffer = zeros(length);
+    }
+    &mut buffer[..length]
+}
+
+fn ask_for_huge_pages<T>(buffer: &Vec<T>) {
+    let bytes = buffer.capacity() * size_of::<T>();
+    if bytes >= HUGE_PAGE {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the advice covers the pages that the allocation lies on, and changes how they
+        // are backed, never what they hold. If the kernel declines, nothing is lost.
+        unsafe {
+            let offset = buffer.as_ptr() as usize % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            let page = buffer.as_ptr().cast::<u8>().wrapping_sub(offset).cast_mut();
+            libc::madvise(page.cast(), bytes + offset, libc::MADV_HUGEPAGE);
+        }
+    }
+}
