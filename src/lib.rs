@@ -1,20 +1,35 @@
 //! Auxiliary-space algebraic multigrid for Maxwell's equations on edge elements.
 
+mod amg;
+mod comm;
+mod engine;
+mod error;
 #[doc(hidden)]
 pub mod io;
 pub mod krylov;
-mod comm;
-mod error;
+mod maxwell;
+mod options;
 mod parallel;
+mod report;
+mod smooth;
+mod solver;
 mod sparse;
 
 pub use comm::Comm;
 pub use error::{Error, ErrorKind, Result};
+pub use options::{OptionInfo, option_table};
+pub use report::{Convergence, HierarchyReport, LevelReport, Report};
+pub use solver::{Rows, Solver};
 
 /// What the other crates of this workspace build on. It is no part of the API and may change.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
     pub use crate::comm::*;
+    pub use crate::engine::{Engine, Monitor, Problem};
+    pub use crate::maxwell::{Cycle, Geometry};
+    pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
+    pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{Csr, memory};
 }

@@ -151,13 +151,15 @@ impl Halo {
             routes: Side::routes_of(&requests),
             entries: asked.map(|&index| index as u32).collect(),
         };
+        // Room for four lanes, so that a cycle on one right-hand side allocates nothing.
+        let room = 4 * ghosts.len().max(exports.entries.len());
         Self {
             comm: comm.clone(),
             owned,
             ghosts,
             imports,
             exports,
-            buffers: Mutex::default(),
+            buffers: Mutex::new([(); 2].map(|()| Vec::with_capacity(room))),
         }
     }
 

@@ -87,7 +87,7 @@ impl Comm {
             size: world.size() as usize,
             world: std::mem::ManuallyDrop::new(world),
             odd_delivery: AtomicBool::new(false),
-            requests: Mutex::default(),
+            requests: Mutex::new(Vec::with_capacity(256)),
             operand: Mutex::new(Vec::with_capacity(64)),
         }))
     }

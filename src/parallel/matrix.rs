@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::error::fail;
-use crate::sparse::{Csr, csr};
+use crate::sparse::{Csr, Digest, csr};
 
 /// CSR arrays that may belong to the caller. A block without entries may have no `starts`.
 #[derive(Clone, Debug, Default)]
@@ -105,6 +105,24 @@ impl Matrix<'_> {
             local: self.local.into_owned(),
             ghost: self.ghost.into_owned(),
             ghost_columns: self.ghost_columns,
+        }
+    }
+
+    pub fn digest(&self, digest: &mut Digest) {
+        digest.add(
+            &[
+                self.rows.start,
+                self.rows.end,
+                self.columns.start,
+                self.columns.end,
+            ],
+            u64::from,
+        );
+        digest.add(&self.ghost_columns, u64::from);
+        for block in [&self.local, &self.ghost] {
+            digest.add(&block.starts, u64::from);
+            digest.add(&block.columns, u64::from);
+            digest.add(&block.values, f64::to_bits);
         }
     }
 

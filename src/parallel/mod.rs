@@ -1,7 +1,16 @@
-//! Row-partitioned matrices, and their products and transposes.
+//! Row-partitioned matrices: the caller's general ones, and the solver's symmetric ones.
 
 pub mod algebra;
+pub mod galerkin;
+mod import;
 mod matrix;
+mod renumbering;
+mod symmetric;
+mod transfer;
 
 pub use algebra::Plan;
+pub use import::{Imported, import};
 pub use matrix::{Block, Matrix, MatrixBuilder};
+pub use renumbering::{LEFT_OUT, Renumbering};
+pub use symmetric::{Border, Symmetric};
+pub use transfer::{Interpolation, Prolongation, Transfer};

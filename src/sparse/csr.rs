@@ -78,14 +78,14 @@ impl<T: Copy + Default> Csr<T> {
     where
         E: Iterator<Item = (usize, u32, T)>,
     {
-        let mut next = memory::filled(0u32, rows + 2);
+        let mut next = memory::zeros::<u32>(rows + 2);
         entries().for_each(|(row, _, _)| next[row + 2] += 1);
         for row in 2..next.len() {
             next[row] += next[row - 1];
         }
         let total = next[rows + 1] as usize;
-        let mut columns = memory::filled(0, total);
-        let mut values = memory::filled(T::default(), total);
+        let mut columns = memory::zeros(total);
+        let mut values = memory::zeros(total);
         entries().for_each(|(row, column, value)| {
             let at = next[row + 1] as usize;
             (columns[at], values[at]) = (column, value);

@@ -18,9 +18,9 @@ pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
 }
 
 /// A vector of zeros.
-pub fn zeros(length: usize) -> Vec<f64> {
+pub fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
     // Large zeroed blocks come straight from the kernel, untouched, so the advice is in time.
-    let buffer = vec![0.0; length];
+    let buffer = vec![T::default(); length];
     ask_for_huge_pages(&buffer);
     buffer
 }

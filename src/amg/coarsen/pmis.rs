@@ -1,0 +1,51 @@
+//! PMIS (De Sterck, Yang and Heys): a maximal independent set, found in parallel rounds.
+
+use super::Point;
+use crate::comm::Halo;
+use crate::sparse::{Csr, random};
+
+/// Decides every undecided point, and gives `points` its ghost tail. In each round, a point that
+/// depends on a C-point becomes an F-point, and one that outweighs all its undecided neighbours a
+/// C-point. Collective.
+pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
+    let n = halo.owned();
+    let mut weight = vec![0.0; halo.extended()];
+    (0..n)
+        .flat_map(|i| graph.neighbours(i))
+        .for_each(|j| weight[j] += 1.0);
+    halo.accumulate(&mut weight, 1);
+    (0..n).for_each(|i| weight[i] += random(halo.id(i).0));
+    halo.fetch(&mut weight, 1);
+    let rank = |i: usize| (weight[i], halo.id(i));
+
+    let mut open: Vec<usize> = (0..n).filter(|&i| points[i] == Point::Undecided).collect();
+    let mut defeats = vec![0.0; halo.extended()];
+    loop {
+        halo.extend(points);
+        for &i in &open {
+            if points[i] == Point::Undecided
+                && graph.neighbours(i).any(|j| points[j] == Point::Coarse)
+            {
+                points[i] = Point::Fine;
+            }
+        }
+        halo.extend(points);
+        open.retain(|&i| points[i] == Point::Undecided);
+        if !halo.comm().any(!open.is_empty()) {
+            return;
+        }
+        defeats.fill(0.0);
+        for &i in &open {
+            for j in graph
+                .neighbours(i)
+                .filter(|&j| j != i && points[j] == Point::Undecided)
+            {
+                defeats[if rank(i) < rank(j) { i } else { j }] = 1.0;
+            }
+        }
+        halo.accumulate(&mut defeats, 1);
+        for &i in open.iter().filter(|&&i| defeats[i] == 0.0) {
+            points[i] = Point::Coarse;
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! A level's matrix, with the size of the rounding noise in it.
+
+use crate::parallel::galerkin::galerkin;
+use crate::parallel::{Prolongation, Symmetric, Transfer};
+use crate::sparse::memory;
+
+/// An energy below this share of the terms that cancelled in it cannot be told from zero. Rounding
+/// leaves about 1e-15; the margin covers long sums, and the `f32` of interpolation weights squared.
+pub const NOISE: f64 = 1e-13;
+
+/// Galerkin matrices are often singular, and what should be zero in them is noise of either sign.
+/// So each comes with a floor: a vector `z` counts as null if `zᵀA z ≤ Σ floorᵢ zᵢ²`. A row that
+/// is null by itself is *inactive*, and neither smoothed nor coarsened.
+pub struct Operator {
+    pub a: Symmetric,
+    /// One for each diagonal entry.
+    pub floor: Vec<f64>,
+    /// The field of each row, if the matrix couples several that are coarsened apart; else `None`.
+    pub functions: Option<Vec<u32>>,
+}
+
+impl Operator {
+    /// A matrix that was assembled directly, so that nothing has cancelled in its diagonal.
+    pub fn assembled(a: Symmetric) -> Self {
+        let floor = memory::collected(a.diagonal.iter().map(|d| NOISE * d.abs()));
+        Self {
+            a,
+            floor,
+            functions: None,
+        }
+    }
+
+    /// Whether any lane of the row is above its floor.
+    pub fn is_active(&self, row: usize) -> bool {
+        let lanes = self.a.lanes();
+        (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal[k] > self.floor[k])
+    }
+
+    /// `PᵀA P`. Collective.
+    pub fn coarsened(&self, p: &Prolongation) -> Self {
+        let restricted = |fine: &[f64], width: usize| {
+            let mut coarse = memory::zeros(p.halo.extended() * width);
+            p.restrict(fine, &mut coarse, width);
+            coarse.truncate(p.halo.owned() * width);
+            coarse
+        };
+        let mut floor = restricted(&self.floor, self.a.lanes());
+        floor.iter_mut().for_each(|floor| *floor = floor.abs());
+        // All the rows that a coarse point serves have its function, so any mean of theirs is it.
+        let functions = self.functions.as_ref().map(|functions| {
+            let weighted: Vec<f64> = functions
+                .iter()
+                .flat_map(|&f| [f64::from(f), 1.0])
+                .collect();
+            let sums = restricted(&weighted, 2);
+            sums.chunks_exact(2)
+                .map(|sum| (sum[0] / sum[1]).round() as u32)
+                .collect()
+        });
+        Self {
+            a: galerkin(&self.a, p),
+            floor,
+            functions,
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A set-up solver on one rank: it turns the caller's rows into the threads' parts, and the
+//! caller's vectors into theirs and back. It borrows its input only while it sets up.
+
+mod diagnosis;
+mod part;
+mod problem;
+mod setup;
+mod solve;
+mod summary;
+mod verdict;
+
+use crate::comm::{Comm, Halo, Id, Team};
+use crate::maxwell::FixedRows;
+use crate::options::Options;
+use crate::parallel::{Matrix, Plan, Renumbering};
+use crate::report::Report;
+use part::Part;
+pub use problem::Problem;
+pub use solve::Monitor;
+
+/// Every method is collective.
+pub struct Engine {
+    comm: Comm,
+    options: Options,
+    team: Team,
+    layout: Layout,
+    fixed: FixedRows,
+    parts: Vec<Part>,
+    /// The matrix itself, if half storage cannot hold it because it is not symmetric.
+    general: Option<(Matrix<'static>, Plan)>,
+    /// A digest of `G` and the geometry, by which a later setup knows them again.
+    nodal_digest: u64,
+    report: Report,
+}
+
+/// Where the caller's rows and columns are in the team.
+struct Layout {
+    first_row: u64,
+    numbering: Renumbering,
+    /// Of the matrix's columns, over the ranks.
+    halo: Halo,
+    ghost_columns: Vec<u64>,
+    ghost_ids: Vec<Id>,
+}
+
+impl Engine {
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The number of this rank's rows.
+    pub fn rows(&self) -> usize {
+        self.layout.numbering.positions().len()
+    }
+
+    /// `z = B r` for 1, 2, 4 or 8 interleaved vectors, with `B` the preconditioner.
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+        let numbering = &self.layout.numbering;
+        self.team.run(&mut self.parts, |comm, part| {
+            let (preconditioner, b, x, _) = part.lend(width);
+            numbering.gather(comm.rank(), r, b, width);
+            preconditioner.apply(b, x, width);
+        });
+        self.hand_back(z, width);
+        self.fixed.divide(r, z, width);
+    }
+
+    /// Copies the threads' solutions into the caller's vector.
+    fn hand_back(&self, x: &mut [f64], width: usize) {
+        for (thread, part) in self.parts.iter().enumerate() {
+            self.layout.numbering.scatter(thread, &part.x, x, width);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! One thread's share of the solver.
+
+use crate::amg::Hierarchy;
+use crate::krylov::Workspace;
+use crate::maxwell::AuxiliarySpace;
+use crate::parallel::Symmetric;
+use crate::sparse::memory;
+
+pub enum Preconditioner {
+    Scalar(Hierarchy),
+    Auxiliary(Box<AuxiliarySpace>),
+}
+
+impl Preconditioner {
+    /// The matrix that it was built on.
+    pub fn matrix(&self) -> &Symmetric {
+        match self {
+            Self::Scalar(hierarchy) => hierarchy.finest(),
+            Self::Auxiliary(auxiliary) => &auxiliary.a,
+        }
+    }
+
+    /// `z = B r`. Collective.
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+        match self {
+            Self::Scalar(hierarchy) => hierarchy.cycle(r, z, width),
+            Self::Auxiliary(auxiliary) => auxiliary.apply(r, z, width),
+        }
+    }
+
+    pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
+        match self {
+            Self::Scalar(hierarchy) => vec![("A".into(), hierarchy)],
+            Self::Auxiliary(auxiliary) => auxiliary
+                .hierarchies()
+                .map(|(space, h)| (space.to_string(), h))
+                .collect(),
+        }
+    }
+
+    pub fn auxiliary(&self) -> Option<&AuxiliarySpace> {
+        match self {
+            Self::Auxiliary(auxiliary) => Some(auxiliary),
+            Self::Scalar(_) => None,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Scalar(hierarchy) => hierarchy.bytes(),
+            Self::Auxiliary(auxiliary) => auxiliary.bytes(),
+        }
+    }
+}
+
+pub struct Part {
+    pub preconditioner: Preconditioner,
+    b: Vec<f64>,
+    /// The last result, in the solver's order.
+    pub x: Vec<f64>,
+    workspace: Workspace,
+}
+
+impl Part {
+    pub fn new(preconditioner: Preconditioner) -> Self {
+        let rows = preconditioner.matrix().rows();
+        Self {
+            preconditioner,
+            b: memory::zeros(rows),
+            x: memory::zeros(rows),
+            workspace: Workspace::with_allocator(memory::zeros),
+        }
+    }
+
+    /// The preconditioner, room for `width` right-hand sides and solutions, and the Krylov vectors.
+    pub fn lend(
+        &mut self,
+        width: usize,
+    ) -> (&mut Preconditioner, &mut [f64], &mut [f64], &mut Workspace) {
+        let length = self.preconditioner.matrix().rows() * width;
+        let (b, x) = (
+            memory::at_least(&mut self.b, length),
+            memory::at_least(&mut self.x, length),
+        );
+        (&mut self.preconditioner, b, x, &mut self.workspace)
+    }
+}

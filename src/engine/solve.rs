@@ -1,0 +1,224 @@
+//! A Krylov solve on real vectors: in the solver's order and on all threads where the matrix is
+//! symmetric, and in the caller's order otherwise.
+
+use std::sync::Mutex;
+
+use super::Engine;
+use super::part::Preconditioner;
+use crate::comm::Comm;
+use crate::krylov::{self, Control, Method, Norm, Outcome, Reference, Stop, System, Workspace};
+use crate::parallel::{Matrix, Plan};
+
+/// Hears of each iteration on the calling thread: its number, and each right-hand side's relative
+/// residual and reference norm.
+pub type Monitor<'a> = dyn FnMut(usize, &[f64], &[f64]) + Send + 'a;
+
+/// Prescribed values may make `‖b‖` as large as they like, a penalty above all. The tolerance is
+/// taken relative to no more than this many times the free rows' right-hand side.
+const PRESCRIBED_WEIGHT: f64 = 10.0;
+
+impl Engine {
+    /// Solves `A x = b` from the guess in `x`, for as many interleaved vectors as `method` takes.
+    pub fn solve(
+        &mut self,
+        method: &Method,
+        control: &Control,
+        b: &[f64],
+        x: &mut [f64],
+        monitor: &mut Monitor<'_>,
+    ) -> Vec<Outcome> {
+        let width = method.width();
+        self.fixed.divide(b, x, width);
+        if let Some((matrix, mut plan)) = self.general.take() {
+            let mut system = General {
+                matrix: &matrix,
+                plan: &mut plan,
+                engine: self,
+                width,
+                monitor,
+            };
+            let outcomes = krylov::solve(
+                method,
+                &mut system,
+                b,
+                x,
+                control,
+                &mut Workspace::default(),
+            );
+            self.general = Some((matrix, plan));
+            return outcomes;
+        }
+
+        let reduced = self.fixed.reduced(b, x, &self.layout.halo, width);
+        let free_b = reduced.as_deref().unwrap_or(b);
+        let prescribed = self
+            .prescribed(b, free_b, width)
+            .filter(|_| method.norm() == Norm::Euclidean);
+        let mut reduced_control = control.clone();
+        if let (Some(norms), Reference::RightHandSide) = (&prescribed, &control.reference) {
+            let reference = |norms: &Norms| {
+                Some(norms.whole.min(PRESCRIBED_WEIGHT * norms.free)).filter(|&r| r > 0.0)
+            };
+            reduced_control.reference = Reference::Given(
+                norms
+                    .iter()
+                    .map(|n| reference(n).unwrap_or(n.whole))
+                    .collect(),
+            );
+        }
+
+        let (numbering, guess) = (&self.layout.numbering, &*x);
+        let monitor = Mutex::new(monitor);
+        let mut outcomes = self
+            .team
+            .map_with(self.parts.iter_mut().enumerate(), |comm, (thread, part)| {
+                let (preconditioner, b, x, workspace) = part.lend(width);
+                numbering.gather(thread, free_b, b, width);
+                numbering.gather(thread, guess, x, width);
+                let mut monitor =
+                    (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
+                let monitor = monitor
+                    .as_mut()
+                    .map(|monitor| &mut ***monitor as &mut Monitor<'_>);
+                let mut system = Fused {
+                    comm,
+                    preconditioner,
+                    width,
+                    monitor,
+                };
+                krylov::solve(method, &mut system, b, x, &reduced_control, workspace)
+            })
+            .swap_remove(0);
+        self.hand_back(x, width);
+        self.fixed.complete(b, x, &self.layout.halo, width);
+        for (outcome, norms) in outcomes.iter_mut().zip(prescribed.iter().flatten()) {
+            norms.restate(outcome, control);
+        }
+        outcomes
+    }
+
+    /// The norms of each right-hand side, unless all are zero on the fixed rows.
+    fn prescribed(&self, b: &[f64], free_b: &[f64], width: usize) -> Option<Vec<Norms>> {
+        let is_nonzero =
+            |&(i, _): &(u32, f64)| b[i as usize * width..][..width].iter().any(|&b| b != 0.0);
+        let norms = |lane: usize| {
+            let free =
+                (0..self.team.threads()).flat_map(|thread| self.layout.numbering.share(thread));
+            Norms {
+                whole: norm(&self.comm, b.iter().skip(lane).step_by(width).copied()),
+                free: norm(&self.comm, free.map(|&i| free_b[i as usize * width + lane])),
+                unmet: norm(&self.comm, self.fixed.unmet(b, width, lane).map(|(_, b)| b)),
+            }
+        };
+        self.comm
+            .any(self.fixed.rows.iter().any(is_nonzero))
+            .then(|| (0..width).map(norms).collect())
+    }
+}
+
+/// The norms of a right-hand side: whole, on the free rows, and on rows of zeros.
+struct Norms {
+    whole: f64,
+    free: f64,
+    unmet: f64,
+}
+
+impl Norms {
+    /// Turns the outcome for the free rows into that for the whole system.
+    fn restate(&self, outcome: &mut Outcome, control: &Control) {
+        let is_relative_to_b = control.reference == Reference::RightHandSide && self.whole > 0.0;
+        let reference = if is_relative_to_b {
+            self.whole
+        } else {
+            outcome.reference
+        };
+        for residual in outcome.history.iter_mut().chain([&mut outcome.residual]) {
+            *residual = (*residual * (outcome.reference / reference)).hypot(self.unmet / reference);
+        }
+        outcome.reference = reference;
+        let target = control
+            .tolerance
+            .max(control.absolute_tolerance / reference);
+        outcome.stop = match outcome.stop {
+            _ if !self.whole.is_finite() => Stop::NotFinite,
+            Stop::Converged | Stop::Stagnated | Stop::IterationLimit
+                if outcome.residual <= target =>
+            {
+                Stop::Converged
+            }
+            Stop::Converged if self.unmet > 0.0 => Stop::Diverged,
+            stop => stop,
+        };
+    }
+}
+
+/// The 2-norm of a distributed vector in any units; NaN if it holds one. Collective.
+pub(super) fn norm(comm: &Comm, values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let unit = comm.max(
+        values
+            .clone()
+            .fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs())),
+    );
+    unit * comm.sum(values.map(|x| (x / unit).powi(2)).sum()).sqrt()
+}
+
+/// One thread's view of the system, in half storage.
+struct Fused<'a, 'm> {
+    comm: &'a Comm,
+    preconditioner: &'a mut Preconditioner,
+    width: usize,
+    monitor: Option<&'a mut Monitor<'m>>,
+}
+
+impl System for Fused<'_, '_> {
+    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.preconditioner.matrix().multiply(x, y, self.width);
+    }
+
+    fn multiply_dot(&mut self, x: &[f64], y: &mut [f64], dots: &mut [f64]) {
+        self.preconditioner
+            .matrix()
+            .multiply_dot(x, y, self.width, dots);
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
+        self.preconditioner.apply(r, z, self.width);
+    }
+
+    fn sum(&mut self, values: &mut [f64]) {
+        self.comm.sum_each(values);
+    }
+
+    fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {
+        if let Some(monitor) = &mut self.monitor {
+            monitor(iteration, residual, reference);
+        }
+    }
+}
+
+/// A rank's view of a system that is not symmetric.
+struct General<'a, 'm> {
+    matrix: &'a Matrix<'static>,
+    plan: &'a mut Plan,
+    engine: &'a mut Engine,
+    width: usize,
+    monitor: &'a mut Monitor<'m>,
+}
+
+impl System for General<'_, '_> {
+    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.plan.multiply(self.matrix, x, y, self.width);
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
+        self.engine.apply(r, z, self.width);
+    }
+
+    fn sum(&mut self, values: &mut [f64]) {
+        self.engine.comm.sum_each(values);
+    }
+
+    fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {
+        (self.monitor)(iteration, residual, reference);
+    }
+}

@@ -1,0 +1,149 @@
+//! The preconditioner: a smoother, the corrections, and the interpreter of a [`Cycle`].
+
+use std::collections::BTreeMap;
+
+use super::cycle::Step;
+use super::maps::{Maps, with_rows};
+use super::spaces::{Builder, Census, Correction};
+use super::{Coarsenings, Cycle, Poisson, Space};
+use crate::amg::{AmgOptions, Hierarchy};
+use crate::parallel::Symmetric;
+use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
+use crate::sparse::{dense, memory};
+
+/// The method, with every choice made.
+pub struct Recipe {
+    pub cycle: Cycle,
+    pub smoother: SmootherOptions,
+    pub gradient_amg: AmgOptions,
+    pub pi_amg: AmgOptions,
+    /// Whether nodal matrices may be kept in `f32`.
+    pub narrow: bool,
+}
+
+/// One thread's part of the preconditioner. Setting up and applying it are collective.
+pub struct AuxiliarySpace {
+    pub a: Symmetric,
+    pub maps: Maps,
+    pub census: Census,
+    /// Whether every space took its coarsening from the earlier setup.
+    pub is_reused: bool,
+    cycle: Cycle,
+    tools: Tools,
+    work: Work,
+    /// An iterate and its scratch for each depth of brackets.
+    terms: Vec<(Vec<f64>, Work)>,
+}
+
+struct Tools {
+    smoother: Smoother,
+    corrections: BTreeMap<Space, Correction>,
+}
+
+impl AuxiliarySpace {
+    pub fn new(
+        a: Symmetric,
+        maps: Maps,
+        recipe: &Recipe,
+        given: Poisson,
+        earlier: Coarsenings,
+    ) -> Self {
+        let mut builder = Builder {
+            a: &a,
+            maps: &maps,
+            recipe,
+            earlier,
+            has_coarsened: false,
+        };
+        let (corrections, census) = with_rows!(maps, |rows| builder.build(rows, given));
+        let is_reused = !builder.has_coarsened;
+        let smoother = Smoother::new(&a, &[], &recipe.smoother);
+        let term = |_| (memory::zeros(a.rows()), Work::new(a.rows()));
+        Self {
+            census,
+            is_reused,
+            cycle: recipe.cycle.clone(),
+            tools: Tools {
+                smoother,
+                corrections,
+            },
+            work: Work::new(a.rows()),
+            terms: (0..recipe.cycle.depth()).map(term).collect(),
+            a,
+            maps,
+        }
+    }
+
+    /// What a setup with new values can use again.
+    pub fn dismantle(self) -> (Symmetric, Maps, Coarsenings) {
+        (self.a, self.maps, Coarsenings::of(self.tools.corrections))
+    }
+
+    /// `z = B r`.
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+        let mut iterate = Iterate::new(&self.a, r, z, &mut self.work, width);
+        self.tools.run(&self.cycle, &mut iterate, &mut self.terms);
+    }
+
+    pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
+        self.tools
+            .corrections
+            .iter()
+            .map(|(&space, correction)| (space, &correction.hierarchy))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let corrections: usize = self.tools.corrections.values().map(Correction::bytes).sum();
+        let edges =
+            self.a.bytes() + self.tools.smoother.method.bytes() + size_of_val(&*self.a.diagonal);
+        edges + self.maps.bytes() + corrections
+    }
+}
+
+impl Tools {
+    fn run(&mut self, cycle: &Cycle, iterate: &mut Iterate<'_>, spare: &mut [(Vec<f64>, Work)]) {
+        let width = iterate.width;
+        for step in cycle.steps() {
+            match step {
+                Step::Smooth(side) => self.smoother.smooth(*side, iterate),
+                Step::Sum(terms) => self.add_up(terms, iterate, spare),
+                Step::Correct(space) => {
+                    if let Some(correction) = self.corrections.get_mut(space) {
+                        let (r, x) = iterate.correct();
+                        correction.apply(r, x, width);
+                    }
+                }
+            }
+        }
+        iterate.settle();
+    }
+
+    /// Adds each term's answer to the same residual.
+    fn add_up(
+        &mut self,
+        terms: &[Cycle],
+        iterate: &mut Iterate<'_>,
+        spare: &mut [(Vec<f64>, Work)],
+    ) {
+        let ((answer, work), deeper) = spare.split_first_mut().expect("one for each depth");
+        let (a, width, mut is_zero) = (iterate.a, iterate.width, iterate.is_zero());
+        let (r, x) = iterate.overwrite();
+        for term in terms {
+            match term.steps() {
+                _ if std::mem::take(&mut is_zero) => {
+                    self.run(term, &mut Iterate::new(a, r, x, work, width), deeper)
+                }
+                [Step::Correct(space)] => {
+                    if let Some(correction) = self.corrections.get_mut(space) {
+                        correction.apply(r, x, width);
+                    }
+                }
+                _ => {
+                    let answer = memory::at_least(answer, x.len());
+                    self.run(term, &mut Iterate::new(a, r, answer, work, width), deeper);
+                    dense::add(1.0, answer, x);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Dirichlet rows, however they were imposed. The solver takes them out of the system.
+
+use crate::comm::Halo;
+use crate::parallel::Matrix;
+use crate::sparse::memory;
+
+/// Beside a penalty this much larger, a row's other entries change nothing that `f64` can hold.
+const NEGLIGIBLE: f64 = 1e-17;
+
+/// The rows that have nothing but a diagonal, or nothing else that counts, in the caller's local
+/// numbering.
+#[derive(Default)]
+pub struct FixedRows {
+    /// Each one's number and diagonal, which may be zero.
+    pub rows: Vec<(u32, f64)>,
+    /// `(row, extended column, value)` of what is left beside a penalty.
+    beside_penalties: Vec<(u32, u32, f64)>,
+    /// The same of free rows in fixed columns, where only the rows were cleared.
+    pub in_free_rows: Vec<(u32, u32, f64)>,
+    /// Whether any rank has entries of either kind.
+    is_coupled: bool,
+}
+
+impl FixedRows {
+    pub fn find(a: &Matrix<'_>) -> Self {
+        let mut fixed = Self::default();
+        for i in (0..a.row_count()).filter(|&i| !is_plainly_free(a, i)) {
+            let diagonal: f64 = a
+                .row(i)
+                .filter(|entry| entry.0 == i)
+                .map(|entry| entry.1)
+                .sum();
+            let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
+            if others
+                .clone()
+                .all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs())
+            {
+                fixed.rows.push((i as u32, diagonal));
+                fixed
+                    .beside_penalties
+                    .extend(others.map(|(j, value)| (i as u32, j as u32, value)));
+            }
+        }
+        fixed
+    }
+
+    /// Whether each of `count` rows is free.
+    pub fn free_mask(&self, count: usize) -> Vec<bool> {
+        let mut is_free = memory::filled(true, count);
+        self.rows
+            .iter()
+            .for_each(|&(i, _)| is_free[i as usize] = false);
+        is_free
+    }
+
+    pub fn has_same_rows(&self, other: &Self) -> bool {
+        self.rows
+            .iter()
+            .map(|row| row.0)
+            .eq(other.rows.iter().map(|row| row.0))
+    }
+
+    /// Takes the entries of free rows in fixed columns. Collective.
+    pub fn couple(&mut self, in_free_rows: Vec<(u32, u32, f64)>, halo: &Halo) {
+        self.is_coupled = halo
+            .comm()
+            .any(in_free_rows.len() + self.beside_penalties.len() > 0);
+        self.in_free_rows = in_free_rows;
+    }
+
+    /// `x = b / d` on the fixed rows, and zero where that has no answer.
+    pub fn divide(&self, b: &[f64], x: &mut [f64], width: usize) {
+        for &(i, d) in &self.rows {
+            for k in i as usize * width..(i as usize + 1) * width {
+                x[k] = Some(b[k] / d).filter(|x| x.is_finite()).unwrap_or(0.0);
+            }
+        }
+    }
+
+    /// The right-hand side of the free rows, if the fixed values in `x` change it. Collective.
+    pub fn reduced(&self, b: &[f64], x: &[f64], halo: &Halo, width: usize) -> Option<Vec<f64>> {
+        self.is_coupled
+            .then(|| subtract(&self.in_free_rows, b, x, halo, width))
+    }
+
+    /// Solves the penalty rows, now that `x` holds their neighbours. Collective.
+    pub fn complete(&self, b: &[f64], x: &mut [f64], halo: &Halo, width: usize) {
+        if self.is_coupled {
+            self.divide(
+                &subtract(&self.beside_penalties, b, x, halo, width),
+                x,
+                width,
+            );
+        }
+    }
+
+    /// The fixed rows on which one of `width` right-hand sides asks for what no `x` can give.
+    pub fn unmet<'a>(
+        &'a self,
+        b: &'a [f64],
+        width: usize,
+        lane: usize,
+    ) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
+        let values = self
+            .rows
+            .iter()
+            .map(move |&(i, d)| (i as usize, b[i as usize * width + lane], d));
+        values
+            .filter(|&(_, b, d)| b != 0.0 && !(b / d).is_finite())
+            .map(|(i, b, _)| (i, b))
+    }
+}
+
+/// Most rows have two entries in different columns that are within reach of the largest.
+#[inline(always)]
+fn is_plainly_free(a: &Matrix<'_>, i: usize) -> bool {
+    let span = a.local.span(i);
+    let (values, columns) = (&a.local.values[span.clone()], &a.local.columns[span]);
+    let (&[p, q, ..], &[j, k, ..]) = (values, columns) else {
+        return false;
+    };
+    let reach = p.abs().min(q.abs()) / NEGLIGIBLE;
+    j != k
+        && values
+            .iter()
+            .fold(true, |within, value| within & (value.abs() < reach))
+}
+
+/// `b − E x` for some entries `E`. Collective.
+fn subtract(
+    entries: &[(u32, u32, f64)],
+    b: &[f64],
+    x: &[f64],
+    halo: &Halo,
+    width: usize,
+) -> Vec<f64> {
+    let mut ghosts = vec![0.0; halo.ghosts().len() * width];
+    halo.fetch_while(x, &mut ghosts, width, &mut || ());
+    let mut rest = b.to_vec();
+    for &(i, j, value) in entries {
+        for k in 0..width {
+            let at = j as usize * width + k;
+            rest[i as usize * width + k] -=
+                value * x.get(at).unwrap_or_else(|| &ghosts[at - x.len()]);
+        }
+    }
+    rest
+}

@@ -1,0 +1,307 @@
+//! The caller's description of the nodal spaces, checked and ready to be read by any thread.
+
+use crate::Result;
+use crate::comm::{Comm, Halo, Partition};
+use crate::error::fail;
+use crate::parallel::{Matrix, Plan};
+use crate::sparse::{Csr, memory};
+
+/// Entries of `G` or `Π` below this share of their scale are the noise of an interpolation routine.
+pub const STORED_NOISE: f64 = 1e-11;
+
+/// One of the ways to say how nodal vector fields map to edges. Each has one part a dimension.
+#[derive(Clone)]
+pub enum Geometry<'a> {
+    /// The owned nodes' coordinates.
+    Coordinates(Vec<&'a [f64]>),
+    /// The unit constant fields on the owned edges.
+    ConstantFields(Vec<&'a [f64]>),
+    /// `Πx`, `Πy`, `Πz`.
+    Components(Vec<&'a Matrix<'a>>),
+    /// `Π` with the components interleaved, and their number.
+    Whole(&'a Matrix<'a>, usize),
+}
+
+impl Geometry<'_> {
+    pub fn dimension(&self) -> usize {
+        match self {
+            Self::Coordinates(parts) | Self::ConstantFields(parts) => parts.len(),
+            Self::Components(parts) => parts.len(),
+            Self::Whole(_, dimension) => *dimension,
+        }
+    }
+
+    /// What it is called in a sentence.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Coordinates(_) => "the coordinates",
+            Self::ConstantFields(_) => "the constant fields",
+            Self::Components(_) => "the interpolation's components",
+            Self::Whole(..) => "the interpolation",
+        }
+    }
+}
+
+/// A matrix whose columns stand for nodes, or for `stride` components of each.
+pub struct NodeColumns<'a> {
+    pub matrix: &'a Matrix<'a>,
+    pub stride: usize,
+    /// The global number of the first owned node.
+    first_node: u64,
+    /// The global numbers of the halo's ghosts, ascending.
+    ghost_nodes: Vec<u64>,
+    pub halo: Halo,
+}
+
+impl<'a> NodeColumns<'a> {
+    /// A node belongs to the rank that has its first column. Collective.
+    fn new(comm: &Comm, matrix: &'a Matrix<'a>, stride: usize, name: &str) -> Result<Self> {
+        comm.agree(matrix.check_finite(name))?;
+        Plan::new(comm, matrix, name)?;
+        let (width, step) = (comm.total(matrix.column_count()), stride as u64);
+        if !width.is_multiple_of(step) {
+            fail!(
+                SizeMismatch,
+                "{name} has {width} columns, which is no multiple of the dimension {stride}"
+            );
+        }
+        let owned = matrix.columns.start.div_ceil(step)..matrix.columns.end.div_ceil(step);
+        let columns = matrix
+            .ghost_columns
+            .iter()
+            .copied()
+            .chain(matrix.columns.clone().take(1));
+        let mut ghost_nodes: Vec<u64> = columns
+            .map(|j| j / step)
+            .filter(|j| !owned.contains(j))
+            .collect();
+        ghost_nodes.sort_unstable();
+        ghost_nodes.dedup();
+        let ghosts = Partition::new(comm, owned.clone(), "the ranks' nodes")?.locate(&ghost_nodes);
+        Ok(Self {
+            matrix,
+            stride,
+            first_node: owned.start,
+            ghost_nodes,
+            halo: Halo::new(comm, (owned.end - owned.start) as usize, ghosts),
+        })
+    }
+
+    /// The node, in the halo's numbering, and the component of one of the matrix's columns.
+    #[inline]
+    pub fn node(&self, column: usize) -> (usize, usize) {
+        if self.stride == 1 && column < self.halo.owned() {
+            return (column, 0);
+        }
+        let (global, stride) = (self.matrix.global_column(column), self.stride as u64);
+        let node = match (global / stride).wrapping_sub(self.first_node) as usize {
+            own if own < self.halo.owned() => own,
+            _ => self.halo.owned() + self.ghost_nodes.partition_point(|&j| j < global / stride),
+        };
+        (node, (global % stride) as usize)
+    }
+}
+
+/// `G` without its noise. Columns are nodes in the extended numbering.
+pub enum Gradient {
+    /// Lowest order: each edge's node with −1, and its node with +1.
+    Pairs(Vec<[u32; 2]>),
+    General(Csr),
+}
+
+/// Where `Π` comes from.
+pub enum Source<'a> {
+    /// Each node's position, ghosts included.
+    Positions(Vec<[f64; 3]>),
+    ConstantFields(Vec<&'a [f64]>),
+    Interpolations(Vec<NodeColumns<'a>>),
+}
+
+pub struct NodalInput<'a> {
+    pub nodes: NodeColumns<'a>,
+    pub gradient: Gradient,
+    pub source: Source<'a>,
+    pub dimension: usize,
+}
+
+impl<'a> NodalInput<'a> {
+    /// Checks `g` and `geometry` against a matrix with `edges` rows on this rank. Collective.
+    pub fn new(
+        comm: &Comm,
+        edges: usize,
+        g: &'a Matrix<'a>,
+        geometry: &Geometry<'a>,
+    ) -> Result<Self> {
+        let [all_edges, rows, columns] =
+            [edges, g.row_count(), g.column_count()].map(|n| comm.total(n));
+        if rows != all_edges && columns == all_edges {
+            fail!(
+                GradientMismatch,
+                "the gradient is {rows} by {columns} and the matrix has {all_edges} rows, so the \
+                 gradient is transposed; pass it with one row an edge and one column a node"
+            );
+        }
+        comm.agree(check_sizes(comm, edges, g, geometry))?;
+        let nodes = NodeColumns::new(comm, g, 1, "the gradient")?;
+        let interpolation =
+            |&pi: &&'a Matrix<'a>, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
+        let source = match geometry {
+            Geometry::Coordinates(axes) => Source::Positions(positions(axes, &nodes.halo)),
+            Geometry::ConstantFields(fields) => Source::ConstantFields(fields.clone()),
+            Geometry::Whole(pi, dimension) => {
+                Source::Interpolations(vec![interpolation(pi, *dimension)?])
+            }
+            Geometry::Components(parts) => Source::Interpolations(
+                parts
+                    .iter()
+                    .map(|pi| interpolation(pi, 1))
+                    .collect::<Result<_>>()?,
+            ),
+        };
+        let pairs = pairs(&nodes).filter(|_| !matches!(source, Source::Interpolations(_)));
+        let gradient = match (comm.any(pairs.is_none()), pairs) {
+            (false, Some(pairs)) => Gradient::Pairs(pairs),
+            _ => Gradient::General(cleaned(&nodes, comm)),
+        };
+        Ok(Self {
+            nodes,
+            gradient,
+            source,
+            dimension: geometry.dimension(),
+        })
+    }
+
+    /// The nodes of one of the caller's edges.
+    #[inline(always)]
+    pub fn nodes_of(&self, edge: usize) -> &[u32] {
+        match &self.gradient {
+            Gradient::Pairs(pairs) => &pairs[edge],
+            Gradient::General(rows) => &rows.columns[rows.span(edge)],
+        }
+    }
+
+    /// The constant fields on an edge with the given row of `G`; at lowest order, its tangent.
+    #[inline(always)]
+    pub fn constants(&self, edge: usize, row: impl Iterator<Item = (usize, f64)>) -> [f64; 3] {
+        match &self.source {
+            Source::Positions(at) => row.fold([0.0; 3], |sum, (j, g)| {
+                [0, 1, 2].map(|c| sum[c] + g * at[j][c])
+            }),
+            Source::ConstantFields(fields) => {
+                [0, 1, 2].map(|c| fields.get(c).map_or(0.0, |field| field[edge]))
+            }
+            Source::Interpolations(_) => unreachable!("a given interpolation is used as it is"),
+        }
+    }
+}
+
+fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_>) -> Result<()> {
+    let (rank, name, dimension) = (comm.rank(), geometry.name(), geometry.dimension());
+    let check_rows = |matrix: &Matrix<'_>, name: &str| match matrix.row_count() {
+        rows if rows == edges => Ok(()),
+        rows => fail!(
+            SizeMismatch,
+            "rank {rank} has {rows} rows of {name} and {edges} of the matrix; give both one row for \
+             each of the rank's edges"
+        ),
+    };
+    let check_values = |parts: &[&[f64]], length: usize, first: u64, each: &str| {
+        for (c, part) in parts.iter().enumerate() {
+            if part.len() != length {
+                fail!(
+                    SizeMismatch,
+                    "rank {rank} has {name} of {} {each}s but owns {length}; give them for each owned {each}",
+                    part.len()
+                );
+            }
+            if let Some(at) = part.iter().position(|value| !value.is_finite()) {
+                fail!(
+                    NotFinite,
+                    "{name} hold {} at {each} {}, component {c}; give finite numbers",
+                    part[at],
+                    first + at as u64
+                );
+            }
+        }
+        Ok(())
+    };
+    check_rows(g, "the gradient")?;
+    if !(1..=3).contains(&dimension) {
+        fail!(
+            InvalidValue,
+            "the dimension of {name} is {dimension}; it must be 1, 2 or 3"
+        );
+    }
+    match geometry {
+        Geometry::Coordinates(axes) => {
+            check_values(axes, g.column_count(), g.columns.start, "node")
+        }
+        Geometry::ConstantFields(fields) => check_values(fields, edges, g.rows.start, "edge"),
+        Geometry::Components(parts) => parts.iter().try_for_each(|pi| check_rows(pi, name)),
+        Geometry::Whole(pi, _) => check_rows(pi, name),
+    }
+}
+
+fn positions(axes: &[&[f64]], halo: &Halo) -> Vec<[f64; 3]> {
+    let mut positions = memory::zeros::<[f64; 3]>(halo.extended());
+    for (c, axis) in axes.iter().enumerate() {
+        positions
+            .iter_mut()
+            .zip(*axis)
+            .for_each(|(position, &x)| position[c] = x);
+    }
+    halo.fetch(positions.as_flattened_mut(), 3);
+    positions
+}
+
+/// The ends of each edge, if every row of `G` is one −1 and one +1.
+fn pairs(nodes: &NodeColumns<'_>) -> Option<Vec<[u32; 2]>> {
+    const MISSING: u32 = u32::MAX;
+    let mut pairs = memory::reserved(nodes.matrix.row_count());
+    for edge in 0..nodes.matrix.row_count() {
+        let (mut ends, mut found, mut exact) = ([MISSING; 2], 0, true);
+        nodes
+            .matrix
+            .row(edge)
+            .filter(|(_, g)| g.abs() > STORED_NOISE)
+            .for_each(|(j, g)| {
+                ends[usize::from(g > 0.0)] = nodes.node(j).0 as u32;
+                (found, exact) = (found + 1, exact && (g.abs() - 1.0).abs() <= STORED_NOISE);
+            });
+        if !exact || found != 2 || ends.contains(&MISSING) || ends[0] == ends[1] {
+            return None;
+        }
+        pairs.push(ends);
+    }
+    Some(pairs)
+}
+
+/// `G` without the entries that are noise beside their row, or whose whole row is. Collective.
+fn cleaned(nodes: &NodeColumns<'_>, comm: &Comm) -> Csr {
+    let g = nodes.matrix;
+    let largest = |most: f64, value: f64| {
+        if value.abs() > most {
+            value.abs()
+        } else {
+            most
+        }
+    };
+    let scale = comm.max(
+        g.local
+            .values
+            .iter()
+            .chain(&*g.ghost.values)
+            .copied()
+            .fold(0.0, largest),
+    );
+    let mut rows = Csr::with_capacity(g.row_count(), g.entries());
+    for edge in 0..g.row_count() {
+        let in_row = g.row(edge).map(|entry| entry.1).fold(0.0, largest);
+        let noise = (STORED_NOISE * in_row).max(16.0 * f64::EPSILON * scale);
+        g.row(edge)
+            .filter(|(_, g)| g.abs() > noise)
+            .for_each(|(j, g)| rows.push(nodes.node(j).0 as u32, g));
+        rows.end_row();
+    }
+    rows
+}

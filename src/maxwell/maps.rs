@@ -1,0 +1,193 @@
+//! The maps `Πx`, `Πy`, `Πz` and `G` from nodes to edges, as four lanes of one pattern.
+//!
+//! `Π` only has to approximate, so it is kept in `f32`. `G` must be curl-free to the last bit.
+
+use std::sync::Arc;
+
+use crate::comm::Halo;
+use crate::sparse::simd::widen;
+use crate::sparse::{Csr, Rows, memory};
+
+/// The lane of `G`.
+pub const GRADIENT: usize = 3;
+
+/// One thread's rows of the maps.
+#[derive(Clone)]
+pub struct Maps {
+    pub storage: Storage,
+    pub halo: Arc<Halo>,
+    pub dimension: usize,
+}
+
+#[derive(Clone)]
+pub enum Storage {
+    Implicit(Arc<EdgeMaps>),
+    Stored(Arc<SparseMaps>),
+}
+
+/// Evaluates `$body` with `$rows` bound to the storage under its own type.
+macro_rules! with_rows {
+    ($maps:expr, |$rows:ident| $body:expr) => {
+        match &$maps.storage {
+            $crate::maxwell::maps::Storage::Implicit($rows) => $body,
+            $crate::maxwell::maps::Storage::Stored($rows) => $body,
+        }
+    };
+}
+pub(crate) use with_rows;
+
+impl Maps {
+    pub fn is_implicit(&self) -> bool {
+        matches!(self.storage, Storage::Implicit(_))
+    }
+
+    /// The largest entry of `Π` on this thread.
+    pub fn largest_weight(&self) -> f64 {
+        let weights = match &self.storage {
+            Storage::Implicit(maps) => &maps.half_tangents,
+            Storage::Stored(maps) => &maps.pi.values,
+        };
+        let bits = weights
+            .as_flattened()
+            .iter()
+            .map(|weight| weight.abs().to_bits());
+        f32::from_bits(bits.max().unwrap_or(0)).into()
+    }
+
+    /// The first of this thread's edges at one of its nodes.
+    pub fn first_edge_at(&self, node: usize) -> Option<usize> {
+        with_rows!(self, |rows| (0..rows.edges())
+            .find(|&e| rows.entries(e).any(|entry| entry.0 == node)))
+    }
+
+    pub fn bytes(&self) -> usize {
+        match &self.storage {
+            Storage::Implicit(maps) => size_of_val(&*maps.ends) + size_of_val(&*maps.half_tangents),
+            Storage::Stored(maps) => maps.pi.bytes() + size_of_val(&*maps.gradient),
+        }
+    }
+}
+
+/// The entries of an edge's row: a node, its weights in `Π` with a last lane of zero, and in `G`.
+pub trait NodalRows: Send + Sync + 'static {
+    const SHORT: bool;
+
+    fn edges(&self) -> usize;
+    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)>;
+}
+
+/// At lowest order there is no matrix: an edge is two nodes and half its tangent.
+pub struct EdgeMaps {
+    pub ends: Vec<[u32; 2]>,
+    pub half_tangents: Vec<[f32; 4]>,
+}
+
+impl NodalRows for EdgeMaps {
+    const SHORT: bool = true;
+
+    fn edges(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline(always)]
+    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
+        let (ends, t) = (self.ends[edge], self.half_tangents[edge]);
+        (0..2).map(move |end| (ends[end] as usize, t, [-1.0, 1.0][end]))
+    }
+}
+
+/// Any order, and hanging nodes.
+pub struct SparseMaps {
+    pub pi: Csr<[f32; 4]>,
+    /// The values of `G` on the pattern of `pi`.
+    pub gradient: Vec<f64>,
+}
+
+impl SparseMaps {
+    pub fn with_capacity(edges: usize, entries: usize) -> Self {
+        Self {
+            pi: Csr::with_capacity(edges, entries),
+            gradient: memory::reserved(entries),
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, node: usize, [x, y, z, g]: [f64; 4]) {
+        self.pi
+            .push(node as u32, [x as f32, y as f32, z as f32, 0.0]);
+        self.gradient.push(g);
+    }
+}
+
+impl NodalRows for SparseMaps {
+    const SHORT: bool = false;
+
+    fn edges(&self) -> usize {
+        self.pi.rows()
+    }
+
+    #[inline(always)]
+    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
+        let gradient = &self.gradient[self.pi.span(edge)];
+        self.pi
+            .row(edge)
+            .zip(gradient)
+            .map(|((node, pi), &g)| (node, pi, g))
+    }
+}
+
+/// Defines a view of some lanes of the maps, from the weights of one entry.
+macro_rules! view {
+    ($(#[$doc:meta])* $name:ident$(($extra:ty))?, $lanes:literal, |$this:ident, $pi:pat_param, $g:pat_param| $weights:expr) => {
+        $(#[$doc])*
+        pub struct $name<R>(pub Arc<R>$(, pub $extra)?);
+
+        impl<R: NodalRows> Rows<$lanes> for $name<R> {
+            const SHORT: bool = R::SHORT;
+
+            fn count(&self) -> usize {
+                self.0.edges()
+            }
+
+            #[inline(always)]
+            fn row(&self, edge: usize) -> impl Iterator<Item = (usize, [f64; $lanes])> {
+                let $this = self;
+                self.0.entries(edge).map(move |(node, $pi, $g)| (node, $weights))
+            }
+        }
+    };
+}
+
+view! {
+    /// `Πx`, `Πy`, `Πz` and `G`.
+    AllLanes, 4, |_this, pi, g| { let mut lanes = widen(&pi); lanes[GRADIENT] = g; lanes }
+}
+view! {
+    /// `Πx`, `Πy`, `Πz` and an idle lane.
+    Components, 4, |_this, pi, _| widen(&pi)
+}
+view! {
+    /// One of `Πx`, `Πy` and `Πz`.
+    Component(usize), 1, |this, pi, _| [f64::from(pi[this.1 % 4])]
+}
+view! {
+    /// `G`.
+    Gradients, 1, |_this, _, g| [g]
+}
+
+/// The listed lanes as one matrix, with the columns of a node side by side.
+pub struct Interleaved<R>(pub AllLanes<R>, pub Vec<usize>);
+
+impl<R: NodalRows> Rows<1> for Interleaved<R> {
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    #[inline(always)]
+    fn row(&self, edge: usize) -> impl Iterator<Item = (usize, [f64; 1])> {
+        self.0.row(edge).flat_map(move |(node, weights)| {
+            let lanes = self.1.iter().enumerate();
+            lanes.map(move |(k, &lane)| (node * self.1.len() + k, [weights[lane]]))
+        })
+    }
+}

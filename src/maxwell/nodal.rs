@@ -1,0 +1,213 @@
+//! Brings the caller's `G` and `Π` into the solver's order, one thread's rows at a time.
+
+use std::sync::Arc;
+
+use super::input::{Gradient, NodalInput, NodeColumns, Source};
+use super::maps::{EdgeMaps, Maps, SparseMaps, Storage};
+use crate::Result;
+use crate::comm::{Comm, Ghosts, Id};
+use crate::error::fail;
+use crate::parallel::Renumbering;
+use crate::sparse::{Accumulator, Csr, memory};
+
+/// The solver's order of a rank's nodes.
+pub struct NodalLayout<'a> {
+    input: &'a NodalInput<'a>,
+    pub numbering: Renumbering,
+    /// The team's names for the ghosts of `G`, and then for those of each given interpolation.
+    ghost_ids: Vec<Vec<Id>>,
+}
+
+impl<'a> NodalLayout<'a> {
+    /// A node goes to the first thread whose edges touch it, in the order in which they do.
+    ///
+    /// The columns of a given `Π` take the places of `G`'s with the same local numbers. That is
+    /// right where they are the same nodes, and harmless where not: no lane reads another.
+    /// Collective over the ranks.
+    pub fn new(comm: &Comm, input: &'a NodalInput<'a>, edges: &Renumbering) -> Self {
+        let matrices = || {
+            [&input.nodes]
+                .into_iter()
+                .chain(given_interpolations(input))
+        };
+        let count = matrices()
+            .map(|matrix| matrix.halo.owned())
+            .fold(0, usize::max);
+        let mut is_placed = vec![false; count.max(input.nodes.halo.extended())];
+        let (mut order, mut cuts) = (memory::reserved(count), vec![0]);
+        for thread in 0..edges.threads() {
+            for &node in edges
+                .share(thread)
+                .iter()
+                .flat_map(|&edge| input.nodes_of(edge as usize))
+            {
+                if (node as usize) < input.nodes.halo.owned()
+                    && !std::mem::replace(&mut is_placed[node as usize], true)
+                {
+                    order.push(node);
+                }
+            }
+            cuts.push(order.len());
+        }
+        order.extend((0..count as u32).filter(|&node| !is_placed[node as usize]));
+        cuts[edges.threads()] = count;
+        let numbering = Renumbering::new(comm, count, order, cuts);
+        Self {
+            input,
+            ghost_ids: matrices()
+                .map(|matrix| numbering.ghost_ids(&matrix.halo))
+                .collect(),
+            numbering,
+        }
+    }
+
+    /// The maps onto a thread's `edges`. Collective over the team `comm`.
+    pub fn maps(&self, comm: &Comm, edges: &[u32]) -> Result<Maps> {
+        let mut columns = Ghosts::new(comm, self.numbering.run(comm.rank()).len());
+        let storage = match &self.input.gradient {
+            Gradient::Pairs(pairs) => {
+                Storage::Implicit(Arc::new(self.implicit(pairs, edges, &mut columns)))
+            }
+            Gradient::General(g) => Storage::Stored(Arc::new(self.stored(g, edges, &mut columns))),
+        };
+        let maps = Maps {
+            storage,
+            halo: Arc::new(columns.into_halo(comm)),
+            dimension: self.input.dimension,
+        };
+        let (largest, has_edges) = (comm.max(maps.largest_weight()), comm.any(!edges.is_empty()));
+        if has_edges && largest == 0.0 {
+            fail!(
+                DegenerateGeometry,
+                "every edge has length zero: the coordinates are all equal, or the gradient, the \
+                 constant fields or the interpolation hold only zeros; pass those of the mesh"
+            );
+        } else if has_edges && !(1e-25..1e35).contains(&largest) {
+            fail!(
+                DegenerateGeometry,
+                "the longest edge measures {largest:.1e}; use a unit of length that puts it between 1e-25 and 1e35"
+            );
+        }
+        Ok(maps)
+    }
+
+    /// The thread's number of a node in the halo of the given one of the matrices.
+    #[inline]
+    fn number(
+        &self,
+        matrix: usize,
+        of: &NodeColumns<'_>,
+        node: usize,
+        columns: &mut Ghosts,
+    ) -> u32 {
+        columns.number(match node.checked_sub(of.halo.owned()) {
+            None => self.numbering.id(node),
+            Some(ghost) => self.ghost_ids[matrix][ghost],
+        })
+    }
+
+    fn implicit(&self, pairs: &[[u32; 2]], edges: &[u32], columns: &mut Ghosts) -> EdgeMaps {
+        let mut ends = memory::collected(edges.iter().map(|&edge| pairs[edge as usize]));
+        let half_tangents =
+            memory::collected(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
+                let row = [(from as usize, -1.0), (to as usize, 1.0)];
+                let [x, y, z] = self.input.constants(edge as usize, row.into_iter());
+                [x, y, z, 0.0].map(|t| (0.5 * t) as f32)
+            }));
+        for node in ends.as_flattened_mut() {
+            *node = self.number(0, &self.input.nodes, *node as usize, columns);
+        }
+        EdgeMaps {
+            ends,
+            half_tangents,
+        }
+    }
+
+    fn stored(&self, g: &Csr, edges: &[u32], columns: &mut Ghosts) -> SparseMaps {
+        let nodes = &self.input.nodes;
+        let given = given_interpolations(self.input);
+        let mut cache = vec![NumberCache::new(nodes.halo.extended())];
+        cache.extend(
+            given.iter().map(|pi| {
+                NumberCache::new(pi.matrix.column_count() + pi.matrix.ghost_columns.len())
+            }),
+        );
+        let ghosts: usize = self.ghost_ids.iter().map(Vec::len).sum();
+        let mut row = Accumulator::<4>::new(self.numbering.positions().len() + ghosts);
+        let mut maps =
+            SparseMaps::with_capacity(edges.len(), 2 * g.entries() / self.numbering.threads());
+        for edge in edges.iter().map(|&edge| edge as usize) {
+            let pi = if given.is_empty() {
+                self.spread_constants(g, edge)
+            } else {
+                [0.0; 3]
+            };
+            for (node, g) in g.row(edge) {
+                let [x, y, z] = pi.map(|pi| pi * g.abs());
+                let (j, _) = cache[0].get(node, || (self.number(0, nodes, node, columns), 0));
+                row.add(j, [x, y, z, g]);
+            }
+            for (m, pi) in given.iter().enumerate() {
+                pi.matrix
+                    .row(edge)
+                    .filter(|entry| entry.1 != 0.0)
+                    .for_each(|(column, weight)| {
+                        let (j, lane) = cache[1 + m].get(column, || {
+                            let (node, component) = pi.node(column);
+                            (self.number(1 + m, pi, node, columns), m + component)
+                        });
+                        row.add(j, UNIT[lane].map(|unit| unit * weight));
+                    });
+            }
+            row.drain(|j, weights| maps.push(j, weights));
+            maps.pi.end_row();
+        }
+        maps
+    }
+
+    /// Without a given `Π`, an edge's constants are shared among its nodes in proportion to `|G|`.
+    /// A lone node takes half, as if the other end had been removed with the boundary.
+    fn spread_constants(&self, g: &Csr, edge: usize) -> [f64; 3] {
+        let norm: f64 = g.row(edge).map(|(_, g)| g.abs()).sum();
+        let share = if g.span(edge).len() == 1 {
+            0.5 / norm
+        } else {
+            1.0 / norm
+        };
+        self.input
+            .constants(edge, g.row(edge))
+            .map(|constant| share * constant)
+    }
+}
+
+const UNIT: [[f64; 4]; 3] = [
+    [1.0, 0.0, 0.0, 0.0],
+    [0.0, 1.0, 0.0, 0.0],
+    [0.0, 0.0, 1.0, 0.0],
+];
+
+fn given_interpolations<'a>(input: &'a NodalInput<'a>) -> &'a [NodeColumns<'a>] {
+    match &input.source {
+        Source::Interpolations(matrices) => matrices,
+        _ => &[],
+    }
+}
+
+/// Each column's number and lane, looked up once. Zero stands for a column not yet seen.
+struct NumberCache(Vec<u32>);
+
+impl NumberCache {
+    fn new(columns: usize) -> Self {
+        Self(memory::zeros(columns))
+    }
+
+    #[inline(always)]
+    fn get(&mut self, column: usize, look_up: impl FnOnce() -> (u32, usize)) -> (usize, usize) {
+        let entry = &mut self.0[column];
+        if *entry == 0 {
+            let (number, lane) = look_up();
+            *entry = 4 * number + lane as u32 + 1;
+        }
+        (*entry as usize / 4, *entry as usize % 4 - 1)
+    }
+}

@@ -1,0 +1,213 @@
+//! Every choice that a caller can make, as typed fields and by name.
+
+mod table;
+mod value;
+
+use std::path::PathBuf;
+
+use crate::amg::AmgOptions;
+use crate::error::fail;
+use crate::krylov;
+use crate::maxwell::{Cycle, Recipe};
+use crate::smooth::SmootherOptions;
+use crate::sparse::Digest;
+use crate::{Comm, Result};
+pub use table::{OptionInfo, option_table};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The auxiliary-space preconditioner, for edge elements.
+    Ams,
+    /// AMG alone, for scalar problems.
+    Amg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Krylov {
+    Cg,
+    Cocg,
+    Cocr,
+    Minres,
+    Gmres,
+    BiCgStab,
+    /// The preconditioner iterated by itself.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Mixed,
+    Double,
+}
+
+/// How the hypre libraries treat the options that a program sets through hypre's functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tuning {
+    /// Follow them, unless all are at hypre's defaults.
+    Default,
+    Auto,
+    Literal,
+}
+
+/// Where a field is `None`, the solver chooses. The meanings are in [`option_table`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    pub tolerance: f64,
+    pub absolute_tolerance: f64,
+    pub max_iterations: usize,
+    pub krylov: Option<Krylov>,
+    pub norm: krylov::Norm,
+    pub restart: usize,
+    pub initial_guess: bool,
+    pub project_rhs: bool,
+    pub print: usize,
+    pub threads: usize,
+    pub method: Method,
+    pub cycle: Option<Cycle>,
+    pub precision: Precision,
+    pub smoother: SmootherOptions,
+    pub patches: Option<bool>,
+    pub scalar_amg: AmgOptions,
+    pub gradient_amg: AmgOptions,
+    pub pi_amg: AmgOptions,
+    pub tuning: Tuning,
+    pub overlay: bool,
+    pub dump: Option<PathBuf>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-6,
+            absolute_tolerance: 0.0,
+            max_iterations: 500,
+            krylov: None,
+            norm: krylov::Norm::Euclidean,
+            restart: krylov::Gmres::default().restart,
+            initial_guess: false,
+            project_rhs: false,
+            print: 0,
+            threads: 1,
+            method: Method::Ams,
+            cycle: None,
+            precision: Precision::Mixed,
+            smoother: SmootherOptions::default(),
+            patches: None,
+            scalar_amg: AmgOptions::default(),
+            gradient_amg: AmgOptions::default(),
+            pi_amg: AmgOptions::default(),
+            tuning: Tuning::Default,
+            overlay: true,
+            dump: None,
+        }
+    }
+}
+
+impl Options {
+    /// Sets the options in `AUXMAX_OPTIONS`.
+    pub fn read_environment(&mut self) -> Result<()> {
+        let words = std::env::var_os("AUXMAX_OPTIONS").unwrap_or_default();
+        self.read_words(&words.to_string_lossy())
+            .map_err(|error| crate::Error::new(error.kind(), format!("in AUXMAX_OPTIONS, {error}")))
+    }
+
+    /// Sets the options in `name=value` words.
+    pub fn read_words(&mut self, words: &str) -> Result<()> {
+        words
+            .split_whitespace()
+            .try_for_each(|word| match word.split_once('=') {
+                Some((name, value)) => self.set(name, value),
+                None => fail!(
+                    InvalidValue,
+                    "the word \"{word}\" has no value; write name=value"
+                ),
+            })
+    }
+
+    /// Whether the two lead to the same preconditioner.
+    pub fn sets_up_like(&self, other: &Self) -> bool {
+        let choices = |o: &Self| {
+            (
+                o.threads,
+                o.method,
+                o.precision,
+                o.smoother,
+                o.patches,
+                o.is_stationary(),
+            )
+        };
+        let hierarchies = |o: &Self| [o.scalar_amg, o.gradient_amg, o.pi_amg];
+        choices(self) == choices(other)
+            && hierarchies(self) == hierarchies(other)
+            && self.cycle == other.cycle
+    }
+
+    /// Ranks with different options would wait for each other for ever. Collective.
+    pub fn check_same(&self, comm: &Comm) -> Result<()> {
+        let shared = Self {
+            print: 0,
+            ..self.clone()
+        };
+        if !comm.same(Digest::of_text(&format!("{shared:?}"))) {
+            fail!(
+                RanksDisagree,
+                "the ranks have different options; set the same on all, and pass AUXMAX_OPTIONS to all (mpirun -x)"
+            );
+        }
+        Ok(())
+    }
+
+    fn is_stationary(&self) -> bool {
+        self.krylov == Some(Krylov::None)
+    }
+
+    /// The cheapest cycle is additive, and need not converge when it is iterated by itself.
+    pub fn recipe(&self) -> Recipe {
+        let default = if self.is_stationary() {
+            "SGXYZYXGS"
+        } else {
+            "[SCS+G]"
+        };
+        Recipe {
+            cycle: self
+                .cycle
+                .clone()
+                .unwrap_or_else(|| default.parse().expect("a valid cycle")),
+            smoother: self.smoother,
+            gradient_amg: self.gradient_amg,
+            pi_amg: self.pi_amg,
+            narrow: self.precision == Precision::Mixed,
+        }
+    }
+
+    /// The Krylov method for `width` real right-hand sides, which only CG takes more than one of.
+    pub fn real_method(&self, width: usize) -> krylov::Method {
+        let (field, restart, norm) = (krylov::Field::Real, self.restart, self.norm);
+        match self.krylov.unwrap_or(Krylov::Cg) {
+            Krylov::Cg => krylov::Method::Cg(krylov::Cg {
+                width,
+                norm,
+                ..Default::default()
+            }),
+            Krylov::Cocg => krylov::Method::Cocg(field),
+            Krylov::Cocr => krylov::Method::Cocr(field),
+            Krylov::Minres => krylov::Method::Minres,
+            Krylov::Gmres => krylov::Method::Gmres(krylov::Gmres {
+                field,
+                restart,
+                flexible: false,
+            }),
+            Krylov::BiCgStab => krylov::Method::BiCgStab,
+            Krylov::None => krylov::Method::Stationary,
+        }
+    }
+
+    pub fn control(&self) -> krylov::Control {
+        krylov::Control {
+            tolerance: self.tolerance,
+            absolute_tolerance: self.absolute_tolerance,
+            max_iterations: self.max_iterations,
+            ..Default::default()
+        }
+    }
+}

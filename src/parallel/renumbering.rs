@@ -1,0 +1,104 @@
+//! The solver's own order of a rank's unknowns, and their division among its threads.
+
+use std::ops::Range;
+
+use crate::comm::{Comm, Halo, Id};
+use crate::sparse::memory;
+use crate::sparse::simd::{prefetch, rows, rows_mut, specialise};
+
+/// The position of an unknown that the solver leaves out.
+pub const LEFT_OUT: u32 = u32::MAX;
+
+/// Gives the caller's unknowns *positions*; each thread owns a run of them.
+pub struct Renumbering {
+    /// The caller's local number at each position.
+    order: Vec<u32>,
+    /// The position of each local number.
+    positions: Vec<u32>,
+    /// Where each thread's run starts, and the end of the last.
+    cuts: Vec<usize>,
+    /// The team rank of this rank's first thread.
+    first_rank: usize,
+}
+
+impl Renumbering {
+    /// `order` lists some of the local numbers below `count`. `comm` is that of the whole rank.
+    pub fn new(comm: &Comm, count: usize, order: Vec<u32>, cuts: Vec<usize>) -> Self {
+        let mut positions = memory::filled(LEFT_OUT, count);
+        for (position, &number) in order.iter().enumerate() {
+            positions[number as usize] = position as u32;
+        }
+        Self {
+            order,
+            positions,
+            first_rank: comm.rank() * (cuts.len() - 1),
+            cuts,
+        }
+    }
+
+    /// As [`Renumbering::new`], in equal runs.
+    pub fn even(comm: &Comm, count: usize, order: Vec<u32>, threads: usize) -> Self {
+        let cuts = (0..=threads).map(|t| order.len() * t / threads).collect();
+        Self::new(comm, count, order, cuts)
+    }
+
+    pub fn positions(&self) -> &[u32] {
+        &self.positions
+    }
+
+    pub fn threads(&self) -> usize {
+        self.cuts.len() - 1
+    }
+
+    /// The positions that a thread owns. Threads are counted within the rank or the team alike.
+    pub fn run(&self, thread: usize) -> Range<usize> {
+        let thread = thread % self.threads();
+        self.cuts[thread]..self.cuts[thread + 1]
+    }
+
+    /// The caller's local numbers of a thread's unknowns.
+    pub fn share(&self, thread: usize) -> &[u32] {
+        &self.order[self.run(thread)]
+    }
+
+    /// The name in the team of one of the caller's local numbers.
+    #[inline]
+    pub fn id(&self, number: usize) -> Id {
+        if self.positions[number] == LEFT_OUT {
+            return Id::NONE;
+        }
+        let position = self.positions[number] as usize;
+        let thread = self.cuts.partition_point(|&cut| cut <= position) - 1;
+        Id::new(self.first_rank + thread, position - self.cuts[thread])
+    }
+
+    /// The names in the team of a halo's ghosts. Collective over the ranks.
+    pub fn ghost_ids(&self, halo: &Halo) -> Vec<Id> {
+        halo.fetched(|number| self.id(number))
+    }
+
+    /// Copies a thread's share of the caller's vector, which has `width` numbers a row.
+    pub fn gather(&self, thread: usize, from: &[f64], to: &mut [f64], width: usize) {
+        specialise!(width, [1, 2, 4, 8], |K| {
+            let from = rows::<_, K>(from);
+            for (to, &number) in rows_mut::<_, K>(to).iter_mut().zip(self.share(thread)) {
+                *to = from[number as usize];
+            }
+        });
+    }
+
+    /// Copies a thread's share back.
+    pub fn scatter(&self, thread: usize, from: &[f64], to: &mut [f64], width: usize) {
+        specialise!(width, [1, 2, 4, 8], |K| {
+            let (share, to) = (self.share(thread), rows_mut::<_, K>(to));
+            for (i, (from, &number)) in rows::<_, K>(from).iter().zip(share).enumerate() {
+                prefetch(to, share.get(i + 16).map_or(0, |&ahead| ahead as usize));
+                to[number as usize] = *from;
+            }
+        });
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.order) + size_of_val(&*self.positions)
+    }
+}

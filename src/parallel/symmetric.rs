@@ -1,0 +1,199 @@
+//! The distributed symmetric matrix that all levels of all hierarchies are stored as.
+
+use std::sync::{Arc, Mutex};
+
+use crate::comm::{Comm, Halo};
+use crate::sparse::simd::{each, plus, rows, rows_mut, specialise};
+use crate::sparse::{Lower, Product, memory};
+
+/// The smallest diagonal entry, relative to the largest, whose row `f32` still holds well.
+const SINGLE_RANGE: f64 = 1e-25;
+
+/// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
+/// ghost block of couplings to other ranks, which both sides hold.
+pub struct Symmetric {
+    pub lower: Lower,
+    /// One value a lane for each row.
+    pub diagonal: Vec<f64>,
+    pub border: Border,
+    pub halo: Arc<Halo>,
+    ghost_values: Mutex<Vec<f64>>,
+}
+
+/// The ghost block, as entries sorted by row: few rows have any.
+#[derive(Default)]
+pub struct Border {
+    /// Each entry's row and ghost, the ghosts counted from 0.
+    pub places: Vec<[u32; 2]>,
+    /// One value a lane for each entry.
+    pub values: Vec<f64>,
+}
+
+impl Symmetric {
+    pub fn new(lower: Lower, diagonal: Vec<f64>, border: Border, halo: Arc<Halo>) -> Self {
+        let ghost_values = Mutex::new(vec![0.0; halo.ghosts().len() * lower.lanes()]);
+        Self {
+            lower,
+            diagonal,
+            border,
+            halo,
+            ghost_values,
+        }
+    }
+
+    pub fn comm(&self) -> &Comm {
+        self.halo.comm()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lower.rows()
+    }
+
+    pub fn lanes(&self) -> usize {
+        self.lower.lanes()
+    }
+
+    /// The entries of this rank's rows, as full storage would count them.
+    pub fn entries(&self) -> usize {
+        self.rows() + 2 * self.lower.entries() + self.border.places.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let border = size_of_val(&*self.border.places) + size_of_val(&*self.border.values);
+        self.lower.bytes() + size_of_val(&*self.diagonal) + border
+    }
+
+    /// Each entry of the ghost block: its row, its column in the extended numbering, its values.
+    pub fn border_entries(&self) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
+        let values = self.border.values.chunks_exact(self.lanes());
+        let entries = self.border.places.iter().zip(values);
+        entries.map(|(&[i, ghost], a)| (i as usize, self.rows() + ghost as usize, a))
+    }
+
+    /// Calls `visit(row, column, values)` for every off-diagonal entry of this rank's rows, with
+    /// columns in the extended numbering.
+    #[inline]
+    pub fn for_each_coupling(&self, mut visit: impl FnMut(usize, usize, &[f64])) {
+        self.lower.for_each(|i, j, a| {
+            visit(i, j, a);
+            visit(j, i, a);
+        });
+        self.border_entries().for_each(|(i, j, a)| visit(i, j, a));
+    }
+
+    /// Moves one of four lanes into a matrix of its own, and leaves zeros in its place.
+    ///
+    /// `signs`, in the extended numbering, sorts the rows into three sets. Couplings between sets
+    /// are dropped, and each set's block is multiplied by its sign.
+    pub fn take_lane(&mut self, lane: usize, signs: &[i8]) -> Self {
+        let factor = |i: usize, j: usize| f64::from(signs[i] * i8::from(signs[i] == signs[j]));
+        let take = |values: &mut [f64; 4]| std::mem::take(&mut values[lane]);
+        let diagonal = rows_mut(&mut self.diagonal).iter_mut().enumerate();
+        let diagonal = memory::collected(diagonal.map(|(i, d)| factor(i, i) * take(d)));
+        let mut border = Border::default();
+        for (&[i, ghost], values) in self
+            .border
+            .places
+            .iter()
+            .zip(rows_mut(&mut self.border.values))
+        {
+            border.places.push([i, ghost]);
+            border
+                .values
+                .push(factor(i as usize, diagonal.len() + ghost as usize) * take(values));
+        }
+        let lower = self
+            .lower
+            .extract(|i, j, values| factor(i, j) * take(values));
+        Self::new(lower, diagonal, border, self.halo.clone())
+    }
+
+    /// Halves the storage if the rows whose diagonal is above `floor` fit the range of `f32`.
+    pub fn narrow(&mut self, floor: &[f64]) {
+        let active = self
+            .diagonal
+            .iter()
+            .zip(floor)
+            .filter(|(d, floor)| d > floor);
+        let least = active.fold(f64::INFINITY, |least, (&d, _)| least.min(d));
+        let most = self.diagonal.iter().fold(0.0, |most, d| d.abs().max(most));
+        if most.is_normal() && least > SINGLE_RANGE * most {
+            self.lower.narrow(most.log2().floor().exp2());
+        }
+    }
+
+    /// `y = A x`. Collective.
+    pub fn multiply(&self, x: &[f64], y: &mut [f64], width: usize) {
+        self.product(None, x, y, width, &mut []);
+    }
+
+    /// `y = A x`, and this rank's share of each `xᵀy`. Collective.
+    pub fn multiply_dot(&self, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {
+        dots.fill(0.0);
+        self.product(None, x, y, width, dots);
+    }
+
+    /// `r = b − A x`. Collective.
+    pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize) {
+        self.product(Some(b), x, r, width, &mut []);
+    }
+
+    /// Subtracts the ghost block's part of `A x` from `r`. Collective.
+    pub fn subtract_border(&self, x: &[f64], r: &mut [f64], width: usize) {
+        self.with_ghosts(x, r, width, -1.0, &mut [], |_, _| ());
+    }
+
+    fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {
+        let (diagonal, sign) = (&self.diagonal, if b.is_some() { -1.0 } else { 1.0 });
+        self.with_ghosts(x, y, width, sign, dots, |y, dots| {
+            self.lower
+                .multiply(Product { diagonal, b, x, y }, width, dots);
+        });
+    }
+
+    /// Does the `local` work while the ghosts of `x` travel, then adds `sign` times the ghost
+    /// block's product to `y`.
+    fn with_ghosts(
+        &self,
+        x: &[f64],
+        y: &mut [f64],
+        width: usize,
+        sign: f64,
+        dots: &mut [f64],
+        mut local: impl FnMut(&mut [f64], &mut [f64]),
+    ) {
+        let per_row = self.lanes() * width;
+        let mut buffer = self.ghost_values.lock().unwrap_or_else(|e| e.into_inner());
+        let ghosts = memory::at_least(&mut buffer, self.halo.ghosts().len() * per_row);
+        self.halo
+            .fetch_while(x, ghosts, per_row, &mut || local(y, dots));
+        self.border
+            .multiply(self.lanes(), width, sign, [x, ghosts], y, dots);
+    }
+}
+
+impl Border {
+    fn multiply(
+        &self,
+        lanes: usize,
+        width: usize,
+        sign: f64,
+        [x, ghosts]: [&[f64]; 2],
+        y: &mut [f64],
+        dots: &mut [f64],
+    ) {
+        specialise!(lanes, width, |L, N| {
+            let (x, ghosts, y) = (rows::<_, N>(x), rows::<_, N>(ghosts), rows_mut::<_, N>(y));
+            let mut energy = [0.0; N];
+            for (&[i, ghost], a) in self.places.iter().zip(rows::<_, L>(&self.values)) {
+                let (i, ghost) = (i as usize, ghosts[ghost as usize]);
+                let term: [f64; N] = each(|n| a[n % L] * ghost[n]);
+                y[i] = plus(y[i], [sign], term);
+                energy = plus(energy, x[i], term);
+            }
+            dots.iter_mut()
+                .zip(energy)
+                .for_each(|(dot, sum)| *dot += sum);
+        });
+    }
+}

@@ -1,0 +1,55 @@
+//! Jacobi, divided by the diagonal or by the row's l1 norm.
+
+use super::{Iterate, Relax, inverses};
+use crate::parallel::Symmetric;
+use crate::sparse::simd::{each, rows, rows_mut, specialise};
+
+pub struct Jacobi {
+    pub(super) inverse: Vec<f64>,
+    lanes: usize,
+}
+
+impl Jacobi {
+    /// Converges only for a small enough weight.
+    pub fn plain(a: &Symmetric, floor: &[f64], weight: f64) -> Self {
+        Self {
+            inverse: inverses(a, floor, weight, |k| a.diagonal[k]),
+            lanes: a.lanes(),
+        }
+    }
+
+    /// Converges for every weight below 2.
+    pub fn l1(a: &Symmetric, floor: &[f64], weight: f64) -> Self {
+        let (mut norms, lanes) = (a.diagonal.clone(), a.lanes());
+        a.for_each_coupling(|i, _, values| {
+            norms[i * lanes..]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(norm, a)| *norm += a.abs());
+        });
+        let inverse = inverses(a, floor, weight, |k| norms[k]);
+        Self { inverse, lanes }
+    }
+
+    /// `x = keep · x + factor · M⁻¹ r`.
+    pub(super) fn blend(&self, keep: f64, factor: f64, r: &[f64], x: &mut [f64], width: usize) {
+        specialise!(self.lanes, width, |L, N| {
+            let operands = rows::<_, N>(r).iter().zip(rows::<_, L>(&self.inverse));
+            for (x, (r, inverse)) in rows_mut::<_, N>(x).iter_mut().zip(operands) {
+                *x = each(|n| keep * x[n] + factor * inverse[n % L] * r[n]);
+            }
+        });
+    }
+}
+
+impl Relax for Jacobi {
+    fn sweep(&self, iterate: &mut Iterate<'_>) {
+        let width = iterate.width;
+        let (r, x) = iterate.correct();
+        self.blend(1.0, 1.0, r, x, width);
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.inverse)
+    }
+}

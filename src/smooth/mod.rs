@@ -1,0 +1,114 @@
+//! Smoothers. Each keeps a cycle symmetric positive definite on any number of ranks.
+
+mod chebyshev;
+mod gauss_seidel;
+mod iterate;
+mod jacobi;
+
+use crate::parallel::Symmetric;
+use crate::sparse::memory;
+use chebyshev::Chebyshev;
+use gauss_seidel::GaussSeidel;
+pub use iterate::{Iterate, Work};
+use jacobi::Jacobi;
+
+/// The point smoothers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relaxation {
+    /// A forward sweep before the coarse correction and a backward sweep after it.
+    GaussSeidel,
+    /// A forward and a backward sweep each time.
+    SymmetricGaussSeidel,
+    L1Jacobi,
+    Jacobi,
+    Chebyshev,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SmootherOptions {
+    /// `None` leaves the choice to setup.
+    pub relaxation: Option<Relaxation>,
+    pub sweeps: usize,
+    /// The damping of Jacobi, or the over-relaxation of Gauss-Seidel.
+    pub weight: f64,
+    pub chebyshev_order: usize,
+    /// The lower part of the spectrum that Chebyshev leaves to the coarse correction.
+    pub chebyshev_fraction: f64,
+}
+
+impl Default for SmootherOptions {
+    fn default() -> Self {
+        Self {
+            relaxation: None,
+            sweeps: 1,
+            weight: 1.0,
+            chebyshev_order: 2,
+            chebyshev_fraction: 0.3,
+        }
+    }
+}
+
+/// Where in a symmetric cycle a smoothing step stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Before,
+    /// The adjoint of `Before`.
+    After,
+    /// In the middle, where it must be its own adjoint.
+    Centre,
+}
+
+/// One sweep of a smoothing method, and its adjoint. Both are collective.
+pub trait Relax: Send + Sync {
+    fn sweep(&self, iterate: &mut Iterate<'_>);
+
+    fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
+        self.sweep(iterate);
+    }
+
+    fn is_self_adjoint(&self) -> bool {
+        true
+    }
+
+    fn bytes(&self) -> usize;
+}
+
+/// A method and how often it sweeps.
+pub struct Smoother {
+    pub method: Box<dyn Relax>,
+    pub sweeps: usize,
+}
+
+impl Smoother {
+    /// Rows whose diagonal is not above `floor` are left alone; an empty floor is zero. Collective.
+    pub fn new(a: &Symmetric, floor: &[f64], options: &SmootherOptions) -> Self {
+        let weight = options.weight;
+        let method: Box<dyn Relax> = match options.relaxation.unwrap_or(Relaxation::GaussSeidel) {
+            Relaxation::GaussSeidel => Box::new(GaussSeidel::new(a, floor, weight, false)),
+            Relaxation::SymmetricGaussSeidel => Box::new(GaussSeidel::new(a, floor, weight, true)),
+            Relaxation::L1Jacobi => Box::new(Jacobi::l1(a, floor, weight)),
+            Relaxation::Jacobi => Box::new(Jacobi::plain(a, floor, weight)),
+            Relaxation::Chebyshev => Box::new(Chebyshev::new(a, floor, options)),
+        };
+        let sweeps = options.sweeps;
+        Self { method, sweeps }
+    }
+
+    pub fn smooth(&self, side: Side, iterate: &mut Iterate<'_>) {
+        if side != Side::After {
+            (0..self.sweeps).for_each(|_| self.method.sweep(iterate));
+        }
+        if side == Side::After || side == Side::Centre && !self.method.is_self_adjoint() {
+            (0..self.sweeps).for_each(|_| self.method.adjoint_sweep(iterate));
+        }
+    }
+}
+
+/// `weight / divisor(k)` for each diagonal entry `k` above its floor, and zero for the others.
+fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisor: impl Fn(usize) -> f64) -> Vec<f64> {
+    let inverse = |(k, &d): (usize, &f64)| {
+        let is_active = d > floor.get(k).map_or(0.0, |&floor| floor) && d.is_normal();
+        if is_active { weight / divisor(k) } else { 0.0 }
+    };
+    memory::collected(a.diagonal.iter().enumerate().map(inverse))
+}

@@ -1,0 +1,123 @@
+//! The safe Rust API, which the C API wraps.
+
+mod input;
+mod rows;
+mod solve;
+
+use crate::engine::{Engine, Problem};
+use crate::error::fail;
+use crate::options::Options;
+use crate::report::{Convergence, Report};
+use crate::{Comm, Result};
+use input::StoredGeometry;
+use rows::Copied;
+pub use rows::Rows;
+
+/// Hears of each iteration's number and relative residual.
+type Progress = Box<dyn FnMut(usize, f64) + Send>;
+
+/// A solver for one distributed system.
+///
+/// It copies what it is given. Every method that returns a [`Result`] is collective, except
+/// [`Solver::set_option`], and gives the same error on all ranks; the solver is then as it was, or
+/// in need of [`Solver::setup`].
+pub struct Solver {
+    comm: Comm,
+    options: Options,
+    matrix: Option<Copied>,
+    gradient: Option<Copied>,
+    geometry: Option<StoredGeometry>,
+    engine: Option<Engine>,
+    /// Whether the engine was set up from the present input.
+    is_current: bool,
+    results: Vec<Convergence>,
+    progress: Option<Progress>,
+}
+
+impl Solver {
+    /// A solver on the given ranks, with the options in `AUXMAX_OPTIONS`.
+    pub fn new(comm: &Comm) -> Result<Self> {
+        let mut options = Options::default();
+        comm.agree(options.read_environment())?;
+        Ok(Self {
+            comm: comm.clone(),
+            options,
+            matrix: None,
+            gradient: None,
+            geometry: None,
+            engine: None,
+            is_current: false,
+            results: Vec::new(),
+            progress: None,
+        })
+    }
+
+    pub fn comm(&self) -> &Comm {
+        &self.comm
+    }
+
+    /// Sets an option of [`option_table`](crate::option_table). All ranks must end up with the same.
+    pub fn set_option(&mut self, name: &str, value: &str) -> Result<()> {
+        self.options.set(name, value)
+    }
+
+    /// Has `progress` called with each iteration's number and largest relative residual.
+    pub fn on_iteration(&mut self, progress: impl FnMut(usize, f64) + Send + 'static) {
+        self.progress = Some(Box::new(progress));
+    }
+
+    /// Builds the preconditioner. If only the matrix's values have changed since the last time,
+    /// this does what [`Solver::update`] does.
+    pub fn setup(&mut self) -> Result<&Report> {
+        self.set_up_with(Engine::refresh)
+    }
+
+    /// Takes new values for the matrix, in the order in which the old ones were given, and sets up
+    /// again. It keeps the orderings, and each coarsening that still fits.
+    pub fn update(&mut self, values: &[f64]) -> Result<&Report> {
+        let Some(copied) = &mut self.matrix else {
+            fail!(OutOfOrder, "there is no matrix to update; set one first");
+        };
+        self.comm.agree(copied.check_values(values))?;
+        copied.replace_values(values);
+        self.set_up_with(if self.is_current {
+            Engine::update
+        } else {
+            Engine::refresh
+        })
+    }
+
+    /// What the last setup found and built.
+    pub fn report(&self) -> Option<&Report> {
+        self.engine.as_ref().map(Engine::report)
+    }
+
+    /// How the last solve went, for each of its right-hand sides.
+    pub fn results(&self) -> &[Convergence] {
+        &self.results
+    }
+
+    fn set_up_with(
+        &mut self,
+        again: fn(Engine, &Problem<'_>, &Options) -> Result<Engine>,
+    ) -> Result<&Report> {
+        let Some(copied) = &self.matrix else {
+            fail!(
+                OutOfOrder,
+                "the matrix has not been set; set it before setup"
+            );
+        };
+        let problem = Problem {
+            gradient: self.gradient.as_ref().map(|g| &g.matrix),
+            geometry: self.geometry.as_ref().map(StoredGeometry::borrowed),
+            ..Problem::new(&copied.matrix)
+        };
+        self.is_current = false;
+        let engine = match self.engine.take() {
+            Some(engine) => again(engine, &problem, &self.options)?,
+            None => Engine::setup(&self.comm, &problem, &self.options)?,
+        };
+        self.is_current = true;
+        Ok(self.engine.insert(engine).report())
+    }
+}

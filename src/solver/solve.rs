@@ -1,0 +1,184 @@
+//! The calls that use a set-up solver.
+
+use std::time::Instant;
+
+use super::Solver;
+use crate::Result;
+use crate::engine::Engine;
+use crate::error::fail;
+use crate::krylov::{MAX_WIDTH, Method, Norm};
+use crate::options::Options;
+use crate::report::Convergence;
+use crate::sparse::memory;
+
+impl Solver {
+    /// Solves `A x = b` for this rank's parts of both.
+    ///
+    /// It succeeds only if the true residual is within the tolerance. If the iteration falls short,
+    /// `x` holds the best iterate and [`Solver::results`] its history; after any other error, `x`
+    /// is untouched.
+    pub fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<&Convergence> {
+        Ok(&self.solve_many(1, b, x)?[0])
+    }
+
+    /// As [`Solver::solve`], for `count` right-hand sides stored one after another. CG takes up to
+    /// eight through each pass over the matrices. The error is that of the first that fell short.
+    pub fn solve_many(&mut self, count: usize, b: &[f64], x: &mut [f64]) -> Result<&[Convergence]> {
+        self.results.clear();
+        self.check_call(count, b, x, "the right-hand side")?;
+        self.options.check_same(&self.comm)?;
+        let method = self.options.real_method(1);
+        let engine = self.engine.as_ref().expect("the call was checked");
+        let is_cg = matches!(method, Method::Cg(_));
+        if let Some(obstacle) = engine.report().obstacle.as_ref().filter(|_| is_cg) {
+            return Err(obstacle.clone());
+        } else if !is_cg && self.options.norm != Norm::Euclidean {
+            fail!(
+                InvalidValue,
+                "only cg can stop on the preconditioned norm; set norm=euclidean"
+            );
+        }
+        if self.options.initial_guess {
+            self.comm
+                .agree(check_finite(x, engine.rows(), "the initial guess"))?;
+        }
+        let (rows, batch) = (engine.rows(), if is_cg { MAX_WIDTH } else { 1 });
+        for first in (0..count).step_by(batch) {
+            let last = count.min(first + batch);
+            self.solve_batch(
+                last - first,
+                &b[first * rows..last * rows],
+                &mut x[first * rows..last * rows],
+            );
+        }
+        match self
+            .results
+            .iter()
+            .find_map(|result| result.failure.clone())
+        {
+            Some(failure) => Err(failure),
+            None => Ok(&self.results),
+        }
+    }
+
+    /// `z = B r`: the preconditioner alone, which is linear, symmetric and positive definite.
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
+        self.check_call(1, r, z, "the residual")?;
+        self.engine
+            .as_mut()
+            .expect("the call was checked")
+            .apply(r, z, 1);
+        Ok(())
+    }
+
+    /// Checks that the solver is set up and that the vectors fit it, in one reduction.
+    fn check_call(&self, count: usize, input: &[f64], output: &[f64], name: &str) -> Result<()> {
+        let check = |engine: Option<&Engine>, options: &Options| {
+            let Some(engine) = engine.filter(|_| self.is_current) else {
+                fail!(
+                    OutOfOrder,
+                    "the solver is not set up for its present input; call setup first"
+                );
+            };
+            if !options.sets_up_like(engine.options()) {
+                fail!(
+                    OutOfOrder,
+                    "an option of the preconditioner has changed; call setup again"
+                );
+            }
+            let (rows, lengths) = (engine.rows(), [input.len(), output.len()]);
+            if count == 0 || lengths.map(Some) != [rows.checked_mul(count); 2] {
+                fail!(
+                    SizeMismatch,
+                    "{name} and the result have {lengths:?} entries on a rank that needs {count} times {rows}"
+                );
+            }
+            check_finite(input, rows, name)
+        };
+        self.comm.agree(check(self.engine.as_ref(), &self.options))
+    }
+
+    /// Solves for up to [`MAX_WIDTH`] right-hand sides at once.
+    fn solve_batch(&mut self, count: usize, b: &[f64], x: &mut [f64]) {
+        let (started, before) = (Instant::now(), self.comm.traffic());
+        let (options, progress) = (&self.options, &mut self.progress);
+        let engine = self.engine.as_mut().expect("the call was checked");
+        let (rows, width) = (engine.rows(), count.next_power_of_two());
+        let (method, control) = (options.real_method(width), options.control());
+        let prints = if self.comm.rank() == 0 {
+            options.print
+        } else {
+            0
+        };
+        let mut monitor = |iteration: usize, residuals: &[f64], _: &[f64]| {
+            let residual = residuals.iter().copied().fold(0.0, f64::max);
+            if prints > 1 {
+                println!("iteration {iteration:4}: relative residual {residual:.3e}");
+            }
+            progress
+                .iter_mut()
+                .for_each(|progress| progress(iteration, residual));
+        };
+        if !options.initial_guess {
+            x.fill(0.0);
+        }
+        let outcomes = if width == 1 {
+            engine.solve(&method, &control, b, x, &mut monitor)
+        } else {
+            let mut lanes = interleaved(x, rows, width);
+            let outcomes = engine.solve(
+                &method,
+                &control,
+                &interleaved(b, rows, width),
+                &mut lanes,
+                &mut monitor,
+            );
+            for (i, row) in lanes.chunks_exact(width).enumerate() {
+                (0..count).for_each(|k| x[k * rows + i] = row[k]);
+            }
+            outcomes
+        };
+        let (seconds, after) = (started.elapsed().as_secs_f64(), self.comm.traffic());
+        for (k, outcome) in outcomes.into_iter().take(count).enumerate() {
+            let result = Convergence {
+                failure: engine.verdict(&outcome, &control, &b[k * rows..][..rows]),
+                iterations: outcome.iterations,
+                residual: outcome.residual,
+                history: outcome.history,
+                seconds,
+                reductions: after.reductions - before.reductions,
+                messages_sent: after.messages - before.messages,
+                bytes_sent: after.bytes - before.bytes,
+            };
+            if prints > 0 {
+                println!("{result}");
+            }
+            self.results.push(result);
+        }
+    }
+}
+
+/// Vectors of `rows` entries, side by side in `width` lanes. Spare lanes are zero.
+fn interleaved(vectors: &[f64], rows: usize, width: usize) -> Vec<f64> {
+    let (mut lanes, count) = (memory::zeros(rows * width), vectors.len() / rows.max(1));
+    for (i, row) in lanes.chunks_exact_mut(width).enumerate() {
+        (0..count).for_each(|k| row[k] = vectors[k * rows + i]);
+    }
+    lanes
+}
+
+fn check_finite(vectors: &[f64], rows: usize, name: &str) -> Result<()> {
+    if vectors
+        .iter()
+        .fold(true, |finite, value| finite & value.is_finite())
+    {
+        return Ok(());
+    }
+    let at = vectors.iter().take_while(|value| value.is_finite()).count();
+    fail!(
+        NotFinite,
+        "{name} holds {} in a rank's row {}; give finite numbers",
+        vectors[at],
+        at % rows
+    )
+}

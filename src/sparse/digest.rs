@@ -1,0 +1,37 @@
+//! A fast checksum of arrays, to tell whether an input has changed without keeping a copy.
+
+/// Four independent chains, so that it runs at the speed of memory. Each step is a bijection of
+/// the chain, so a change in one word always changes the result.
+#[derive(Default)]
+pub struct Digest([u64; 4]);
+
+impl Digest {
+    pub fn of_text(text: &str) -> u64 {
+        let mut digest = Self::default();
+        digest.add(text.as_bytes(), u64::from);
+        digest.finish()
+    }
+
+    #[inline]
+    pub fn add<T: Copy>(&mut self, items: &[T], word: impl Fn(T) -> u64) {
+        let (blocks, rest) = items.as_chunks::<4>();
+        let mut chains = self.0;
+        for block in blocks {
+            chains = [0, 1, 2, 3].map(|k| mix(chains[k], word(block[k])));
+        }
+        chains[0] = rest.iter().map(|&item| word(item)).fold(chains[0], mix);
+        chains[1] = mix(chains[1], items.len() as u64);
+        self.0 = chains;
+    }
+
+    pub fn finish(&self) -> u64 {
+        self.0.into_iter().fold(0, mix)
+    }
+}
+
+#[inline(always)]
+fn mix(chain: u64, word: u64) -> u64 {
+    (chain ^ word)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        .rotate_left(29)
+}

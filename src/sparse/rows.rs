@@ -1,0 +1,70 @@
+//! Rectangular operators, given by a rule for their rows so that they need not be stored.
+
+use super::Csr;
+use super::simd::{Stored, each, rows, rows_mut, specialise};
+
+/// `L` matrices from a coarse space to a fine one that share a pattern. No row repeats a column.
+pub trait Rows<const L: usize>: Send + Sync {
+    /// Whether a row has only a few entries, which changes the best way to form products.
+    const SHORT: bool = false;
+
+    fn count(&self) -> usize;
+    fn row(&self, i: usize) -> impl Iterator<Item = (usize, [f64; L])>;
+}
+
+impl<T: Stored> Rows<1> for Csr<T> {
+    fn count(&self) -> usize {
+        self.rows()
+    }
+
+    #[inline(always)]
+    fn row(&self, i: usize) -> impl Iterator<Item = (usize, [f64; 1])> {
+        Csr::row(self, i).map(|(j, weight)| (j, [weight.into()]))
+    }
+}
+
+/// Runs `$kernel` with `K` numbers in a fine row and `N = L K` in a coarse one.
+macro_rules! with_widths {
+    ($L:ident, $width:expr, |$K:ident, $N:ident| $kernel:expr) => {
+        if const { $L == 1 } {
+            specialise!($width, [1, 2, 4, 8, 16, 32], |$K| {
+                const $N: usize = $K;
+                $kernel
+            })
+        } else {
+            specialise!($width, [1, 2, 4, 8], |$K| {
+                const $N: usize = 4 * $K;
+                $kernel
+            })
+        }
+    };
+}
+
+/// `coarse = Pᵀ fine`, with one lane of `coarse` for each matrix.
+pub fn restrict<const L: usize>(p: &impl Rows<L>, fine: &[f64], coarse: &mut [f64], width: usize) {
+    coarse.fill(0.0);
+    with_widths!(L, width, |K, N| {
+        let coarse = rows_mut::<_, N>(coarse);
+        for (i, fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
+            for (j, weight) in p.row(i) {
+                let sum = coarse[j];
+                coarse[j] = each(|n| sum[n] + weight[n % L] * fine[n / L]);
+            }
+        }
+    });
+}
+
+/// `fine += P coarse`, summed over the lanes.
+pub fn prolong<const L: usize>(p: &impl Rows<L>, coarse: &[f64], fine: &mut [f64], width: usize) {
+    with_widths!(L, width, |K, N| {
+        let coarse = rows::<_, N>(coarse);
+        for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
+            let mut sum = [0.0; N];
+            for (j, weight) in p.row(i) {
+                sum = super::simd::plus(sum, weight, coarse[j]);
+            }
+            let lanes = rows::<_, L>(&sum);
+            *fine = each(|k| lanes[k].iter().fold(fine[k], |total, lane| total + lane));
+        }
+    });
+}

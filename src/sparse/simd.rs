@@ -1,0 +1,102 @@
+//! Short vectors, and the choice of instruction set at run time.
+//!
+//! A vector holds `N = lanes × width` numbers for each row. *Lanes* are matrices that share a
+//! pattern, one value each in every entry; *width* counts right-hand sides. Number `n` of a row
+//! belongs to lane `n % lanes`. Kernels are plain loops over `[f64; N]`, which the compiler turns
+//! into vector instructions. None fuses a multiply with an add, so all machines give the same bits.
+
+/// The numbers of right-hand sides that the kernels take at once.
+pub const WIDTHS: [usize; 4] = [1, 2, 4, 8];
+
+/// Runs an inlined kernel, compiled for AVX2 if this processor has it.
+#[inline(always)]
+pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: the processor has just reported AVX2.
+        return unsafe { with_avx2(kernel) };
+    }
+    #[inline(never)]
+    fn plain<R>(kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+    plain(kernel)
+}
+
+/// Runs `$kernel` through [`dispatch`] with the listed constants set to the matching case.
+macro_rules! specialise {
+    ($value:expr, [$($case:literal),*], |$N:ident| $kernel:expr) => {
+        match $value {
+            $($case => {
+                const $N: usize = $case;
+                $crate::sparse::simd::dispatch(#[inline(always)] || $kernel)
+            })*
+            other => unreachable!("no kernel takes {other} numbers a row"),
+        }
+    };
+    ($lanes:expr, $width:expr, |$L:ident, $N:ident| $kernel:expr) => {
+        if $lanes == 1 {
+            const $L: usize = 1;
+            specialise!($width, [1, 2, 4, 8, 16, 32], |$N| $kernel)
+        } else {
+            const $L: usize = 4;
+            specialise!($L * $width, [4, 8, 16, 32], |$N| $kernel)
+        }
+    };
+}
+pub(crate) use specialise;
+
+/// A type that matrices are stored in. Arithmetic is always in `f64`, so narrow storage perturbs
+/// a preconditioner's matrices but leaves it linear and symmetric.
+pub trait Stored: Copy + Default + Into<f64> + Send + Sync {}
+impl Stored for f32 {}
+impl Stored for f64 {}
+
+/// `[f(0), …, f(N − 1)]`, in a form that always inlines.
+#[inline(always)]
+pub fn each<const N: usize>(f: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut result = [0.0; N];
+    for (n, result) in result.iter_mut().enumerate() {
+        *result = f(n);
+    }
+    result
+}
+
+#[inline(always)]
+pub fn widen<T: Stored, const L: usize>(value: &[T; L]) -> [f64; L] {
+    each(|l| value[l].into())
+}
+
+/// `sum + a x`, lane by lane.
+#[inline(always)]
+pub fn plus<const L: usize, const N: usize>(sum: [f64; N], a: [f64; L], x: [f64; N]) -> [f64; N] {
+    each(|n| sum[n] + a[n % L] * x[n])
+}
+
+/// A vector as its rows.
+#[inline(always)]
+pub fn rows<T, const N: usize>(vector: &[T]) -> &[[T; N]] {
+    vector.as_chunks().0
+}
+
+#[inline(always)]
+pub fn rows_mut<T, const N: usize>(vector: &mut [T]) -> &mut [[T; N]] {
+    vector.as_chunks_mut().0
+}
+
+/// Hints that `items[at]` will soon be read. `at` may be out of bounds.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch accesses nothing, and is allowed for any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, at);
+}
