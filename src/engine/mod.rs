@@ -2,6 +2,7 @@
 //! caller's vectors into theirs and back. It borrows its input only while it sets up.
 
 mod diagnosis;
+mod dump;
 mod part;
 mod problem;
 mod setup;
@@ -14,6 +15,7 @@ use crate::maxwell::FixedRows;
 use crate::options::Options;
 use crate::parallel::{Matrix, Plan, Renumbering};
 use crate::report::Report;
+use dump::Dump;
 use part::Part;
 pub use problem::Problem;
 pub use solve::Monitor;
@@ -31,6 +33,7 @@ pub struct Engine {
     /// A digest of `G` and the geometry, by which a later setup knows them again.
     nodal_digest: u64,
     report: Report,
+    dump: Option<Dump>,
 }
 
 /// Where the caller's rows and columns are in the team.
@@ -67,6 +70,9 @@ impl Engine {
         });
         self.hand_back(z, width);
         self.fixed.divide(r, z, width);
+        if let Some(dump) = self.dump.as_mut().filter(|_| width == 1) {
+            dump.application(r, z);
+        }
     }
 
     /// Copies the threads' solutions into the caller's vector.

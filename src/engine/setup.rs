@@ -4,7 +4,7 @@ use super::diagnosis::{self, Asymmetry};
 use super::part::{Part, Preconditioner};
 use super::problem::check_square;
 use super::summary::Stopwatch;
-use super::{Engine, Layout, Problem};
+use super::{Dump, Engine, Layout, Problem};
 use crate::Result;
 use crate::amg::{Hierarchy, Operator};
 use crate::comm::{Comm, Halo, Team};
@@ -23,6 +23,7 @@ impl Engine {
     pub fn setup(comm: &Comm, problem: &Problem<'_>, options: &Options) -> Result<Self> {
         let (mut clock, a) = (Stopwatch::start(), problem.matrix);
         let maxwell = problem.check(comm, options)?;
+        let dump = Dump::begin(comm, problem, options)?;
         let halo = column_halo(comm, a, "the matrix")?;
         let input = maxwell
             .map(|(g, geometry)| NodalInput::new(comm, a.row_count(), g, geometry))
@@ -54,6 +55,7 @@ impl Engine {
             general: None,
             nodal_digest: problem.nodal_digest(),
             report: Default::default(),
+            dump,
         };
         clock.lap("ordering");
         engine.build(a, nodal, clock, false)?;
@@ -94,6 +96,7 @@ impl Engine {
             drop(self);
             return Self::setup(&comm, problem, options);
         }
+        self.dump = Dump::begin(&comm, problem, options)?;
         if comm.any(a.ghost_columns != self.layout.ghost_columns) {
             self.layout = Layout::new(
                 a,

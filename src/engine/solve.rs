@@ -27,6 +27,9 @@ impl Engine {
         x: &mut [f64],
         monitor: &mut Monitor<'_>,
     ) -> Vec<Outcome> {
+        if let Some(dump) = &mut self.dump {
+            dump.solve(method, control, b, x);
+        }
         let width = method.width();
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {

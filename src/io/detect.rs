@@ -1,5 +1,6 @@
 //! Which format a name stands for. The content decides, not the extension.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::hypre::FileSet;
@@ -73,6 +74,11 @@ pub fn files_behind(path: &Path) -> Vec<PathBuf> {
         Ok(Some(set)) => set.files(),
         _ => vec![split_choice(path).0],
     }
+}
+
+/// The rows and the columns that `rank` had, if `path` names IJ files from as many `ranks`.
+pub fn share_as_written(path: &Path, rank: usize, ranks: usize) -> Option<[Range<u64>; 2]> {
+    FileSet::named(path).ok()??.share_as_written(rank, ranks)
 }
 
 /// `system.bin#2` is the second matrix, or vector, of `system.bin`.

@@ -25,8 +25,8 @@ mod text;
 mod write;
 
 pub use dense::{DenseRows, Expected, Meaning, read_dense};
-pub use detect::files_behind;
+pub use detect::{files_behind, share_as_written};
 pub use error::{Error, Result};
-pub use output::Output;
+pub use output::{Bytes, Output};
 pub use sparse::{SparseRows, even_share, read_sparse};
 pub use write::{DenseWriter, write_sparse};

@@ -73,6 +73,7 @@ pub struct Options {
     pub tuning: Tuning,
     pub overlay: bool,
     pub dump: Option<PathBuf>,
+    pub dump_limit: usize,
 }
 
 impl Default for Options {
@@ -99,6 +100,7 @@ impl Default for Options {
             tuning: Tuning::Default,
             overlay: true,
             dump: None,
+            dump_limit: 10,
         }
     }
 }
@@ -140,6 +142,7 @@ impl Options {
         choices(self) == choices(other)
             && hierarchies(self) == hierarchies(other)
             && self.cycle == other.cycle
+            && self.dump == other.dump
     }
 
     /// Ranks with different options would wait for each other for ever. Collective.

@@ -42,7 +42,6 @@ const SOLVE: &[Entry<Options>] = entries! {
     "initial_guess" => initial_guess, "on starts from the x passed in; off starts from zero.";
     "project_rhs" => project_rhs, "on first removes the part of the right-hand side that a singular matrix cannot produce.";
     "print" => print [0, 2], "On rank 0, 1 prints the hierarchy and the result, and 2 every iteration too.";
-    "dump" => dump, "A folder to write the system and the options to, for auxmax solve to replay.";
     "tuning" => tuning, "In the hypre libraries: default follows a program's hypre options unless all are at their defaults, auto never follows them, literal always does.";
     "overlay" => overlay, "off makes the overlay step aside, so that hypre's own AMS runs.";
 };
@@ -59,6 +58,8 @@ const SETUP: &[Entry<Options>] = entries! {
     "chebyshev_order" => smoother.chebyshev_order [1, 20], "The degree of the Chebyshev smoother on the edges.";
     "chebyshev_fraction" => smoother.chebyshev_fraction [0.001, 0.99], "The lower part of the spectrum that it leaves alone.";
     "patches" => patches, "on adds exact solves along the short edges of flat or stretched cells to the smoother. auto does so where setup finds such cells.";
+    "dump" => dump, "A folder to write the system, its first right-hand side and the options to, for auxmax solve to replay. Later setups go to its folders 2, 3 and so on.";
+    "dump_limit" => dump_limit, "The most setups that a program dumps.";
 };
 
 /// Each of these has three names: `amg.` sets it for every hierarchy, `gradient.` for that of the

@@ -27,6 +27,8 @@ pub struct Solver {
     matrix: Option<Copied>,
     gradient: Option<Copied>,
     geometry: Option<StoredGeometry>,
+    /// hypre's alpha and beta Poisson matrices.
+    poisson: [Option<Copied>; 2],
     engine: Option<Engine>,
     /// Whether the engine was set up from the present input.
     is_current: bool,
@@ -45,6 +47,7 @@ impl Solver {
             matrix: None,
             gradient: None,
             geometry: None,
+            poisson: [None, None],
             engine: None,
             is_current: false,
             results: Vec::new(),
@@ -110,6 +113,8 @@ impl Solver {
         let problem = Problem {
             gradient: self.gradient.as_ref().map(|g| &g.matrix),
             geometry: self.geometry.as_ref().map(StoredGeometry::borrowed),
+            alpha_poisson: self.poisson[0].as_ref().map(|p| &p.matrix),
+            beta_poisson: self.poisson[1].as_ref().map(|p| &p.matrix),
             ..Problem::new(&copied.matrix)
         };
         self.is_current = false;

@@ -9,6 +9,9 @@ use super::{ij, length, plain_or_packed};
 use crate::io::sink::{Shape, Sink};
 use crate::io::{Error, Result};
 
+/// Rows and columns.
+type Ranges = [Range<i64>; 2];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Ij,
@@ -120,10 +123,19 @@ impl FileSet {
         }
     }
 
-    /// As in hypre, a rank's own entry replaces an earlier one, and one in another's row is added.
-    fn read_ij(&self, sink: &mut dyn Sink) -> Result<()> {
-        let (mut rows, mut columns) = (0..0, 0..0);
-        let mut is_matrix = None;
+    /// The rows and the columns that `rank` had, from 0, if this is an IJ set from so many `ranks`.
+    pub fn share_as_written(&self, rank: usize, ranks: usize) -> Option<[Range<u64>; 2]> {
+        let is_alike = self.kind == Kind::Ij && self.ranks == ranks;
+        let (all, each) = is_alike.then(|| self.ij_ranges())?.ok()?;
+        Some([0, 1].map(|side| match &each[rank][side] {
+            own if own.is_empty() => 0..0,
+            own => (own.start - all[side].start) as u64..(own.end - all[side].start) as u64,
+        }))
+    }
+
+    /// The rows and columns of the whole, and of each rank. The ranks may come in any order.
+    fn ij_ranges(&self) -> Result<(Ranges, Vec<Ranges>)> {
+        let (mut each, mut is_matrix) = (Vec::new(), None);
         for rank in 0..self.ranks {
             let file = ij::File::open(self.ij_name(rank))?;
             if *is_matrix.get_or_insert(file.columns.is_some()) != file.columns.is_some() {
@@ -131,13 +143,23 @@ impl FileSet {
                     .text
                     .error("the set mixes files of a matrix and of a vector"));
             }
-            let fault = |cause| file.text.error(cause);
-            extend(&mut rows, &file.rows, "rows").map_err(fault)?;
-            match &file.columns {
-                Some(own) => extend(&mut columns, own, "columns").map_err(fault)?,
-                None => columns = 0..1,
+            each.push([file.rows, file.columns.unwrap_or(0..i64::from(rank == 0))]);
+        }
+        let mut all = [0..0, 0..0];
+        for (side, what) in ["rows", "columns"].into_iter().enumerate() {
+            let mut order: Vec<usize> = (0..self.ranks).collect();
+            order.sort_by_key(|&rank| each[rank][side].start);
+            for rank in order {
+                let fault = |cause| Error::at(&self.ij_name(rank), 1, cause);
+                extend(&mut all[side], &each[rank][side], what).map_err(fault)?;
             }
         }
+        Ok((all, each))
+    }
+
+    /// As in hypre, a rank's own entry replaces an earlier one, and one in another's row is added.
+    fn read_ij(&self, sink: &mut dyn Sink) -> Result<()> {
+        let ([rows, columns], _) = self.ij_ranges()?;
         let shape = Shape::new(length(&rows), length(&columns), false);
         sink.begin(shape).map_err(|cause| self.misfit(cause))?;
 

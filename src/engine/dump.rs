@@ -1,0 +1,319 @@
+//! The `dump` option: a system, its first right-hand side and its options, for `auxmax solve`.
+//!
+//! Each rank writes its own rows as hypre's IJ files, named after the command's flags.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::Problem;
+use crate::io::{self, Output, hypre::ij};
+use crate::krylov::{Control, Method};
+use crate::maxwell::Geometry;
+use crate::options::{Krylov, Options};
+use crate::parallel::Matrix;
+use crate::{Comm, Result};
+
+const OPTIONS_FILE: &str = "options.txt";
+
+/// How the names of a dump's other files begin.
+const INPUTS: [&str; 10] = [
+    "matrix",
+    "companion",
+    "gradient",
+    "coordinates",
+    "constant-fields",
+    "interpolation",
+    "alpha-poisson",
+    "beta-poisson",
+    "rhs",
+    "guess",
+];
+
+/// Successive residuals of CG are orthogonal in the preconditioner's inner product. A cosine above
+/// this is from another method, or from the next solve.
+const ORTHOGONAL: f64 = 1e-2;
+
+/// A dump that has its system, and waits for the right-hand side. Its methods are collective.
+pub struct Dump {
+    comm: Comm,
+    folder: PathBuf,
+    first_row: u64,
+    options: Options,
+    stage: Stage,
+}
+
+enum Stage {
+    AwaitingRhs,
+    /// The caller runs a Krylov method of its own, and has been given `z` for its last `r`.
+    Watching {
+        rhs_norm: f64,
+        z: Vec<f64>,
+        r_dot_z: f64,
+        steps: usize,
+        least: f64,
+    },
+    Complete,
+}
+
+impl Dump {
+    /// Writes the system, if the options ask for it.
+    pub fn begin(comm: &Comm, problem: &Problem<'_>, options: &Options) -> Result<Option<Self>> {
+        let Some(root) = &options.dump else {
+            return Ok(None);
+        };
+        let number = comm.total(if comm.rank() == 0 {
+            count_setup(root)
+        } else {
+            0
+        });
+        if number > options.dump_limit as u64 {
+            return Ok(None);
+        }
+        let dump = Self {
+            comm: comm.clone(),
+            folder: if number == 1 {
+                root.clone()
+            } else {
+                root.join(number.to_string())
+            },
+            first_row: problem.matrix.rows.start,
+            options: options.clone(),
+            stage: Stage::AwaitingRhs,
+        };
+        comm.agree(dump.make_room().map_err(Into::into))?;
+        comm.agree(dump.write_system(problem).map_err(Into::into))?;
+        comm.agree(dump.write_options().map_err(Into::into))?;
+        Ok(Some(dump))
+    }
+
+    /// Records the first solve: its right-hand sides, its guess and its stopping rule.
+    pub fn solve(&mut self, method: &Method, control: &Control, b: &[f64], guess: &[f64]) {
+        if !matches!(self.stage, Stage::AwaitingRhs) {
+            return;
+        }
+        self.stage = Stage::Complete;
+        // A fixed number of cycles is a preconditioner inside a solve that is not seen here.
+        if *method != Method::Stationary || control.tolerance > 0.0 {
+            self.adopt(method, control);
+        }
+        self.options.initial_guess = self.comm.any(guess.iter().any(|&x| x != 0.0));
+        warn(self.write_vectors("rhs", method, b));
+        if self.options.initial_guess {
+            warn(self.write_vectors("guess", method, guess));
+        }
+        warn(self.write_options());
+    }
+
+    /// Records `z = B r` for a caller with its own Krylov method, which never shows its right-hand
+    /// side or its tolerance. The first `r` is the right-hand side. For as long as the later ones
+    /// are the residuals of CG, the tolerance is set just below the least of them.
+    pub fn application(&mut self, r: &[f64], z: &[f64]) {
+        let dot = |x: &[f64]| self.comm.sum(r.iter().zip(x).map(|(r, x)| r * x).sum());
+        let (rhs_norm, steps, least) = match &self.stage {
+            Stage::Complete => return,
+            Stage::AwaitingRhs if dot(r) == 0.0 => return,
+            Stage::AwaitingRhs => {
+                warn(self.write_vector("rhs", self.first_row, r));
+                (dot(r).sqrt(), 0, 1.0)
+            }
+            Stage::Watching {
+                rhs_norm,
+                z: earlier,
+                r_dot_z,
+                steps,
+                least,
+            } => {
+                let cosine = dot(earlier) / r_dot_z.sqrt() / dot(z).sqrt();
+                if cosine.abs() < ORTHOGONAL {
+                    (*rhs_norm, steps + 1, least.min(dot(r).sqrt() / rhs_norm))
+                } else if *steps == 0 {
+                    // hypre's CG applies the preconditioner to b before it begins.
+                    (*rhs_norm, 1, *least)
+                } else {
+                    self.stage = Stage::Complete;
+                    return;
+                }
+            }
+        };
+        let (z, r_dot_z) = (z.to_vec(), dot(z));
+        self.stage = Stage::Watching {
+            rhs_norm,
+            z,
+            r_dot_z,
+            steps,
+            least,
+        };
+        if steps > 1 {
+            self.options.tolerance = format!("{:.1e}", 0.9 * least).parse().unwrap_or(least);
+            warn(self.write_options());
+        }
+    }
+
+    /// The hypre libraries have their own settings for what these options decide.
+    fn adopt(&mut self, method: &Method, control: &Control) {
+        let options = &mut self.options;
+        options.tolerance = control.tolerance.clamp(0.0, 1.0);
+        options.absolute_tolerance = control.absolute_tolerance;
+        options.max_iterations = control.max_iterations;
+        options.norm = method.norm();
+        options.krylov = Some(match method {
+            Method::Cg(_) => Krylov::Cg,
+            Method::Cocg(_) => Krylov::Cocg,
+            Method::Cocr(_) => Krylov::Cocr,
+            Method::Minres => Krylov::Minres,
+            Method::BiCgStab => Krylov::BiCgStab,
+            Method::Stationary => Krylov::None,
+            Method::Gmres(gmres) => {
+                options.restart = gmres.restart;
+                Krylov::Gmres
+            }
+        });
+    }
+
+    /// Makes the folder, and removes what an earlier dump left there, perhaps from more ranks.
+    fn make_room(&self) -> io::Result<()> {
+        let is_of_a_dump = |name: &str| {
+            let (stem, rank) = name.rsplit_once('.').unwrap_or_default();
+            let stem = stem
+                .trim_end_matches(|c: char| c.is_ascii_digit())
+                .trim_end_matches('-');
+            let is_rank = rank.len() >= 5 && rank.bytes().all(|c| c.is_ascii_digit());
+            is_rank && INPUTS.contains(&stem.trim_end_matches("-imaginary")) || name == OPTIONS_FILE
+        };
+        let clear = || {
+            fs::create_dir_all(&self.folder)?;
+            for entry in fs::read_dir(&self.folder)?.filter(|_| self.comm.rank() == 0) {
+                let entry = entry?;
+                if is_of_a_dump(&entry.file_name().to_string_lossy()) {
+                    fs::remove_file(entry.path())?;
+                }
+            }
+            Ok(())
+        };
+        clear().map_err(|error: std::io::Error| {
+            io::Error::new(&self.folder, format!("cannot dump there: {error}"))
+        })
+    }
+
+    fn write_system(&self, problem: &Problem<'_>) -> io::Result<()> {
+        let matrices = [
+            ("matrix", Some(problem.matrix)),
+            ("gradient", problem.gradient),
+            ("alpha-poisson", problem.alpha_poisson),
+            ("beta-poisson", problem.beta_poisson),
+        ];
+        for (name, matrix) in matrices {
+            matrix.map_or(Ok(()), |matrix| self.write_matrix(name, matrix))?;
+        }
+        let (Some(gradient), Some(geometry)) = (problem.gradient, &problem.geometry) else {
+            return Ok(());
+        };
+        (0..)
+            .zip(1..=geometry.dimension())
+            .try_for_each(|(k, number)| match geometry {
+                Geometry::Coordinates(axes) => self.write_vector(
+                    &format!("coordinates-{number}"),
+                    gradient.columns.start,
+                    axes[k],
+                ),
+                Geometry::ConstantFields(fields) => self.write_vector(
+                    &format!("constant-fields-{number}"),
+                    self.first_row,
+                    fields[k],
+                ),
+                Geometry::Components(parts) => {
+                    self.write_matrix(&format!("interpolation-{number}"), parts[k])
+                }
+                Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
+                Geometry::Whole(..) => Ok(()),
+            })
+    }
+
+    /// Repeated columns add up in a [`Matrix`] but replace each other in a file, so they are merged.
+    fn write_matrix(&self, name: &str, matrix: &Matrix<'_>) -> io::Result<()> {
+        let merged_row = |(i, row): (usize, u64)| {
+            let mut entries: Vec<_> = matrix
+                .global_row(i)
+                .map(|(j, a)| (row as i64, j as i64, a))
+                .collect();
+            entries.sort_by_key(|entry| entry.1);
+            entries.dedup_by(|later, first| {
+                let repeats = later.1 == first.1;
+                if repeats {
+                    first.2 += later.2;
+                }
+                repeats
+            });
+            entries
+        };
+        let [rows, columns] = [&matrix.rows, &matrix.columns].map(|r| r.start as i64..r.end as i64);
+        let entries = matrix.rows.clone().enumerate().flat_map(merged_row);
+        ij::write_matrix(
+            &self.folder.join(name),
+            self.comm.rank(),
+            rows,
+            columns,
+            entries,
+        )
+    }
+
+    fn write_vector(&self, name: &str, first: u64, values: &[f64]) -> io::Result<()> {
+        ij::write_vector(
+            &self.folder.join(name),
+            self.comm.rank(),
+            first as i64,
+            values,
+        )
+    }
+
+    /// Writes each of the interleaved vectors that `method` solves for.
+    fn write_vectors(&self, name: &str, method: &Method, lanes: &[f64]) -> io::Result<()> {
+        let names = match method.width() {
+            1 => vec![name.to_owned()],
+            width => (1..=width)
+                .map(|number| format!("{name}-{number}"))
+                .collect(),
+        };
+        names.iter().enumerate().try_for_each(|(k, name)| {
+            let lane: Vec<f64> = lanes.iter().skip(k).step_by(names.len()).copied().collect();
+            self.write_vector(name, self.first_row, &lane)
+        })
+    }
+
+    /// Writes the options that differ from the defaults and bear on the result.
+    fn write_options(&self) -> io::Result<()> {
+        if self.comm.rank() > 0 {
+            return Ok(());
+        }
+        let mut changes = self.options.changes();
+        changes.retain(|(name, _)| {
+            !["dump", "dump_limit", "print", "tuning"].contains(&name.as_str())
+        });
+        Output::whole(&self.folder.join(OPTIONS_FILE), |out| {
+            changes
+                .iter()
+                .try_for_each(|(name, value)| writeln!(out, "{name}={value}"))
+        })
+    }
+}
+
+/// Counts one more of this process's setups that were to be dumped to `root`.
+fn count_setup(root: &Path) -> usize {
+    static SETUPS: Mutex<BTreeMap<PathBuf, usize>> = Mutex::new(BTreeMap::new());
+    let mut setups = SETUPS
+        .lock()
+        .unwrap_or_else(|poisoned| poisoned.into_inner());
+    let count = setups.entry(root.to_owned()).or_default();
+    *count += 1;
+    *count
+}
+
+/// A solve goes on although its dump has failed.
+fn warn(written: io::Result<()>) {
+    if let Err(error) = written {
+        eprintln!("auxmax: the dump is incomplete: {error}");
+    }
+}
