@@ -93,6 +93,17 @@ impl Problem {
         self
     }
 
+    /// Multiplies α and β each by a further function.
+    pub fn times(
+        self,
+        alpha: impl Fn(Point) -> f64 + Send + Sync + 'static,
+        beta: impl Fn(Point) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let (old_alpha, old_beta) = (self.alpha.clone(), self.beta.clone());
+        self.alpha(move |p| alpha(p) * old_alpha(p))
+            .beta(move |p| beta(p) * old_beta(p))
+    }
+
     /// Loads the system with (f, v).
     pub fn current(mut self, f: impl Fn(Point) -> Point + Send + Sync + 'static) -> Self {
         self.source = Source::Current(Arc::new(f));

@@ -44,10 +44,16 @@ impl System {
 
     /// ‖b − A x‖ / ‖b‖ for a whole system.
     pub fn relative_residual(&self, x: &[f64]) -> f64 {
-        assert_eq!(self.rhs.len(), self.unknowns(), "the system must be whole");
-        let products = self.matrix.multiply(x);
-        let residual = self.rhs.iter().zip(products).map(|(b, ax)| b - ax);
-        residual.fold(0.0, f64::hypot) / self.rhs.iter().copied().fold(0.0, f64::hypot)
+        Self::relative_residual_of(std::slice::from_ref(self), x)
+    }
+
+    /// ‖b − A x‖ / ‖b‖ for the shares of all ranks and the whole vector `x`.
+    pub fn relative_residual_of(parts: &[Self], x: &[f64]) -> f64 {
+        let rhs = || parts.iter().flat_map(|part| part.rhs.iter().copied());
+        assert_eq!(rhs().count(), x.len(), "the system must be whole");
+        let products = parts.iter().flat_map(|part| part.matrix.multiply(x));
+        let residual = rhs().zip(products).map(|(b, ax)| b - ax);
+        residual.fold(0.0, f64::hypot) / rhs().fold(0.0, f64::hypot)
     }
 
     /// The whole system from the shares of all ranks, in order.
@@ -93,6 +99,25 @@ impl System {
     pub fn renumbered(&self, seed: u64) -> Self {
         let (edges, nodes) = self.gradient.shape;
         self.select(&permutation(edges, seed), &permutation(nodes, !seed))
+    }
+
+    /// Numbers the edges and the nodes of each rank at random, and leaves them on their ranks.
+    pub fn renumbered_within(parts: &[Self], seed: u64) -> Vec<Self> {
+        let owned = |part: &Self| {
+            let gradient = &part.gradient;
+            [gradient.owned_rows.clone(), gradient.owned_columns.clone()]
+        };
+        let shuffled = |range: Range<usize>| {
+            let order = permutation(range.len(), seed).into_iter();
+            order.map(move |index| range.start + index)
+        };
+        let [edges, nodes] = [0, 1].map(|kind| {
+            let ranges = parts.iter().map(|part| owned(part)[kind].clone());
+            Vec::from_iter(ranges.flat_map(shuffled))
+        });
+        let whole = Self::join(parts).select(&edges, &nodes);
+        let slice = |[edges, nodes]: [Range<usize>; 2]| whole.slice(edges, nodes);
+        parts.iter().map(owned).map(slice).collect()
     }
 
     /// Reverses a random half of the edges.
