@@ -1,0 +1,81 @@
+# Builds, tests and installs auxmax. `make help` lists the targets, docs/install.md the variables.
+#
+# One run of cargo serves every target. `build` lays its results out in $(STAGE) as they will be
+# installed; tests and examples use that tree as a user would, and `install` copies it. Each topic
+# has its rules in make/, and adds itself to the prerequisites of `build`, `test` or `lint`.
+
+PREFIX ?= /usr/local
+BUILD ?= build
+PROFILE ?= release
+MPI ?= on
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+MPICC ?= mpicc
+MPICXX ?= $(subst mpicc,mpicxx,$(MPICC))
+MPIFC ?= $(subst mpicc,mpifort,$(MPICC))
+MPIRUN ?= $(subst mpicc,mpirun,$(MPICC))
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+FFLAGS ?= -O2 -g
+export CARGO_TARGET_DIR MPICC MPICXX MPIFC MPIRUN
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+ARTIFACTS := $(abspath $(CARGO_TARGET_DIR))/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+STAGE := $(abspath $(BUILD))/stage
+PACKAGES := $(if $(filter off,$(MPI)),-p auxmax -p auxmax-cli --no-default-features,--workspace)
+CARGO_FLAGS := --locked --profile $(PROFILE) $(PACKAGES)
+
+# For the project's own programs.
+WARNINGS := -Wall -Wextra -pedantic -Werror
+COMPILE_C = $(MPICC) -std=c11 $(WARNINGS) $(CFLAGS) -I$(STAGE)/include
+COMPILE_CXX = $(MPICXX) -std=c++17 $(WARNINGS) $(CXXFLAGS) -I$(STAGE)/include -DOMPI_SKIP_MPICXX
+COMPILE_FORTRAN = $(MPIFC) -std=f2008 $(WARNINGS) $(FFLAGS) -I$(STAGE)/include -J$(@D)
+LINK = -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib
+LAUNCH := $(CURDIR)/scripts/launch
+
+.DEFAULT_GOAL := build
+.DELETE_ON_ERROR:
+.SUFFIXES:
+.PHONY: build test lint cargo clean help
+
+build: ## Build the libraries and the command
+test: ## Run every test, those under MPI included
+lint: ## Run the formatters' checks and the linters
+
+# The MPI bindings are generated for one MPI, and cargo does not notice when that changes.
+cargo:
+ifneq ($(MPI),off)
+	@mkdir -p $(ARTIFACTS)
+	@$(MPICC) -show > $(ARTIFACTS)/mpi.new || { echo "No MPI: run 'make prerequisites', or set MPICC or MPI=off." >&2; exit 1; }
+	@[ ! -f $(ARTIFACTS)/mpi.used ] || cmp -s $(ARTIFACTS)/mpi.new $(ARTIFACTS)/mpi.used || $(CARGO) clean --profile $(PROFILE) -p mpi-sys
+	@mv $(ARTIFACTS)/mpi.new $(ARTIFACTS)/mpi.used
+endif
+	$(CARGO) build $(CARGO_FLAGS)
+
+# The empty recipe has make look at the file's time after cargo has run.
+.PRECIOUS: $(ARTIFACTS)/%
+$(ARTIFACTS)/%: cargo ;
+
+$(STAGE)/lib/%.so: $(ARTIFACTS)/%.so
+	install -D -m 755 $< $@.$(VERSION)
+	ln -sf $(@F).$(VERSION) $@.$(MAJOR)
+	ln -sf $(@F).$(MAJOR) $@
+
+$(STAGE)/lib/%.a: $(ARTIFACTS)/%.a
+	install -D -m 644 $< $@
+
+$(STAGE)/bin/%: $(ARTIFACTS)/%
+	install -D -m 755 $< $@
+
+$(STAGE)/include/%: include/%
+	install -D -m 644 $< $@
+
+clean: ## Remove all that was built
+	$(CARGO) clean
+	rm -rf $(BUILD) dist
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 20
+
+include $(sort $(wildcard make/*.mk))
