@@ -17,6 +17,7 @@ mod sparse;
 
 pub use comm::Comm;
 pub use error::{Error, ErrorKind, Result};
+pub use num_complex::Complex64;
 pub use options::{OptionInfo, option_table};
 pub use report::{Convergence, HierarchyReport, LevelReport, Report};
 pub use solver::{Rows, Solver};
@@ -26,7 +27,7 @@ pub use solver::{Rows, Solver};
 pub mod internal {
     pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
     pub use crate::comm::*;
-    pub use crate::engine::{Engine, Monitor, Problem};
+    pub use crate::engine::{Engine, Harmonic, Monitor, Problem};
     pub use crate::maxwell::{Cycle, Geometry};
     pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};

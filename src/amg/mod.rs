@@ -9,10 +9,11 @@ mod operator;
 mod options;
 mod strength;
 
-use crate::parallel::Prolongation;
-use coarsen::{aggregation, aggressive, split};
+use crate::parallel::{Prolongation, Symmetric};
+use crate::sparse::Csr;
+use coarsen::{advancing_front, aggregation, aggressive, split};
 pub use hierarchy::Hierarchy;
-use interpolate::{Truncation, classical, multipass, smoothed};
+use interpolate::{Truncation, classical, mean, multipass, smoothed};
 pub use numbering::{CoarsePoints, Gathering};
 pub use operator::{NOISE, Operator};
 pub use options::{AmgOptions, Coarsening, InterpolationKind};
@@ -42,4 +43,14 @@ fn coarsen(
         true => multipass::interpolate(&strength, &halo, coarse, truncation),
         false => classical::interpolate(&strength, &coarse, options.interpolation, truncation),
     })
+}
+
+/// Beck's prolongation, which reads the pattern of `a` and none of its values. Collective.
+pub fn coarsen_graph(a: &Symmetric, gathering: &mut Gathering) -> Option<Prolongation> {
+    let mut couplings = Vec::with_capacity(a.entries());
+    a.for_each_coupling(|i, j, _| couplings.push((i, j as u32, ())));
+    let graph = Csr::from_entries(a.rows(), || couplings.iter().copied());
+    let points = advancing_front::split(&graph, &a.halo);
+    let masters = CoarsePoints::of_split(&points, &a.halo, gathering)?;
+    Some(mean::interpolate(&graph, &masters))
 }

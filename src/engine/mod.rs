@@ -3,6 +3,7 @@
 
 mod diagnosis;
 mod dump;
+mod harmonic;
 mod part;
 mod problem;
 mod setup;
@@ -16,6 +17,8 @@ use crate::options::Options;
 use crate::parallel::{Matrix, Plan, Renumbering};
 use crate::report::Report;
 use dump::Dump;
+pub use harmonic::Harmonic;
+use harmonic::HarmonicSystem;
 use part::Part;
 pub use problem::Problem;
 pub use solve::Monitor;
@@ -30,6 +33,8 @@ pub struct Engine {
     parts: Vec<Part>,
     /// The matrix itself, if half storage cannot hold it because it is not symmetric.
     general: Option<(Matrix<'static>, Plan)>,
+    /// The system to solve, if all else was built on its companion.
+    harmonic: Option<HarmonicSystem>,
     /// A digest of `G` and the geometry, by which a later setup knows them again.
     nodal_digest: u64,
     report: Report,

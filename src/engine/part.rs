@@ -2,13 +2,14 @@
 
 use crate::amg::Hierarchy;
 use crate::krylov::Workspace;
-use crate::maxwell::AuxiliarySpace;
+use crate::maxwell::{AuxiliarySpace, Beck};
 use crate::parallel::Symmetric;
 use crate::sparse::memory;
 
 pub enum Preconditioner {
     Scalar(Hierarchy),
     Auxiliary(Box<AuxiliarySpace>),
+    Beck(Box<Beck>),
 }
 
 impl Preconditioner {
@@ -17,6 +18,7 @@ impl Preconditioner {
         match self {
             Self::Scalar(hierarchy) => hierarchy.finest(),
             Self::Auxiliary(auxiliary) => &auxiliary.a,
+            Self::Beck(beck) => &beck.matrices.companion,
         }
     }
 
@@ -25,12 +27,17 @@ impl Preconditioner {
         match self {
             Self::Scalar(hierarchy) => hierarchy.cycle(r, z, width),
             Self::Auxiliary(auxiliary) => auxiliary.apply(r, z, width),
+            Self::Beck(beck) => beck.apply(r, z, width),
         }
     }
 
     pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
         match self {
             Self::Scalar(hierarchy) => vec![("A".into(), hierarchy)],
+            Self::Beck(beck) => beck
+                .hierarchies()
+                .map(|(space, h)| (space.to_string(), h))
+                .collect(),
             Self::Auxiliary(auxiliary) => auxiliary
                 .hierarchies()
                 .map(|(space, h)| (space.to_string(), h))
@@ -41,7 +48,7 @@ impl Preconditioner {
     pub fn auxiliary(&self) -> Option<&AuxiliarySpace> {
         match self {
             Self::Auxiliary(auxiliary) => Some(auxiliary),
-            Self::Scalar(_) => None,
+            _ => None,
         }
     }
 
@@ -49,6 +56,7 @@ impl Preconditioner {
         match self {
             Self::Scalar(hierarchy) => hierarchy.bytes(),
             Self::Auxiliary(auxiliary) => auxiliary.bytes(),
+            Self::Beck(beck) => beck.bytes(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A system as the caller describes it, and the checks that need no numerics.
 
+use super::Harmonic;
 use crate::Result;
 use crate::comm::Comm;
 use crate::error::fail;
@@ -17,6 +18,8 @@ pub struct Problem<'a> {
     pub alpha_poisson: Option<&'a Matrix<'a>>,
     /// A nodal matrix to use in place of `GᵀA G`.
     pub beta_poisson: Option<&'a Matrix<'a>>,
+    /// The system to solve, if `matrix` is only its definite companion.
+    pub harmonic: Option<Harmonic<'a>>,
 }
 
 impl<'a> Problem<'a> {
@@ -28,6 +31,7 @@ impl<'a> Problem<'a> {
             geometry: None,
             alpha_poisson: None,
             beta_poisson: None,
+            harmonic: None,
         }
     }
 
@@ -39,6 +43,7 @@ impl<'a> Problem<'a> {
         options: &Options,
     ) -> Result<Option<(&'a Matrix<'a>, &Geometry<'a>)>> {
         options.check_same(comm)?;
+        options.check_used()?;
         let given =
             [self.gradient, self.alpha_poisson, self.beta_poisson].map(|matrix| matrix.is_some());
         let geometry = self.geometry.as_ref().map(|g| (g.name(), g.dimension()));

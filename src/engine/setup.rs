@@ -4,15 +4,16 @@ use super::diagnosis::{self, Asymmetry};
 use super::part::{Part, Preconditioner};
 use super::problem::check_square;
 use super::summary::Stopwatch;
-use super::{Dump, Engine, Layout, Problem};
+use super::{Dump, Engine, HarmonicSystem, Layout, Problem};
 use crate::Result;
 use crate::amg::{Hierarchy, Operator};
 use crate::comm::{Comm, Halo, Team};
 use crate::error::fail;
 use crate::maxwell::{
-    AuxiliarySpace, Coarsenings, FixedRows, Maps, NodalInput, NodalLayout, Poisson, order_edges,
+    AuxiliarySpace, Beck, Coarsenings, FixedRows, Maps, Matrices, NodalInput, NodalLayout, Poisson,
+    order_edges,
 };
-use crate::options::Options;
+use crate::options::{Method, Options};
 use crate::parallel::{Matrix, Plan, Renumbering, Symmetric, algebra, import};
 
 /// What a thread's auxiliary-space preconditioner is built from, beside its matrix.
@@ -53,12 +54,13 @@ impl Engine {
             fixed,
             parts: Vec::new(),
             general: None,
+            harmonic: None,
             nodal_digest: problem.nodal_digest(),
             report: Default::default(),
             dump,
         };
         clock.lap("ordering");
-        engine.build(a, nodal, clock, false)?;
+        engine.build(problem, nodal, clock, false)?;
         Ok(engine)
     }
 
@@ -107,6 +109,9 @@ impl Engine {
         (self.fixed, self.options) = (fixed, options.clone());
         let reusable = |part: Part| match part.preconditioner {
             Preconditioner::Scalar(_) => None,
+            Preconditioner::Beck(beck) => {
+                Some((beck.maps, Poisson::default(), Coarsenings::default()))
+            }
             Preconditioner::Auxiliary(auxiliary) => {
                 let (_, maps, coarsenings) = auxiliary.dismantle();
                 Some((maps, Poisson::default(), coarsenings))
@@ -114,20 +119,26 @@ impl Engine {
         };
         let nodal = self.parts.drain(..).map(reusable).collect();
         clock.lap("checks");
-        self.build(a, nodal, clock, true)?;
+        self.build(problem, nodal, clock, true)?;
         Ok(self)
     }
 
     /// All that depends on the values of the matrix.
     fn build(
         &mut self,
-        a: &Matrix<'_>,
+        problem: &Problem<'_>,
         nodal: Vec<Nodal>,
         mut clock: Stopwatch,
         is_update: bool,
     ) -> Result<()> {
+        let a = problem.matrix;
+        self.harmonic = None;
         let (matrices, asymmetry) = self.import(a)?;
         diagnosis::check_diagonal(&self.comm, &self.layout, &matrices)?;
+        self.harmonic = problem
+            .harmonic
+            .map(|system| HarmonicSystem::new(self, system))
+            .transpose()?;
         clock.lap("matrix");
 
         let (options, recipe, layout) = (&self.options, self.options.recipe(), &self.layout);
@@ -135,6 +146,18 @@ impl Engine {
             .team
             .map_with(matrices.into_iter().zip(nodal), |comm, (a, nodal)| {
                 Part::new(match nodal {
+                    Some((maps, ..)) if options.method.is_beck() => {
+                        let system = self.harmonic.as_ref().map(|system| system.share(comm));
+                        let matrices = Matrices {
+                            companion: a,
+                            system,
+                        };
+                        Preconditioner::Beck(Box::new(Beck::new(
+                            matrices,
+                            maps,
+                            options.method == Method::Beck,
+                        )))
+                    }
                     Some((maps, poisson, earlier)) => Preconditioner::Auxiliary(Box::new(
                         AuxiliarySpace::new(a, maps, &recipe, poisson, earlier),
                     )),
@@ -158,6 +181,9 @@ impl Engine {
         diagnosis::check_gradient(&self.comm, a, &self.layout, &self.parts)?;
         clock.lap("hierarchies");
         self.report = self.summarise(asymmetry, clock, is_update);
+        if let Some(system) = &self.harmonic {
+            system.amend(&mut self.report, &self.comm);
+        }
         if self.options.print > 0 && self.comm.rank() == 0 {
             println!("{}", self.report);
         }

@@ -30,6 +30,11 @@ impl Engine {
         if let Some(dump) = &mut self.dump {
             dump.solve(method, control, b, x);
         }
+        if let Some(mut system) = self.harmonic.take() {
+            let outcomes = system.solve(self, (method, control), b, x, monitor);
+            self.harmonic = Some(system);
+            return outcomes;
+        }
         let width = method.width();
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {
@@ -59,15 +64,8 @@ impl Engine {
             .filter(|_| method.norm() == Norm::Euclidean);
         let mut reduced_control = control.clone();
         if let (Some(norms), Reference::RightHandSide) = (&prescribed, &control.reference) {
-            let reference = |norms: &Norms| {
-                Some(norms.whole.min(PRESCRIBED_WEIGHT * norms.free)).filter(|&r| r > 0.0)
-            };
-            reduced_control.reference = Reference::Given(
-                norms
-                    .iter()
-                    .map(|n| reference(n).unwrap_or(n.whole))
-                    .collect(),
-            );
+            reduced_control.reference =
+                Reference::Given(norms.iter().map(Norms::reference).collect());
         }
 
         let (numbering, guess) = (&self.layout.numbering, &*x);
@@ -120,15 +118,22 @@ impl Engine {
 }
 
 /// The norms of a right-hand side: whole, on the free rows, and on rows of zeros.
-struct Norms {
-    whole: f64,
-    free: f64,
-    unmet: f64,
+pub(super) struct Norms {
+    pub whole: f64,
+    pub free: f64,
+    pub unmet: f64,
 }
 
 impl Norms {
+    /// What the tolerance on the free rows is relative to.
+    pub fn reference(&self) -> f64 {
+        Some(self.whole.min(PRESCRIBED_WEIGHT * self.free))
+            .filter(|&r| r > 0.0)
+            .unwrap_or(self.whole)
+    }
+
     /// Turns the outcome for the free rows into that for the whole system.
-    fn restate(&self, outcome: &mut Outcome, control: &Control) {
+    pub fn restate(&self, outcome: &mut Outcome, control: &Control) {
         let is_relative_to_b = control.reference == Reference::RightHandSide && self.whole > 0.0;
         let reference = if is_relative_to_b {
             self.whole

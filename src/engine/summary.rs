@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::Engine;
 use super::diagnosis::Asymmetry;
+use super::part::Preconditioner;
 use crate::parallel::Symmetric;
 use crate::report::{HierarchyReport, LevelReport, Report};
 use crate::{Error, ErrorKind};
@@ -87,9 +88,10 @@ impl Engine {
     }
 
     fn describe_method(&self) -> String {
-        let mut words = match self.parts[0].preconditioner.auxiliary() {
-            None => "algebraic multigrid".into(),
-            Some(auxiliary) => {
+        let mut words = match &self.parts[0].preconditioner {
+            Preconditioner::Scalar(_) => "algebraic multigrid".into(),
+            Preconditioner::Beck(beck) => beck.describe().into(),
+            Preconditioner::Auxiliary(auxiliary) => {
                 let maps = if auxiliary.maps.is_implicit() {
                     "implicit"
                 } else {

@@ -47,6 +47,16 @@ pub enum Field {
     Complex,
 }
 
+impl Field {
+    /// The real numbers in one entry.
+    pub fn parts(self) -> usize {
+        match self {
+            Self::Real => 1,
+            Self::Complex => 2,
+        }
+    }
+}
+
 /// A norm for the residual.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Norm {

@@ -31,6 +31,7 @@ pub use control::{Cg, Control, Field, Gmres, Method, Norm, Reference};
 pub use kernels::MAX_WIDTH;
 pub use outcome::{Outcome, Stop};
 use run::Run;
+pub(crate) use scalar::Scalar;
 pub use workspace::Workspace;
 
 /// A linear system as a Krylov method sees it. Every call is collective.

@@ -17,6 +17,8 @@ pub struct Maps {
     pub storage: Storage,
     pub halo: Arc<Halo>,
     pub dimension: usize,
+    /// Whether each own node has a Dirichlet edge.
+    pub on_boundary: Vec<bool>,
 }
 
 #[derive(Clone)]

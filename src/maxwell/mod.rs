@@ -2,6 +2,8 @@
 //! form: smoothing on the edges, and corrections in nodal spaces where AMG works.
 
 mod auxiliary;
+mod beck;
+pub mod companion;
 mod cycle;
 mod fixed_rows;
 mod input;
@@ -11,6 +13,7 @@ mod ordering;
 mod spaces;
 
 pub use auxiliary::{AuxiliarySpace, Recipe};
+pub use beck::{Beck, Matrices};
 pub use cycle::{Cycle, Space};
 pub use fixed_rows::FixedRows;
 pub use input::{Geometry, NodalInput};

@@ -7,7 +7,7 @@ use super::maps::{EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Id};
 use crate::error::fail;
-use crate::parallel::Renumbering;
+use crate::parallel::{LEFT_OUT, Renumbering};
 use crate::sparse::{Accumulator, Csr, memory};
 
 /// The solver's order of a rank's nodes.
@@ -16,6 +16,8 @@ pub struct NodalLayout<'a> {
     pub numbering: Renumbering,
     /// The team's names for the ghosts of `G`, and then for those of each given interpolation.
     ghost_ids: Vec<Vec<Id>>,
+    /// The number of Dirichlet edges at each of the caller's nodes.
+    fixed_edges: Vec<f64>,
 }
 
 impl<'a> NodalLayout<'a> {
@@ -52,8 +54,18 @@ impl<'a> NodalLayout<'a> {
         order.extend((0..count as u32).filter(|&node| !is_placed[node as usize]));
         cuts[edges.threads()] = count;
         let numbering = Renumbering::new(comm, count, order, cuts);
+        let mut fixed_edges = vec![0.0; input.nodes.halo.extended()];
+        for edge in (0..edges.positions().len()).filter(|&e| edges.positions()[e] == LEFT_OUT) {
+            input
+                .nodes_of(edge)
+                .iter()
+                .for_each(|&node| fixed_edges[node as usize] += 1.0);
+        }
+        input.nodes.halo.accumulate(&mut fixed_edges, 1);
+        fixed_edges.truncate(input.nodes.halo.owned());
         Self {
             input,
+            fixed_edges,
             ghost_ids: matrices()
                 .map(|matrix| numbering.ghost_ids(&matrix.halo))
                 .collect(),
@@ -70,10 +82,21 @@ impl<'a> NodalLayout<'a> {
             }
             Gradient::General(g) => Storage::Stored(Arc::new(self.stored(g, edges, &mut columns))),
         };
+        let is_fixed = |&node: &u32| {
+            self.fixed_edges
+                .get(node as usize)
+                .is_some_and(|&n| n > 0.0)
+        };
         let maps = Maps {
             storage,
             halo: Arc::new(columns.into_halo(comm)),
             dimension: self.input.dimension,
+            on_boundary: self
+                .numbering
+                .share(comm.rank())
+                .iter()
+                .map(is_fixed)
+                .collect(),
         };
         let (largest, has_edges) = (comm.max(maps.largest_weight()), comm.any(!edges.is_empty()));
         if has_edges && largest == 0.0 {

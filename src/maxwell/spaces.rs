@@ -28,6 +28,17 @@ pub struct Correction {
 }
 
 impl Correction {
+    pub fn new(transfer: Box<dyn Transfer>, hierarchy: Hierarchy) -> Self {
+        let length = transfer.halo().extended() * transfer.lanes();
+        Self {
+            transfer,
+            hierarchy,
+            coarsened_on: Vec::new(),
+            b: memory::zeros(length),
+            x: memory::zeros(length),
+        }
+    }
+
     /// Collective.
     pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
         let per_node = self.transfer.lanes() * width;
@@ -197,19 +208,15 @@ impl Builder<'_> {
                 Hierarchy::new(operator, options, self.recipe.narrow),
             ),
         };
-        let length = transfer.halo().extended() * transfer.lanes();
         Some(Correction {
-            transfer,
-            hierarchy,
             coarsened_on,
-            b: memory::zeros(length),
-            x: memory::zeros(length),
+            ..Correction::new(transfer, hierarchy)
         })
     }
 }
 
 /// The noise floor of `PᵀA P`, from the terms that cancel in its diagonal: `Σₑ P²ₑᵥ aₑₑ`.
-fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>) -> Vec<f64> {
+pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>) -> Vec<f64> {
     let mut floor = memory::zeros(p.halo.extended() * L);
     dispatch(
         #[inline(always)]
@@ -228,7 +235,7 @@ fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>) -> 
 }
 
 /// Negative energy counts as such only well clear of the noise, which assembly may have raised.
-const CLEARLY: f64 = 1e3;
+pub const CLEARLY: f64 = 1e3;
 
 fn census(nodal: &Operator) -> Census {
     let mut census = Census::default();
@@ -286,7 +293,7 @@ fn coupled_operator<R: NodalRows>(a: &Symmetric, p: &Interpolation<Interleaved<R
 }
 
 /// The halo for `count` unknowns in the place of each node. Collective.
-fn interleaved(nodes: &Halo, count: usize) -> Halo {
+pub fn interleaved(nodes: &Halo, count: usize) -> Halo {
     let unknowns =
         |&node: &Id| (0..count).map(move |k| Id::new(node.owner(), node.index() * count + k));
     Halo::new(

@@ -20,6 +20,16 @@ pub enum Method {
     Ams,
     /// AMG alone, for scalar problems.
     Amg,
+    /// Beck's Algorithm 4.
+    Beck,
+    /// Beck's Algorithm 1.
+    BeckHybrid,
+}
+
+impl Method {
+    pub fn is_beck(self) -> bool {
+        matches!(self, Self::Beck | Self::BeckHybrid)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,6 +170,33 @@ impl Options {
         Ok(())
     }
 
+    /// Refuses the options of the preconditioner that the chosen method would not read.
+    pub fn check_used(&self) -> Result<()> {
+        let Self {
+            cycle,
+            smoother,
+            patches,
+            gradient_amg,
+            pi_amg,
+            ..
+        } = self.clone();
+        let tuning = Self {
+            cycle,
+            smoother,
+            patches,
+            gradient_amg,
+            pi_amg,
+            ..Self::default()
+        };
+        match tuning.changes().first().filter(|_| self.method.is_beck()) {
+            Some((name, _)) => fail!(
+                InvalidValue,
+                "Beck's methods fix their own cycle, smoothers and coarsening; leave {name} at its default, or use method=ams"
+            ),
+            None => Ok(()),
+        }
+    }
+
     fn is_stationary(&self) -> bool {
         self.krylov == Some(Krylov::None)
     }
@@ -186,7 +223,12 @@ impl Options {
     /// The Krylov method for `width` real right-hand sides, which only CG takes more than one of.
     pub fn real_method(&self, width: usize) -> krylov::Method {
         let (field, restart, norm) = (krylov::Field::Real, self.restart, self.norm);
-        match self.krylov.unwrap_or(Krylov::Cg) {
+        let default = if self.method.is_beck() {
+            Krylov::Cocg
+        } else {
+            Krylov::Cg
+        };
+        match self.krylov.unwrap_or(default) {
             Krylov::Cg => krylov::Method::Cg(krylov::Cg {
                 width,
                 norm,

@@ -36,7 +36,7 @@ const SOLVE: &[Entry<Options>] = entries! {
     "tolerance" => tolerance [0, 1], "Stop when the true residual is at most this share of the right-hand side.";
     "absolute_tolerance" => absolute_tolerance [0, 1e300], "Also stop when the residual's norm is at most this.";
     "max_iterations" => max_iterations, "Give up after this many iterations.";
-    "krylov" => krylov, "cg, cocg, cocr, minres, gmres, bicgstab, or none to iterate the preconditioner by itself. auto is cg for real systems and cocg for complex ones.";
+    "krylov" => krylov, "cg, cocg, cocr, minres, gmres, bicgstab, or none to iterate the preconditioner by itself. auto is cg for real systems, minres for those with a companion, and cocg for complex ones and for Beck's methods.";
     "norm" => norm, "The norm of cg's stopping test: euclidean or preconditioned.";
     "restart" => restart [1, 1000], "The iterations between restarts of gmres.";
     "initial_guess" => initial_guess, "on starts from the x passed in; off starts from zero.";
@@ -49,7 +49,7 @@ const SOLVE: &[Entry<Options>] = entries! {
 /// These need a setup, as do all of [`AMG`].
 const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
-    "method" => method, "ams for edge elements, or amg for scalar problems.";
+    "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother.";
     "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is [SCS+G].";
     "precision" => precision, "mixed stores nodal matrices in f32 where that is safe; double never does. Arithmetic is always in f64.";
     "smoother" => smoother.relaxation, "On the edges: gauss-seidel (forward before, backward after), symmetric-gauss-seidel, l1-jacobi, jacobi or chebyshev. auto is gauss-seidel.";

@@ -100,7 +100,7 @@ macro_rules! named {
 
 named! {
     bool { "on" | "1" | "true" | "yes" => true, "off" | "0" | "false" | "no" => false }
-    Method { "ams" => Self::Ams, "amg" => Self::Amg }
+    Method { "ams" => Self::Ams, "amg" => Self::Amg, "beck" => Self::Beck, "beck-hybrid" => Self::BeckHybrid }
     Krylov {
         "cg" | "pcg" => Self::Cg, "cocg" => Self::Cocg, "cocr" => Self::Cocr, "minres" => Self::Minres,
         "gmres" => Self::Gmres, "bicgstab" => Self::BiCgStab, "none" => Self::None

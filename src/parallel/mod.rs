@@ -1,6 +1,7 @@
 //! Row-partitioned matrices: the caller's general ones, and the solver's symmetric ones.
 
 pub mod algebra;
+mod complex;
 pub mod galerkin;
 mod import;
 mod matrix;
@@ -9,6 +10,7 @@ mod symmetric;
 mod transfer;
 
 pub use algebra::Plan;
+pub use complex::{ComplexSymmetric, add_times_i};
 pub use import::{Imported, import};
 pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use renumbering::{LEFT_OUT, Renumbering};

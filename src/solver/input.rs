@@ -39,7 +39,7 @@ impl Solver {
     /// that cover the matrix, empty ones too.
     pub fn set_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
         self.matrix = Some(self.copy(rows, rows.range(), "the matrix")?);
-        self.is_current = false;
+        (self.imaginary, self.is_current) = (None, false);
         Ok(())
     }
 
@@ -125,13 +125,18 @@ impl Solver {
         name: &str,
     ) -> Result<Copied> {
         let copied = self.comm.agree(rows.copy(columns, name, |&value| value))?;
+        self.check_layout(&copied.matrix, name)?;
+        Ok(copied)
+    }
+
+    /// Checks that the ranks' rows and columns make up one matrix.
+    pub(super) fn check_layout(&self, matrix: &Matrix<'_>, name: &str) -> Result<()> {
         Partition::new(
             &self.comm,
-            rows.range(),
+            matrix.rows.clone(),
             &format!("the ranks' rows of {name}"),
         )?;
-        algebra::locate_ghosts(&self.comm, &copied.matrix, name)?;
-        Ok(copied)
+        algebra::locate_ghosts(&self.comm, matrix, name).map(drop)
     }
 }
 

@@ -1,12 +1,15 @@
 //! The safe Rust API, which the C API wraps.
 
+mod harmonic;
 mod input;
 mod rows;
 mod solve;
 
 use crate::engine::{Engine, Problem};
 use crate::error::fail;
+use crate::krylov::Field;
 use crate::options::Options;
+use crate::parallel::Matrix;
 use crate::report::{Convergence, Report};
 use crate::{Comm, Result};
 use input::StoredGeometry;
@@ -24,7 +27,10 @@ type Progress = Box<dyn FnMut(usize, f64) + Send>;
 pub struct Solver {
     comm: Comm,
     options: Options,
+    /// The matrix, or its real part.
     matrix: Option<Copied>,
+    imaginary: Option<Copied>,
+    companion: Option<Matrix<'static>>,
     gradient: Option<Copied>,
     geometry: Option<StoredGeometry>,
     /// hypre's alpha and beta Poisson matrices.
@@ -45,6 +51,8 @@ impl Solver {
             comm: comm.clone(),
             options,
             matrix: None,
+            imaginary: None,
+            companion: None,
             gradient: None,
             geometry: None,
             poisson: [None, None],
@@ -78,16 +86,13 @@ impl Solver {
     /// Takes new values for the matrix, in the order in which the old ones were given, and sets up
     /// again. It keeps the orderings, and each coarsening that still fits.
     pub fn update(&mut self, values: &[f64]) -> Result<&Report> {
+        self.check_field(Field::Real)?;
         let Some(copied) = &mut self.matrix else {
             fail!(OutOfOrder, "there is no matrix to update; set one first");
         };
         self.comm.agree(copied.check_values(values))?;
         copied.replace_values(values);
-        self.set_up_with(if self.is_current {
-            Engine::update
-        } else {
-            Engine::refresh
-        })
+        self.set_up_with_new_values()
     }
 
     /// What the last setup found and built.
@@ -98,6 +103,14 @@ impl Solver {
     /// How the last solve went, for each of its right-hand sides.
     pub fn results(&self) -> &[Convergence] {
         &self.results
+    }
+
+    fn set_up_with_new_values(&mut self) -> Result<&Report> {
+        self.set_up_with(if self.is_current {
+            Engine::update
+        } else {
+            Engine::refresh
+        })
     }
 
     fn set_up_with(
@@ -118,10 +131,11 @@ impl Solver {
             ..Problem::new(&copied.matrix)
         };
         self.is_current = false;
-        let engine = match self.engine.take() {
-            Some(engine) => again(engine, &problem, &self.options)?,
-            None => Engine::setup(&self.comm, &problem, &self.options)?,
-        };
+        let earlier = self.engine.take();
+        let engine = self.set_up_engine(earlier, &problem, |earlier, problem| match earlier {
+            Some(engine) => again(engine, problem, &self.options),
+            None => Engine::setup(&self.comm, problem, &self.options),
+        })?;
         self.is_current = true;
         Ok(self.engine.insert(engine).report())
     }

@@ -6,7 +6,7 @@ use super::Solver;
 use crate::Result;
 use crate::engine::Engine;
 use crate::error::fail;
-use crate::krylov::{MAX_WIDTH, Method, Norm};
+use crate::krylov::{Field, MAX_WIDTH, Method, Norm};
 use crate::options::Options;
 use crate::report::Convergence;
 use crate::sparse::memory;
@@ -24,11 +24,21 @@ impl Solver {
     /// As [`Solver::solve`], for `count` right-hand sides stored one after another. CG takes up to
     /// eight through each pass over the matrices. The error is that of the first that fell short.
     pub fn solve_many(&mut self, count: usize, b: &[f64], x: &mut [f64]) -> Result<&[Convergence]> {
+        self.solve_in(Field::Real, count, b, x)
+    }
+
+    pub(super) fn solve_in(
+        &mut self,
+        field: Field,
+        count: usize,
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Result<&[Convergence]> {
         self.results.clear();
-        self.check_call(count, b, x, "the right-hand side")?;
+        self.check_call(field, count, b, x, "the right-hand side")?;
         self.options.check_same(&self.comm)?;
-        let method = self.options.real_method(1);
         let engine = self.engine.as_ref().expect("the call was checked");
+        let method = engine.method(&self.options, 1)?;
         let is_cg = matches!(method, Method::Cg(_));
         if let Some(obstacle) = engine.report().obstacle.as_ref().filter(|_| is_cg) {
             return Err(obstacle.clone());
@@ -40,16 +50,23 @@ impl Solver {
         }
         if self.options.initial_guess {
             self.comm
-                .agree(check_finite(x, engine.rows(), "the initial guess"))?;
+                .agree(check_finite(x, field, engine.rows(), "the initial guess"))?;
         }
-        let (rows, batch) = (engine.rows(), if is_cg { MAX_WIDTH } else { 1 });
+        let (rows, batch) = (
+            engine.length(),
+            if is_cg && !engine.is_harmonic() {
+                MAX_WIDTH
+            } else {
+                1
+            },
+        );
         for first in (0..count).step_by(batch) {
             let last = count.min(first + batch);
             self.solve_batch(
                 last - first,
                 &b[first * rows..last * rows],
                 &mut x[first * rows..last * rows],
-            );
+            )?;
         }
         match self
             .results
@@ -63,17 +80,29 @@ impl Solver {
 
     /// `z = B r`: the preconditioner alone, which is linear, symmetric and positive definite.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
-        self.check_call(1, r, z, "the residual")?;
+        self.apply_in(Field::Real, r, z)
+    }
+
+    pub(super) fn apply_in(&mut self, field: Field, r: &[f64], z: &mut [f64]) -> Result<()> {
+        self.check_call(field, 1, r, z, "the residual")?;
         self.engine
             .as_mut()
             .expect("the call was checked")
-            .apply(r, z, 1);
+            .apply(r, z, field.parts());
         Ok(())
     }
 
     /// Checks that the solver is set up and that the vectors fit it, in one reduction.
-    fn check_call(&self, count: usize, input: &[f64], output: &[f64], name: &str) -> Result<()> {
+    fn check_call(
+        &self,
+        field: Field,
+        count: usize,
+        input: &[f64],
+        output: &[f64],
+        name: &str,
+    ) -> Result<()> {
         let check = |engine: Option<&Engine>, options: &Options| {
+            self.check_field(field)?;
             let Some(engine) = engine.filter(|_| self.is_current) else {
                 fail!(
                     OutOfOrder,
@@ -86,25 +115,28 @@ impl Solver {
                     "an option of the preconditioner has changed; call setup again"
                 );
             }
-            let (rows, lengths) = (engine.rows(), [input.len(), output.len()]);
+            let (rows, lengths) = (
+                engine.rows(),
+                [input, output].map(|v| v.len() / field.parts()),
+            );
             if count == 0 || lengths.map(Some) != [rows.checked_mul(count); 2] {
                 fail!(
                     SizeMismatch,
                     "{name} and the result have {lengths:?} entries on a rank that needs {count} times {rows}"
                 );
             }
-            check_finite(input, rows, name)
+            check_finite(input, field, rows, name)
         };
         self.comm.agree(check(self.engine.as_ref(), &self.options))
     }
 
     /// Solves for up to [`MAX_WIDTH`] right-hand sides at once.
-    fn solve_batch(&mut self, count: usize, b: &[f64], x: &mut [f64]) {
+    fn solve_batch(&mut self, count: usize, b: &[f64], x: &mut [f64]) -> Result<()> {
         let (started, before) = (Instant::now(), self.comm.traffic());
         let (options, progress) = (&self.options, &mut self.progress);
         let engine = self.engine.as_mut().expect("the call was checked");
-        let (rows, width) = (engine.rows(), count.next_power_of_two());
-        let (method, control) = (options.real_method(width), options.control());
+        let (rows, width) = (engine.length(), count.next_power_of_two());
+        let (method, control) = (engine.method(options, width)?, options.control());
         let prints = if self.comm.rank() == 0 {
             options.print
         } else {
@@ -155,6 +187,7 @@ impl Solver {
             }
             self.results.push(result);
         }
+        Ok(())
     }
 }
 
@@ -167,7 +200,7 @@ fn interleaved(vectors: &[f64], rows: usize, width: usize) -> Vec<f64> {
     lanes
 }
 
-fn check_finite(vectors: &[f64], rows: usize, name: &str) -> Result<()> {
+fn check_finite(vectors: &[f64], field: Field, rows: usize, name: &str) -> Result<()> {
     if vectors
         .iter()
         .fold(true, |finite, value| finite & value.is_finite())
@@ -179,6 +212,6 @@ fn check_finite(vectors: &[f64], rows: usize, name: &str) -> Result<()> {
         NotFinite,
         "{name} holds {} in a rank's row {}; give finite numbers",
         vectors[at],
-        at % rows
+        at / field.parts() % rows
     )
 }

@@ -1,5 +1,6 @@
 //! Ways to choose a coarse level: aggregates, or a splitting into C-points and F-points.
 
+pub mod advancing_front;
 pub mod aggregation;
 pub mod aggressive;
 mod pmis;

@@ -1,6 +1,7 @@
 //! Interpolation from the coarse points. Each kind reproduces constants wherever they are null.
 
 pub mod classical;
+pub mod mean;
 pub mod multipass;
 pub mod smoothed;
 

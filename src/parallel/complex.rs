@@ -1,0 +1,33 @@
+//! Complex matrices, as a real and an imaginary part that act on interleaved vectors.
+
+use super::Symmetric;
+use crate::sparse::memory;
+
+/// A symmetric matrix that may be indefinite, or complex.
+pub struct ComplexSymmetric {
+    pub real: Symmetric,
+    pub imaginary: Option<Symmetric>,
+}
+
+impl ComplexSymmetric {
+    /// `y = A x`. If there is an imaginary part, `width` is 2: one complex vector. Collective.
+    pub fn multiply(&self, x: &[f64], y: &mut [f64], width: usize, scratch: &mut Vec<f64>) {
+        self.real.multiply(x, y, width);
+        if let Some(imaginary) = &self.imaginary {
+            let product = memory::at_least(scratch, y.len());
+            imaginary.multiply(x, product, width);
+            add_times_i(product, y);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.real.bytes() + self.imaginary.as_ref().map_or(0, Symmetric::bytes)
+    }
+}
+
+/// `y += i x`.
+pub fn add_times_i(x: &[f64], y: &mut [f64]) {
+    for (y, [re, im]) in y.as_chunks_mut::<2>().0.iter_mut().zip(x.as_chunks().0) {
+        *y = [y[0] - im, y[1] + re];
+    }
+}
