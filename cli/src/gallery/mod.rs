@@ -1,0 +1,182 @@
+//! `auxmax gallery`: a model problem as files, solved from those files, and pictured.
+//!
+//! Rank 0 makes the mesh and the picture alone. All ranks take part in the solve.
+
+mod models;
+mod vtu;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use auxmax::io::{self, DenseRows, DenseWriter, SparseRows};
+use auxmax::{Comm, Result};
+use auxmax_gallery::{Grid, Mesh, Point, Problem, Rows};
+use clap::ArgMatches;
+use serde_json::json;
+
+use crate::console::Console;
+use crate::inputs::{Input, Sources};
+use crate::{Status, outputs, solve};
+pub use models::{CELLS, MODELS};
+use models::{Model, in_ring, ring_current};
+
+const INPUTS: [Input; 4] = [
+    Input::Matrix,
+    Input::Gradient,
+    Input::Coordinates,
+    Input::Rhs,
+];
+
+pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Status> {
+    let word = |name| {
+        arguments
+            .get_one::<String>(name)
+            .expect("it has a default")
+            .as_str()
+    };
+    let model = MODELS
+        .iter()
+        .find(|model| model.name == word("model"))
+        .expect("it was checked");
+    let (_, shape) = CELLS
+        .iter()
+        .find(|cell| cell.0 == word("cells"))
+        .expect("it was checked");
+    let unknowns = *arguments.get_one("unknowns").expect("it has a default");
+    let folder = arguments
+        .get_one("output")
+        .cloned()
+        .unwrap_or(PathBuf::from(model.name));
+    let grid = (model.grid)(Grid::with_edges(*shape, unknowns));
+
+    let paths = INPUTS.map(|input| folder.join(format!("{}.mtx", input.name())));
+    console.progress("assembling");
+    outputs::on_first_rank(comm, || {
+        let unmade = |error| io::Error::new(&folder, format!("cannot make this folder: {error}"));
+        fs::create_dir_all(&folder).map_err(unmade)?;
+        write_system(model, &grid, &paths)
+    })?;
+    let written = format!(
+        "wrote matrix.mtx, gradient.mtx, coordinates.mtx and rhs.mtx to {}",
+        folder.display()
+    );
+    if arguments.get_flag("no-solve") {
+        console.conclude(
+            written,
+            &json!({"status": "written", "files": paths.map(|p| p.display().to_string())}),
+        )?;
+        return Ok(Status::Success);
+    }
+    console.say(written);
+
+    let files = INPUTS
+        .into_iter()
+        .zip(paths.map(|path| vec![path]))
+        .collect();
+    let sources = Sources {
+        files,
+        folder: None,
+    };
+    let picture = folder.join("solution.vtu");
+    let solution = solve::solve(comm, console, arguments, &sources, Some(&picture))?;
+    let mut parts = [Vec::new(), Vec::new()];
+    outputs::in_turn(comm, &solution.x, &solution.rows, |block| {
+        parts[0].extend(&block.real);
+        parts[1].extend(block.imaginary.iter().flatten());
+    });
+    outputs::on_first_rank(comm, || {
+        write_picture(model, &grid.mesh(), &parts, &picture)
+    })?;
+    solution.conclude(console, Some(&picture))
+}
+
+fn write_system(
+    model: &Model,
+    grid: &Grid,
+    [matrix, gradient, coordinates, rhs]: &[PathBuf; 4],
+) -> io::Result<()> {
+    let mut system = Problem::new(grid.clone())
+        .alpha(model.alpha)
+        .beta(model.beta)
+        .whole();
+    let mut imaginary = None;
+    if model.is_driven || model.beta_imaginary.is_some() {
+        let mesh = grid.mesh();
+        let fixed = mesh.fixed_edges(|_| true, |_| [0.0; 3]);
+        let mass = |weight: &dyn Fn(Point) -> f64| {
+            let mut mass = mesh.edge_mass(weight);
+            fixed.eliminate(&mut mass, 0.0);
+            mass
+        };
+        if model.is_driven {
+            system.rhs =
+                mass(&|at| f64::from(in_ring(at))).multiply(&mesh.interpolate(ring_current));
+        }
+        // Every form on the edges has the same pattern.
+        imaginary = model.beta_imaginary.map(|beta| mass(&beta).values);
+    }
+    let table = |width, real| DenseRows {
+        width,
+        real,
+        imaginary: None,
+    };
+    DenseWriter::whole(
+        coordinates,
+        &table(system.dimension, system.coordinate_table()),
+    )?;
+    DenseWriter::whole(rhs, &table(1, system.rhs))?;
+    io::write_sparse(gradient, &sparse(system.gradient, None))?;
+    io::write_sparse(matrix, &sparse(system.matrix, imaginary))
+}
+
+fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
+    SparseRows {
+        global_rows: rows.shape.0 as u64,
+        global_columns: rows.shape.1 as u64,
+        rows: 0..rows.shape.0 as u64,
+        starts: rows.starts,
+        columns: rows
+            .columns
+            .into_iter()
+            .map(|column| column as u64)
+            .collect(),
+        real: rows.values,
+        imaginary,
+    }
+}
+
+/// `parts` has the real part of the solution and its imaginary one, which may be empty.
+fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path) -> io::Result<()> {
+    let centre = |cell: &[u32]| -> Point {
+        let mean = |axis: usize| {
+            cell.iter()
+                .map(|&v| mesh.points()[v as usize][axis])
+                .sum::<f64>()
+                / cell.len() as f64
+        };
+        std::array::from_fn(mean)
+    };
+    let coefficients = [
+        ("alpha", Some(model.alpha)),
+        ("beta", Some(model.beta)),
+        ("beta_imaginary", model.beta_imaginary),
+    ];
+    let sampled = |(name, f): (_, Option<fn(Point) -> f64>)| {
+        Some((name, mesh.cells().map(centre).map(f?).collect()))
+    };
+    let scalars: Vec<_> = coefficients.into_iter().filter_map(sampled).collect();
+
+    let mut vectors = Vec::new();
+    for (x, ending) in parts
+        .iter()
+        .zip(["", "_imaginary"])
+        .filter(|(x, _)| !x.is_empty())
+    {
+        let (values, curls) = mesh.cell_fields(x);
+        vectors.extend([
+            (format!("u{ending}"), values),
+            (format!("curl_u{ending}"), curls),
+        ]);
+    }
+    io::Output::whole(path, |out| vtu::write(out, mesh, &scalars, &vectors))
+}

@@ -1,0 +1,231 @@
+//! From the arguments to a solver that is set up: what `solve`, `check` and `gallery` share.
+
+use std::path::Path;
+use std::time::Instant;
+
+use auxmax::internal::Options;
+use auxmax::io::{self, DenseRows, SparseRows};
+use auxmax::{Comm, Error, Report, Result, Rows, Solver};
+use clap::ArgMatches;
+
+use crate::console::Console;
+use crate::inputs::{Input, Sources};
+use crate::partition::{self, Migration};
+use crate::system::{Owned, System};
+use crate::{arguments, mistake, outputs};
+
+pub struct Prepared {
+    pub solver: Solver,
+    pub options: Options,
+    pub report: Report,
+    pub is_complex: bool,
+    /// The right-hand sides and the guess, divided as the solver's rows are.
+    pub rhs: Option<DenseRows>,
+    pub guess: Option<DenseRows>,
+    /// This rank's edges in the numbering of the files, and how they became the solver's.
+    pub file_rows: Owned,
+    pub migration: Option<Migration>,
+    pub reading_seconds: f64,
+}
+
+/// Reads a system, divides it among the ranks and sets a solver up. Collective.
+pub fn prepare(
+    comm: &Comm,
+    console: &Console,
+    arguments: &ArgMatches,
+    sources: &Sources,
+) -> Result<Prepared> {
+    let mut solver = Solver::new(comm)?;
+    let options = comm.agree(configure(&mut solver, arguments, sources))?;
+
+    let started = Instant::now();
+    let how = arguments
+        .get_one::<String>("partition")
+        .expect("it has a default");
+    let as_written = shares_as_written(comm, sources).filter(|_| how != "bisection");
+    let mut system = System::read(comm, console, sources, &as_written)?;
+    let file_rows = system.edges.clone();
+    let migration = (comm.size() > 1 && how != "file" && as_written.is_none()).then(|| {
+        console.progress("partitioning");
+        partition::bisect(comm, &mut system)
+    });
+    let reading_seconds = comm.max(started.elapsed().as_secs_f64());
+
+    console.progress("setting up");
+    let rhs = vectors(&mut system, Input::Rhs, Input::RhsImaginary)?;
+    let guess = vectors(&mut system, Input::Guess, Input::GuessImaginary)?;
+    let is_complex =
+        system.has_complex_matrix() || rhs.iter().chain(&guess).any(|v| v.imaginary.is_some());
+    let report = hand_over(system, &mut solver).and_then(|()| solver.setup().cloned());
+    let report = report.map_err(|error| with_numbering(error, migration.is_some()))?;
+    Ok(Prepared {
+        solver,
+        options,
+        report,
+        is_complex,
+        rhs,
+        guess,
+        file_rows,
+        migration,
+        reading_seconds,
+    })
+}
+
+/// Says how the rows that a message of the library names are to be found in the files.
+pub fn with_numbering(error: Error, is_renumbered: bool) -> Error {
+    let message = error.message();
+    let names_row = |(at, word): (usize, &str)| {
+        message[at + word.len()..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let note = match is_renumbered {
+        _ if !message.match_indices("row ").any(names_row) => return error,
+        true => "rows count from 0 and were reordered; --partition file keeps the files' order",
+        false => "rows count from 0",
+    };
+    Error::new(error.kind(), format!("{message} ({note})"))
+}
+
+/// Sets the options of the folder, then those of the environment, then those of the flags.
+fn configure(solver: &mut Solver, arguments: &ArgMatches, sources: &Sources) -> Result<Options> {
+    let mut words = sources
+        .options_file()
+        .map_or(Ok(Vec::new()), |path| read_options(&path))?;
+    let environment = std::env::var("AUXMAX_OPTIONS").unwrap_or_default();
+    let pairs = environment
+        .split_whitespace()
+        .filter_map(|word| word.split_once('='));
+    words.extend(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    if sources.has(Input::Guess) {
+        words.push(("initial_guess".to_owned(), "on".to_owned()));
+    }
+    words.extend(arguments::library_options(arguments)?);
+
+    let mut options = Options::default();
+    for (name, value) in &words {
+        options.set(name, value)?;
+        solver.set_option(name, value)?;
+    }
+    // The command prints the reports itself, to the right place.
+    solver.set_option("print", "0")?;
+    if let Some(dump) = &options.dump {
+        let is_in_dump = |file: &Path| {
+            file.parent()
+                .is_some_and(|folder| outputs::is_same_file(&Path::new(".").join(folder), dump))
+        };
+        if let Some(input) = sources.all_files().iter().find(|file| is_in_dump(file)) {
+            return Err(mistake(format!(
+                "dump={} could replace the input {}; dump elsewhere, or unset AUXMAX_OPTIONS",
+                dump.display(),
+                input.display()
+            )));
+        }
+    }
+    Ok(options)
+}
+
+fn read_options(path: &Path) -> Result<Vec<(String, String)>> {
+    let mut options = Options::default();
+    Ok(io::read_settings(path, |name, value| {
+        options.set(name, value).map_err(|error| error.to_string())
+    })?)
+}
+
+/// The edges and nodes that this rank had, if as many ranks wrote the system as IJ files.
+fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::Shares {
+    let share =
+        |input| io::share_as_written(&sources.files.get(&input)?[0], comm.rank(), comm.size());
+    let shares = || match sources.has(Input::Gradient) {
+        true => share(Input::Matrix).and(share(Input::Gradient)),
+        false => share(Input::Matrix),
+    };
+    let shares =
+        shares().filter(|[edges, _]| share(Input::Matrix).is_some_and(|[rows, _]| rows == *edges));
+    if comm.any(shares.is_none()) {
+        None
+    } else {
+        shares
+    }
+}
+
+/// Takes vectors out of the system, with their imaginary parts if those came separately.
+fn vectors(system: &mut System, whole: Input, part: Input) -> Result<Option<DenseRows>> {
+    match (system.tables.remove(&whole), system.tables.remove(&part)) {
+        (Some(real), Some(imaginary))
+            if real.imaginary.is_some() || real.width != imaginary.width =>
+        {
+            Err(mistake(format!(
+                "--{} and --{} must be real and of one shape",
+                whole.name(),
+                part.name()
+            )))
+        }
+        (Some(real), Some(imaginary)) => Ok(Some(DenseRows {
+            imaginary: Some(imaginary.real),
+            ..real
+        })),
+        (vectors, _) => Ok(vectors),
+    }
+}
+
+/// A matrix with its row starts as wide as its columns, which is how the solver takes it.
+struct Csr {
+    matrix: SparseRows,
+    starts: Vec<u64>,
+}
+
+impl Csr {
+    fn rows<'a, T>(&'a self, values: &'a [T]) -> Rows<'a, u64, T> {
+        Rows::new(
+            self.matrix.rows.start,
+            &self.starts,
+            &self.matrix.columns,
+            values,
+        )
+    }
+
+    fn real(&self) -> Rows<'_, u64> {
+        self.rows(&self.matrix.real)
+    }
+}
+
+/// Gives the solver its input, and frees each part as soon as the solver has its copy.
+fn hand_over(mut system: System, solver: &mut Solver) -> Result<()> {
+    let mut take = |input| -> Vec<Csr> {
+        let matrices = system
+            .matrices
+            .remove(&input)
+            .unwrap_or_default()
+            .into_iter();
+        matrices
+            .map(|matrix| Csr {
+                starts: matrix.starts.iter().map(|&k| k as u64).collect(),
+                matrix,
+            })
+            .collect()
+    };
+    let nodes = system.nodes.rows;
+    solver.set_matrix(take(Input::Matrix)[0].real())?;
+    for gradient in take(Input::Gradient) {
+        solver.set_gradient(gradient.real(), nodes.clone())?;
+    }
+    let poisson = [Input::AlphaPoisson, Input::BetaPoisson].map(&mut take);
+    solver.set_poisson_matrices(poisson.each_ref().map(|given| given.first().map(Csr::real)))?;
+
+    match &take(Input::Interpolation)[..] {
+        [] => {}
+        [whole] => {
+            let dimension = whole.matrix.global_columns / system.nodes.total;
+            let columns = dimension * nodes.start..dimension * nodes.end;
+            solver.set_interpolation(dimension as usize, whole.real(), columns)?;
+        }
+        parts => solver
+            .set_interpolation_components(&Vec::from_iter(parts.iter().map(Csr::real)), nodes)?,
+    }
+    if let Some(table) = system.tables.get(&Input::Coordinates) {
+        solver.set_coordinates(table.width, &table.real)?;
+    }
+    if let Some(table) = system.tables.get(&Input::ConstantFields) {
+        solver.set_constant_fields(table.width, &table.real)?;
+    }
+    Ok(())
+}
