@@ -209,7 +209,12 @@ fn hand_over(mut system: System, solver: &mut Solver) -> Result<()> {
         solver.set_gradient(gradient.real(), nodes.clone())?;
     }
     let poisson = [Input::AlphaPoisson, Input::BetaPoisson].map(&mut take);
-    solver.set_poisson_matrices(poisson.each_ref().map(|given| given.first().map(Csr::real)))?;
+    if let Some(alpha) = poisson[0].first() {
+        solver.set_alpha_poisson(alpha.real())?;
+    }
+    if let Some(beta) = poisson[1].first() {
+        solver.set_beta_poisson(beta.real())?;
+    }
 
     match &take(Input::Interpolation)[..] {
         [] => {}

@@ -3,7 +3,7 @@
 use super::coarsest::{self, Coarsest};
 use super::{AmgOptions, Gathering, Operator};
 use crate::parallel::{Prolongation, Symmetric, Transfer};
-use crate::smooth::{Iterate, Side, Smoother, Work};
+use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
 use crate::sparse::memory;
 
 /// Every method is collective.
@@ -32,13 +32,23 @@ struct Link {
 impl Hierarchy {
     /// Coarsens as the options say. With `narrow`, the finest matrix may be kept in `f32`.
     pub fn new(finest: Operator, options: &AmgOptions, narrow: bool) -> Self {
-        let mut gathering = Gathering::default();
+        Self::beginning_with(finest, Vec::new(), options, narrow)
+    }
+
+    /// Takes the given prolongations first, and coarsens further if their last level is large.
+    pub fn beginning_with(
+        finest: Operator,
+        given: Vec<Prolongation>,
+        options: &AmgOptions,
+        narrow: bool,
+    ) -> Self {
+        let (mut given, mut gathering) = (given.into_iter(), Gathering::default());
         Self::build(finest, options, narrow, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            super::coarsen(fine, depth, options, &mut gathering)
+            (given.next()).or_else(|| super::coarsen(fine, depth, options, &mut gathering))
         })
     }
 
@@ -107,6 +117,22 @@ impl Hierarchy {
     pub fn set_sweeps(&mut self, sweeps: impl Fn(usize) -> usize) {
         for (depth, level) in self.levels.iter_mut().enumerate() {
             level.smoother.sweeps = sweeps(depth);
+        }
+    }
+
+    /// Replaces each level's smoothing method, from the finest, by what `change` makes of it.
+    pub fn map_smoothers(&mut self, mut change: impl FnMut(Box<dyn Relax>) -> Box<dyn Relax>) {
+        let changed = |mut level: Level| {
+            level.smoother.method = change(level.smoother.method);
+            level
+        };
+        self.levels = self.levels.drain(..).map(changed).collect();
+    }
+
+    /// Has the cycle use these prolongations, in place of those that made the coarse matrices.
+    pub fn set_transfers(&mut self, prolongations: Vec<Prolongation>) {
+        for (link, p) in self.links.iter_mut().zip(prolongations) {
+            link.p = p;
         }
     }
 

@@ -3,9 +3,11 @@
 
 mod diagnosis;
 mod dump;
+mod extras;
 mod harmonic;
 mod part;
 mod problem;
+mod regularised;
 mod setup;
 mod solve;
 mod summary;
@@ -17,10 +19,12 @@ use crate::options::Options;
 use crate::parallel::{Matrix, Plan, Renumbering};
 use crate::report::Report;
 use dump::Dump;
+pub use extras::Extras;
 pub use harmonic::Harmonic;
 use harmonic::HarmonicSystem;
 use part::Part;
 pub use problem::Problem;
+use regularised::Regularisation;
 pub use solve::Monitor;
 
 /// Every method is collective.
@@ -35,6 +39,8 @@ pub struct Engine {
     general: Option<(Matrix<'static>, Plan)>,
     /// The system to solve, if all else was built on its companion.
     harmonic: Option<HarmonicSystem>,
+    /// What turns this solver of a curl-curl matrix into one of the regularised system.
+    regularisation: Option<Box<Regularisation>>,
     /// A digest of `G` and the geometry, by which a later setup knows them again.
     nodal_digest: u64,
     report: Report,

@@ -2,6 +2,7 @@
 
 use crate::amg::Hierarchy;
 use crate::krylov::Workspace;
+use crate::maxwell::tv::TvMultigrid;
 use crate::maxwell::{AuxiliarySpace, Beck};
 use crate::parallel::Symmetric;
 use crate::sparse::memory;
@@ -10,6 +11,7 @@ pub enum Preconditioner {
     Scalar(Hierarchy),
     Auxiliary(Box<AuxiliarySpace>),
     Beck(Box<Beck>),
+    Tv(Box<TvMultigrid>),
 }
 
 impl Preconditioner {
@@ -19,6 +21,7 @@ impl Preconditioner {
             Self::Scalar(hierarchy) => hierarchy.finest(),
             Self::Auxiliary(auxiliary) => &auxiliary.a,
             Self::Beck(beck) => &beck.matrices.companion,
+            Self::Tv(tv) => &tv.a,
         }
     }
 
@@ -28,12 +31,14 @@ impl Preconditioner {
             Self::Scalar(hierarchy) => hierarchy.cycle(r, z, width),
             Self::Auxiliary(auxiliary) => auxiliary.apply(r, z, width),
             Self::Beck(beck) => beck.apply(r, z, width),
+            Self::Tv(tv) => tv.apply(r, z, width),
         }
     }
 
     pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
         match self {
             Self::Scalar(hierarchy) => vec![("A".into(), hierarchy)],
+            Self::Tv(tv) => tv.hierarchies(),
             Self::Beck(beck) => beck
                 .hierarchies()
                 .map(|(space, h)| (space.to_string(), h))
@@ -57,6 +62,7 @@ impl Preconditioner {
             Self::Scalar(hierarchy) => hierarchy.bytes(),
             Self::Auxiliary(auxiliary) => auxiliary.bytes(),
             Self::Beck(beck) => beck.bytes(),
+            Self::Tv(tv) => tv.bytes(),
         }
     }
 }

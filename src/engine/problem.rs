@@ -1,6 +1,6 @@
 //! A system as the caller describes it, and the checks that need no numerics.
 
-use super::Harmonic;
+use super::{Extras, Harmonic};
 use crate::Result;
 use crate::comm::Comm;
 use crate::error::fail;
@@ -20,6 +20,7 @@ pub struct Problem<'a> {
     pub beta_poisson: Option<&'a Matrix<'a>>,
     /// The system to solve, if `matrix` is only its definite companion.
     pub harmonic: Option<Harmonic<'a>>,
+    pub extras: Extras<'a>,
 }
 
 impl<'a> Problem<'a> {
@@ -32,6 +33,7 @@ impl<'a> Problem<'a> {
             alpha_poisson: None,
             beta_poisson: None,
             harmonic: None,
+            extras: Extras::default(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Setup, from the caller's rows to the threads' preconditioners, and again with new values.
 
 use super::diagnosis::{self, Asymmetry};
+use super::extras::NestedMeshes;
 use super::part::{Part, Preconditioner};
 use super::problem::check_square;
 use super::summary::Stopwatch;
@@ -9,6 +10,7 @@ use crate::Result;
 use crate::amg::{Hierarchy, Operator};
 use crate::comm::{Comm, Halo, Team};
 use crate::error::fail;
+use crate::maxwell::tv::{Placement, TvMultigrid};
 use crate::maxwell::{
     AuxiliarySpace, Beck, Coarsenings, FixedRows, Maps, Matrices, NodalInput, NodalLayout, Poisson,
     order_edges,
@@ -25,6 +27,7 @@ impl Engine {
         let (mut clock, a) = (Stopwatch::start(), problem.matrix);
         let maxwell = problem.check(comm, options)?;
         let dump = Dump::begin(comm, problem, options)?;
+        let problem = &comm.agree(problem.for_method(options))?;
         let halo = column_halo(comm, a, "the matrix")?;
         let input = maxwell
             .map(|(g, geometry)| NodalInput::new(comm, a.row_count(), g, geometry))
@@ -41,7 +44,10 @@ impl Engine {
                 .collect(),
         };
         let numbering = Renumbering::even(comm, a.row_count(), order, team.threads());
-        let nodal = match &input {
+        let placement = (input.as_ref().zip(problem.extras.grid))
+            .map(|(input, lines)| Placement::new(lines, input, a, &halo))
+            .transpose()?;
+        let nodal = match input.as_ref().filter(|_| placement.is_none()) {
             Some(input) => nodal_parts(comm, &team, problem, input, &numbering)?,
             None => (0..team.threads()).map(|_| None).collect(),
         };
@@ -55,12 +61,13 @@ impl Engine {
             parts: Vec::new(),
             general: None,
             harmonic: None,
+            regularisation: None,
             nodal_digest: problem.nodal_digest(),
             report: Default::default(),
             dump,
         };
         clock.lap("ordering");
-        engine.build(problem, nodal, clock, false)?;
+        engine.build(problem, nodal, placement, clock, false)?;
         Ok(engine)
     }
 
@@ -69,8 +76,7 @@ impl Engine {
     pub fn refresh(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
         let (comm, clock) = (self.comm.clone(), Stopwatch::start());
         problem.check(&comm, options)?;
-        let has_poisson = problem.alpha_poisson.or(problem.beta_poisson).is_some();
-        if comm.any(has_poisson || problem.nodal_digest() != self.nodal_digest) {
+        if comm.any(problem.nodal_digest() != self.nodal_digest) {
             drop(self);
             return Self::setup(&comm, problem, options);
         }
@@ -92,6 +98,7 @@ impl Engine {
         let (comm, a) = (self.comm.clone(), problem.matrix);
         let fixed = FixedRows::find(a);
         let is_alike = options.sets_up_like(&self.options)
+            && problem.is_renewable(options)
             && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows())
             && fixed.has_same_rows(&self.fixed);
         if comm.any(!is_alike) {
@@ -108,7 +115,7 @@ impl Engine {
         }
         (self.fixed, self.options) = (fixed, options.clone());
         let reusable = |part: Part| match part.preconditioner {
-            Preconditioner::Scalar(_) => None,
+            Preconditioner::Scalar(_) | Preconditioner::Tv(_) => None,
             Preconditioner::Beck(beck) => {
                 Some((beck.maps, Poisson::default(), Coarsenings::default()))
             }
@@ -119,7 +126,7 @@ impl Engine {
         };
         let nodal = self.parts.drain(..).map(reusable).collect();
         clock.lap("checks");
-        self.build(problem, nodal, clock, true)?;
+        self.build(problem, nodal, None, clock, true)?;
         Ok(self)
     }
 
@@ -128,6 +135,7 @@ impl Engine {
         &mut self,
         problem: &Problem<'_>,
         nodal: Vec<Nodal>,
+        placement: Option<Placement>,
         mut clock: Stopwatch,
         is_update: bool,
     ) -> Result<()> {
@@ -145,6 +153,11 @@ impl Engine {
         self.parts = self
             .team
             .map_with(matrices.into_iter().zip(nodal), |comm, (a, nodal)| {
+                if let (Some(placement), Method::JonesLee(scheme)) = (&placement, options.method) {
+                    let edges = layout.numbering.share(comm.rank());
+                    let tv = TvMultigrid::new(a, placement, edges, &options.tv_recipe(scheme));
+                    return Part::new(Preconditioner::Tv(Box::new(tv)));
+                }
                 Part::new(match nodal {
                     Some((maps, ..)) if options.method.is_beck() => {
                         let system = self.harmonic.as_ref().map(|system| system.share(comm));
@@ -183,6 +196,9 @@ impl Engine {
         self.report = self.summarise(asymmetry, clock, is_update);
         if let Some(system) = &self.harmonic {
             system.amend(&mut self.report, &self.comm);
+        }
+        if self.options.method == Method::Muenger {
+            self.regularise(problem)?;
         }
         if self.options.print > 0 && self.comm.rank() == 0 {
             println!("{}", self.report);
@@ -271,15 +287,16 @@ fn nodal_parts(
     };
     let mut alpha = shares(problem.alpha_poisson, "the alpha Poisson matrix")?.into_iter();
     let mut beta = shares(problem.beta_poisson, "the beta Poisson matrix")?.into_iter();
-    let part = |maps: Result<Maps>| {
+    let meshes = NestedMeshes::new(comm, team, &layout.numbering, problem.extras.prolongations)?;
+    let with_poisson = |maps: Result<Maps>| {
         let (alpha, beta) = (alpha.next(), beta.next());
-        Ok(Some((
-            maps?,
-            Poisson { alpha, beta },
-            Coarsenings::default(),
-        )))
+        Ok((maps?, Poisson { alpha, beta }))
     };
-    maps.into_iter().map(part).collect()
+    let parts: Vec<_> = maps.into_iter().map(with_poisson).collect::<Result<_>>()?;
+    Ok(team.map_with(parts, |_, (maps, poisson)| {
+        let coarsenings = meshes.coarsenings(&poisson);
+        Some((maps, poisson, coarsenings))
+    }))
 }
 
 /// A nodal matrix as the threads' operators, in which its Dirichlet rows are inactive.

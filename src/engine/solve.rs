@@ -35,6 +35,11 @@ impl Engine {
             self.harmonic = Some(system);
             return outcomes;
         }
+        if let Some(mut regularisation) = self.regularisation.take() {
+            let outcomes = regularisation.solve(self, method, control, b, x, monitor);
+            self.regularisation = Some(regularisation);
+            return outcomes;
+        }
         let width = method.width();
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {

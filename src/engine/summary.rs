@@ -91,6 +91,7 @@ impl Engine {
         let mut words = match &self.parts[0].preconditioner {
             Preconditioner::Scalar(_) => "algebraic multigrid".into(),
             Preconditioner::Beck(beck) => beck.describe().into(),
+            Preconditioner::Tv(_) => format!("T-V multigrid, {}", self.options.method_name()),
             Preconditioner::Auxiliary(auxiliary) => {
                 let maps = if auxiliary.maps.is_implicit() {
                     "implicit"

@@ -11,6 +11,8 @@ mod maps;
 mod nodal;
 mod ordering;
 mod spaces;
+pub mod tv;
+mod two_level;
 
 pub use auxiliary::{AuxiliarySpace, Recipe};
 pub use beck::{Beck, Matrices};

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::maps::{
     AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
 };
-use super::{Recipe, Space};
+use super::{Recipe, Space, two_level};
 use crate::amg::{Hierarchy, NOISE, Operator};
 use crate::comm::{Halo, Id};
+use crate::krylov::Workspace;
 use crate::parallel::galerkin::{galerkin, product};
 use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
 use crate::sparse::simd::{dispatch, each, rows, rows_mut};
@@ -23,6 +24,8 @@ pub struct Correction {
     pub hierarchy: Hierarchy,
     /// The diagonal on which the hierarchy was coarsened, with zeros for inactive nodes.
     coarsened_on: Vec<f64>,
+    /// In the two-level form, the vectors of the nodal solve.
+    exact: Option<Workspace>,
     b: Vec<f64>,
     x: Vec<f64>,
 }
@@ -34,6 +37,7 @@ impl Correction {
             transfer,
             hierarchy,
             coarsened_on: Vec::new(),
+            exact: None,
             b: memory::zeros(length),
             x: memory::zeros(length),
         }
@@ -46,8 +50,12 @@ impl Correction {
         let nodal_x = memory::at_least(&mut self.x, nodal_b.len());
         self.transfer.restrict(r, nodal_b, width);
         // A scalar hierarchy under several components takes them as right-hand sides.
-        self.hierarchy
-            .cycle(nodal_b, nodal_x, per_node / self.hierarchy.finest().lanes());
+        let hierarchy = &mut self.hierarchy;
+        let count = per_node / hierarchy.finest().lanes();
+        match &mut self.exact {
+            None => hierarchy.cycle(nodal_b, nodal_x, count),
+            Some(workspace) => two_level::solve(hierarchy, nodal_b, nodal_x, count, workspace),
+        }
         self.transfer.prolong(nodal_x, x, width);
     }
 
@@ -61,6 +69,11 @@ impl Correction {
 pub struct Coarsenings(BTreeMap<Space, (Vec<f64>, Vec<Prolongation>)>);
 
 impl Coarsenings {
+    /// Has the space coarsen this operator with the given prolongations first.
+    pub fn prescribe(&mut self, space: Space, on: &Operator, prolongations: Vec<Prolongation>) {
+        self.0.insert(space, (active_diagonal(on), prolongations));
+    }
+
     pub fn of(corrections: BTreeMap<Space, Correction>) -> Self {
         let keep = |(space, c): (Space, Correction)| {
             (space, (c.coarsened_on, c.hierarchy.into_prolongations()))
@@ -201,7 +214,7 @@ impl Builder<'_> {
         let (coarsened_on, hierarchy) = match earlier {
             Some((then, prolongations)) => (
                 then,
-                Hierarchy::on(operator, prolongations, options, self.recipe.narrow),
+                Hierarchy::beginning_with(operator, prolongations, options, self.recipe.narrow),
             ),
             None => (
                 diagonal,
@@ -210,6 +223,7 @@ impl Builder<'_> {
         };
         Some(Correction {
             coarsened_on,
+            exact: self.recipe.two_level.then(Workspace::default),
             ..Correction::new(transfer, hierarchy)
         })
     }

@@ -1,5 +1,6 @@
 //! Every choice that a caller can make, as typed fields and by name.
 
+mod papers;
 mod table;
 mod value;
 
@@ -8,10 +9,12 @@ use std::path::PathBuf;
 use crate::amg::AmgOptions;
 use crate::error::fail;
 use crate::krylov;
+use crate::maxwell::tv::{EdgeInterpolation, Scheme};
 use crate::maxwell::{Cycle, Recipe};
 use crate::smooth::SmootherOptions;
 use crate::sparse::Digest;
 use crate::{Comm, Result};
+pub use papers::Variant;
 pub use table::{OptionInfo, option_table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +27,11 @@ pub enum Method {
     Beck,
     /// Beck's Algorithm 1.
     BeckHybrid,
+    KolevVassilevski(Variant),
+    /// T-V multigrid, on a rectangular grid.
+    JonesLee(Scheme),
+    /// Regularised magnetostatics, split into three solves.
+    Muenger,
 }
 
 impl Method {
@@ -74,6 +82,8 @@ pub struct Options {
     pub threads: usize,
     pub method: Method,
     pub cycle: Option<Cycle>,
+    pub two_level: bool,
+    pub edge_interpolation: Option<EdgeInterpolation>,
     pub precision: Precision,
     pub smoother: SmootherOptions,
     pub patches: Option<bool>,
@@ -101,6 +111,8 @@ impl Default for Options {
             threads: 1,
             method: Method::Ams,
             cycle: None,
+            two_level: false,
+            edge_interpolation: None,
             precision: Precision::Mixed,
             smoother: SmootherOptions::default(),
             patches: None,
@@ -142,6 +154,7 @@ impl Options {
             (
                 o.threads,
                 o.method,
+                (o.two_level, o.edge_interpolation),
                 o.precision,
                 o.smoother,
                 o.patches,
@@ -170,33 +183,6 @@ impl Options {
         Ok(())
     }
 
-    /// Refuses the options of the preconditioner that the chosen method would not read.
-    pub fn check_used(&self) -> Result<()> {
-        let Self {
-            cycle,
-            smoother,
-            patches,
-            gradient_amg,
-            pi_amg,
-            ..
-        } = self.clone();
-        let tuning = Self {
-            cycle,
-            smoother,
-            patches,
-            gradient_amg,
-            pi_amg,
-            ..Self::default()
-        };
-        match tuning.changes().first().filter(|_| self.method.is_beck()) {
-            Some((name, _)) => fail!(
-                InvalidValue,
-                "Beck's methods fix their own cycle, smoothers and coarsening; leave {name} at its default, or use method=ams"
-            ),
-            None => Ok(()),
-        }
-    }
-
     fn is_stationary(&self) -> bool {
         self.krylov == Some(Krylov::None)
     }
@@ -208,7 +194,7 @@ impl Options {
         } else {
             "[SCS+G]"
         };
-        Recipe {
+        self.adapt(Recipe {
             cycle: self
                 .cycle
                 .clone()
@@ -217,7 +203,8 @@ impl Options {
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
             narrow: self.precision == Precision::Mixed,
-        }
+            two_level: self.two_level,
+        })
     }
 
     /// The Krylov method for `width` real right-hand sides, which only CG takes more than one of.

@@ -49,8 +49,10 @@ const SOLVE: &[Entry<Options>] = entries! {
 /// These need a setup, as do all of [`AMG`].
 const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
-    "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother.";
+    "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother; kolev-vassilevski-1 to -5 and jones-lee-1 to -4 for the methods of those papers; muenger for regularised magnetostatics.";
     "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is [SCS+G].";
+    "two_level" => two_level, "on solves each nodal problem of the cycle to the end, in place of one multigrid cycle.";
+    "edge_interpolation" => edge_interpolation, "With jones-lee: operator, nedelec, or mixed for operator-based transfers between coarse matrices that nedelec has made. auto is operator.";
     "precision" => precision, "mixed stores nodal matrices in f32 where that is safe; double never does. Arithmetic is always in f64.";
     "smoother" => smoother.relaxation, "On the edges: gauss-seidel (forward before, backward after), symmetric-gauss-seidel, l1-jacobi, jacobi or chebyshev. auto is gauss-seidel.";
     "sweeps" => smoother.sweeps [1, 100], "The sweeps of each smoothing step on the edges.";

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{Krylov, Method, Precision, Tuning};
+use super::{Krylov, Method, Precision, Tuning, Variant};
 use crate::amg::{Coarsening, InterpolationKind};
 use crate::krylov::Norm;
 use crate::maxwell::Cycle;
+use crate::maxwell::tv::{EdgeInterpolation, Scheme};
 use crate::smooth::Relaxation;
 
 pub trait Value: Sized {
@@ -100,7 +101,20 @@ macro_rules! named {
 
 named! {
     bool { "on" | "1" | "true" | "yes" => true, "off" | "0" | "false" | "no" => false }
-    Method { "ams" => Self::Ams, "amg" => Self::Amg, "beck" => Self::Beck, "beck-hybrid" => Self::BeckHybrid }
+    Method {
+        "ams" => Self::Ams, "amg" => Self::Amg, "beck" => Self::Beck, "beck-hybrid" => Self::BeckHybrid,
+        "kolev-vassilevski-1" => Self::KolevVassilevski(Variant::One),
+        "kolev-vassilevski-2" => Self::KolevVassilevski(Variant::Two),
+        "kolev-vassilevski-3" => Self::KolevVassilevski(Variant::Three),
+        "kolev-vassilevski-4" => Self::KolevVassilevski(Variant::Four),
+        "kolev-vassilevski-5" => Self::KolevVassilevski(Variant::Five),
+        "jones-lee-1" => Self::JonesLee(Scheme::Hybrid),
+        "jones-lee-2" => Self::JonesLee(Scheme::Intermediate),
+        "jones-lee-3" => Self::JonesLee(Scheme::Decoupled),
+        "jones-lee-4" => Self::JonesLee(Scheme::Schwarz),
+        "muenger" => Self::Muenger
+    }
+    EdgeInterpolation { "operator" => Self::Operator, "nedelec" => Self::Nedelec, "mixed" => Self::Mixed }
     Krylov {
         "cg" | "pcg" => Self::Cg, "cocg" => Self::Cocg, "cocr" => Self::Cocr, "minres" => Self::Minres,
         "gmres" => Self::Gmres, "bicgstab" => Self::BiCgStab, "none" => Self::None

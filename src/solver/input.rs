@@ -100,18 +100,6 @@ impl Solver {
         self.set_geometry(StoredGeometry::Components(parts.collect::<Result<_>>()?))
     }
 
-    /// Sets hypre's alpha and beta Poisson matrices, which a dump from a hypre program may have.
-    #[doc(hidden)]
-    pub fn set_poisson_matrices<I: SpIndex>(
-        &mut self,
-        matrices: [Option<Rows<'_, I>>; 2],
-    ) -> Result<()> {
-        let copy = |rows: Rows<'_, I>| self.copy(rows, rows.range(), "a Poisson matrix");
-        let [alpha, beta] = matrices.map(|rows| rows.map(copy).transpose());
-        (self.poisson, self.is_current) = ([alpha?, beta?], false);
-        Ok(())
-    }
-
     fn set_geometry(&mut self, geometry: StoredGeometry) -> Result<()> {
         (self.geometry, self.is_current) = (Some(geometry), false);
         Ok(())

@@ -1,5 +1,6 @@
 //! The safe Rust API, which the C API wraps.
 
+mod extras;
 mod harmonic;
 mod input;
 mod rows;
@@ -12,6 +13,7 @@ use crate::options::Options;
 use crate::parallel::Matrix;
 use crate::report::{Convergence, Report};
 use crate::{Comm, Result};
+use extras::StoredExtras;
 use input::StoredGeometry;
 use rows::Copied;
 pub use rows::Rows;
@@ -35,6 +37,7 @@ pub struct Solver {
     geometry: Option<StoredGeometry>,
     /// hypre's alpha and beta Poisson matrices.
     poisson: [Option<Copied>; 2],
+    extras: StoredExtras,
     engine: Option<Engine>,
     /// Whether the engine was set up from the present input.
     is_current: bool,
@@ -56,6 +59,7 @@ impl Solver {
             gradient: None,
             geometry: None,
             poisson: [None, None],
+            extras: StoredExtras::default(),
             engine: None,
             is_current: false,
             results: Vec::new(),
@@ -128,6 +132,7 @@ impl Solver {
             geometry: self.geometry.as_ref().map(StoredGeometry::borrowed),
             alpha_poisson: self.poisson[0].as_ref().map(|p| &p.matrix),
             beta_poisson: self.poisson[1].as_ref().map(|p| &p.matrix),
+            extras: self.extras.borrowed(),
             ..Problem::new(&copied.matrix)
         };
         self.is_current = false;

@@ -85,6 +85,12 @@ impl Solver {
 
     pub(super) fn apply_in(&mut self, field: Field, r: &[f64], z: &mut [f64]) -> Result<()> {
         self.check_call(field, 1, r, z, "the residual")?;
+        if self.options.method == crate::options::Method::Muenger {
+            fail!(
+                InvalidValue,
+                "method=muenger is a sequence of solves and has no preconditioner to apply; call solve"
+            );
+        }
         self.engine
             .as_mut()
             .expect("the call was checked")

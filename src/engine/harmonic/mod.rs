@@ -160,6 +160,12 @@ impl Engine {
     pub fn method(&self, options: &Options, width: usize) -> Result<krylov::Method> {
         match &self.harmonic {
             Some(system) => system.method(options),
+            None if self.regularisation.is_some() && options.norm != krylov::Norm::Euclidean => {
+                fail!(
+                    InvalidValue,
+                    "method=muenger stops on the true residual; set norm=euclidean"
+                )
+            }
             None => Ok(options.real_method(width)),
         }
     }
