@@ -3,6 +3,7 @@
 .PHONY: install
 
 build: $(STAGE)/lib/libauxmax.so $(STAGE)/lib/libauxmax.a
+build: $(STAGE)/include/auxmax.h $(STAGE)/include/auxmax.hpp
 
 install: build ## Install into PREFIX
 	mkdir -p "$(DESTDIR)$(PREFIX)"

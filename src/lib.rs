@@ -1,6 +1,7 @@
 //! Auxiliary-space algebraic multigrid for Maxwell's equations on edge elements.
 
 mod amg;
+mod capi;
 mod comm;
 mod engine;
 mod error;

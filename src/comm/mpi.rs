@@ -51,6 +51,20 @@ impl Comm {
         unsafe { Self::from_raw_mpi(communicator.as_raw()) }
     }
 
+    /// As [`Comm::from_mpi`], from a Fortran handle.
+    ///
+    /// # Safety
+    /// As for [`Comm::from_raw_mpi`].
+    pub(crate) unsafe fn from_fortran(handle: i32) -> Result<Self> {
+        // SAFETY: the caller vouches for `handle`, which is only converted while MPI runs.
+        unsafe {
+            Self::from_raw_mpi(match is_running() {
+                true => ffi::RSMPI_Comm_f2c(handle),
+                false => ffi::RSMPI_COMM_NULL,
+            })
+        }
+    }
+
     /// As [`Comm::from_mpi`], from a C handle.
     ///
     /// # Safety

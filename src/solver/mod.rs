@@ -24,7 +24,7 @@ type Progress = Box<dyn FnMut(usize, f64) + Send>;
 /// A solver for one distributed system.
 ///
 /// It copies what it is given. Every method that returns a [`Result`] is collective, except
-/// [`Solver::set_option`], and gives the same error on all ranks; the solver is then as it was, or
+/// those that set options, and gives the same error on all ranks; the solver is then as it was, or
 /// in need of [`Solver::setup`].
 pub struct Solver {
     comm: Comm,
@@ -74,6 +74,11 @@ impl Solver {
     /// Sets an option of [`option_table`](crate::option_table). All ranks must end up with the same.
     pub fn set_option(&mut self, name: &str, value: &str) -> Result<()> {
         self.options.set(name, value)
+    }
+
+    /// Sets the options in `name=value` words, up to the first that is wrong.
+    pub fn set_options(&mut self, words: &str) -> Result<()> {
+        self.options.read_words(words)
     }
 
     /// Has `progress` called with each iteration's number and largest relative residual.

@@ -37,6 +37,12 @@ impl Solver {
         self.results.clear();
         self.check_call(field, count, b, x, "the right-hand side")?;
         self.options.check_same(&self.comm)?;
+        if !self.comm.same(count as u64) {
+            fail!(
+                RanksDisagree,
+                "the ranks have different numbers of right-hand sides; give the same count on all"
+            );
+        }
         let engine = self.engine.as_ref().expect("the call was checked");
         let method = engine.method(&self.options, 1)?;
         let is_cg = matches!(method, Method::Cg(_));
