@@ -28,7 +28,7 @@ pub use solver::{Rows, Solver};
 pub mod internal {
     pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
     pub use crate::comm::*;
-    pub use crate::engine::{Engine, Harmonic, Monitor, Problem};
+    pub use crate::engine::{Engine, GradientProjection, Harmonic, Monitor, Problem};
     pub use crate::maxwell::{Cycle, Geometry};
     pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};

@@ -74,6 +74,11 @@ impl Comm {
 /// Collective operations.
 #[doc(hidden)]
 impl Comm {
+    /// Whether the two are clones of one communicator.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.counters, &other.counters)
+    }
+
     /// Replaces each value by its sum over the ranks.
     pub fn sum_each(&self, values: &mut [f64]) {
         self.reduce(Reduction::Sum, values);

@@ -7,6 +7,7 @@ mod extras;
 mod harmonic;
 mod part;
 mod problem;
+mod projection;
 mod regularised;
 mod setup;
 mod solve;
@@ -24,6 +25,7 @@ pub use harmonic::Harmonic;
 use harmonic::HarmonicSystem;
 use part::Part;
 pub use problem::Problem;
+pub use projection::GradientProjection;
 use regularised::Regularisation;
 pub use solve::Monitor;
 
@@ -58,6 +60,10 @@ struct Layout {
 }
 
 impl Engine {
+    pub fn comm(&self) -> &Comm {
+        &self.comm
+    }
+
     pub fn report(&self) -> &Report {
         &self.report
     }

@@ -1,0 +1,21 @@
+//! What the two hypre libraries share: hypre's settings in auxmax's terms, the behaviour of its
+//! Setup and Solve, and its error bits.
+
+mod communicator;
+mod failure;
+mod inputs;
+mod output;
+mod session;
+mod settings;
+mod translate;
+
+pub use communicator::ranks_of;
+pub use failure::{
+    ARGUMENT, CONVERGENCE, Failure, Fallible, GENERIC, MEMORY, agree, collectively, guarded,
+    say_once,
+};
+pub use inputs::Inputs;
+pub use output::{print_history, verdict};
+pub use session::{Borrower, Progress, Session, Source};
+pub use settings::{AmgSettings, AmsSettings, BoomerSettings, Iteration, Settings};
+pub use translate::overlay_is_on;

@@ -1,0 +1,336 @@
+//! An engine behind hypre's Setup and Solve.
+
+use auxmax::Comm;
+use auxmax::internal::{Engine, GradientProjection, Matrix, Problem};
+use auxmax::krylov::{Control, Method, Outcome, Reference};
+
+use crate::output::{print_cycles, verdict};
+use crate::translate::Translation;
+use crate::{
+    AmsSettings, CONVERGENCE, Failure, Fallible, GENERIC, Inputs, Iteration, Settings, agree,
+    refuse, say_once,
+};
+
+/// Uses a solver's matrix and inputs while they are borrowed.
+pub type Borrower<'b> =
+    &'b mut dyn for<'a> FnMut(&'a Matrix<'a>, &Inputs<&'a Matrix<'a>, &'a [f64]>) -> Fallible;
+
+/// Where a library keeps what the caller has given to a solver.
+pub trait Source {
+    fn settings(&self) -> Settings;
+
+    fn iteration(&self) -> Iteration;
+
+    /// Calls `borrower`, unless something cannot be borrowed.
+    fn lend(&self, borrower: Borrower<'_>) -> Fallible;
+}
+
+/// What hypre's getters report of the last Solve.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub iterations: usize,
+    pub residual: f64,
+}
+
+/// The state of one AMS or BoomerAMG solver. All that takes `ranks` is collective.
+#[derive(Default)]
+pub struct Session {
+    engine: Option<Engine>,
+    /// Those of the last Setup, whether or not it succeeded.
+    settings: Option<Settings>,
+    /// Whether the cycle has been iterated by itself, and so must converge by itself.
+    is_iterated: bool,
+    projection: Option<GradientProjection>,
+    /// Every so many solves project their right-hand side; none do if this is zero.
+    projection_period: usize,
+    solves: usize,
+    progress: Progress,
+}
+
+impl Session {
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    pub fn not_set_up() -> Failure {
+        Failure::new(
+            GENERIC,
+            "the solver has not been set up; call its Setup first",
+        )
+    }
+
+    pub fn set_up(&mut self, ranks: &Comm, source: &dyn Source) -> Fallible {
+        let settings = source.settings();
+        self.is_iterated |= source.iteration().limit > 1;
+        self.settings = Some(settings.clone());
+        (self.projection, self.projection_period, self.solves) = (None, 0, 0);
+        let mut earlier = self.engine.take();
+        let mut has_agreed = false;
+        let result = source.lend(&mut |matrix, inputs| {
+            has_agreed = true;
+            let problem = match &settings {
+                Settings::Ams(ams) => inputs.problem(matrix, ams),
+                Settings::BoomerAmg(_) => Ok(Problem::new(matrix)),
+            };
+            let translation = Translation::new(&settings, self.is_iterated);
+            let (problem, mut translation) = agree(
+                ranks,
+                problem.and_then(|problem| Ok((problem, translation?))),
+            )?;
+            announce(ranks, &settings, source.iteration(), &mut translation);
+            let engine = match earlier.take().filter(|engine| engine.comm().is(ranks)) {
+                Some(engine) => engine.refresh(&problem, &translation.options),
+                None => Engine::setup(ranks, &problem, &translation.options),
+            }?;
+            if let (Settings::Ams(ams), Some(gradient)) = (&settings, inputs.gradient) {
+                self.projection = GradientProjection::new(ranks, gradient, inputs.interior)?;
+                let is_chosen = translation.is_literal
+                    || ams.projection_frequency != AmsSettings::default().projection_frequency;
+                if is_chosen && self.projection.is_some() {
+                    self.projection_period = ams.projection_frequency.max(0) as usize;
+                }
+            }
+            self.engine = Some(engine);
+            Ok(())
+        });
+        if has_agreed {
+            result
+        } else {
+            agree(ranks, result)
+        }
+    }
+
+    /// hypre's Solve: as many cycles as `source` asks for, from the guess in `x`.
+    pub fn solve(
+        &mut self,
+        ranks: &Comm,
+        source: &dyn Source,
+        b_and_x: Fallible<(&[f64], &mut [f64])>,
+    ) -> Fallible {
+        let iteration = source.iteration();
+        let checked =
+            b_and_x.and_then(|(b, x)| self.check_lengths(ranks, &[b, x]).map(|()| (b, x)));
+        let [has_rhs, has_guess] = checked
+            .as_ref()
+            .map_or([false; 2], |(b, x)| [!is_zero(b), !is_zero(x)]);
+        let is_stale = self.settings != Some(source.settings());
+        let mut facts = [checked.is_err(), has_rhs, has_guess, is_stale].map(f64::from);
+        ranks.max_each(&mut facts);
+        let [has_failed, has_rhs, has_guess, is_stale] = facts.map(|fact| fact > 0.0);
+        let (b, x) = if has_failed {
+            agree(ranks, checked)
+        } else {
+            checked
+        }?;
+
+        let is_one_application = iteration.limit == 1 && !has_guess;
+        if is_stale || !is_one_application && !self.is_iterated {
+            self.is_iterated |= !is_one_application;
+            self.follow_settings(ranks, source, is_stale)?;
+        }
+        let projected = self.projected_if_due(b)?;
+        let (b, engine) = (projected.as_deref().unwrap_or(b), self.engine()?);
+        if is_one_application {
+            engine.apply(b, x, 1);
+            self.progress = Progress {
+                iterations: 1,
+                residual: 0.0,
+            };
+            return Ok(());
+        }
+        let control = control_of(iteration, has_rhs);
+        let mut outcome = engine
+            .solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {})
+            .remove(0);
+        if !has_rhs {
+            make_absolute(&mut outcome);
+        }
+        let (iterations, residual) = (outcome.iterations, outcome.residual);
+        self.progress = Progress {
+            iterations,
+            residual,
+        };
+        let quiet_up_to = i32::from(matches!(self.settings, Some(Settings::BoomerAmg(_))));
+        if iteration.limit > 1 && iteration.print_level > quiet_up_to && ranks.rank() == 0 {
+            print_cycles(&outcome);
+        }
+        verdict(ranks, &outcome, &control, None)
+    }
+
+    /// As a Krylov method applies it: from a guess of zero, and with no duty to converge.
+    pub fn precondition(
+        &mut self,
+        ranks: &Comm,
+        source: &dyn Source,
+        r: &[f64],
+        z: &mut [f64],
+    ) -> Fallible {
+        z.fill(0.0);
+        match self.solve(ranks, source, Ok((r, z))) {
+            Err(failure) if failure == Failure::silent(CONVERGENCE) => Ok(()),
+            result => result,
+        }
+    }
+
+    /// Runs a Krylov method inside the engine, on the matrix that was set up, if each Solve would
+    /// be one plain application of the cycle.
+    pub fn accelerate(
+        &mut self,
+        ranks: &Comm,
+        source: &dyn Source,
+        (method, control): (&Method, &Control),
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Option<(Outcome, Fallible)> {
+        let is_plain = source.iteration().limit == 1 && self.projection_period == 0;
+        if ranks.any(!is_plain || self.engine.is_none() || self.settings != Some(source.settings()))
+        {
+            return None;
+        }
+        let mut control = control.clone();
+        if control.confirm {
+            // Where there is no solution, the best iterate is worth more than the last.
+            (control.keep_best, control.growth_limit) = (true, Control::default().growth_limit);
+        }
+        let engine = self.engine.as_mut()?;
+        let outcome = engine
+            .solve(method, &control, b, x, &mut |_, _, _| {})
+            .remove(0);
+        let cause = engine.verdict(&outcome, &control, b);
+        let result = verdict(ranks, &outcome, &control, cause);
+        self.progress = Progress {
+            iterations: 1,
+            residual: 0.0,
+        };
+        Some((outcome, result))
+    }
+
+    /// Removes from `x` the gradients of the interior nodes, if Setup was given any.
+    pub fn project(&mut self, ranks: &Comm, x: &mut [f64]) -> Fallible {
+        agree(ranks, self.check_lengths(ranks, &[x]))?;
+        Ok(self
+            .projection
+            .as_mut()
+            .map_or(Ok(()), |projection| projection.apply(x))?)
+    }
+
+    /// hypre reads most settings in each Solve. Here a change takes a new Setup.
+    fn follow_settings(&mut self, ranks: &Comm, source: &dyn Source, is_stale: bool) -> Fallible {
+        let translation = agree(
+            ranks,
+            Translation::new(&source.settings(), self.is_iterated).map_err(Failure::from),
+        )?;
+        match is_stale || !translation.options.sets_up_like(self.engine()?.options()) {
+            true => self.set_up(ranks, source),
+            false => Ok(()),
+        }
+    }
+
+    fn projected_if_due(&mut self, b: &[f64]) -> Fallible<Option<Vec<f64>>> {
+        self.solves += 1;
+        let is_due = self.solves.is_multiple_of(self.projection_period);
+        let Some(projection) = self.projection.as_mut().filter(|_| is_due) else {
+            return Ok(None);
+        };
+        let mut copy = b.to_vec();
+        projection.apply(&mut copy)?;
+        Ok(Some(copy))
+    }
+
+    /// A Setup that failed has said why.
+    fn engine(&mut self) -> Fallible<&mut Engine> {
+        let has_tried = self.settings.is_some();
+        self.engine.as_mut().ok_or_else(|| {
+            if has_tried {
+                Failure::silent(GENERIC)
+            } else {
+                Self::not_set_up()
+            }
+        })
+    }
+
+    fn check_lengths(&mut self, ranks: &Comm, vectors: &[&[f64]]) -> Fallible {
+        let (rows, rank) = (self.engine()?.rows(), ranks.rank());
+        if let Some(length) = vectors
+            .iter()
+            .map(|vector| vector.len())
+            .find(|&length| length != rows)
+        {
+            refuse!(
+                SizeMismatch,
+                "a vector has {length} entries on rank {rank}, where the matrix that was set up has {rows} rows"
+            );
+        }
+        Ok(())
+    }
+}
+
+/// BoomerAMG prints its hierarchy at odd print levels, and AMS never does unless we are asked to.
+fn announce(
+    ranks: &Comm,
+    settings: &Settings,
+    iteration: Iteration,
+    translation: &mut Translation,
+) {
+    let is_ams = matches!(settings, Settings::Ams(_));
+    if !is_ams && iteration.print_level % 2 == 1 {
+        translation.options.print = translation.options.print.max(1);
+    }
+    if ranks.rank() == 0 {
+        translation
+            .remarks
+            .iter()
+            .for_each(|remark| say_once(remark));
+        if translation.options.print > 0 {
+            let name = if is_ams { "AMS" } else { "BoomerAMG" };
+            let whose = if translation.is_literal {
+                "the program's"
+            } else {
+                "its own"
+            };
+            println!(
+                "auxmax {} runs in the place of hypre's {name}, with {whose} options",
+                env!("CARGO_PKG_VERSION")
+            );
+        }
+    }
+}
+
+/// At least one cycle runs. A single one has no tolerance, and a zero `b` has an absolute one.
+fn control_of(iteration: Iteration, has_rhs: bool) -> Control {
+    let tolerance = if iteration.limit > 1 {
+        iteration.tolerance.max(0.0)
+    } else {
+        0.0
+    };
+    Control {
+        tolerance: if has_rhs { tolerance } else { 0.0 },
+        absolute_tolerance: if has_rhs { 0.0 } else { tolerance },
+        reference: if has_rhs {
+            Reference::RightHandSide
+        } else {
+            Reference::InitialResidual
+        },
+        min_iterations: 1,
+        max_iterations: iteration.limit.max(0) as usize,
+        confirm: false,
+        keep_best: false,
+        growth_limit: f64::INFINITY,
+    }
+}
+
+fn make_absolute(outcome: &mut Outcome) {
+    let reference = std::mem::replace(&mut outcome.reference, 1.0);
+    let residuals = outcome.history.iter_mut().chain([&mut outcome.residual]);
+    residuals.for_each(|residual| *residual *= reference);
+}
+
+/// Tests a block at a time, so that the test is vectorised and still ends early.
+fn is_zero(values: &[f64]) -> bool {
+    let magnitudes = |block: &[f64]| {
+        block
+            .iter()
+            .fold(0, |bits, value| bits | value.to_bits() << 1)
+    };
+    values.chunks(256).all(|block| magnitudes(block) == 0)
+}

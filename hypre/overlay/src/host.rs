@@ -1,0 +1,221 @@
+//! The hypre that the program has loaded: finding it, checking it, and calling it.
+//!
+//! `dlsym(RTLD_NEXT)` does not serve, because Python loads hypre outside the global scope. So we
+//! ask each loaded object for a function that only hypre has.
+
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ptr::null_mut;
+use std::sync::OnceLock;
+
+use auxmax_hypre_common::{overlay_is_on, say_once};
+use mpi::ffi::MPI_Comm;
+
+use crate::layout::{BigInt, Int, Matrix, RELEASE, Vector};
+
+pub struct Host {
+    /// A `dlopen` handle that is never closed.
+    library: *mut c_void,
+    /// Whether auxmax takes over from this hypre.
+    pub is_overlaid: bool,
+}
+
+// SAFETY: a `dlopen` handle may be used from any thread.
+unsafe impl Send for Host {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Host {}
+
+/// Calls one of the host's functions, or gives `None` if it has none of that name.
+macro_rules! call {
+    ($host:expr, $name:expr, ($($argument:expr => $type:ty),*) -> $result:ty) => {
+        // SAFETY: every release of hypre from 2.26 on declares the function so, and the pointers
+        // are live, as those of `layout` always are.
+        $host.address($name).map(|address| unsafe {
+            type Function = unsafe extern "C" fn($($type),*) -> $result;
+            std::mem::transmute::<*mut std::ffi::c_void, Function>(address)($($argument),*)
+        })
+    };
+}
+pub(crate) use call;
+
+impl Host {
+    /// The program's hypre, which is loaded by the time that one of its functions is called.
+    pub fn get() -> &'static Self {
+        static HOST: OnceLock<Host> = OnceLock::new();
+        HOST.get_or_init(|| {
+            let mut host = Self {
+                library: find_library().unwrap_or(libc::RTLD_DEFAULT),
+                is_overlaid: false,
+            };
+            if overlay_is_on() {
+                let checked = host.check().inspect_err(|why| step_aside(why));
+                host.is_overlaid = checked.is_ok();
+            }
+            host
+        })
+    }
+
+    /// hypre's own function. Where a statically linked hypre has hidden a `HYPRE_` wrapper in our
+    /// favour, that is the `hypre_` function inside it.
+    pub fn address(&self, name: &str) -> Option<*mut c_void> {
+        let ours = object_of(find_library as *mut c_void).map(|object| object.dli_fbase);
+        let theirs = |&address: &_| object_of(address).map(|object| object.dli_fbase) != ours;
+        let look_up = |name: &str| symbol(self.library, &CString::new(name).ok()?).filter(theirs);
+        look_up(name).or_else(|| look_up(&name.replace("HYPRE_", "hypre_")))
+    }
+
+    /// Raises `bits` in hypre's error flag, and returns the whole flag.
+    pub fn raise(&self, bits: i32) -> Int {
+        type Text = *const c_char;
+        let (file, no_message) = (c"auxmax".as_ptr(), std::ptr::null());
+        if bits != 0 {
+            call!(self, "hypre_error_handler",
+                (file => Text, 0 => Int, bits as Int => Int, no_message => Text) -> ());
+        }
+        call!(self, "HYPRE_GetError", () -> Int).unwrap_or(bits as Int)
+    }
+
+    /// A new vector that is distributed as the matrix's rows, or else as its columns.
+    pub fn vector_for(&self, matrix: Matrix, as_rows: bool) -> Option<Vector> {
+        let name = if as_rows {
+            "hypre_ParVectorInRangeOf"
+        } else {
+            "hypre_ParVectorInDomainOf"
+        };
+        call!(self, name, (matrix => Matrix) -> Option<Vector>).flatten()
+    }
+
+    /// Whether this hypre lays its objects out as the one whose headers we were built with.
+    fn check(&self) -> Result<(), String> {
+        if self.address("hypre_ParVectorInRangeOf").is_none() {
+            return Err(
+                "hypre's functions are not visible (link a static one with -rdynamic)".into(),
+            );
+        }
+        type Output = *mut c_void;
+        let (mut release, none) = (0u64, null_mut());
+        call!(self, "HYPRE_VersionNumber",
+            (none => Output, none => Output, none => Output, &mut release => *mut u64) -> Int);
+        if release != RELEASE as u64 {
+            let [loaded, built] = [release, RELEASE as u64].map(dotted);
+            return Err(format!(
+                "hypre {loaded} is loaded, and it was built for {built}"
+            ));
+        }
+        let getters = [
+            ("HYPRE_AMSGetNumIterations", "HYPRE_Int", size_of::<Int>()),
+            (
+                "HYPRE_ParCSRMatrixGetDims",
+                "HYPRE_BigInt",
+                size_of::<BigInt>(),
+            ),
+            (
+                "HYPRE_AMSGetFinalRelativeResidualNorm",
+                "HYPRE_Real",
+                size_of::<f64>(),
+            ),
+            (
+                "HYPRE_ParCSRMatrixGetComm",
+                "MPI_Comm",
+                size_of::<MPI_Comm>(),
+            ),
+        ];
+        for (getter, name, built) in getters {
+            let loaded = self.width_of_result(getter);
+            if loaded != built {
+                return Err(format!(
+                    "the loaded hypre's {name} has {loaded} bytes, not {built}"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// hypre does not report the widths of its types. But a getter that copies a field from an
+    /// object of zeros clears just as many bytes of its output as the field has.
+    fn width_of_result(&self, getter: &str) -> usize {
+        let object = [0u128; 64];
+        let (mut first, mut second) = (u128::MAX, 0);
+        call!(self, getter,
+            (&object => &[u128; 64], &mut first => &mut u128, &mut second => &mut u128) -> Int);
+        first.count_zeros() as usize / 8
+    }
+}
+
+/// MPI's launchers give each process its rank, so the first can speak for all before any
+/// communicator is known.
+fn step_aside(why: &str) {
+    let ranks = [
+        "OMPI_COMM_WORLD_RANK",
+        "PMI_RANK",
+        "PMIX_RANK",
+        "SLURM_PROCID",
+    ];
+    if ranks
+        .iter()
+        .find_map(std::env::var_os)
+        .is_none_or(|rank| rank == "0")
+    {
+        say_once(&format!(
+            "the overlay steps aside, because {why}; build it with HYPRE_INCLUDE set to this \
+             hypre's headers"
+        ));
+    }
+}
+
+fn dotted(release: u64) -> String {
+    format!(
+        "{}.{}.{}",
+        release / 10000,
+        release / 100 % 100,
+        release % 100
+    )
+}
+
+/// The first loaded object from which hypre is reached. A search from it finds hypre's functions
+/// and not ours, unless it is the program itself; so the object that holds them is opened instead.
+fn find_library() -> Option<*mut c_void> {
+    let anchor = loaded_objects().iter().find_map(|name| {
+        let library = open(name)?;
+        let anchor = symbol(library, c"HYPRE_AMSCreate");
+        // SAFETY: the handle came from `open`, and the program holds the object open too.
+        unsafe { libc::dlclose(library) };
+        anchor
+    })?;
+    // SAFETY: `dladdr` gives a C string that lives as long as its object.
+    open(unsafe { CStr::from_ptr(object_of(anchor)?.dli_fname) })
+}
+
+fn loaded_objects() -> Vec<CString> {
+    unsafe extern "C" fn note(
+        object: *mut libc::dl_phdr_info,
+        _: usize,
+        names: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the loader passes an object with a name, and the vector that it was given.
+        unsafe { (*names.cast::<Vec<CString>>()).push(CStr::from_ptr((*object).dlpi_name).into()) };
+        0
+    }
+    let mut names = Vec::new();
+    // SAFETY: `note` takes its last argument for this vector.
+    unsafe { libc::dl_iterate_phdr(Some(note), (&raw mut names).cast()) };
+    names
+}
+
+/// A handle to an object that is loaded already.
+fn open(name: &CStr) -> Option<*mut c_void> {
+    // SAFETY: with `RTLD_NOLOAD` nothing is loaded, so no foreign code runs.
+    let library = unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+    (!library.is_null()).then_some(library)
+}
+
+fn symbol(library: *mut c_void, name: &CStr) -> Option<*mut c_void> {
+    // SAFETY: `library` is open, or is `RTLD_DEFAULT`.
+    let address = unsafe { libc::dlsym(library, name.as_ptr()) };
+    (!address.is_null()).then_some(address)
+}
+
+fn object_of(address: *mut c_void) -> Option<libc::Dl_info> {
+    let mut object = std::mem::MaybeUninit::uninit();
+    // SAFETY: `dladdr` takes any address, and fills `object` when it succeeds.
+    unsafe { (libc::dladdr(address, object.as_mut_ptr()) != 0).then(|| object.assume_init()) }
+}

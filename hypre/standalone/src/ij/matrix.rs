@@ -1,0 +1,387 @@
+//! `HYPRE_IJMatrix`.
+//!
+//! A value goes straight into the ParCSR matrix if that has the entry already, and otherwise waits
+//! in a [`Draft`] for the next assembly. So refilling a matrix allocates nothing.
+
+use std::ops::Range;
+
+use auxmax::internal::{self, Block, algebra};
+use auxmax_hypre_common::{Failure, Fallible, collectively};
+
+use super::draft::Draft;
+use super::{Assembly, Mode};
+use crate::boundary::{
+    Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, MemoryLocation, Out, Real,
+    Shared, exports,
+};
+use crate::parcsr::{Matrix, Share, inclusive, wide};
+
+pub struct IjMatrix {
+    pub(super) assembly: Assembly<Matrix>,
+    announced_sizes: Vec<u32>,
+    draft: Option<Draft>,
+}
+
+impl Kind for IjMatrix {
+    const NAME: &str = "an IJ matrix";
+}
+
+impl IjMatrix {
+    /// Collective.
+    pub(super) fn new(
+        comm: &Communicator,
+        rows: Range<i64>,
+        columns: Range<i64>,
+    ) -> Fallible<Self> {
+        collectively(&comm.ranks, || {
+            let rows = Share::new(&comm.ranks, rows, "rows")?;
+            let columns = Share::new(&comm.ranks, columns, "columns")?;
+            Ok(Self {
+                assembly: Assembly::of(Matrix::unassembled(comm, rows, columns)),
+                announced_sizes: Vec::new(),
+                draft: None,
+            })
+        })
+    }
+
+    /// Takes `(row, column, value)` entries in the caller's numbering.
+    pub(super) fn insert(
+        &mut self,
+        mode: Mode,
+        entries: impl Iterator<Item = (i64, i64, f64)>,
+    ) -> Fallible {
+        let object = self.assembly.object.clone();
+        let mut object = object.write()?;
+        let (rows, columns) = (object.rows.clone(), object.columns.clone());
+        let mut assembled = object.values_mut();
+        let mut result = Ok(());
+        entries.for_each(|(row, column, value)| {
+            let failure = match (rows.global(row), columns.global(column)) {
+                (None, _) => self.assembly.refuse_index("row", row, &rows),
+                (_, None) => self.assembly.refuse_index("column", column, &columns),
+                (Some(row), Some(column)) => {
+                    let Some(local) = rows.local(row) else {
+                        return self.assembly.post(mode, (row, column, value));
+                    };
+                    let entry = match assembled.as_mut().and_then(|a| find(a, local, column)) {
+                        Some(entry) => entry,
+                        None => self.draft(&rows, &columns).entry(local, column),
+                    };
+                    return mode.apply(entry, value);
+                }
+            };
+            if result.is_ok() {
+                result = Err(failure);
+            }
+        });
+        result
+    }
+
+    /// Collective.
+    pub(super) fn assemble(&mut self) -> Fallible {
+        let object = self.assembly.object.clone();
+        let (ranks, rows, columns) = {
+            let object = object.read()?;
+            (
+                object.comm.ranks.clone(),
+                object.rows.clone(),
+                object.columns.clone(),
+            )
+        };
+        collectively(&ranks, || {
+            let arrived = self.assembly.exchange(&ranks, &rows)?.into_iter();
+            let based = arrived.map(|(i, j, a)| (rows.base + i as i64, columns.base + j as i64, a));
+            self.insert(Mode::Add, based)?;
+            let mut object = object.write()?;
+            if ranks.any(self.draft.is_some() || object.entries().is_err()) {
+                let entries = match (object.take_entries(), self.draft.is_some()) {
+                    (Some(unchanged), false) => unchanged,
+                    (old, _) => self.merged_with_draft(old, &rows, &columns),
+                };
+                object.set_entries(entries);
+            }
+            self.assembly.conclude(&ranks)
+        })
+    }
+
+    #[inline]
+    fn draft(&mut self, rows: &Share, columns: &Share) -> &mut Draft {
+        self.draft.get_or_insert_with(|| {
+            let sizes = std::mem::take(&mut self.announced_sizes);
+            Draft::new(rows.owned.clone(), columns.owned.clone(), &sizes)
+        })
+    }
+
+    fn merged_with_draft(
+        &mut self,
+        old: Option<internal::Matrix<'_>>,
+        rows: &Share,
+        columns: &Share,
+    ) -> internal::Matrix<'static> {
+        let draft = self.draft(rows, columns);
+        for (row, column, value) in old.iter().flat_map(algebra::triplets) {
+            *draft.entry((row - rows.owned.start) as usize, column) = value;
+        }
+        self.draft.take().expect("there is a draft by now").finish()
+    }
+
+    /// Each row's size is the sum of its `parts`.
+    fn announce(&mut self, parts: &[Array<Int>]) -> Fallible {
+        let mut sizes = vec![0u32; self.assembly.object.read()?.rows.count()];
+        for part in parts {
+            let part = part.read(sizes.len())?;
+            for (size, &part) in sizes.iter_mut().zip(part) {
+                *size = size.saturating_add(part.try_into().unwrap_or(0));
+            }
+        }
+        self.announced_sizes = sizes;
+        Ok(())
+    }
+
+    fn fill(&mut self, value: f64) -> Fallible {
+        if let Some(assembled) = self.assembly.object.write()?.values_mut() {
+            assembled.local.values.to_mut().fill(value);
+            assembled.ghost.values.to_mut().fill(value);
+        }
+        self.draft.iter_mut().for_each(|draft| draft.fill(value));
+        Ok(())
+    }
+
+    /// One of this rank's assembled rows, in the caller's numbering.
+    fn row(&self, row: BigInt) -> Fallible<Vec<(BigInt, f64)>> {
+        let object = self.assembly.object.read()?;
+        let local = object
+            .rows
+            .global(wide(row))
+            .and_then(|row| object.rows.local(row));
+        let local =
+            local.ok_or_else(|| Failure::argument(4, format!("this rank has no row {row}")))?;
+        let entries = object.entries()?.global_row(local);
+        Ok(entries
+            .map(|(j, a)| ((object.columns.base + j as i64) as BigInt, a))
+            .collect())
+    }
+}
+
+/// The value in a local row and a global column, if the pattern has it.
+#[inline]
+fn find<'a>(matrix: &'a mut internal::Matrix<'_>, row: usize, column: u64) -> Option<&'a mut f64> {
+    fn search<'a>(
+        block: &'a mut Block<'_>,
+        row: usize,
+        is_it: impl Fn(u32) -> bool,
+    ) -> Option<&'a mut f64> {
+        let span = block.span(row);
+        let at = block.columns[span.clone()].iter().position(|&j| is_it(j))?;
+        Some(&mut block.values.to_mut()[span.start + at])
+    }
+    if matrix.columns.contains(&column) {
+        let local = (column - matrix.columns.start) as u32;
+        return search(&mut matrix.local, row, |j| j == local);
+    }
+    search(&mut matrix.ghost, row, |j| {
+        matrix.ghost_columns[j as usize] == column
+    })
+}
+
+/// The arguments that describe some rows' entries.
+struct Batch<'a> {
+    rows: &'a [BigInt],
+    /// One entry a row if there are none.
+    counts: Option<&'a [Int]>,
+    /// Each row follows the one before if there are none.
+    starts: Option<&'a [Int]>,
+}
+
+impl<'a> Batch<'a> {
+    fn new(
+        size: usize,
+        counts: &'a Array<Int>,
+        rows: &'a Array<BigInt>,
+        starts: Option<&'a Array<Int>>,
+    ) -> Fallible<Self> {
+        let counts = counts.read_if_given(size);
+        let starts = starts.and_then(|starts| starts.read_if_given(size));
+        if [counts, starts]
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|&number| number < 0)
+        {
+            return Err(Failure::argument(3, "a row's count or start is negative"));
+        }
+        let rows = rows.read(size)?;
+        Ok(Self {
+            rows,
+            counts,
+            starts,
+        })
+    }
+
+    /// Each row, with where its entries are.
+    fn spans(&self) -> impl Iterator<Item = (BigInt, Range<usize>)> {
+        let mut end = 0;
+        self.rows.iter().enumerate().map(move |(at, &row)| {
+            let start = self.starts.map_or(end, |starts| starts[at] as usize);
+            end = start + self.counts.map_or(1, |counts| counts[at] as usize);
+            (row, start..end)
+        })
+    }
+
+    fn length(&self) -> usize {
+        let filled = self.spans().filter(|(_, span)| !span.is_empty());
+        filled.map(|(_, span)| span.end).max().unwrap_or(0)
+    }
+
+    fn insert(
+        &self,
+        mode: Mode,
+        matrix: &Shared<IjMatrix>,
+        columns: &Array<BigInt>,
+        values: &Array<Real>,
+    ) -> Fallible {
+        let (columns, values) = (columns.read(self.length())?, values.read(self.length())?);
+        let entry = |row, at: usize| (wide(row), wide(columns[at]), values[at]);
+        let entries = self
+            .spans()
+            .flat_map(|(row, span)| span.map(move |at| entry(row, at)));
+        matrix.write()?.insert(mode, entries)
+    }
+
+    /// The values at the given columns, and zero where the matrix has no entry.
+    fn look_up(&self, matrix: &IjMatrix, columns: &[BigInt]) -> Fallible<Vec<f64>> {
+        let mut values = Vec::new();
+        for (row, span) in self.spans() {
+            let row = matrix.row(row)?;
+            let value = |column| {
+                row.iter()
+                    .find(|entry| entry.0 == column)
+                    .map_or(0.0, |entry| entry.1)
+            };
+            values.extend(columns[span].iter().copied().map(value));
+        }
+        Ok(values)
+    }
+
+    /// Each row's entries, as many as it has room for.
+    fn whole_rows(&self, matrix: &IjMatrix) -> Fallible<Vec<Vec<(BigInt, f64)>>> {
+        let cut = |(row, span): (BigInt, Range<usize>)| {
+            Ok(matrix.row(row)?.into_iter().take(span.len()).collect())
+        };
+        self.spans().map(cut).collect()
+    }
+}
+
+exports! {
+    /// A matrix of which this rank owns the rows `first_row` to `last_row`, and which multiplies
+    /// vectors of which it owns `first_column` to `last_column`. The lowest row and column of any
+    /// rank are the index bases. Collective.
+    HYPRE_IJMatrixCreate / hypre_ijmatrixcreate_
+    (comm: Communicator, first_row: BigInt, last_row: BigInt, first_column: BigInt,
+     last_column: BigInt, matrix: Out<Handle<IjMatrix>>) {
+        let (rows, columns) = (inclusive(first_row, last_row), inclusive(first_column, last_column));
+        matrix.set(Shared::new(IjMatrix::new(&comm, rows, columns)?).give());
+    }
+    HYPRE_IJMatrixDestroy / hypre_ijmatrixdestroy_ (matrix: Shared<IjMatrix>) {
+        matrix.read()?.assembly.before_destruction();
+        matrix.destroy();
+    }
+    /// HYPRE_PARCSR, or -1 to keep the ParCSR matrix when this one is destroyed.
+    HYPRE_IJMatrixSetObjectType / hypre_ijmatrixsetobjecttype_
+    (matrix: Shared<IjMatrix>, object_type: Int) {
+        matrix.write()?.assembly.set_object_type(object_type)?
+    }
+    HYPRE_IJMatrixGetObjectType / hypre_ijmatrixgetobjecttype_
+    (matrix: Shared<IjMatrix>, object_type: Out<Int>) {
+        object_type.set(matrix.read()?.assembly.object_type)
+    }
+    /// An estimate for each of this rank's rows. With it, rows may come in any order at no cost.
+    HYPRE_IJMatrixSetRowSizes / hypre_ijmatrixsetrowsizes_
+    (matrix: Shared<IjMatrix>, sizes: Array<Int>) {
+        matrix.write()?.announce(&[sizes])?
+    }
+    /// The same, given apart for this rank's columns and the others.
+    HYPRE_IJMatrixSetDiagOffdSizes / hypre_ijmatrixsetdiagoffdsizes_
+    (matrix: Shared<IjMatrix>, own_sizes: Array<Int>, other_sizes: Array<Int>) {
+        matrix.write()?.announce(&[own_sizes, other_sizes])?
+    }
+    /// Makes room for additions to other ranks' rows.
+    HYPRE_IJMatrixSetMaxOffProcElmts / hypre_ijmatrixsetmaxoffprocelmt_
+    (matrix: Shared<IjMatrix>, count: Count) {
+        matrix.write()?.assembly.outbox.reserve(count.0)
+    }
+    /// A matrix always takes values, and keeps those that it has.
+    HYPRE_IJMatrixInitialize / hypre_ijmatrixinitialize_ (_matrix: Shared<IjMatrix>) {}
+    HYPRE_IJMatrixInitialize_v2 / hypre_ijmatrixinitialize_v2_
+    (_matrix: Shared<IjMatrix>, _location: MemoryLocation) {}
+    HYPRE_IJMatrixMigrate / hypre_ijmatrixmigrate_
+    (_matrix: Shared<IjMatrix>, _location: MemoryLocation) {}
+    /// Sets `counts[i]` entries in each of this rank's `rows[i]`; one each if `counts` is null.
+    HYPRE_IJMatrixSetValues / hypre_ijmatrixsetvalues_
+    (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
+     columns: Array<BigInt>, values: Array<Real>) {
+        Batch::new(size.0, &counts, &rows, None)?.insert(Mode::Set, &matrix, &columns, &values)?
+    }
+    /// Adds to entries in the rows of any rank.
+    HYPRE_IJMatrixAddToValues / hypre_ijmatrixaddtovalues_
+    (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
+     columns: Array<BigInt>, values: Array<Real>) {
+        Batch::new(size.0, &counts, &rows, None)?.insert(Mode::Add, &matrix, &columns, &values)?
+    }
+    /// The same two, where row i begins at `starts[i]` of `columns` and `values`.
+    HYPRE_IJMatrixSetValues2 / hypre_ijmatrixsetvalues2_
+    (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
+     starts: Array<Int>, columns: Array<BigInt>, values: Array<Real>) {
+        let batch = Batch::new(size.0, &counts, &rows, Some(&starts))?;
+        batch.insert(Mode::Set, &matrix, &columns, &values)?;
+    }
+    HYPRE_IJMatrixAddToValues2 / hypre_ijmatrixaddtovalues2_
+    (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
+     starts: Array<Int>, columns: Array<BigInt>, values: Array<Real>) {
+        let batch = Batch::new(size.0, &counts, &rows, Some(&starts))?;
+        batch.insert(Mode::Add, &matrix, &columns, &values)?;
+    }
+    /// Sets every entry that the matrix has.
+    HYPRE_IJMatrixSetConstantValues / hypre_ijmatrixsetconstantvalues_
+    (matrix: Shared<IjMatrix>, value: Real) {
+        matrix.write()?.fill(value)?
+    }
+    /// May be repeated after further values, new entries among them. Collective.
+    HYPRE_IJMatrixAssemble / hypre_ijmatrixassemble_ (matrix: Shared<IjMatrix>) {
+        matrix.write()?.assemble()?
+    }
+    HYPRE_IJMatrixGetRowCounts / hypre_ijmatrixgetrowcounts_
+    (matrix: Shared<IjMatrix>, size: Count, rows: Buffer<BigInt>, counts: Buffer<Int>) {
+        let matrix = matrix.read()?;
+        let found = rows.read(size.0)?.iter().map(|&row| Ok(matrix.row(row)?.len() as Int));
+        counts.write(found.collect::<Fallible<Vec<_>>>()?.into_iter())?;
+    }
+    /// Reads the entries that SetValues would set. With `size` negated it reads whole rows, of at
+    /// most `counts[i]` entries, and fills in `counts` and `columns` too.
+    HYPRE_IJMatrixGetValues / hypre_ijmatrixgetvalues_
+    (matrix: Shared<IjMatrix>, size: Int, counts: Buffer<Int>, rows: Buffer<BigInt>,
+     columns: Buffer<BigInt>, values: Buffer<Real>) {
+        let batch = Batch::new(size.unsigned_abs() as usize, &counts, &rows, None)?;
+        if size >= 0 {
+            let found = batch.look_up(&*matrix.read()?, columns.read(batch.length())?)?;
+            return values.write(found.into_iter());
+        }
+        let found = batch.whole_rows(&*matrix.read()?)?;
+        counts.write(found.iter().map(|row| row.len() as Int))?;
+        columns.write(found.concat().iter().map(|entry| entry.0))?;
+        values.write(found.concat().iter().map(|entry| entry.1))?;
+    }
+    HYPRE_IJMatrixGetLocalRange / hypre_ijmatrixgetlocalrange_
+    (matrix: Shared<IjMatrix>, first_row: Out<BigInt>, last_row: Out<BigInt>,
+     first_column: Out<BigInt>, last_column: Out<BigInt>) {
+        let matrix = matrix.read()?;
+        let object = matrix.assembly.object.read()?;
+        object.rows.report(object.rows.base, first_row, last_row);
+        object.columns.report(object.columns.base, first_column, last_column);
+    }
+    /// The HYPRE_ParCSRMatrix, which this matrix owns. It counts rows and columns from 0.
+    HYPRE_IJMatrixGetObject / hypre_ijmatrixgetobject_
+    (matrix: Shared<IjMatrix>, object: Out<Handle<Matrix>>) {
+        object.set(matrix.read()?.assembly.object.lend())
+    }
+}

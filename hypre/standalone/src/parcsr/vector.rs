@@ -1,0 +1,157 @@
+//! `HYPRE_ParVector`.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use auxmax::internal::memory;
+use auxmax_hypre_common::{Failure, Fallible, agree, collectively, refuse};
+
+use super::{Share, wide};
+use crate::boundary::{
+    BigInt, Buffer, Communicator, Count, Handle, Int, Kind, Out, Real, Shared, exports,
+};
+
+pub struct Vector {
+    pub comm: Communicator,
+    pub share: Share,
+    pub values: Vec<f64>,
+}
+
+impl Kind for Vector {
+    const NAME: &str = "a ParCSR vector";
+}
+
+impl Vector {
+    pub fn zeros(comm: &Communicator, share: &Share) -> Self {
+        Self {
+            comm: comm.clone(),
+            share: share.clone(),
+            values: memory::zeros(share.count()),
+        }
+    }
+
+    /// Checks that this rank has `length` entries. The two names are for the sentence.
+    pub fn check_length(&self, name: &str, length: usize, other: &str) -> Fallible {
+        if self.values.len() != length {
+            let (count, rank) = (self.values.len(), self.comm.ranks.rank());
+            refuse!(
+                SizeMismatch,
+                "`{name}` has {count} entries on rank {rank} where {other} has {length}; \
+                 distribute them alike"
+            );
+        }
+        Ok(())
+    }
+
+    /// Copies out the values at the caller's `indices`, counted from `base`, or the first ones.
+    pub fn get(&self, count: usize, indices: Option<&[BigInt]>, base: i64) -> Fallible<Vec<f64>> {
+        let first = self.share.range_from(base).start;
+        let value = |at: usize| {
+            let index = indices.map_or(first + at as i64, |indices| wide(indices[at]));
+            let value = self.values.get(index.wrapping_sub(first) as usize).copied();
+            value.ok_or_else(|| Failure::argument(3, format!("this rank has no entry {index}")))
+        };
+        (0..count).map(value).collect()
+    }
+
+    /// `xᵀy`. Collective.
+    pub fn dot(&self, other: &Self) -> Fallible<f64> {
+        let ranks = &self.comm.ranks;
+        collectively(ranks, || {
+            agree(ranks, other.check_length("y", self.values.len(), "`x`"))?;
+            let products = self.values.iter().zip(&other.values).map(|(x, y)| x * y);
+            Ok(ranks.sum(products.sum()))
+        })
+    }
+}
+
+/// Without `bounds`, the ranks get equal parts.
+fn create(comm: &Communicator, size: BigInt, bounds: Option<&[BigInt]>) -> Fallible<Vector> {
+    let (rank, ranks, size) = (
+        comm.ranks.rank() as i64,
+        comm.ranks.size() as i64,
+        wide(size),
+    );
+    let equal_part = |rank: i64| size / ranks * rank + rank.min(size % ranks);
+    let range = match bounds {
+        Some(bounds) => wide(bounds[0])..wide(bounds[1]),
+        None => equal_part(rank)..equal_part(rank + 1),
+    };
+    collectively(&comm.ranks, || {
+        let share = Share::new(&comm.ranks, range, "indices")?;
+        if share.total as i64 != size {
+            let total = share.total;
+            refuse!(
+                SizeMismatch,
+                "the ranks own {total} entries of a vector of {size}"
+            );
+        }
+        Ok(Vector::zeros(comm, &share))
+    })
+}
+
+/// Replaces each `y` by `rule(x, y)`. The two may be one vector.
+fn combine(x: &Shared<Vector>, y: &Shared<Vector>, rule: impl Fn(f64, f64) -> f64) -> Fallible {
+    let mut target = y.write()?;
+    if x == y {
+        target.values.iter_mut().for_each(|y| *y = rule(*y, *y));
+        return Ok(());
+    }
+    let source = x.read()?;
+    target.check_length("y", source.values.len(), "`x`")?;
+    let pairs = source.values.iter().zip(&mut target.values);
+    pairs.for_each(|(x, y)| *y = rule(*x, *y));
+    Ok(())
+}
+
+/// Values in [−1, 1) that depend on the seed and the global index, and not on the partition.
+fn randomise(vector: &mut Vector, seed: Int) {
+    for (index, value) in vector.share.owned.clone().zip(&mut vector.values) {
+        let mut hasher = DefaultHasher::new();
+        (seed, index).hash(&mut hasher);
+        *value = (hasher.finish() >> 11) as f64 * f64::EPSILON - 1.0;
+    }
+}
+
+exports! {
+    /// A vector of zeros. `bounds` holds this rank's first index and one past its last, or is null
+    /// for equal parts. Collective.
+    HYPRE_ParVectorCreate / hypre_parvectorcreate_
+    (comm: Communicator, size: BigInt, bounds: Buffer<BigInt>, vector: Out<Handle<Vector>>) {
+        vector.set(Shared::new(create(&comm, size, bounds.read_if_given(2))?).give())
+    }
+    HYPRE_ParVectorInitialize / hypre_parvectorinitialize_ (_vector: Shared<Vector>) {}
+    HYPRE_ParVectorDestroy / hypre_parvectordestroy_ (vector: Option<Shared<Vector>>) {
+        vector.into_iter().for_each(Shared::destroy)
+    }
+    HYPRE_ParVectorSetConstantValues / hypre_parvectorsetconstantvalue_
+    (vector: Shared<Vector>, value: Real) {
+        vector.write()?.values.fill(value)
+    }
+    /// Values between -1 and 1, the same on any number of ranks.
+    HYPRE_ParVectorSetRandomValues / hypre_parvectorsetrandomvalues_
+    (vector: Shared<Vector>, seed: Int) {
+        randomise(&mut *vector.write()?, seed)
+    }
+    /// y = x.
+    HYPRE_ParVectorCopy / hypre_parvectorcopy_ (x: Shared<Vector>, y: Shared<Vector>) {
+        combine(&x, &y, |x, _| x)?
+    }
+    /// x = alpha x.
+    HYPRE_ParVectorScale / hypre_parvectorscale_ (alpha: Real, x: Shared<Vector>) {
+        combine(&x, &x, |x, _| alpha * x)?
+    }
+    /// y += alpha x.
+    HYPRE_ParVectorAxpy / hypre_parvectoraxpy_ (alpha: Real, x: Shared<Vector>, y: Shared<Vector>) {
+        combine(&x, &y, |x, y| y + alpha * x)?
+    }
+    /// Collective.
+    HYPRE_ParVectorInnerProd / hypre_parvectorinnerprod_
+    (x: Shared<Vector>, y: Shared<Vector>, product: Out<Real>) {
+        product.set(x.read()?.dot(&*y.read()?)?)
+    }
+    /// Entries of this rank, by global index from 0; its first `count` if `indices` is null.
+    HYPRE_ParVectorGetValues / hypre_parvectorgetvalues_
+    (vector: Shared<Vector>, count: Count, indices: Buffer<BigInt>, values: Buffer<Real>) {
+        values.write(vector.read()?.get(count.0, indices.read_if_given(count.0), 0)?.into_iter())?
+    }
+}

@@ -1,0 +1,163 @@
+//! Builds and runs the programs in `c/`.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+
+/// What answers a program's calls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Library {
+    Hypre,
+    /// `libauxmax_hypre`, linked to a program that was compiled against hypre's headers.
+    Relinked,
+    Overlay,
+}
+
+pub const OURS: [Library; 2] = [Library::Relinked, Library::Overlay];
+
+/// What a program printed.
+pub struct Output {
+    pub out: String,
+    pub err: String,
+}
+
+impl Output {
+    /// The lines that begin with `result`, without that word.
+    pub fn results(&self) -> Vec<&str> {
+        self.out
+            .lines()
+            .filter_map(|line| line.strip_prefix("result "))
+            .collect()
+    }
+}
+
+/// A path in the repository.
+pub fn source(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
+}
+
+/// A path in a folder that each run of the tests starts afresh.
+pub fn scratch(name: &str) -> PathBuf {
+    static IS_CLEAN: std::sync::Once = std::sync::Once::new();
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("hypre");
+    IS_CLEAN.call_once(|| {
+        let _ = std::fs::remove_dir_all(&folder);
+        std::fs::create_dir_all(&folder).unwrap();
+    });
+    folder.join(name)
+}
+
+/// One of our libraries, which `make test-hypre` builds and names the folder of.
+pub fn library(name: &str) -> PathBuf {
+    let folder = env::var_os("AUXMAX_LIBRARIES").expect("run these tests by make test-hypre");
+    Path::new(&folder).join(format!("libauxmax_{name}.so"))
+}
+
+pub fn succeed(command: &mut Command) -> Output {
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(output.status.success(), "{command:?}\n{out}\n{err}");
+    Output { out, err }
+}
+
+/// The C compiler, with the system's hypre headers and with warnings as errors.
+pub fn compiler() -> Command {
+    let mut command = Command::new(env::var_os("MPICC").unwrap_or("mpicc".into()));
+    command.args([
+        "-std=c99",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-isystem",
+        "/usr/include/hypre",
+    ]);
+    command
+}
+
+/// Compiles `c/{name}.c` to `output`, unless that has been done.
+pub fn compile(name: &str, output: &str, link: &[&str]) -> PathBuf {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let (file, output) = (source(&format!("hypre/tests/c/{name}.c")), scratch(output));
+    if !output.exists() {
+        succeed(
+            compiler()
+                .arg(file)
+                .arg("-o")
+                .arg(&output)
+                .args(link)
+                .arg("-lm"),
+        );
+    }
+    output
+}
+
+/// Runs `program` in `folder`, with some `NAME=value` settings of the environment.
+pub fn mpirun(
+    program: &Path,
+    ranks: usize,
+    folder: &Path,
+    environment: &[String],
+    arguments: &[&str],
+) -> Output {
+    let mut command = Command::new("timeout");
+    command.args([
+        "600",
+        "mpirun",
+        "--oversubscribe",
+        "--bind-to",
+        "none",
+        "-np",
+        &ranks.to_string(),
+    ]);
+    command
+        .args(["env", "AUXMAX_OPTIONS=", "OPENBLAS_NUM_THREADS=1"])
+        .args(environment)
+        .arg(program)
+        .args(arguments);
+    let settings = [
+        "OMPI_ALLOW_RUN_AS_ROOT",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
+        "OMPI_MCA_mpi_yield_when_idle",
+    ];
+    succeed(
+        command
+            .envs(settings.map(|name| (name, "1")))
+            .current_dir(folder),
+    )
+}
+
+impl Library {
+    /// Runs `c/{name}.c` in `folder`, with `options` as `AUXMAX_OPTIONS`.
+    pub fn run(
+        self,
+        name: &str,
+        ranks: usize,
+        folder: &Path,
+        options: &str,
+        arguments: &[&str],
+    ) -> Output {
+        let program = match self {
+            Self::Relinked => {
+                let ours = library("hypre").display().to_string();
+                let rpath = format!(
+                    "-Wl,-rpath,{}",
+                    library("hypre").parent().unwrap().display()
+                );
+                compile(name, &format!("{name}-relinked"), &[&ours, &rpath])
+            }
+            _ => compile(name, name, &["-lHYPRE"]),
+        };
+        let mut environment = vec![format!("AUXMAX_OPTIONS={options}")];
+        if self == Self::Overlay {
+            environment.push(format!("LD_PRELOAD={}", library("overlay").display()));
+        }
+        mpirun(&program, ranks, folder, &environment, arguments)
+    }
+}

@@ -1,0 +1,7 @@
+//! C programs written for hypre, run on the system's hypre and on the libraries that replace it.
+
+mod behaviour;
+mod convergence;
+mod launch;
+mod symbols;
+mod systems;

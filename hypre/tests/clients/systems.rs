@@ -1,0 +1,174 @@
+//! The systems that the programs read, as IJ files counted from 1.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use auxmax::io::hypre::ij;
+use auxmax_gallery::{Grid, Problem, Rows, Shape, noise, share};
+
+use crate::launch::scratch;
+
+const BASE: i64 = 1;
+
+/// The folder of all the systems, divided among `ranks`.
+pub fn folder(ranks: usize) -> PathBuf {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let files = Files {
+        folder: scratch(&format!("systems-{ranks}")),
+        ranks,
+    };
+    if std::fs::create_dir(&files.folder).is_ok() {
+        files.write_edge_systems();
+        files.write_face_system();
+    }
+    files.folder
+}
+
+struct Files {
+    folder: PathBuf,
+    ranks: usize,
+}
+
+impl Files {
+    fn matrix(&self, name: &str, whole: &Rows) {
+        self.matrix_by(name, whole, |rank| share(whole.shape.1, rank, self.ranks));
+    }
+
+    fn matrix_by(&self, name: &str, whole: &Rows, columns: impl Fn(usize) -> Range<usize>) {
+        let based = |range: Range<usize>| BASE + range.start as i64..BASE + range.end as i64;
+        for rank in 0..self.ranks {
+            let rows = share(whole.shape.0, rank, self.ranks);
+            let row = |i| {
+                whole
+                    .row(i)
+                    .map(move |(j, a)| (BASE + i as i64, BASE + j as i64, a))
+            };
+            let entries = rows.clone().flat_map(row);
+            ij::write_matrix(
+                &self.folder.join(name),
+                rank,
+                based(rows),
+                based(columns(rank)),
+                entries,
+            )
+            .unwrap();
+        }
+    }
+
+    fn vector(&self, name: &str, whole: &[f64]) {
+        for rank in 0..self.ranks {
+            let rows = share(whole.len(), rank, self.ranks);
+            ij::write_vector(
+                &self.folder.join(name),
+                rank,
+                BASE + rows.start as i64,
+                &whole[rows],
+            )
+            .unwrap();
+        }
+    }
+
+    /// A matrix, and a rough right-hand side in its range.
+    fn system(&self, name: &str, matrix: &Rows) {
+        let solution: Vec<f64> = (0..matrix.shape.1).map(|i| noise(&[i as u64])).collect();
+        self.matrix(name, matrix);
+        self.vector(&format!("{name}.b"), &matrix.multiply(&solution));
+    }
+
+    /// Perturbed tetrahedra with β = 1 (`maxwell`), β = 0 (`curl`) and β = 0 in a part (`air`).
+    fn write_edge_systems(&self) {
+        let grid = Grid::new(Shape::Tetrahedron, 9).perturbed(0.15);
+        let (mesh, problem) = (grid.mesh(), Problem::new(grid));
+        let conductivity = |[x, _, _]: [f64; 3]| f64::from(x < 0.45);
+        let air = problem.clone().beta(conductivity).whole();
+        self.system("maxwell", &problem.whole().matrix.without_zeros());
+        self.system(
+            "curl",
+            &problem.beta(|_| 0.0).whole().matrix.without_zeros(),
+        );
+        self.system("air", &air.matrix.without_zeros());
+
+        let (nodes, walls) = (air.coordinates.len(), mesh.fixed_nodes(|_| true, |_| 0.0));
+        let conducts = mesh
+            .nodal_matrix(|_| 0.0, conductivity)
+            .multiply(&vec![1.0; nodes]);
+        let is_interior =
+            |node: usize| f64::from(conducts[node] == 0.0 && walls.value(node).is_none());
+        self.vector("interior", &(0..nodes).map(is_interior).collect::<Vec<_>>());
+        for (name, mass) in [("alpha", 1.0), ("beta", 0.0)] {
+            let mut matrix = mesh.nodal_matrix(|_| 1.0, |_| mass);
+            walls.eliminate(&mut matrix, 1.0);
+            self.system(name, &matrix.without_zeros());
+        }
+        let mut mass = mesh.edge_mass(|_| 1.0);
+        mesh.fixed_edges(|_| true, |_| [0.0; 3])
+            .eliminate(&mut mass, f64::MIN_POSITIVE);
+        self.matrix("mass", &mass);
+
+        self.matrix("G", &air.gradient);
+        let parts = mesh.interpolations();
+        for (axis, part) in parts.iter().enumerate() {
+            self.vector(&format!("x{axis}"), &air.axis(axis));
+            self.vector(&format!("G{axis}"), &air.gradient.multiply(&air.axis(axis)));
+            self.matrix(&format!("Pi{axis}"), part);
+        }
+        let interleaved = |edge| {
+            let components = parts.iter().enumerate();
+            components.flat_map(move |(axis, part)| {
+                part.row(edge).map(move |(node, a)| (3 * node + axis, a))
+            })
+        };
+        let whole = Rows::from_entries(3 * nodes, (0..air.rhs.len()).map(interleaved));
+        self.matrix_by("Pi", &whole, |rank| {
+            let owned = share(nodes, rank, self.ranks);
+            3 * owned.start..3 * owned.end
+        });
+    }
+
+    /// `DᵀD + I` on the faces of a grid of cubes, with the incidences that ADS needs.
+    fn write_face_system(&self) {
+        const N: usize = 4;
+        // A node, edge, face or cube is its centre in half steps, which is odd along its axes.
+        let points = (0..(2 * N + 1).pow(3))
+            .map(|i| [0, 1, 2].map(|axis| i / (2 * N + 1).pow(axis) % (2 * N + 1)));
+        let axes = |centre: [usize; 3]| (0..3).filter(move |&axis| centre[axis] % 2 == 1);
+        let cells = |dimension| {
+            points
+                .clone()
+                .filter(|&centre| axes(centre).count() == dimension)
+                .collect::<Vec<_>>()
+        };
+        let incidence = |dimension| {
+            let sides = cells(dimension - 1);
+            let row = |centre: [usize; 3]| {
+                let ends = axes(centre)
+                    .zip([1.0, -1.0, 1.0])
+                    .flat_map(|(axis, sign)| [(axis, 0, -sign), (axis, 2, sign)]);
+                let side = |(axis, step, sign): (usize, usize, f64)| {
+                    let mut side = centre;
+                    side[axis] = side[axis] + step - 1;
+                    (sides.iter().position(|&other| other == side).unwrap(), sign)
+                };
+                ends.map(side).collect::<Vec<_>>()
+            };
+            Rows::from_entries(sides.len(), cells(dimension).into_iter().map(row))
+        };
+        let (divergence, faces) = (incidence(3), cells(2).len());
+        let identity = Rows::from_entries(faces, (0..faces).map(|face| [(face, 1.0)]));
+        self.system(
+            "faces",
+            &divergence
+                .transposed()
+                .times(&divergence)
+                .plus(0.1, &identity),
+        );
+        self.matrix("cube.G", &incidence(1));
+        self.matrix("cube.C", &incidence(2));
+        for axis in 0..3 {
+            let coordinates: Vec<f64> = cells(0).iter().map(|node| node[axis] as f64).collect();
+            self.vector(&format!("cube.x{axis}"), &coordinates);
+        }
+    }
+}
