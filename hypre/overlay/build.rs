@@ -6,9 +6,12 @@
 use std::env;
 use std::path::PathBuf;
 
+include!("../link.rs");
+
 const SYSTEM_FOLDERS: [&str; 3] = ["/usr/include/hypre", "/usr/local/include", "/usr/include"];
 
 fn main() {
+    link_as("auxmax_overlay");
     println!("cargo::rerun-if-env-changed=HYPRE_INCLUDE");
     println!("cargo::rerun-if-env-changed=MPICC");
     println!("cargo::rerun-if-changed=src/layout.c");

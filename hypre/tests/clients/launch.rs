@@ -75,7 +75,7 @@ pub fn compiler() -> Command {
         "-Wextra",
         "-Werror",
         "-isystem",
-        "/usr/include/hypre",
+        &env::var("HYPRE_INCLUDE").expect("run these tests by make test-hypre"),
     ]);
     command
 }
@@ -106,31 +106,15 @@ pub fn mpirun(
     environment: &[String],
     arguments: &[&str],
 ) -> Output {
-    let mut command = Command::new("timeout");
+    let mut command = Command::new(source("scripts/launch"));
     command.args([
-        "600",
-        "mpirun",
-        "--oversubscribe",
-        "--bind-to",
-        "none",
-        "-np",
         &ranks.to_string(),
+        "env",
+        "AUXMAX_OPTIONS=",
+        "OPENBLAS_NUM_THREADS=1",
     ]);
-    command
-        .args(["env", "AUXMAX_OPTIONS=", "OPENBLAS_NUM_THREADS=1"])
-        .args(environment)
-        .arg(program)
-        .args(arguments);
-    let settings = [
-        "OMPI_ALLOW_RUN_AS_ROOT",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
-        "OMPI_MCA_mpi_yield_when_idle",
-    ];
-    succeed(
-        command
-            .envs(settings.map(|name| (name, "1")))
-            .current_dir(folder),
-    )
+    command.args(environment).arg(program).args(arguments);
+    succeed(command.current_dir(folder))
 }
 
 impl Library {

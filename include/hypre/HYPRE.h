@@ -1,0 +1,11 @@
+/* hypre's interface as libauxmax_hypre provides it. Unless it says otherwise, a function returns
+ * the error flag, which collects bits until it is cleared. */
+#ifndef HYPRE_HEADER
+#define HYPRE_HEADER
+
+#include "HYPRE_utilities.h"
+
+/* The object type of IJ matrices and vectors. */
+#define HYPRE_PARCSR 5555
+
+#endif
