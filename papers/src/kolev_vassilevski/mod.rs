@@ -1,0 +1,208 @@
+//! Kolev and Vassilevski, "Auxiliary Space AMG for H(curl) Problems": Tables 1 to 11.
+//!
+//! CG stops when the preconditioned residual has fallen by 1e-6. The paper shows its meshes only in
+//! pictures, so these are the gallery's of the same regions, refined to about the same sizes.
+
+mod published;
+
+use auxmax::Solver;
+use auxmax_gallery::{Levels, Mesh, Point, Problem, Region, SineField, System};
+
+use crate::sheet::{Cell, Sheet};
+use crate::solving::{Csr, edge_solver, solve};
+use published::*;
+
+/// The coefficient inside the marked region is ten to these powers.
+const POWERS: [i32; 9] = [-8, -4, -2, -1, 0, 1, 2, 4, 8];
+
+/// The cycles of variants 1 to 4 without their gradient correction.
+const WITHOUT_GRADIENTS: [&str; 4] = ["SPS", "[S+P]", "SPS", "[S+P]"];
+
+/// α and β, given the coefficient of the marked region and a point.
+type Coefficients = fn(f64, Point) -> [f64; 2];
+
+pub fn run(sheet: &mut Sheet) {
+    let regions = [
+        ("Table 1: square", Region::Square, SQUARE),
+        ("Table 2: disk", Region::Disk, DISK),
+        ("Table 3: square with a hole", Region::SquareWithHole, HOLE),
+        ("Table 4: cube", Region::Cube, CUBE),
+        ("Table 5: ball", Region::Ball, BALL),
+        ("Table 6: two cylinders", Region::TwoCylinders, CYLINDERS),
+    ];
+    for (title, region, lines) in regions {
+        four_variants(sheet, title, region, lines, 1.0);
+    }
+
+    let cubes = Region::Cube.levels(if sheet.is_quick() { 1 } else { 3 });
+    let in_beta: Coefficients = |value, at| [1.0, if in_two_cubes(at) { value } else { 1.0 }];
+    let in_alpha: Coefficients = |value, at| [if in_two_cubes(at) { value } else { 1.0 }, 1.0];
+    let sweeps = [
+        ("Table 7: variant 1, β jumps", 1, in_beta, BETA_JUMPS_1),
+        ("Table 7: variant 1, α jumps", 1, in_alpha, ALPHA_JUMPS_1),
+        ("Table 8: variant 5, β jumps", 5, in_beta, BETA_JUMPS_5),
+        ("Table 8: variant 5, α jumps", 5, in_alpha, ALPHA_JUMPS_5),
+    ];
+    for (title, variant, coefficients, lines) in sweeps {
+        jumps(sheet, title, &cubes, variant, coefficients, lines);
+    }
+
+    let title = "Table 9: square with a hole, β = 0";
+    four_variants(sheet, title, Region::SquareWithHole, SINGULAR_HOLE, 0.0);
+    let title = "Table 10: two cylinders, β = 0";
+    four_variants(sheet, title, Region::TwoCylinders, SINGULAR_CYLINDERS, 0.0);
+    let title = "Table 11: variant 1, β = 0 outside an inner cube";
+    let in_air: Coefficients = |value, at| [1.0, if within(0.25, 0.75, at) { value } else { 0.0 }];
+    jumps(sheet, title, &cubes, 1, in_air, CONDUCTOR_IN_AIR);
+}
+
+/// Variants 1 to 4 with α = 1 and a constant β. Where the solution is known, its error must halve.
+fn four_variants(sheet: &mut Sheet, title: &str, region: Region, lines: &[Line<4>], beta: f64) {
+    let lines = sheet.portion(lines, 2);
+    let levels = region.levels(lines[lines.len() - 1].refinements);
+    let is_solution_known = matches!(region, Region::Square | Region::Cube);
+    let columns = ["unknowns", "{1}", "{2}", "{3}", "{4}", "L² error"];
+    sheet.table(title, &columns[..5 + usize::from(is_solution_known)]);
+    let mut last_error = f64::INFINITY;
+    for line in lines {
+        let mesh = &levels.meshes[line.refinements];
+        let mut case = Case::new(mesh, move |_| [1.0, beta], true);
+        let prolongations = levels.prolongations[..line.refinements].iter().rev();
+        case.nest(mesh, prolongations);
+        let cycle = |k: usize| {
+            if beta == 0.0 {
+                WITHOUT_GRADIENTS[k]
+            } else {
+                "auto"
+            }
+        };
+        let mut cells: Vec<Cell> = (0..4)
+            .map(|k| case.near(k + 1, cycle(k), line.multilevel[k]))
+            .collect();
+        if is_solution_known {
+            let error = case.error(mesh);
+            cells.push(Cell::plain(format!("{error:.5}")).holding(error < 0.55 * last_error));
+            last_error = error;
+        }
+        sheet.row(case.label(line), cells);
+        if line.two_level[0] > 0 {
+            case.is_two_level = true;
+            let cells = (0..4).map(|k| case.near(k + 1, cycle(k), line.two_level[k]));
+            sheet.row("two-level", cells);
+        }
+    }
+}
+
+/// One variant on the cube, as the coefficient of a region goes through the powers of ten.
+fn jumps(
+    sheet: &mut Sheet,
+    title: &str,
+    cubes: &Levels,
+    variant: usize,
+    coefficients: Coefficients,
+    lines: &[Line<9>],
+) {
+    let powers = POWERS.map(|power| format!("1e{power}"));
+    sheet.table(title, &[&["unknowns".to_owned()], &powers[..]].concat());
+    for line in sheet.portion(lines, 2) {
+        let (mut label, mut multilevel, mut two_level) = (String::new(), Vec::new(), Vec::new());
+        for (k, power) in POWERS.into_iter().enumerate() {
+            let at_point = move |at| coefficients(10f64.powi(power), at);
+            let mut case = Case::new(&cubes.meshes[line.refinements], at_point, variant > 2);
+            label = case.label(line);
+            multilevel.push(case.near(variant, "auto", line.multilevel[k]));
+            if line.two_level[k] > 0 {
+                case.is_two_level = true;
+                two_level.push(case.near(variant, "auto", line.two_level[k]));
+            }
+        }
+        sheet.row(label, multilevel);
+        if !two_level.is_empty() {
+            sheet.row("two-level", two_level);
+        }
+    }
+}
+
+fn within(low: f64, high: f64, at: Point) -> bool {
+    at.iter().all(|x| (low..high).contains(x))
+}
+
+/// The region of Tables 7 and 8, which the paper gives only in a picture: here, two cubes that
+/// touch at the centre.
+fn in_two_cubes(at: Point) -> bool {
+    within(0.25, 0.5, at) || within(0.5, 0.75, at)
+}
+
+/// One system, with the solver that has been told of it.
+struct Case {
+    system: System,
+    solver: Solver,
+    is_two_level: bool,
+    solution: Vec<f64>,
+}
+
+impl Case {
+    fn new(
+        mesh: &Mesh,
+        coefficients: impl Fn(Point) -> [f64; 2] + Copy + Send + Sync + 'static,
+        needs_poisson: bool,
+    ) -> Self {
+        let (alpha, beta) = (move |at| coefficients(at)[0], move |at| coefficients(at)[1]);
+        let system = Problem::new(mesh.clone()).alpha(alpha).beta(beta).whole();
+        let mut solver = edge_solver(&system).expect("the system is valid");
+        if needs_poisson {
+            let walls = mesh.fixed_nodes(|_| true, |_| 0.0);
+            let mut poisson = [
+                mesh.nodal_matrix(alpha, beta),
+                mesh.nodal_matrix(beta, |_| 0.0),
+            ];
+            poisson
+                .iter_mut()
+                .for_each(|rows| walls.eliminate(rows, 1.0));
+            (solver.set_alpha_poisson(Csr::of(&poisson[0]).rows()))
+                .and_then(|()| solver.set_beta_poisson(Csr::of(&poisson[1]).rows()))
+                .expect("the Poisson matrices are valid");
+        }
+        Self {
+            system,
+            solver,
+            is_two_level: false,
+            solution: Vec::new(),
+        }
+    }
+
+    /// Gives the prolongations, finest first. The coarsest mesh is nested only in itself.
+    fn nest<'a>(&mut self, mesh: &Mesh, rest: impl Iterator<Item = &'a auxmax_gallery::Rows>) {
+        let nodes = mesh.points().len();
+        let identity = auxmax_gallery::Rows::from_entries(nodes, (0..nodes).map(|i| [(i, 1.0)]));
+        let mut prolongations: Vec<Csr<'_>> = rest.map(Csr::of).collect();
+        if prolongations.is_empty() {
+            prolongations.push(Csr::of(&identity));
+        }
+        for (level, p) in prolongations.iter().enumerate() {
+            let accepted = self.solver.set_prolongation(level, p.rows(), p.columns());
+            accepted.expect("the prolongation is valid");
+        }
+    }
+
+    fn near(&mut self, variant: usize, cycle: &str, published: usize) -> Cell {
+        let options = format!(
+            "method=kolev-vassilevski-{variant} cycle={cycle} two_level={} norm=preconditioned tolerance=1e-6",
+            self.is_two_level
+        );
+        let iterations;
+        (iterations, self.solution) = solve(&mut self.solver, &options, &self.system.rhs);
+        Cell::near(iterations, published)
+    }
+
+    fn error(&self, mesh: &Mesh) -> f64 {
+        let dimension = mesh.dimension();
+        let exact = SineField { dimension };
+        let errors = mesh.errors(&self.solution, |at| exact.value(at), |at| exact.curl(at));
+        errors.field
+    }
+
+    fn label<const N: usize>(&self, line: &Line<N>) -> String {
+        format!("{} ({})", self.system.unknowns(), line.unknowns)
+    }
+}
