@@ -192,7 +192,7 @@ impl Options {
         let default = if self.is_stationary() {
             "SGXYZYXGS"
         } else {
-            "[SCS+G]"
+            "S[G+C]S"
         };
         self.adapt(Recipe {
             cycle: self

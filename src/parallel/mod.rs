@@ -11,7 +11,7 @@ mod transfer;
 
 pub use algebra::Plan;
 pub use complex::{ComplexSymmetric, add_times_i};
-pub use import::{Imported, import};
+pub use import::import;
 pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use renumbering::{LEFT_OUT, Renumbering};
 pub use symmetric::{Border, Symmetric};

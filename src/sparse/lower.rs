@@ -17,7 +17,7 @@ pub struct Lower {
 
 enum Values {
     Double(Vec<f64>),
-    /// The values are `unit` times these.
+    /// Four lanes, whose values are `unit` times these.
     Single {
         values: Vec<f32>,
         unit: f64,
@@ -28,24 +28,15 @@ enum Values {
 macro_rules! with_triangle {
     ($lower:expr, $width:expr, |$triangle:ident| $kernel:expr) => {
         match &$lower.values {
-            Values::Double(values) => {
-                with_triangle!($lower, values, 1.0, $width, $triangle, $kernel)
-            }
-            Values::Single { values, unit } => {
-                with_triangle!($lower, values, *unit, $width, $triangle, $kernel)
-            }
+            Values::Double(values) => specialise!($lower.lanes, $width, |L, N| {
+                let $triangle = $lower.triangle::<f64, L, N>(values, 1.0);
+                $kernel
+            }),
+            Values::Single { values, unit } => specialise!(4 * $width, [4, 8, 16, 32], |N| {
+                let $triangle = $lower.triangle::<f32, 4, N>(values, *unit);
+                $kernel
+            }),
         }
-    };
-    ($lower:expr, $values:expr, $unit:expr, $width:expr, $triangle:ident, $kernel:expr) => {
-        specialise!($lower.lanes, $width, |L, N| {
-            let $triangle = Triangle::<_, L, N> {
-                starts: &$lower.starts,
-                columns: &$lower.columns,
-                values: rows($values),
-                unit: $unit,
-            };
-            $kernel
-        })
     };
 }
 
@@ -139,9 +130,10 @@ impl Lower {
         Self::new(taken.starts, taken.columns, taken.values, 1)
     }
 
-    /// Stores the values in `f32`, as multiples of `unit`.
+    /// Stores four lanes in `f32`, as multiples of `unit`. A single lane stays as it is: its passes
+    /// wait for arithmetic, not for memory.
     pub fn narrow(&mut self, unit: f64) {
-        if let Values::Double(wide) = &self.values {
+        if let (Values::Double(wide), 4) = (&self.values, self.lanes) {
             let per_unit = 1.0 / unit;
             let values = memory::collected(wide.iter().map(|&a| (a * per_unit) as f32));
             self.values = Values::Single { values, unit };
@@ -169,6 +161,20 @@ impl Lower {
     /// The backward sweep `x += (M + Lᵀ)⁻¹ (b + work − A x)`, which uses up `work`.
     pub fn backward(&self, sweep: Sweep<'_>, width: usize) {
         with_triangle!(self, width, |l| l.backward(sweep));
+    }
+
+    #[inline(always)]
+    fn triangle<'a, T, const L: usize, const N: usize>(
+        &'a self,
+        values: &'a [T],
+        unit: f64,
+    ) -> Triangle<'a, T, L, N> {
+        Triangle {
+            starts: &self.starts,
+            columns: &self.columns,
+            values: rows(values),
+            unit,
+        }
     }
 }
 

@@ -8,11 +8,16 @@ pub trait Rows<const L: usize>: Send + Sync {
     /// Whether a row has only a few entries, which changes the best way to form products.
     const SHORT: bool = false;
 
+    /// Whether it joins two levels of a hierarchy, where lanes count as further right-hand sides.
+    const BETWEEN_LEVELS: bool = false;
+
     fn count(&self) -> usize;
     fn row(&self, i: usize) -> impl Iterator<Item = (usize, [f64; L])>;
 }
 
 impl<T: Stored> Rows<1> for Csr<T> {
+    const BETWEEN_LEVELS: bool = true;
+
     fn count(&self) -> usize {
         self.rows()
     }
@@ -25,25 +30,27 @@ impl<T: Stored> Rows<1> for Csr<T> {
 
 /// Runs `$kernel` with `K` numbers in a fine row and `N = L K` in a coarse one.
 macro_rules! with_widths {
-    ($L:ident, $width:expr, |$K:ident, $N:ident| $kernel:expr) => {
-        if const { $L == 1 } {
-            specialise!($width, [1, 2, 4, 8, 16, 32], |$K| {
-                const $N: usize = $K;
-                $kernel
-            })
+    ($P:ident, $L:ident, $width:expr, |$K:ident, $N:ident| $kernel:expr) => {
+        if const { $P::BETWEEN_LEVELS } {
+            with_widths!(1, $width, [1, 2, 4, 8, 16, 32], $K, $N, $kernel)
+        } else if const { $L == 1 } {
+            with_widths!(1, $width, [1, 2, 4, 8], $K, $N, $kernel)
         } else {
-            specialise!($width, [1, 2, 4, 8], |$K| {
-                const $N: usize = 4 * $K;
-                $kernel
-            })
+            with_widths!(4, $width, [1, 2, 4, 8], $K, $N, $kernel)
         }
+    };
+    ($lanes:literal, $width:expr, $cases:tt, $K:ident, $N:ident, $kernel:expr) => {
+        specialise!($width, $cases, |$K| {
+            const $N: usize = $lanes * $K;
+            $kernel
+        })
     };
 }
 
 /// `coarse = Pᵀ fine`, with one lane of `coarse` for each matrix.
-pub fn restrict<const L: usize>(p: &impl Rows<L>, fine: &[f64], coarse: &mut [f64], width: usize) {
+pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
     coarse.fill(0.0);
-    with_widths!(L, width, |K, N| {
+    with_widths!(P, L, width, |K, N| {
         let coarse = rows_mut::<_, N>(coarse);
         for (i, fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
             for (j, weight) in p.row(i) {
@@ -55,8 +62,8 @@ pub fn restrict<const L: usize>(p: &impl Rows<L>, fine: &[f64], coarse: &mut [f6
 }
 
 /// `fine += P coarse`, summed over the lanes.
-pub fn prolong<const L: usize>(p: &impl Rows<L>, coarse: &[f64], fine: &mut [f64], width: usize) {
-    with_widths!(L, width, |K, N| {
+pub fn prolong<const L: usize, P: Rows<L>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
+    with_widths!(P, L, width, |K, N| {
         let coarse = rows::<_, N>(coarse);
         for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
             let mut sum = [0.0; N];

@@ -5,13 +5,11 @@
 //! belongs to lane `n % lanes`. Kernels are plain loops over `[f64; N]`, which the compiler turns
 //! into vector instructions. None fuses a multiply with an add, so all machines give the same bits.
 
-/// The numbers of right-hand sides that the kernels take at once.
-pub const WIDTHS: [usize; 4] = [1, 2, 4, 8];
-
-/// Runs an inlined kernel, compiled for AVX2 if this processor has it.
+/// Runs an inlined kernel, compiled for AVX2 if this processor has it. Debug builds compile each
+/// kernel only once.
 #[inline(always)]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
     if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
         fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
