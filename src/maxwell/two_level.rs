@@ -4,9 +4,9 @@
 use crate::amg::Hierarchy;
 use crate::krylov::{self, Cg, Control, Method, System, Workspace};
 
-/// Far below any outer tolerance's need for a fixed preconditioner, and above the rounding that
-/// keeps the right-hand side of a singular nodal problem from lying in its range.
-const TOLERANCE: f64 = 1e-10;
+/// Small enough for CG to see a fixed preconditioner, and well above the rounding that keeps the
+/// right-hand side of a singular nodal problem out of its range.
+const TOLERANCE: f64 = 1e-8;
 const MAX_ITERATIONS: usize = 200;
 
 /// Solves with the hierarchy's finest matrix, by CG around its cycle. All lanes and right-hand

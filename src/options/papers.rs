@@ -35,7 +35,7 @@ impl Variant {
     fn cycle(self) -> &'static str {
         match self {
             Self::One | Self::Three | Self::Five => "SGPGS",
-            Self::Two | Self::Four => "[SPS+G]",
+            Self::Two | Self::Four => "[SGS+P]",
         }
     }
 }

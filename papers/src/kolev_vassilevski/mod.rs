@@ -16,7 +16,7 @@ use published::*;
 const POWERS: [i32; 9] = [-8, -4, -2, -1, 0, 1, 2, 4, 8];
 
 /// The cycles of variants 1 to 4 without their gradient correction.
-const WITHOUT_GRADIENTS: [&str; 4] = ["SPS", "[S+P]", "SPS", "[S+P]"];
+const WITHOUT_GRADIENTS: [&str; 4] = ["SPS", "[SS+P]", "SPS", "[SS+P]"];
 
 /// α and β, given the coefficient of the marked region and a point.
 type Coefficients = fn(f64, Point) -> [f64; 2];
