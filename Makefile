@@ -22,6 +22,7 @@ export CARGO_TARGET_DIR MPICC MPICXX MPIFC MPIRUN
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 ARTIFACTS := $(abspath $(CARGO_TARGET_DIR))/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+MPI_STAMP := $(ARTIFACTS)/mpi.used
 STAGE := $(abspath $(BUILD))/stage
 PACKAGES := $(if $(filter off,$(MPI)),-p auxmax -p auxmax-cli --no-default-features,--workspace)
 CARGO_FLAGS := --locked --profile $(PROFILE) $(PACKAGES)
@@ -37,20 +38,21 @@ LAUNCH := $(CURDIR)/scripts/launch
 .DEFAULT_GOAL := build
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: build test lint cargo clean help
+.PHONY: build test lint cargo clean help FORCE
 
 build: ## Build the libraries and the command
 test: ## Run every test, those under MPI included
 lint: ## Run the formatters' checks and the linters
 
 # The MPI bindings are generated for one MPI, and cargo does not notice when that changes.
-cargo:
-ifneq ($(MPI),off)
-	@mkdir -p $(ARTIFACTS)
-	@$(MPICC) -show > $(ARTIFACTS)/mpi.new || { echo "No MPI: run 'make prerequisites', or set MPICC or MPI=off." >&2; exit 1; }
-	@[ ! -f $(ARTIFACTS)/mpi.used ] || cmp -s $(ARTIFACTS)/mpi.new $(ARTIFACTS)/mpi.used || $(CARGO) clean --profile $(PROFILE) -p mpi-sys
-	@mv $(ARTIFACTS)/mpi.new $(ARTIFACTS)/mpi.used
-endif
+$(MPI_STAMP): FORCE
+	@mkdir -p $(@D)
+	@$(if $(filter off,$(MPI)),echo none,$(MPICC) -show) > $@.new || \
+		{ echo "No MPI: run 'make prerequisites', or set MPICC or MPI=off." >&2; exit 1; }
+	@[ -f $@ ] || cp $@.new $@
+	@cmp -s $@.new $@ || { $(CARGO) clean --profile $(PROFILE) -p mpi-sys && cp $@.new $@; }
+
+cargo: $(MPI_STAMP)
 	$(CARGO) build $(CARGO_FLAGS)
 
 # The empty recipe has make look at the file's time after cargo has run.

@@ -305,6 +305,61 @@ auxmax_status auxmax_apply_complex(auxmax_solver *solver,
                                    const auxmax_complex *r,
                                    auxmax_complex *z);
 
+// Sets the nodal matrix of (alpha grad u, grad v) + (beta u, v), with a row for each owned node,
+// to stand for Pi^T A Pi in each component. Kolev and Vassilevski's variants 3 to 5 need it.
+// Collective.
+auxmax_status auxmax_set_alpha_poisson(auxmax_solver *solver,
+                                       int64_t first_row,
+                                       int64_t rows,
+                                       int64_t entries,
+                                       const int64_t *starts,
+                                       const int64_t *columns,
+                                       const double *values);
+
+// As auxmax_set_alpha_poisson, with the matrix of (beta grad u, grad v), to stand for G^T A G.
+// Collective.
+auxmax_status auxmax_set_beta_poisson(auxmax_solver *solver,
+                                      int64_t first_row,
+                                      int64_t rows,
+                                      int64_t entries,
+                                      const int64_t *starts,
+                                      const int64_t *columns,
+                                      const double *values);
+
+// Sets the nodal prolongation into mesh `level` from mesh `level + 1`, of which this rank owns the
+// `nodes` nodes from `first_node`. Mesh 0 is that of the matrix. Set the levels in order; setting
+// one takes away those below it. Kolev and Vassilevski's variants 3 and 4 need one. Collective.
+auxmax_status auxmax_set_prolongation(auxmax_solver *solver,
+                                      int level,
+                                      int64_t first_row,
+                                      int64_t rows,
+                                      int64_t entries,
+                                      const int64_t *starts,
+                                      const int64_t *columns,
+                                      const double *values,
+                                      int64_t first_node,
+                                      int64_t nodes);
+
+// Says that the mesh is the rectangular grid with these lines, for Jones and Lee's methods. Every
+// rank gives them all, in ascending order. Collective.
+auxmax_status auxmax_set_grid(auxmax_solver *solver,
+                              int64_t x_count,
+                              const double *x_lines,
+                              int64_t y_count,
+                              const double *y_lines);
+
+// Sets the edge mass matrix M, and the lumped mass D of each of the rank's `nodes` nodes. With
+// method=muenger the system is then (A + M G D^-1 G^T M) x = b. Collective.
+auxmax_status auxmax_set_masses(auxmax_solver *solver,
+                                int64_t first_row,
+                                int64_t rows,
+                                int64_t entries,
+                                const int64_t *starts,
+                                const int64_t *columns,
+                                const double *values,
+                                int64_t nodes,
+                                const double *lumped);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

@@ -140,6 +140,18 @@ public:
   void set_companion(const Rows<> &companion) { call_on(auxmax_set_companion, companion); }
   void clear_companion() { call(auxmax_clear_companion); }
 
+  void set_alpha_poisson(const Rows<> &a) { call_on(auxmax_set_alpha_poisson, a); }
+  void set_beta_poisson(const Rows<> &a) { call_on(auxmax_set_beta_poisson, a); }
+  void set_prolongation(int level, const Rows<> &p, Nodes coarse) {
+    call_on(after(auxmax_set_prolongation, level), p, coarse.first, coarse.count);
+  }
+  void set_grid(Span<const double> x_lines, Span<const double> y_lines) {
+    call(auxmax_set_grid, x_lines.size, x_lines.data, y_lines.size, y_lines.data);
+  }
+  void set_masses(const Rows<> &edge_mass, Span<const double> lumped) {
+    call_on(auxmax_set_masses, edge_mass, lumped.size, lumped.data);
+  }
+
   void setup() { call(auxmax_setup); }
   void update(Span<const double> values) { call(auxmax_update, values.size, values.data); }
   void update(Span<const Complex> values) { call(auxmax_update_complex, values.size, values.data); }

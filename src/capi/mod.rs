@@ -20,3 +20,5 @@ mod solve;
 mod query;
 
 mod harmonic;
+
+mod extras;
