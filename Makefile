@@ -29,7 +29,8 @@ CARGO_FLAGS := --locked --profile $(PROFILE) $(PACKAGES)
 
 # For the project's own programs.
 WARNINGS := -Wall -Wextra -pedantic -Werror
-COMPILE_C = $(MPICC) -std=c11 $(WARNINGS) $(CFLAGS) -I$(STAGE)/include
+C_COMPILER = $(MPICC)
+COMPILE_C = $(C_COMPILER) -std=c11 $(WARNINGS) $(CFLAGS) -I$(STAGE)/include
 COMPILE_CXX = $(MPICXX) -std=c++17 $(WARNINGS) $(CXXFLAGS) -I$(STAGE)/include -DOMPI_SKIP_MPICXX
 COMPILE_FORTRAN = $(MPIFC) -std=f2008 $(WARNINGS) $(FFLAGS) -I$(STAGE)/include -J$(@D)
 LINK = -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib

@@ -10,7 +10,7 @@ DEMO_CELLS ?= 48
 test: test-examples
 
 # This one is compiled where there is no mpi.h.
-$(BUILD)/c_examples/serial: override MPICC = $(CC)
+$(BUILD)/c_examples/serial: private C_COMPILER = $(CC)
 
 $(BUILD)/%: %.c $(wildcard c_examples/*.h tests/c/*.h) $(NATIVE)
 	@mkdir -p $(@D)
