@@ -36,7 +36,12 @@ pub struct Terms {
 impl Harmonic {
     /// Sums the terms, and imposes the real values in `fixed`.
     pub fn new(mesh: &Mesh, terms: Terms, fixed: &Fixed, form: Boundary) -> Self {
-        let Terms { stiffness, mass, loss, mut load } = terms;
+        let Terms {
+            stiffness,
+            mass,
+            loss,
+            mut load,
+        } = terms;
         let mut matrix = stiffness.plus(-1.0, &mass);
         let mut imaginary = loss.plus(0.0, &matrix);
         let mut companion = stiffness.plus(1.0, &mass).plus(1.0, &loss);
@@ -58,7 +63,12 @@ impl Harmonic {
             coordinates: mesh.coordinates(),
             rhs: load,
         };
-        Self { real, imaginary, imaginary_rhs, companion }
+        Self {
+            real,
+            imaginary,
+            imaginary_rhs,
+            companion,
+        }
     }
 
     /// Whether the matrix of a whole system has no imaginary part.
@@ -79,7 +89,8 @@ impl Harmonic {
 
     /// ‖b − A x‖ / ‖b‖ for a whole system, given the real and imaginary parts of x.
     pub fn relative_residual(&self, re: &[f64], im: &[f64]) -> f64 {
-        let [[rr, ri], [sr, si]] = [&self.real.matrix, &self.imaginary].map(|a| [re, im].map(|x| a.multiply(x)));
+        let [[rr, ri], [sr, si]] =
+            [&self.real.matrix, &self.imaginary].map(|a| [re, im].map(|x| a.multiply(x)));
         let (b, c) = (&self.real.rhs, &self.imaginary_rhs);
         let residual = (0..re.len()).flat_map(|i| [b[i] - rr[i] + si[i], c[i] - ri[i] - sr[i]]);
         residual.fold(0.0, f64::hypot) / b.iter().chain(c).copied().fold(0.0, f64::hypot)
@@ -90,7 +101,11 @@ impl Harmonic {
     pub fn square(refinements: usize, omega: f64) -> Self {
         let points = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.5, 0.5]];
         let cells = vec![0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4];
-        let coarse = Mesh::new(Shape::Triangle, points.map(|[x, y]| [x, y, 0.0]).to_vec(), cells);
+        let coarse = Mesh::new(
+            Shape::Triangle,
+            points.map(|[x, y]| [x, y, 0.0]).to_vec(),
+            cells,
+        );
         Self::driven_from_the_left(coarse, refinements, omega, |_| 1.0)
     }
 
@@ -99,11 +114,22 @@ impl Harmonic {
     pub fn pinched_square(refinements: usize) -> Self {
         let pinch = |[x, y, _]: Point| [x, 0.5 + (y - 0.5) * (0.5 + (x - 0.5).abs()), 0.0];
         let coarse = Grid::new(Shape::Triangle, 4).mapped(pinch).mesh();
-        let mu = |[x, y, _]: Point| if (0.25..0.75).contains(&x) && y < 0.5 { 1e4 } else { 1.0 };
+        let mu = |[x, y, _]: Point| {
+            if (0.25..0.75).contains(&x) && y < 0.5 {
+                1e4
+            } else {
+                1.0
+            }
+        };
         Self::driven_from_the_left(coarse, refinements, 0.05 * PI, mu)
     }
 
-    fn driven_from_the_left(coarse: Mesh, refinements: usize, omega: f64, mu: impl Fn(Point) -> f64) -> Self {
+    fn driven_from_the_left(
+        coarse: Mesh,
+        refinements: usize,
+        omega: f64,
+        mu: impl Fn(Point) -> f64,
+    ) -> Self {
         let mesh = (0..refinements).fold(coarse, |mesh, _| mesh.refined().0);
         let terms = Terms {
             stiffness: mesh.curl_curl(|at| 1.0 / mu(at)),
@@ -130,8 +156,10 @@ impl Harmonic {
             [0.5 * x * SIZE[0], y * SIZE[1], z * SIZE[2]]
         };
         let is_under = move |[x, _, z]: Point| 2.0 * x.abs() / SIZE[0] < half_strip(z) + SLACK;
-        let in_strip = move |at: Point| is_under(at) && (at[1] / SIZE[1] - 0.3125).abs() < 0.0625 + SLACK;
-        let on_box = |[x, y, _]: Point| (x / SIZE[0]).abs().max((y / SIZE[1] - 0.5).abs()) > 0.5 - SLACK;
+        let in_strip =
+            move |at: Point| is_under(at) && (at[1] / SIZE[1] - 0.3125).abs() < 0.0625 + SLACK;
+        let on_box =
+            |[x, y, _]: Point| (x / SIZE[0]).abs().max((y / SIZE[1] - 0.5).abs()) > 0.5 - SLACK;
         let epsilon = |[_, y, _]: Point| if y < 0.25 * SIZE[1] { 10.0f64 } else { 1.0 };
 
         let grid = Grid::with_boxes(Shape::Tetrahedron, [8, 8, 12]).refined(refinements);
@@ -165,15 +193,27 @@ impl Harmonic {
         // The coil's current is the curl of this field, so it closes exactly on any mesh.
         let coil = |at| {
             let (r, z) = cylindrical(at);
-            [0.0, 0.0, f64::from((-0.3..-0.1).contains(&z)) * (0.38 - r).clamp(0.0, 0.13)]
+            [
+                0.0,
+                0.0,
+                f64::from((-0.3..-0.1).contains(&z)) * (0.38 - r).clamp(0.0, 0.13),
+            ]
         };
-        let mesh = Grid::new(Shape::Tetrahedron, boxes).perturbed(0.15).stretched([SIDE; 3]).mesh();
+        let mesh = Grid::new(Shape::Tetrahedron, boxes)
+            .perturbed(0.15)
+            .stretched([SIDE; 3])
+            .mesh();
         let terms = Terms {
             stiffness: mesh.curl_curl(|at| 1.0 / material(at).0),
             mass: mesh.edge_mass(|_| 0.0),
             loss: mesh.edge_mass(|at| 2.0 * PI * hertz * material(at).1),
             load: mesh.curl_load(coil),
         };
-        Self::new(&mesh, terms, &mesh.fixed_edges(|_| true, |_| [0.0; 3]), Boundary::DIRICHLET)
+        Self::new(
+            &mesh,
+            terms,
+            &mesh.fixed_edges(|_| true, |_| [0.0; 3]),
+            Boundary::DIRICHLET,
+        )
     }
 }

@@ -74,8 +74,15 @@ impl AmgOptions {
         })
     }
 
+    /// The classical quarter, or a little more where the skew couplings of anisotropic trilinear
+    /// elements, which are just a quarter, would misshape aggregates.
     pub(super) fn threshold(&self) -> f64 {
-        self.strength.unwrap_or(0.25)
+        self.strength
+            .unwrap_or(if self.method() == Coarsening::Aggregation {
+                0.28
+            } else {
+                0.25
+            })
     }
 
     /// Aggregation coarsens so fast that a second visit is nearly free, and it needs one.

@@ -1,9 +1,10 @@
 //! Faults in the input that show only in the numbers.
 
-use super::Layout;
-use super::part::Part;
+use super::{Engine, Layout};
 use crate::comm::Comm;
 use crate::error::fail;
+use crate::maxwell::mismatch::{self, Evidence};
+use crate::maxwell::with_rows;
 use crate::parallel::{Matrix, Symmetric};
 use crate::{Error, ErrorKind, Result};
 
@@ -69,11 +70,69 @@ pub fn check_diagonal(comm: &Comm, layout: &Layout, shares: &[Symmetric]) -> Res
     })
 }
 
-/// Refuses a gradient that cannot be that of this matrix. Collective.
-pub fn check_gradient(comm: &Comm, a: &Matrix<'_>, layout: &Layout, parts: &[Part]) -> Result<()> {
-    let _ = (comm, a, layout, parts);
-    if false {
-        fail!(GradientMismatch, "");
+impl Engine {
+    /// Refuses a gradient that cannot be that of the matrix `a`.
+    pub(super) fn check_gradient(&self, a: &Matrix<'_>) -> Result<()> {
+        let (mut strangers, mut reversed) = (Evidence::default(), Evidence::default());
+        for (thread, part) in self.parts.iter().enumerate() {
+            let Some(auxiliary) = part.preconditioner.auxiliary() else {
+                continue;
+            };
+            let share = self.layout.numbering.share(thread);
+            let row = |edge: usize| self.layout.row_within(thread, a, share[edge] as usize);
+            let found = with_rows!(auxiliary.maps, |maps| [
+                mismatch::strangers(&**maps, row),
+                mismatch::reversed(&**maps, &auxiliary.census.stiff, row)
+            ]);
+            for (all, found) in [&mut strangers, &mut reversed].into_iter().zip(found) {
+                all.cases += found.cases;
+                all.failures
+                    .extend(found.failures.iter().map(|&edge| share[edge] as usize));
+            }
+        }
+        if let Some(row) = self.convicts(&strangers, 0.3) {
+            fail!(
+                GradientMismatch,
+                "the gradient does not belong to the matrix: its row {row}, like many, shares no node \
+                 with the rows that the matrix couples it to; number the edges alike in both"
+            );
+        }
+        if let Some(row) = self.convicts(&reversed, 0.05) {
+            fail!(
+                GradientMismatch,
+                "the gradient does not belong to the matrix: its row {row}, like others, has the wrong \
+                 sign, for only when it is turned round is the gradient curl-free; direct the edges \
+                 alike in both"
+            );
+        }
+        Ok(())
     }
-    Ok(())
+
+    /// The first row that failed a test, if several did and they are this share of the cases.
+    fn convicts(&self, evidence: &Evidence, share: f64) -> Option<u64> {
+        let [cases, failures] =
+            [evidence.cases, evidence.failures.len()].map(|n| self.comm.total(n) as f64);
+        let row = self.first_row(evidence.failures.iter().copied().min());
+        row.filter(|_| failures >= (share * cases).max(4.0))
+    }
+}
+
+impl Layout {
+    /// The nonzeros of one of the caller's rows in a thread's columns, and whether it has no others.
+    fn row_within(&self, thread: usize, a: &Matrix<'_>, row: usize) -> mismatch::Row {
+        let (run, positions) = (self.numbering.run(thread), self.numbering.positions());
+        let nonzeros = a.row(row).filter(|entry| entry.1 != 0.0);
+        let position = |j: usize| {
+            positions
+                .get(j)
+                .map(|&p| p as usize)
+                .filter(|p| run.contains(p))
+        };
+        let within: Vec<_> = nonzeros
+            .clone()
+            .filter_map(|(j, a)| Some((position(j)? - run.start, a)))
+            .collect();
+        let is_whole = within.len() == nonzeros.count();
+        (within, is_whole)
+    }
 }

@@ -8,6 +8,7 @@ mod harmonic;
 mod part;
 mod problem;
 mod projection;
+mod range;
 mod regularised;
 mod setup;
 mod solve;

@@ -12,8 +12,8 @@ use crate::comm::{Comm, Halo, Team};
 use crate::error::fail;
 use crate::maxwell::tv::{Placement, TvMultigrid};
 use crate::maxwell::{
-    AuxiliarySpace, Beck, Coarsenings, FixedRows, Maps, Matrices, NodalInput, NodalLayout, Poisson,
-    order_edges,
+    AuxiliarySpace, Beck, Clusters, Coarsenings, EdgeOrder, FixedRows, Maps, Matrices, NodalInput,
+    NodalLayout, Poisson, order_edges,
 };
 use crate::options::{Method, Options};
 use crate::parallel::{Matrix, Plan, Renumbering, Symmetric, algebra, import};
@@ -37,18 +37,19 @@ impl Engine {
         clock.lap("checks");
 
         let is_free = fixed.free_mask(a.row_count());
-        let order = match &input {
-            Some(input) => order_edges(input, &is_free, team.threads()),
-            None => (0..a.row_count() as u32)
-                .filter(|&i| is_free[i as usize])
-                .collect(),
+        let EdgeOrder {
+            edges: order,
+            clusters,
+        } = match &input {
+            Some(input) => order_edges(input, &is_free, team.threads(), options.wants_patches()),
+            None => EdgeOrder::natural(&is_free),
         };
         let numbering = Renumbering::even(comm, a.row_count(), order, team.threads());
         let placement = (input.as_ref().zip(problem.extras.grid))
             .map(|(input, lines)| Placement::new(lines, input, a, &halo))
             .transpose()?;
         let nodal = match input.as_ref().filter(|_| placement.is_none()) {
-            Some(input) => nodal_parts(comm, &team, problem, input, &numbering)?,
+            Some(input) => nodal_parts(comm, &team, problem, input, &numbering, clusters.as_ref())?,
             None => (0..team.threads()).map(|_| None).collect(),
         };
         drop(input);
@@ -191,7 +192,7 @@ impl Engine {
                     }
                 })
             });
-        diagnosis::check_gradient(&self.comm, a, &self.layout, &self.parts)?;
+        self.check_gradient(a)?;
         clock.lap("hierarchies");
         self.report = self.summarise(asymmetry, clock, is_update);
         if let Some(system) = &self.harmonic {
@@ -278,9 +279,10 @@ fn nodal_parts(
     problem: &Problem<'_>,
     input: &NodalInput<'_>,
     edges: &Renumbering,
+    clusters: Option<&Clusters>,
 ) -> Result<Vec<Nodal>> {
     let layout = NodalLayout::new(comm, input, edges);
-    let maps = team.map(|comm| layout.maps(comm, edges.share(comm.rank())));
+    let maps = team.map(|comm| layout.maps(comm, edges.share(comm.rank()), clusters));
     let shares = |matrix: Option<&Matrix<'_>>, name: &str| match matrix {
         Some(matrix) => poisson_shares(comm, team, matrix, name, &layout.numbering),
         None => Ok(Vec::new()),

@@ -41,6 +41,8 @@ impl Engine {
             return outcomes;
         }
         let width = method.width();
+        let projected = self.options.project_rhs.then(|| self.projected(b, width));
+        let b = projected.as_deref().unwrap_or(b);
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {
             let mut system = General {

@@ -70,7 +70,7 @@ impl Engine {
             boundary_rows: comm.total(self.fixed.rows.len()),
             nodes: comm.total(auxiliaries().map(|part| part.census.used).sum()),
             air_nodes: comm.total(auxiliaries().map(|part| part.census.air).sum()),
-            flat_nodes: 0,
+            flat_nodes: comm.total(auxiliaries().map(|part| part.maps.flat_nodes).sum()),
             obstacle: asymmetry
                 .and_then(Asymmetry::obstacle)
                 .or(self.negative_gradient()),
@@ -117,16 +117,12 @@ impl Engine {
             let edge = auxiliary.maps.first_edge_at(auxiliary.census.negative?);
             Some(edge.map_or(0, |edge| self.layout.numbering.share(thread)[edge]))
         });
-        let row = rows.min().map_or(f64::INFINITY, |row| {
-            (self.layout.first_row + u64::from(row)) as f64
-        });
-        let row = self.comm.min(row);
+        let row = self.first_row(rows.min().map(|row| row as usize))?;
         let sentence = format!(
             "the matrix is indefinite: the gradient at a node of row {row} has negative energy, as \
              when the mass term is negative; use krylov=minres or krylov=gmres"
         );
-        row.is_finite()
-            .then(|| Error::new(ErrorKind::Indefinite, sentence))
+        Some(Error::new(ErrorKind::Indefinite, sentence))
     }
 }
 

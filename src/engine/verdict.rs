@@ -4,48 +4,86 @@ use super::Engine;
 use crate::krylov::{Control, Outcome, Stop};
 use crate::{Error, ErrorKind};
 
+/// A relative residual this small is what rounding leaves, in the right-hand side too.
+const ROUNDING: f64 = 1e-12;
+
 impl Engine {
     /// The failure, if any, that `outcome` means for the right-hand side `b`. Collective.
     pub fn verdict(&mut self, outcome: &Outcome, control: &Control, b: &[f64]) -> Option<Error> {
-        let Outcome {
-            iterations,
-            residual,
-            ..
-        } = outcome;
-        let _ = (control, b);
+        if matches!(outcome.stop, Stop::Converged | Stop::SmallChange) {
+            return None;
+        }
+        let (residual, iterations) = (outcome.residual, outcome.iterations);
         let reached =
             format!("the relative residual is {residual:.1e} after {iterations} iterations");
-        let (kind, sentence) = match outcome.stop {
-            Stop::Converged | Stop::SmallChange => return None,
-            Stop::IterationLimit => (
-                ErrorKind::IterationLimit,
-                format!("{reached}, which is the limit; raise max_iterations"),
-            ),
-            Stop::IndefiniteOperator | Stop::IndefinitePreconditioner => (
-                ErrorKind::Indefinite,
+        let null = (outcome.stop != Stop::NotFinite && !self.options.project_rhs)
+            .then(|| self.incompatible(b));
+        let null = null.filter(|null| null.share > control.tolerance.max(ROUNDING));
+        let (kind, sentence) = match (outcome.stop, null) {
+            (_, Some(null)) => (
+                ErrorKind::IncompatibleRhs,
                 format!(
-                    "the matrix is indefinite: CG met a direction of negative energy, and {reached}; use krylov=minres or krylov=gmres"
+                    "the matrix is singular, and {:.1e} of the right-hand side is not in its range, first \
+                     in row {}, as when a current does not close; {reached}; make the source \
+                     divergence-free where the conductivity is zero, or set project_rhs=on",
+                    null.share,
+                    self.first_large_row(&null.part)
                 ),
             ),
-            Stop::Breakdown => (
-                ErrorKind::Breakdown,
-                format!("the Krylov method broke down, and {reached}; try krylov=gmres"),
+            (Stop::NotFinite, _) => (
+                ErrorKind::NotFinite,
+                "the iteration met NaN or overflowed; check the right-hand side and the guess, or rescale the system".into(),
             ),
-            Stop::Stagnated => (
+            (stop, _) if stop == Stop::Stagnated || stop != Stop::IterationLimit && residual <= ROUNDING => (
                 ErrorKind::RoundingFloor,
                 format!("rounding allows no less: {reached}; ask for a tolerance above that"),
             ),
-            Stop::Diverged => (
-                ErrorKind::IncompatibleRhs,
+            (Stop::IndefiniteOperator | Stop::IndefinitePreconditioner, _) => (
+                ErrorKind::Indefinite,
                 format!(
-                    "the right-hand side is not in the range of the matrix: {reached}; set project_rhs=on"
+                    "the matrix is indefinite: the iteration met a direction of negative energy, and \
+                     {reached}; use krylov=minres or krylov=gmres"
                 ),
             ),
-            Stop::NotFinite => (
-                ErrorKind::NotFinite,
-                "the iteration overflowed; rescale the system".into(),
+            (Stop::Breakdown, _) => (
+                ErrorKind::Breakdown,
+                format!("the Krylov method broke down, and {reached}; try krylov=gmres"),
+            ),
+            (Stop::Diverged, _) => (
+                ErrorKind::IncompatibleRhs,
+                format!(
+                    "the residual fell and then grew without bound, as it does when the matrix is singular \
+                     and about that much of the right-hand side is not in its range: {reached}; check \
+                     that the source drives no net current round a hole or a period, and that it sums \
+                     to zero in a scalar problem without a Dirichlet boundary"
+                ),
+            ),
+            _ => (
+                ErrorKind::IterationLimit,
+                format!("{reached}, which is the limit; raise max_iterations{}", self.suspect()),
             ),
         };
         Some(Error::new(kind, sentence))
+    }
+
+    /// Casts doubt on `G` if most gradients have the energy of a curl.
+    fn suspect(&self) -> &'static str {
+        let auxiliaries = self
+            .parts
+            .iter()
+            .filter_map(|part| part.preconditioner.auxiliary());
+        let inner = |a: &crate::maxwell::AuxiliarySpace| {
+            a.census
+                .stiff
+                .iter()
+                .filter(|&&v| !a.maps.on_boundary[v as usize])
+                .count()
+        };
+        match 10 * self.comm.total(auxiliaries.map(inner).sum()) > self.report.nodes {
+            true => {
+                ", and check the gradient: A G is large at many nodes, which only a dominant mass term or a gradient of another mesh or numbering can cause"
+            }
+            false => "",
+        }
     }
 }

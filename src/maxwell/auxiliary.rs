@@ -50,7 +50,9 @@ impl AuxiliarySpace {
         given: Poisson,
         earlier: Coarsenings,
     ) -> Self {
+        let is_flat = a.comm().any(maps.bundles.rows() > 0);
         let mut builder = Builder {
+            is_flat,
             a: &a,
             maps: &maps,
             recipe,
@@ -59,7 +61,10 @@ impl AuxiliarySpace {
         };
         let (corrections, census) = with_rows!(maps, |rows| builder.build(rows, given));
         let is_reused = !builder.has_coarsened;
-        let smoother = Smoother::new(&a, &[], &recipe.smoother);
+        let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
+        if is_flat {
+            smoother = smoother.with_patches(&a, &maps.bundles);
+        }
         let term = |_| (memory::zeros(a.rows()), Work::new(a.rows()));
         Self {
             census,

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::comm::{Comm, Halo, Partition};
 use crate::error::fail;
 use crate::parallel::{Matrix, Plan};
+use crate::sparse::simd::{each, plus};
 use crate::sparse::{Csr, memory};
 
 /// Entries of `G` or `Π` below this share of their scale are the noise of an interpolation routine.
@@ -180,15 +181,48 @@ impl<'a> NodalInput<'a> {
         }
     }
 
+    /// The length of one of the caller's edges, or of the tangent that a higher-order unknown
+    /// takes the field along. It is zero if constant fields leave the unknown at zero.
+    pub fn length(&self, edge: usize) -> f64 {
+        let [x, y, z] = match (&self.source, &self.gradient) {
+            (Source::Interpolations(given), _) => {
+                let (mut sums, mut terms) = ([0.0; 3], 0.0);
+                for (m, pi) in given.iter().enumerate() {
+                    for (column, weight) in pi.matrix.row(edge) {
+                        sums[m + pi.node(column).1] += weight;
+                        terms += weight.abs();
+                    }
+                }
+                sums.map(|sum| {
+                    if sum.abs() > STORED_NOISE * terms {
+                        sum
+                    } else {
+                        0.0
+                    }
+                })
+            }
+            (_, Gradient::Pairs(pairs)) => self.tangent(edge, pairs[edge]),
+            (_, Gradient::General(g)) => self.constants(edge, g.row(edge)),
+        };
+        (x * x + y * y + z * z).sqrt()
+    }
+
+    /// The vector along a lowest-order edge with these ends.
+    #[inline(always)]
+    pub fn tangent(&self, edge: usize, [from, to]: [u32; 2]) -> [f64; 3] {
+        self.constants(
+            edge,
+            [(from as usize, -1.0), (to as usize, 1.0)].into_iter(),
+        )
+    }
+
     /// The constant fields on an edge with the given row of `G`; at lowest order, its tangent.
     #[inline(always)]
     pub fn constants(&self, edge: usize, row: impl Iterator<Item = (usize, f64)>) -> [f64; 3] {
         match &self.source {
-            Source::Positions(at) => row.fold([0.0; 3], |sum, (j, g)| {
-                [0, 1, 2].map(|c| sum[c] + g * at[j][c])
-            }),
+            Source::Positions(at) => row.fold([0.0; 3], |sum, (j, g)| plus(sum, [g], at[j])),
             Source::ConstantFields(fields) => {
-                [0, 1, 2].map(|c| fields.get(c).map_or(0.0, |field| field[edge]))
+                each(|c| fields.get(c).map_or(0.0, |field| field[edge]))
             }
             Source::Interpolations(_) => unreachable!("a given interpolation is used as it is"),
         }

@@ -19,6 +19,10 @@ pub struct Maps {
     pub dimension: usize,
     /// Whether each own node has a Dirichlet edge.
     pub on_boundary: Vec<bool>,
+    /// The bundles of edges in flat cells.
+    pub bundles: Csr<()>,
+    /// How many own nodes lie in such cells.
+    pub flat_nodes: usize,
 }
 
 #[derive(Clone)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Clusters;
 use super::input::{Gradient, NodalInput, NodeColumns, Source};
 use super::maps::{EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
@@ -74,7 +75,7 @@ impl<'a> NodalLayout<'a> {
     }
 
     /// The maps onto a thread's `edges`. Collective over the team `comm`.
-    pub fn maps(&self, comm: &Comm, edges: &[u32]) -> Result<Maps> {
+    pub fn maps(&self, comm: &Comm, edges: &[u32], clusters: Option<&Clusters>) -> Result<Maps> {
         let mut columns = Ghosts::new(comm, self.numbering.run(comm.rank()).len());
         let storage = match &self.input.gradient {
             Gradient::Pairs(pairs) => {
@@ -91,6 +92,16 @@ impl<'a> NodalLayout<'a> {
             storage,
             halo: Arc::new(columns.into_halo(comm)),
             dimension: self.input.dimension,
+            bundles: clusters
+                .map(|c| c.bundles(self.input, edges))
+                .unwrap_or_default(),
+            flat_nodes: clusters.map_or(0, |c| {
+                self.numbering
+                    .share(comm.rank())
+                    .iter()
+                    .filter(|&&v| c.has_company(v as usize))
+                    .count()
+            }),
             on_boundary: self
                 .numbering
                 .share(comm.rank())
@@ -133,9 +144,8 @@ impl<'a> NodalLayout<'a> {
         let mut ends = memory::collected(edges.iter().map(|&edge| pairs[edge as usize]));
         let half_tangents =
             memory::collected(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
-                let row = [(from as usize, -1.0), (to as usize, 1.0)];
-                let [x, y, z] = self.input.constants(edge as usize, row.into_iter());
-                [x, y, z, 0.0].map(|t| (0.5 * t) as f32)
+                let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
+                [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32, 0.0]
             }));
         for node in ends.as_flattened_mut() {
             *node = self.number(0, &self.input.nodes, *node as usize, columns);

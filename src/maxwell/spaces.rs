@@ -10,13 +10,16 @@ use super::{Recipe, Space, two_level};
 use crate::amg::{Hierarchy, NOISE, Operator};
 use crate::comm::{Halo, Id};
 use crate::krylov::Workspace;
-use crate::parallel::galerkin::{galerkin, product};
+use crate::parallel::galerkin::product;
 use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
 use crate::sparse::simd::{dispatch, each, rows, rows_mut};
 use crate::sparse::{Rows, memory};
 
 /// A coarsening serves while no two nodes' diagonals have drifted apart by more than this factor.
 const DRIFT: f64 = 30.0;
+/// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
+/// though nothing is smooth that way. The threshold of strength must leave it out.
+const FLAT_STRENGTH: f64 = 0.6;
 
 /// The correction `x += T B Tᵀ r` in one space, with `B` a multigrid cycle.
 pub struct Correction {
@@ -110,6 +113,8 @@ pub struct Builder<'a> {
     pub a: &'a Symmetric,
     pub maps: &'a Maps,
     pub recipe: &'a Recipe,
+    /// Whether the mesh has flat cells.
+    pub is_flat: bool,
     pub earlier: Coarsenings,
     /// Whether some space could not use an earlier coarsening.
     pub has_coarsened: bool,
@@ -128,6 +133,13 @@ impl Builder<'_> {
             a: product::<1, 4, 4>(self.a, &all),
             functions: None,
         };
+        // A component that the edges at a node have only by rounding is none.
+        for floor in rows_mut::<_, 4>(&mut nodal.floor) {
+            let least = 1e-3 * floor[..GRADIENT].iter().sum::<f64>();
+            floor[..GRADIENT]
+                .iter_mut()
+                .for_each(|floor| *floor = floor.max(least));
+        }
         let census = census(&nodal);
         let gradient = take_lane(&mut nodal, GRADIENT);
         let (mut gradient, mut nodal) = (Some(given.beta.unwrap_or(gradient)), Some(nodal));
@@ -200,11 +212,13 @@ impl Builder<'_> {
         if !comm.any(diagonal.iter().any(|&d| d > 0.0)) {
             return None;
         }
-        let options = if space == Space::Gradient {
-            &self.recipe.gradient_amg
+        let mut options = if space == Space::Gradient {
+            self.recipe.gradient_amg
         } else {
-            &self.recipe.pi_amg
+            self.recipe.pi_amg
         };
+        options.strength = options.strength.or(self.is_flat.then_some(FLAT_STRENGTH));
+        let options = &options;
         let earlier = self
             .earlier
             .0
@@ -296,13 +310,21 @@ fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
     }
 }
 
-/// `PᵀA P` for several unknowns a node.
+/// `PᵀA P` and its noise floor. Collective.
+pub fn galerkin_operator(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Operator {
+    Operator {
+        floor: floors(a, p),
+        a: product::<1, 1, 1>(a, p),
+        functions: None,
+    }
+}
+
+/// The same for several unknowns a node.
 fn coupled_operator<R: NodalRows>(a: &Symmetric, p: &Interpolation<Interleaved<R>>) -> Operator {
     let functions = (0..p.rows.1.len() as u32).cycle().take(p.halo.owned());
     Operator {
-        floor: floors(a, p),
-        a: galerkin(a, p),
         functions: Some(functions.collect()),
+        ..galerkin_operator(a, p)
     }
 }
 

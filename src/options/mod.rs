@@ -183,6 +183,12 @@ impl Options {
         Ok(())
     }
 
+    /// Whether flat cells get patches: always, never, or where setup finds enough of them.
+    pub fn wants_patches(&self) -> Option<bool> {
+        self.patches
+            .or((self.method != Method::Ams && self.method != Method::Muenger).then_some(false))
+    }
+
     fn is_stationary(&self) -> bool {
         self.krylov == Some(Krylov::None)
     }

@@ -7,7 +7,7 @@ use crate::sparse::simd::{each, plus, rows, rows_mut, specialise};
 use crate::sparse::{Lower, Product, memory};
 
 /// The smallest diagonal entry, relative to the largest, whose row `f32` still holds well.
-const SINGLE_RANGE: f64 = 1e-25;
+const SINGLE_RANGE: f64 = 1e-30;
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.

@@ -6,7 +6,7 @@ use crate::parallel::Symmetric;
 use crate::sparse::{Sweep, dense};
 
 /// The share of a row's diagonal that may be spent on its couplings to other ranks.
-const SPARE: f64 = 2.0 / 3.0;
+const SPARE: f64 = 0.5;
 
 pub struct GaussSeidel {
     inverse: Vec<f64>,

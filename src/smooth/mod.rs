@@ -4,9 +4,10 @@ mod chebyshev;
 mod gauss_seidel;
 mod iterate;
 mod jacobi;
+mod patches;
 
 use crate::parallel::Symmetric;
-use crate::sparse::memory;
+use crate::sparse::{Csr, memory};
 use chebyshev::Chebyshev;
 use gauss_seidel::GaussSeidel;
 pub use iterate::{Iterate, Work};
@@ -92,6 +93,12 @@ impl Smoother {
         };
         let sweeps = options.sweeps;
         Self { method, sweeps }
+    }
+
+    /// Adds exact solves on some patches of rows to each sweep. Collective.
+    pub fn with_patches(self, a: &Symmetric, patches: &Csr<()>) -> Self {
+        let method = Box::new(patches::Patches::new(a, patches, self.method));
+        Self { method, ..self }
     }
 
     pub fn smooth(&self, side: Side, iterate: &mut Iterate<'_>) {

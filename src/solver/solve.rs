@@ -84,6 +84,17 @@ impl Solver {
         }
     }
 
+    /// The share of a real `b`, in the 2-norm, that setup knows the matrix cannot produce.
+    pub fn incompatible_part(&mut self, b: &[f64]) -> Result<f64> {
+        self.check_call(Field::Real, 1, b, b, "the right-hand side")?;
+        Ok(self
+            .engine
+            .as_mut()
+            .expect("the call was checked")
+            .incompatible(b)
+            .share)
+    }
+
     /// `z = B r`: the preconditioner alone, which is linear, symmetric and positive definite.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         self.apply_in(Field::Real, r, z)
@@ -163,6 +174,7 @@ impl Solver {
                 .iter_mut()
                 .for_each(|progress| progress(iteration, residual));
         };
+        engine.set_projection(options.project_rhs);
         if !options.initial_guess {
             x.fill(0.0);
         }

@@ -4,9 +4,11 @@ mod accumulator;
 pub mod csr;
 pub mod dense;
 mod digest;
+pub mod envelope;
 mod lower;
 pub mod memory;
 pub mod rows;
+mod sets;
 pub mod simd;
 
 pub use accumulator::Accumulator;
@@ -14,6 +16,7 @@ pub use csr::Csr;
 pub use digest::Digest;
 pub use lower::{Lower, Product, Sweep};
 pub use rows::Rows;
+pub use sets::Sets;
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.
 pub fn random(key: u64) -> f64 {
