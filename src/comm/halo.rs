@@ -128,6 +128,22 @@ struct Side {
 }
 
 impl Side {
+    fn towards<'a>(
+        &'a self,
+        to: &'a Side,
+        outgoing: &'a [f64],
+        incoming: &'a mut [f64],
+        width: usize,
+    ) -> Exchange<'a> {
+        Exchange {
+            sends: &self.routes,
+            outgoing,
+            receives: &to.routes,
+            incoming,
+            width,
+        }
+    }
+
     fn routes_of(parcels: &[Parcel]) -> Vec<Route> {
         let route = |parcel: &Parcel| Route {
             peer: parcel.peer,
@@ -151,16 +167,16 @@ impl Halo {
             routes: Side::routes_of(&requests),
             entries: asked.map(|&index| index as u32).collect(),
         };
-        // Room for four lanes, so that a cycle on one right-hand side allocates nothing.
-        let room = 4 * ghosts.len().max(exports.entries.len());
-        Self {
+        let halo = Self {
             comm: comm.clone(),
             owned,
             ghosts,
             imports,
             exports,
-            buffers: Mutex::new([(); 2].map(|()| Vec::with_capacity(room))),
-        }
+            buffers: Mutex::default(),
+        };
+        halo.rehearse();
+        halo
     }
 
     pub fn comm(&self) -> &Comm {
@@ -231,13 +247,9 @@ impl Halo {
         let word = |&entry: &u32| f64::from_bits(owned(entry as usize).to_word());
         let outgoing: Vec<f64> = self.exports.entries.iter().map(word).collect();
         let mut incoming = vec![0.0; self.ghosts.len()];
-        let exchange = Exchange {
-            sends: &self.exports.routes,
-            outgoing: &outgoing,
-            receives: &self.imports.routes,
-            incoming: &mut incoming,
-            width: 1,
-        };
+        let exchange = self
+            .exports
+            .towards(&self.imports, &outgoing, &mut incoming, 1);
         self.comm.exchange(exchange, &mut || ());
         let mut ghosts = vec![T::from_word(0); incoming.len()];
         for (&ghost, word) in self.imports.entries.iter().zip(incoming) {
@@ -275,6 +287,23 @@ impl Halo {
         records
     }
 
+    /// Exchanges zeros both ways, four an entry, so that every buffer on the way has grown to
+    /// what a cycle on one right-hand side needs.
+    fn rehearse(&self) {
+        if self.comm.size() > 1 {
+            let [outgoing, incoming] = &mut *lock(&self.buffers);
+            for (from, to) in [
+                (&self.exports, &self.imports),
+                (&self.imports, &self.exports),
+            ] {
+                outgoing.resize(4 * from.entries.len(), 0.0);
+                incoming.resize(4 * to.entries.len(), 0.0);
+                self.comm
+                    .exchange(from.towards(to, outgoing, incoming, 4), &mut || ());
+            }
+        }
+    }
+
     fn carry(
         &self,
         (sending, receiving): (&Side, &Side),
@@ -290,13 +319,7 @@ impl Halo {
             outgoing.extend(source[entry as usize * width..][..width].iter().copied());
         }
         incoming.resize(receiving.entries.len() * width, 0.0);
-        let exchange = Exchange {
-            sends: &sending.routes,
-            outgoing,
-            receives: &receiving.routes,
-            incoming,
-            width,
-        };
+        let exchange = sending.towards(receiving, outgoing, incoming, width);
         self.comm.exchange(exchange, meanwhile);
         for (&entry, item) in receiving.entries.iter().zip(incoming.chunks_exact(width)) {
             for (to, &from) in target[entry as usize * width..].iter_mut().zip(item) {

@@ -13,9 +13,12 @@ const ASPECT: f64 = 3.5;
 /// The most nodes in a cluster, which bounds the bandwidth of its bundles.
 const CLUSTER_LIMIT: u32 = 512;
 /// How many nodes are looked at before all are.
-const SAMPLE: usize = 4000;
-/// With a lesser share of nodes on short edges, these are stray slivers that cost CG little.
-const NOTICEABLE: f64 = 0.004;
+const SAMPLE: usize = 2000;
+/// A node's coupling is as anisotropic as its aspect ratio squared. Patches pay if the excess of
+/// that over `ASPECT²`, relative to it and up to a cap, has this mean over the nodes. Any mesh
+/// generator leaves some slivers, and they cost CG little.
+const NOTICEABLE: f64 = 0.06;
+const SEVERITY_CAP: f64 = 12.0;
 
 /// The clusters among a rank's nodes and ghosts.
 pub struct Clusters {
@@ -30,33 +33,9 @@ impl Clusters {
     /// has no clusters, and is not searched in full.
     pub fn find(input: &NodalInput<'_>, edges_at: &Csr<()>, forced: bool) -> Option<Self> {
         let nodes = edges_at.rows();
-        let longest_at = |node: usize| {
-            edges_at
-                .neighbours(node)
-                .map(|e| input.length(e))
-                .fold(0.0, f64::max)
-        };
-        let is_short = |edge: usize, length: f64, longest_at: &dyn Fn(usize) -> f64| {
-            length > 0.0
-                && input
-                    .nodes_of(edge)
-                    .iter()
-                    .all(|&v| ASPECT * length <= longest_at(v as usize))
-        };
-        let has_short_edge = |&node: &usize| {
-            let longest = longest_at(node);
-            let lengths = edges_at
-                .neighbours(node)
-                .map(|edge| (edge, input.length(edge)));
-            lengths
-                .filter(|(_, length)| ASPECT * length <= longest)
-                .any(|(e, length)| is_short(e, length, &longest_at))
-        };
         let sample = (0..nodes).step_by(1 + nodes / SAMPLE);
-        if !forced
-            && sample.clone().filter(has_short_edge).count() as f64
-                <= NOTICEABLE * sample.len() as f64
-        {
+        let severities = sample.clone().map(|node| severity(input, edges_at, node));
+        if !forced && severities.sum::<f64>() <= NOTICEABLE * sample.len() as f64 {
             return None;
         }
 
@@ -72,7 +51,7 @@ impl Clusters {
             })
             .collect();
         let mut short: Vec<usize> = (0..lengths.len())
-            .filter(|&e| is_short(e, lengths[e], &|v| longest[v]))
+            .filter(|&e| aspect(input, e, lengths[e], |v| longest[v]) >= ASPECT)
             .collect();
         // The shortest first, so that lines are whole before the limit stops them merging.
         let octave = |&e: &usize| {
@@ -143,5 +122,41 @@ impl Clusters {
             bundles.end_row();
         }
         bundles
+    }
+}
+
+/// How many times longer than an edge of this length another one is, at each of its nodes.
+fn aspect(
+    input: &NodalInput<'_>,
+    edge: usize,
+    length: f64,
+    longest_at: impl Fn(usize) -> f64,
+) -> f64 {
+    let around = input
+        .nodes_of(edge)
+        .iter()
+        .map(|&node| longest_at(node as usize));
+    around
+        .reduce(f64::min)
+        .filter(|_| length > 0.0)
+        .map_or(0.0, |longest| longest / length)
+}
+
+/// How flat the cells at a node are: see [`NOTICEABLE`].
+fn severity(input: &NodalInput<'_>, edges_at: &Csr<()>, node: usize) -> f64 {
+    let lengths = |node: usize| {
+        edges_at
+            .neighbours(node)
+            .map(|edge| (edge, input.length(edge)))
+    };
+    let longest_at = |node: usize| lengths(node).map(|edge| edge.1).fold(0.0, f64::max);
+    let mut own: Vec<_> = lengths(node).filter(|edge| edge.1 > 0.0).collect();
+    own.sort_by(|p, q| p.1.total_cmp(&q.1));
+    match own[..] {
+        [(edge, shortest), .., (_, longest)] if ASPECT * shortest <= longest => {
+            let excess = (aspect(input, edge, shortest, longest_at) / ASPECT).powi(2) - 1.0;
+            excess.clamp(0.0, SEVERITY_CAP)
+        }
+        _ => 0.0,
     }
 }

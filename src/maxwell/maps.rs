@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use crate::comm::Halo;
-use crate::sparse::simd::widen;
+use crate::sparse::simd::{each, plus, widen};
 use crate::sparse::{Csr, Rows, memory};
 
 /// The lane of `G`.
@@ -166,7 +166,7 @@ macro_rules! view {
 
 view! {
     /// `Πx`, `Πy`, `Πz` and `G`.
-    AllLanes, 4, |_this, pi, g| { let mut lanes = widen(&pi); lanes[GRADIENT] = g; lanes }
+    AllLanes, 4, |_this, pi, g| plus(widen(&pi), [g], each(|l| f64::from(l == GRADIENT)))
 }
 view! {
     /// `Πx`, `Πy`, `Πz` and an idle lane.

@@ -16,7 +16,7 @@ use crate::sparse::simd::{dispatch, each, rows, rows_mut};
 use crate::sparse::{Rows, memory};
 
 /// A coarsening serves while no two nodes' diagonals have drifted apart by more than this factor.
-const DRIFT: f64 = 30.0;
+const DRIFT: f64 = 128.0;
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.
 const FLAT_STRENGTH: f64 = 0.6;

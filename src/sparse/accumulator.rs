@@ -12,6 +12,15 @@ pub struct Accumulator<const L: usize> {
     count: usize,
 }
 
+/// An accumulator opened for a run of additions, whose state the compiler can keep in registers.
+pub struct Adder<'a, const L: usize> {
+    sums: &'a mut [[f64; L]],
+    marked: &'a mut [bool],
+    used: &'a mut [u32],
+    count: usize,
+    home: &'a mut usize,
+}
+
 impl<const L: usize> Accumulator<L> {
     pub fn new(columns: usize) -> Self {
         Self {
@@ -22,18 +31,20 @@ impl<const L: usize> Accumulator<L> {
         }
     }
 
-    /// Has no branch on whether the column is new, which no processor could predict.
+    #[inline(always)]
+    pub fn open(&mut self) -> Adder<'_, L> {
+        Adder {
+            sums: rows_mut(&mut self.sums),
+            marked: &mut self.marked,
+            used: &mut self.used,
+            count: self.count,
+            home: &mut self.count,
+        }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, column: usize, value: [f64; L]) {
-        let is_new = !std::mem::replace(&mut self.marked[column], true);
-        // SAFETY: `column` has just indexed `marked`, and `sums` has as many rows. `count` is
-        // inside `used` by the invariant.
-        let sum = unsafe {
-            *self.used.get_unchecked_mut(self.count) = column as u32;
-            rows_mut::<_, L>(&mut self.sums).get_unchecked_mut(column)
-        };
-        self.count += usize::from(is_new);
-        *sum = each(|l| sum[l] + value[l]);
+        self.open().add(column, value);
     }
 
     /// Whether anything was added to this column.
@@ -45,11 +56,34 @@ impl<const L: usize> Accumulator<L> {
     /// Hands over the row, in the order in which its columns came up, and clears it.
     #[inline(always)]
     pub fn drain(&mut self, mut take: impl FnMut(usize, [f64; L])) {
-        let sums = rows_mut::<_, L>(&mut self.sums);
+        let (sums, marked) = (rows_mut::<_, L>(&mut self.sums), &mut self.marked[..]);
         for &column in &self.used[..std::mem::take(&mut self.count)] {
             let column = column as usize;
-            self.marked[column] = false;
+            marked[column] = false;
             take(column, std::mem::replace(&mut sums[column], [0.0; L]));
         }
+    }
+}
+
+impl<const L: usize> Adder<'_, L> {
+    /// Has no branch on whether the column is new, which no processor could predict.
+    #[inline(always)]
+    pub fn add(&mut self, column: usize, value: [f64; L]) {
+        let is_new = !std::mem::replace(&mut self.marked[column], true);
+        // SAFETY: `column` has just indexed `marked`, and `sums` has as many rows. `count` is
+        // inside `used` by the accumulator's invariant.
+        let sum = unsafe {
+            *self.used.get_unchecked_mut(self.count) = column as u32;
+            self.sums.get_unchecked_mut(column)
+        };
+        self.count += usize::from(is_new);
+        *sum = each(|l| sum[l] + value[l]);
+    }
+}
+
+impl<const L: usize> Drop for Adder<'_, L> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.home = self.count;
     }
 }

@@ -11,7 +11,7 @@ pub mod rows;
 mod sets;
 pub mod simd;
 
-pub use accumulator::Accumulator;
+pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
 pub use lower::{Lower, Product, Sweep};

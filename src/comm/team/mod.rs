@@ -1,20 +1,22 @@
 //! Threads as ranks. Thread `t` of rank `r` is rank `r * threads + t` of the team.
 
 mod barrier;
+mod crew;
 mod member;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::Comm;
+use super::{Comm, lock};
 use crate::{Error, ErrorKind, Result};
+use crew::Crew;
 use member::{Member, Shared};
 
 /// A rank's threads. The calling thread is the first, and makes all calls to the parent
 /// communicator, so a team needs no thread support from MPI.
 pub struct Team {
     members: Vec<Comm>,
-    helpers: Option<(rayon::ThreadPool, Arc<Shared>)>,
+    helpers: Option<(Crew, Arc<Shared>)>,
 }
 
 impl Team {
@@ -26,8 +28,7 @@ impl Team {
                 helpers: None,
             });
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1);
-        let pool = parent.agree(pool.build().map_err(|cause| {
+        let crew = parent.agree(Crew::new(threads).map_err(|cause| {
             let sentence = format!("cannot start {threads} threads ({cause}); ask for fewer");
             Error::new(ErrorKind::InvalidValue, sentence)
         }))?;
@@ -35,7 +36,7 @@ impl Team {
         let member = |thread| Comm::over(Member::new(shared.clone(), thread));
         Ok(Self {
             members: (0..threads).map(member).collect(),
-            helpers: Some((pool, shared)),
+            helpers: Some((crew, shared)),
         })
     }
 
@@ -46,22 +47,25 @@ impl Team {
     /// Runs `program` on all threads at once, each with its communicator and its own state.
     pub fn run<S: Send>(&self, states: &mut [S], program: impl Fn(&Comm, &mut S) + Sync) {
         assert_eq!(states.len(), self.threads());
-        let (first, others) = states.split_first_mut().expect("a team has a thread");
-        let Some((pool, shared)) = &self.helpers else {
-            return program(&self.members[0], first);
+        let Some((crew, shared)) = &self.helpers else {
+            return program(&self.members[0], &mut states[0]);
         };
-        let guarded = |comm: &Comm, state: &mut S| {
-            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| program(comm, state))) {
+        // The states that no thread has taken yet. Each waits until its own is the first.
+        let states = Mutex::new(states.iter_mut().enumerate().peekable());
+        shared.barrier.reset();
+        crew.run(&|thread| {
+            let state = loop {
+                if let Some((_, state)) = lock(&states).next_if(|(owner, _)| *owner == thread) {
+                    break state;
+                }
+                std::thread::yield_now();
+            };
+            if let Err(panic) =
+                catch_unwind(AssertUnwindSafe(|| program(&self.members[thread], state)))
+            {
                 shared.barrier.break_up();
                 resume_unwind(panic);
             }
-        };
-        shared.barrier.reset();
-        pool.in_place_scope(|scope| {
-            for (comm, state) in self.members[1..].iter().zip(others) {
-                scope.spawn(|_| guarded(comm, state));
-            }
-            guarded(&self.members[0], first);
         });
     }
 

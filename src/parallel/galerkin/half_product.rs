@@ -3,7 +3,7 @@
 use crate::comm::{Ghosts, Id};
 use crate::parallel::{Interpolation, Symmetric};
 use crate::sparse::simd::{each, rows};
-use crate::sparse::{Accumulator, Csr, Rows, csr};
+use crate::sparse::{Accumulator, Adder, Csr, Rows, csr};
 
 pub struct HalfProduct<'a, const A: usize, const B: usize, const L: usize, P> {
     a: &'a Symmetric,
@@ -55,8 +55,9 @@ impl<'a, const A: usize, const B: usize, const L: usize, P: Rows<B>> HalfProduct
         let (a, p) = (self.a, self.p);
         let (starts, columns, values) = a.lower.arrays::<A>();
         let (diagonal, border) = (rows::<_, A>(&a.diagonal), rows::<_, A>(&a.border.values));
+        let (row, mut partial) = (&mut row.open(), self.partial.open());
         for i in self.supports.neighbours(v) {
-            let pick = |found, (j, weight)| if j == v { weight } else { found };
+            let pick = |found, (j, weight)| std::hint::select_unpredictable(j == v, weight, found);
             let weight: [f64; B] = p.row(i).fold([0.0; B], pick);
             let weight: [f64; L] = each(|l| weight[l % B]);
             let half = times(weight, [0.5]);
@@ -66,9 +67,9 @@ impl<'a, const A: usize, const B: usize, const L: usize, P: Rows<B>> HalfProduct
                     spread(times(weight, aij), p.row(j), row);
                 }
             } else {
-                self.partial.add(i, times(half, diagonal[i]));
+                partial.add(i, times(half, diagonal[i]));
                 for (j, aij) in csr::entries(columns, values, csr::span(starts, i)) {
-                    self.partial.add(j, times(weight, aij));
+                    partial.add(j, times(weight, aij));
                 }
             }
             if !self.border_starts.is_empty() {
@@ -78,6 +79,7 @@ impl<'a, const A: usize, const B: usize, const L: usize, P: Rows<B>> HalfProduct
                 }
             }
         }
+        drop(partial);
         self.partial.drain(
             #[inline(always)]
             |j, value| spread(value, p.row(j), row),
@@ -95,7 +97,7 @@ fn times<const L: usize, const M: usize>(x: [f64; L], y: [f64; M]) -> [f64; L] {
 fn spread<const B: usize, const L: usize>(
     value: [f64; L],
     row_of_p: impl Iterator<Item = (usize, [f64; B])>,
-    row: &mut Accumulator<L>,
+    row: &mut Adder<'_, L>,
 ) {
     for (j, weight) in row_of_p {
         row.add(j, times(value, weight));
