@@ -3,11 +3,16 @@
 !   mpifort hypre_style.f90 -I$PREFIX/include/hypre -L$PREFIX/lib -lauxmax_hypre
 !
 ! hypre's Fortran interface cannot give AMS to a Krylov solver. Here the code HYPRE_PRECOND_AMS does.
-program hypre_style
-  use, intrinsic :: iso_fortran_env, only: int64, real64
-  use mpi
+module hypre_constants
   implicit none
   include 'HYPREf.h'
+end module
+
+program hypre_style
+  use, intrinsic :: iso_fortran_env, only: int64, real64
+  use hypre_constants
+  use mpi
+  implicit none
 
   integer, parameter :: n = 64, row = 2*n + 1
   integer(int64), parameter :: none = 0

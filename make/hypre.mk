@@ -14,11 +14,12 @@ HYPRE_HEADERS := $(patsubst %,$(STAGE)/%,$(wildcard include/hypre/*.h))
 HYPRE_LIBRARIES := $(STAGE)/lib/libauxmax_hypre.so $(if $(HYPRE_INCLUDE),$(STAGE)/lib/libauxmax_overlay.so)
 HYPRE_EXAMPLES := $(BUILD)/hypre/hypre_style_c $(BUILD)/hypre/hypre_style_fortran
 
-.PHONY: test-hypre
+.PHONY: test-hypre lint-hypre
 build: $(HYPRE_HEADERS) $(HYPRE_LIBRARIES)
 test: test-hypre
+lint: lint-hypre
 
-# It follows the library, which cargo links anew when HYPRE_INDICES changes.
+# Written each time, since make cannot tell when HYPRE_INDICES has changed.
 $(STAGE)/include/hypre/HYPRE_config.h: include/hypre/HYPRE_config.h cargo
 	@mkdir -p $(@D)
 	@sed 's|/\* #undef \(HYPRE_$(HYPRE_INDICES)\) \*/|#define \1 1|I' $< > $@
@@ -35,4 +36,9 @@ test-hypre: $(HYPRE_EXAMPLES) ## Run hypre's clients on both libraries, beside t
 	for example in $(HYPRE_EXAMPLES); do $(LAUNCH) 3 $$example || exit; done
 	@[ -n "$(HYPRE_INCLUDE)" ] || { echo "These tests need libhypre-dev: run 'make prerequisites'." >&2; exit 1; }
 	AUXMAX_LIBRARIES=$(STAGE)/lib $(CARGO) test $(CARGO_FLAGS) --test hypre_clients
+
+lint-hypre:
+	$(CARGO) clippy --locked --workspace --test hypre_clients -- -D warnings
+	$(CARGO) clippy --locked --workspace --features auxmax-hypre/mixedint -- -D warnings
+	$(CARGO) clippy --locked --workspace --features auxmax-hypre/bigint -- -D warnings
 endif

@@ -1,5 +1,7 @@
 //! An engine behind hypre's Setup and Solve.
 
+use std::borrow::Cow;
+
 use auxmax::Comm;
 use auxmax::internal::{Engine, GradientProjection, Matrix, Problem};
 use auxmax::krylov::{Control, Method, Outcome, Reference};
@@ -32,6 +34,14 @@ pub struct Progress {
     pub residual: f64,
 }
 
+impl Progress {
+    /// No norm is computed for it.
+    const ONE_APPLICATION: Self = Self {
+        iterations: 1,
+        residual: 0.0,
+    };
+}
+
 /// The state of one AMS or BoomerAMG solver. All that takes `ranks` is collective.
 #[derive(Default)]
 pub struct Session {
@@ -40,6 +50,8 @@ pub struct Session {
     settings: Option<Settings>,
     /// Whether the cycle has been iterated by itself, and so must converge by itself.
     is_iterated: bool,
+    /// Whether the engine has been given `−A`.
+    is_negated: bool,
     projection: Option<GradientProjection>,
     /// Every so many solves project their right-hand side; none do if this is zero.
     projection_period: usize,
@@ -60,44 +72,61 @@ impl Session {
     }
 
     pub fn set_up(&mut self, ranks: &Comm, source: &dyn Source) -> Fallible {
-        let settings = source.settings();
-        self.is_iterated |= source.iteration().limit > 1;
-        self.settings = Some(settings.clone());
-        (self.projection, self.projection_period, self.solves) = (None, 0, 0);
-        let mut earlier = self.engine.take();
-        let mut has_agreed = false;
+        let mut earlier = self.engine.take().filter(|engine| engine.comm().is(ranks));
+        *self = Self {
+            settings: Some(source.settings()),
+            is_iterated: self.is_iterated || source.iteration().limit > 1,
+            ..Self::default()
+        };
+        let mut was_lent = false;
         let result = source.lend(&mut |matrix, inputs| {
-            has_agreed = true;
-            let problem = match &settings {
-                Settings::Ams(ams) => inputs.problem(matrix, ams),
-                Settings::BoomerAmg(_) => Ok(Problem::new(matrix)),
-            };
-            let translation = Translation::new(&settings, self.is_iterated);
-            let (problem, mut translation) = agree(
-                ranks,
-                problem.and_then(|problem| Ok((problem, translation?))),
-            )?;
-            announce(ranks, &settings, source.iteration(), &mut translation);
-            let engine = match earlier.take().filter(|engine| engine.comm().is(ranks)) {
-                Some(engine) => engine.refresh(&problem, &translation.options),
-                None => Engine::setup(ranks, &problem, &translation.options),
-            }?;
-            if let (Settings::Ams(ams), Some(gradient)) = (&settings, inputs.gradient) {
-                self.projection = GradientProjection::new(ranks, gradient, inputs.interior)?;
-                let is_chosen = translation.is_literal
-                    || ams.projection_frequency != AmsSettings::default().projection_frequency;
-                if is_chosen && self.projection.is_some() {
-                    self.projection_period = ams.projection_frequency.max(0) as usize;
-                }
-            }
-            self.engine = Some(engine);
-            Ok(())
+            was_lent = true;
+            self.build(ranks, source, matrix, inputs, earlier.take())
         });
-        if has_agreed {
+        // A rank with nothing to lend meets the others at the first agreement in `build`.
+        if was_lent {
             result
         } else {
             agree(ranks, result)
         }
+    }
+
+    fn build<'a>(
+        &mut self,
+        ranks: &Comm,
+        source: &dyn Source,
+        matrix: &'a Matrix<'a>,
+        inputs: &Inputs<&'a Matrix<'a>, &'a [f64]>,
+        earlier: Option<Engine>,
+    ) -> Fallible {
+        let settings = source.settings();
+        let problem = match &settings {
+            Settings::Ams(ams) => inputs.problem(matrix, ams),
+            Settings::BoomerAmg(_) => Ok(Problem::new(matrix)),
+        };
+        let translation = Translation::new(&settings, self.is_iterated);
+        let both = problem.and_then(|problem| Ok((problem, translation?)));
+        let (problem, mut translation) = agree(ranks, both)?;
+        announce(ranks, &settings, source.iteration(), &mut translation);
+
+        let is_scalar = matches!(settings, Settings::BoomerAmg(_));
+        let negated = (is_scalar && is_negative(ranks, matrix)).then(|| negative_of(matrix));
+        self.is_negated = negated.is_some();
+        let problem = negated.as_ref().map_or(problem, Problem::new);
+        let engine = match earlier {
+            Some(engine) => engine.refresh(&problem, &translation.options),
+            None => Engine::setup(ranks, &problem, &translation.options),
+        }?;
+        if let (Settings::Ams(ams), Some(gradient)) = (&settings, inputs.gradient) {
+            self.projection = GradientProjection::new(ranks, gradient, inputs.interior)?;
+            let period = ams.projection_frequency;
+            let is_chosen = period != AmsSettings::default().projection_frequency;
+            if self.projection.is_some() && (is_chosen || translation.is_literal) {
+                self.projection_period = period.max(0) as usize;
+            }
+        }
+        self.engine = Some(engine);
+        Ok(())
     }
 
     /// hypre's Solve: as many cycles as `source` asks for, from the guess in `x`.
@@ -110,45 +139,60 @@ impl Session {
         let iteration = source.iteration();
         let checked =
             b_and_x.and_then(|(b, x)| self.check_lengths(ranks, &[b, x]).map(|()| (b, x)));
-        let [has_rhs, has_guess] = checked
-            .as_ref()
-            .map_or([false; 2], |(b, x)| [!is_zero(b), !is_zero(x)]);
+        let is_nonzero = checked.as_ref().map(|(b, x)| [!is_zero(b), !is_zero(x)]);
+        let [has_rhs, has_guess] = is_nonzero.unwrap_or_default();
         let is_stale = self.settings != Some(source.settings());
-        let mut facts = [checked.is_err(), has_rhs, has_guess, is_stale].map(f64::from);
-        ranks.max_each(&mut facts);
-        let [has_failed, has_rhs, has_guess, is_stale] = facts.map(|fact| fact > 0.0);
+
+        // All that the ranks must agree on takes one reduction.
+        let flags = [checked.is_err(), has_rhs, has_guess, is_stale].map(f64::from);
+        let (limit, tolerance) = (f64::from(iteration.limit), iteration.tolerance.max(0.0));
+        let mut facts = [flags, [limit, -limit, tolerance, -tolerance]];
+        ranks.max_each(facts.as_flattened_mut());
+        let [has_failed, has_rhs, has_guess, is_stale] = facts[0].map(|flag| flag > 0.0);
         let (b, x) = if has_failed {
-            agree(ranks, checked)
+            agree(ranks, checked)?
         } else {
-            checked
-        }?;
+            checked?
+        };
+        if facts[1][0] != -facts[1][1] || facts[1][2] != -facts[1][3] {
+            refuse!(
+                RanksDisagree,
+                "the ranks have different values of MaxIter or Tol; set the same on all"
+            );
+        }
 
         let is_one_application = iteration.limit == 1 && !has_guess;
         if is_stale || !is_one_application && !self.is_iterated {
             self.is_iterated |= !is_one_application;
             self.follow_settings(ranks, source, is_stale)?;
         }
-        let projected = self.projected_if_due(b)?;
-        let (b, engine) = (projected.as_deref().unwrap_or(b), self.engine()?);
+        let b = self.rhs_for_the_engine(b)?;
         if is_one_application {
-            engine.apply(b, x, 1);
-            self.progress = Progress {
-                iterations: 1,
-                residual: 0.0,
-            };
+            self.engine()?.apply(&b, x, 1);
+            self.progress = Progress::ONE_APPLICATION;
             return Ok(());
         }
-        let control = control_of(iteration, has_rhs);
+        self.iterate(ranks, iteration, has_rhs, &b, x)
+    }
+
+    fn iterate(
+        &mut self,
+        ranks: &Comm,
+        iteration: Iteration,
+        has_rhs: bool,
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Fallible {
+        let (engine, control) = (self.engine()?, control_of(iteration, has_rhs));
         let mut outcome = engine
             .solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {})
             .remove(0);
         if !has_rhs {
             make_absolute(&mut outcome);
         }
-        let (iterations, residual) = (outcome.iterations, outcome.residual);
         self.progress = Progress {
-            iterations,
-            residual,
+            iterations: outcome.iterations,
+            residual: outcome.residual,
         };
         let quiet_up_to = i32::from(matches!(self.settings, Some(Settings::BoomerAmg(_))));
         if iteration.limit > 1 && iteration.print_level > quiet_up_to && ranks.rank() == 0 {
@@ -182,13 +226,14 @@ impl Session {
         b: &[f64],
         x: &mut [f64],
     ) -> Option<(Outcome, Fallible)> {
-        let is_plain = source.iteration().limit == 1 && self.projection_period == 0;
+        let is_plain =
+            source.iteration().limit == 1 && self.projection_period == 0 && !self.is_negated;
         if ranks.any(!is_plain || self.engine.is_none() || self.settings != Some(source.settings()))
         {
             return None;
         }
         let mut control = control.clone();
-        if control.confirm {
+        if control.tolerance.max(control.absolute_tolerance) > 0.0 {
             // Where there is no solution, the best iterate is worth more than the last.
             (control.keep_best, control.growth_limit) = (true, Control::default().growth_limit);
         }
@@ -198,10 +243,7 @@ impl Session {
             .remove(0);
         let cause = engine.verdict(&outcome, &control, b);
         let result = verdict(ranks, &outcome, &control, cause);
-        self.progress = Progress {
-            iterations: 1,
-            residual: 0.0,
-        };
+        self.progress = Progress::ONE_APPLICATION;
         Some((outcome, result))
     }
 
@@ -226,15 +268,17 @@ impl Session {
         }
     }
 
-    fn projected_if_due(&mut self, b: &[f64]) -> Fallible<Option<Vec<f64>>> {
+    fn rhs_for_the_engine<'b>(&mut self, b: &'b [f64]) -> Fallible<Cow<'b, [f64]>> {
+        let mut b = Cow::from(b);
+        if self.is_negated {
+            b.to_mut().iter_mut().for_each(|b| *b = -*b);
+        }
         self.solves += 1;
         let is_due = self.solves.is_multiple_of(self.projection_period);
-        let Some(projection) = self.projection.as_mut().filter(|_| is_due) else {
-            return Ok(None);
-        };
-        let mut copy = b.to_vec();
-        projection.apply(&mut copy)?;
-        Ok(Some(copy))
+        if let Some(projection) = self.projection.as_mut().filter(|_| is_due) {
+            projection.apply(b.to_mut())?;
+        }
+        Ok(b)
     }
 
     /// A Setup that failed has said why.
@@ -294,6 +338,36 @@ fn announce(
             );
         }
     }
+}
+
+/// Whether no coupled row has a positive diagonal, as in a Laplacian with its natural sign.
+/// BoomerAMG takes those, and the engine wants the other sign. Collective.
+fn is_negative(ranks: &Comm, a: &Matrix<'_>) -> bool {
+    let is_coupled = |row: &usize| {
+        a.row(*row)
+            .any(|(column, value)| column != *row && value != 0.0)
+    };
+    let has_sign = |sign: f64| {
+        let has_it = |row| {
+            a.local
+                .row(row)
+                .any(|(column, value)| column == row && sign * value > 0.0)
+        };
+        ranks.any((0..a.row_count()).filter(is_coupled).any(has_it))
+    };
+    !has_sign(1.0) && has_sign(-1.0)
+}
+
+fn negative_of<'a>(a: &Matrix<'a>) -> Matrix<'a> {
+    let mut negative = a.clone();
+    for block in [&mut negative.local, &mut negative.ghost] {
+        block
+            .values
+            .to_mut()
+            .iter_mut()
+            .for_each(|value| *value = -*value);
+    }
+    negative
 }
 
 /// At least one cycle runs. A single one has no tolerance, and a zero `b` has an absolute one.

@@ -111,6 +111,9 @@ static void faults(void) {
   CHECK(HYPRE_AMSSolve(ams, a, rank == 1 ? at[0] : b, x) && take_flag() == HYPRE_ERROR_GENERIC);
   CHECK(HYPRE_AMSSolve(ams, a, b, rank == 1 ? NULL : x) && take_flag() == (HYPRE_ERROR_ARG | 4 << 3));
   CHECK(HYPRE_AMSSolve(ams, a, x, x) && take_flag() == HYPRE_ERROR_GENERIC);
+  HYPRE_AMSSetMaxIter(ams, 1 + rank);
+  CHECK(HYPRE_AMSSolve(ams, a, b, x) && take_flag() == HYPRE_ERROR_GENERIC);
+  HYPRE_AMSSetMaxIter(ams, 1);
   CHECK(solve(ams, "maxwell") < 30);
   HYPRE_AMSDestroy(ams);
 }

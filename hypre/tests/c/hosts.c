@@ -45,6 +45,7 @@ static void eigenproblem(void) {
   HYPRE_AMEGetEigenvalues(ame, &eigenvalues);
   CHECK(fabs(eigenvalues[0] / (2 * pi * pi + 1) - 1) < 0.05);
   print("ame", eigenvalues[0] + eigenvalues[1] + eigenvalues[2]);
+  print("flag", take_flag());
   HYPRE_AMEDestroy(ame);
   HYPRE_AMSDestroy(ams);
 }

@@ -62,13 +62,14 @@ static void assembly(int is_auxmax) {
   HYPRE_IJMatrixGetRowCounts(ij, 1, rows, counts);
   CHECK(counts[0] == 3);
 
-  HYPRE_BigInt columns[5];
-  double values[5];
-  counts[0] = 5;
-  HYPRE_IJMatrixGetValues(ij, -1, counts, rows, columns, values);
-  CHECK(counts[0] == 3 && columns[0] == last && values[0] == 7 && columns[2] == next(last));
+  if (is_auxmax) {
+    HYPRE_BigInt columns[5];
+    double values[5];
+    counts[0] = 5;
+    HYPRE_IJMatrixGetValues(ij, -1, counts, rows, columns, values);
+    CHECK(counts[0] == 3 && columns[0] == last && values[0] == 7 && columns[2] == next(last));
 
-  if (is_auxmax) { /* A new entry after assembly, on one rank alone. */
+    /* A new entry after assembly, on one rank alone. */
     if (rank == 1) HYPRE_IJMatrixAddToValues(ij, 1, NULL, &last, &far, (double[]){5});
     HYPRE_IJMatrixAssemble(ij);
     CHECK(entry(ij, last, far) == (rank == 1 ? 5 : 0) && entry(ij, last, last) == 7);
@@ -191,6 +192,43 @@ static void gradient(HYPRE_ParCSRMatrix a, int is_auxmax) {
   HYPRE_IJVectorDestroy(ij_y);
 }
 
+/* The ring as a mesh that AMS is to build for itself, from each rank's vertices and one more. */
+static void mesh_given_by_its_edges(void) {
+  HYPRE_Int HYPRE_AMSFEISetup(), HYPRE_AMSFEIDestroy(HYPRE_Solver);
+  HYPRE_BigInt ends[2 * EACH], numbers[EACH + 1];
+  double points[3 * (EACH + 1)];
+  HYPRE_IJMatrix ij = new_matrix();
+  for (int k = 0; k <= EACH; k++) {
+    numbers[k] = (first - BASE + k) % N;
+    points[3 * k] = cos(numbers[k] / 2.0), points[3 * k + 1] = sin(numbers[k] / 2.0);
+    points[3 * k + 2] = numbers[k] % 2;
+  }
+  for (int k = 0; k < EACH; k++) {
+    const HYPRE_BigInt edges[] = {first + k, next(first + k)};
+    ends[2 * k] = k, ends[2 * k + 1] = k + 1;
+    HYPRE_IJMatrixAddToValues(ij, 2, (HYPRE_Int[]){2, 2}, edges,
+                              (HYPRE_BigInt[]){edges[0], edges[1], edges[0], edges[1]},
+                              (double[]){2, 1, 1, 2});
+  }
+  HYPRE_ParCSRMatrix a;
+  HYPRE_ParVector b, x;
+  HYPRE_IJVector ij_b = counting(&b), ij_x = counting(&x);
+  HYPRE_IJMatrixAssemble(ij);
+  HYPRE_IJMatrixGetObject(ij, (void **)&a);
+  HYPRE_Solver ams = one_cycle();
+  HYPRE_AMSFEISetup(ams, a, b, x, ends, numbers, (HYPRE_Int)EACH, (HYPRE_Int)EACH,
+                    (HYPRE_Int)EACH + 1, points);
+  CHECK(HYPRE_AMSSetup(ams, a, b, x) == 0 && pcg(ams, a, b, x) <= N);
+  HYPRE_ParCSRMatrixMatvec(-1.0, a, x, 1.0, b);
+  CHECK(norm(b) < 1e-6);
+  HYPRE_AMSFEIDestroy(ams);
+  CHECK(HYPRE_AMSSetup(ams, a, b, x) && take_flag() == HYPRE_ERROR_GENERIC);
+  HYPRE_IJVectorDestroy(ij_b);
+  HYPRE_IJVectorDestroy(ij_x);
+  HYPRE_IJMatrixDestroy(ij);
+  HYPRE_AMSDestroy(ams);
+}
+
 /* One rank's fault is every rank's, and the matrix can still be used. */
 static void faults(void) {
   HYPRE_IJMatrix ij = new_matrix(), unmade;
@@ -223,6 +261,6 @@ int main(int argc, char **argv) {
   files(ij, a);
   flag(ij);
   HYPRE_IJMatrixDestroy(ij);
-  if (is_auxmax) faults();
+  if (is_auxmax) mesh_given_by_its_edges(), faults();
   return finish();
 }

@@ -44,9 +44,10 @@ fn hypres_faults_are_mended_and_each_misuse_gets_one_sentence() {
         "no coordinates",
         "the coordinates",
         "is null",
-        "a vector has",
+        " entries on rank 1",
         "`x` is null",
         "HYPRE_AMSSolve",
+        "MaxIter",
     ];
     for library in OURS {
         let output = library.run("habits", 2, &folder(2), "", &[]);
@@ -74,7 +75,7 @@ fn ads_ame_and_a_copied_handle_give_hypres_figures_under_the_overlay() {
         .map(|library| library.run("hosts", 2, &folder(2), "print=1", &[]));
     assert_eq!(
         (ours.results(), ours.results().len()),
-        (theirs.results(), 3)
+        (theirs.results(), 4)
     );
     assert_eq!(ours.out.matches(BANNER).count(), 3, "ADS keeps hypre's AMS");
 }
@@ -145,7 +146,7 @@ fn the_overlay_can_be_linked_first_and_before_a_static_hypre() {
         );
         assert_eq!(
             (output.out.matches(BANNER).count(), output.results().len()),
-            (3, 3),
+            (3, 4),
             "{name}"
         );
     }

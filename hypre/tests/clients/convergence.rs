@@ -160,6 +160,7 @@ fn the_tuned_choice_serves_every_use() {
         "system=air interior",
         "system=beta boomeramg",
         "system=beta boomeramg alone",
+        "system=minus-beta boomeramg gmres",
     ];
     for library in OURS {
         for (case, solved) in cases.iter().zip(solve(library, 4, "", &cases)) {

@@ -101,6 +101,7 @@ impl Files {
             let mut matrix = mesh.nodal_matrix(|_| 1.0, |_| mass);
             walls.eliminate(&mut matrix, 1.0);
             self.system(name, &matrix.without_zeros());
+            self.system(&format!("minus-{name}"), &matrix.plus(-2.0, &matrix));
         }
         let mut mass = mesh.edge_mass(|_| 1.0);
         mesh.fixed_edges(|_| true, |_| [0.0; 3])

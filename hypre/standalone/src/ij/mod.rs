@@ -1,5 +1,6 @@
 //! The IJ interface, which assembles ParCSR objects from entries in the caller's numbering.
 
+mod batch;
 mod draft;
 mod files;
 mod matrix;

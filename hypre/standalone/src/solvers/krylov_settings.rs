@@ -89,9 +89,19 @@ impl Settings {
             min_iterations: self.min_iter.max(is_pcg.into()) as usize,
             max_iterations: self.max_iter.max(0) as usize,
             // Without a tolerance there is no claim to confirm.
-            confirm: self.skip_real_residual_check == 0 && tolerance.max(absolute_tolerance) > 0.0,
+            confirm: self.confirms() && tolerance.max(absolute_tolerance) > 0.0,
             keep_best: false,
             growth_limit: f64::INFINITY,
+        }
+    }
+
+    /// Whether to test the true residual before stopping. hypre's PCG does so only if asked. Ours
+    /// always does in the 2-norm; the preconditioned norm would magnify the rounding errors of
+    /// `b − A x` by as much as β is small.
+    fn confirms(&self) -> bool {
+        match self.family {
+            Family::Pcg => self.two_norm != 0 || self.recompute_residual != 0,
+            _ => self.skip_real_residual_check == 0,
         }
     }
 

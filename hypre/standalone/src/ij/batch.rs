@@ -1,0 +1,98 @@
+//! The arrays in which a caller sets or gets entries of an IJ matrix.
+
+use std::ops::Range;
+
+use auxmax_hypre_common::{Failure, Fallible};
+
+use super::Mode;
+use super::matrix::IjMatrix;
+use crate::boundary::{Array, BigInt, Int, Real, Shared};
+use crate::parcsr::wide;
+
+/// The arguments that describe some rows' entries.
+pub struct Batch<'a> {
+    rows: &'a [BigInt],
+    /// One entry a row if there are none.
+    counts: Option<&'a [Int]>,
+    /// Each row follows the one before if there are none.
+    starts: Option<&'a [Int]>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(
+        size: usize,
+        counts: &'a Array<Int>,
+        rows: &'a Array<BigInt>,
+        starts: Option<&'a Array<Int>>,
+    ) -> Fallible<Self> {
+        let counts = counts.read_if_given(size);
+        let starts = starts.and_then(|starts| starts.read_if_given(size));
+        if [counts, starts]
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|&number| number < 0)
+        {
+            return Err(Failure::argument(3, "a row's count or start is negative"));
+        }
+        let rows = rows.read(size)?;
+        Ok(Self {
+            rows,
+            counts,
+            starts,
+        })
+    }
+
+    /// Each row, with where its entries are.
+    fn spans(&self) -> impl Iterator<Item = (BigInt, Range<usize>)> {
+        let mut end = 0;
+        self.rows.iter().enumerate().map(move |(at, &row)| {
+            let start = self.starts.map_or(end, |starts| starts[at] as usize);
+            end = start + self.counts.map_or(1, |counts| counts[at] as usize);
+            (row, start..end)
+        })
+    }
+
+    pub fn length(&self) -> usize {
+        let filled = self.spans().filter(|(_, span)| !span.is_empty());
+        filled.map(|(_, span)| span.end).max().unwrap_or(0)
+    }
+
+    pub fn insert(
+        &self,
+        mode: Mode,
+        matrix: &Shared<IjMatrix>,
+        columns: &Array<BigInt>,
+        values: &Array<Real>,
+    ) -> Fallible {
+        let (columns, values) = (columns.read(self.length())?, values.read(self.length())?);
+        let entry = |row, at: usize| (wide(row), wide(columns[at]), values[at]);
+        let entries = self
+            .spans()
+            .flat_map(|(row, span)| span.map(move |at| entry(row, at)));
+        matrix.write()?.insert(mode, entries)
+    }
+
+    /// The values at the given columns, and zero where the matrix has no entry.
+    pub fn look_up(&self, matrix: &IjMatrix, columns: &[BigInt]) -> Fallible<Vec<f64>> {
+        let mut values = Vec::new();
+        for (row, span) in self.spans() {
+            let row = matrix.row(row)?;
+            let value = |column| {
+                row.iter()
+                    .find(|entry| entry.0 == column)
+                    .map_or(0.0, |entry| entry.1)
+            };
+            values.extend(columns[span].iter().copied().map(value));
+        }
+        Ok(values)
+    }
+
+    /// Each row's entries, as many as it has room for.
+    pub fn whole_rows(&self, matrix: &IjMatrix) -> Fallible<Vec<Vec<(BigInt, f64)>>> {
+        let cut = |(row, span): (BigInt, Range<usize>)| {
+            Ok(matrix.row(row)?.into_iter().take(span.len()).collect())
+        };
+        self.spans().map(cut).collect()
+    }
+}
