@@ -2,8 +2,8 @@
 
 use super::Operator;
 use crate::comm::{Ghosts, Halo, Id, Parcel};
+use crate::sparse::Buffer;
 use crate::sparse::dense::PseudoInverse;
-use crate::sparse::memory;
 
 /// The most rows that a dense factorisation is asked to take.
 pub const LIMIT: usize = 1000;
@@ -14,7 +14,7 @@ pub struct Coarsest {
     /// One a lane on the first rank; none elsewhere.
     inverses: Vec<PseudoInverse>,
     lanes: usize,
-    gathered: Vec<f64>,
+    gathered: Buffer,
     column: [Vec<f64>; 2],
 }
 
@@ -64,7 +64,7 @@ impl Coarsest {
             halo: numbering.into_halo(comm),
             inverses,
             lanes,
-            gathered: vec![0.0; n * lanes],
+            gathered: Buffer::new(n * lanes),
             column: [vec![0.0; n], vec![0.0; n]],
         }
     }
@@ -72,14 +72,19 @@ impl Coarsest {
     /// `x += A⁺ r`. Collective.
     pub fn correct(&mut self, r: &[f64], x: &mut [f64], width: usize) {
         let per_row = self.lanes * width;
-        let all = memory::at_least(&mut self.gathered, self.halo.extended() * per_row);
+        let all = self.gathered.at_least(self.halo.extended() * per_row);
         all[..r.len()].copy_from_slice(r);
         self.halo.fetch(all, per_row);
         if self.inverses.is_empty() {
             all.fill(0.0);
         }
         let [b, solution] = &mut self.column;
-        for (n, inverse) in (0..per_row).zip(self.inverses.iter().cycle()) {
+        for (n, inverse) in self
+            .inverses
+            .iter()
+            .flat_map(|lane| std::iter::repeat_n(lane, width))
+            .enumerate()
+        {
             b.iter_mut()
                 .zip(all.chunks_exact(per_row))
                 .for_each(|(b, row)| *b = row[n]);

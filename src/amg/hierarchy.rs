@@ -4,7 +4,7 @@ use super::coarsest::{self, Coarsest};
 use super::{AmgOptions, Gathering, Operator};
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
-use crate::sparse::memory;
+use crate::sparse::Buffer;
 
 /// Every method is collective.
 pub struct Hierarchy {
@@ -25,8 +25,8 @@ struct Level {
 /// A prolongation, and the coarse problem's vectors with their ghost tails.
 struct Link {
     p: Prolongation,
-    b: Vec<f64>,
-    x: Vec<f64>,
+    b: Buffer,
+    x: Buffer,
 }
 
 impl Hierarchy {
@@ -35,7 +35,7 @@ impl Hierarchy {
         Self::beginning_with(finest, Vec::new(), options, narrow)
     }
 
-    /// Takes the given prolongations first, and coarsens further if their last level is large.
+    /// Takes the given prolongations as far as they serve, and coarsens from there.
     pub fn beginning_with(
         finest: Operator,
         given: Vec<Prolongation>,
@@ -48,7 +48,10 @@ impl Hierarchy {
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            (given.next()).or_else(|| super::coarsen(fine, depth, options, &mut gathering))
+            given.next().filter(|p| fine.is_covered_by(p)).or_else(|| {
+                given.by_ref().for_each(drop);
+                super::coarsen(fine, depth, options, &mut gathering)
+            })
         })
     }
 
@@ -76,8 +79,8 @@ impl Hierarchy {
             let length = p.halo.extended() * fine.a.lanes();
             links.push(Link {
                 p,
-                b: memory::zeros(length),
-                x: memory::zeros(length),
+                b: Buffer::new(length),
+                x: Buffer::new(length),
             });
             // Coarse matrices come from the unrounded one, and are too small to be worth rounding.
             let narrow = narrow && levels.is_empty();
@@ -202,8 +205,8 @@ impl Descent<'_> {
             return iterate.settle();
         };
         let per_row = a.lanes() * self.width;
-        let coarse_b = memory::at_least(&mut link.b, link.p.halo.extended() * per_row);
-        let coarse_x = memory::at_least(&mut link.x, coarse_b.len());
+        let coarse_b = link.b.at_least(link.p.halo.extended() * per_row);
+        let coarse_x = link.x.at_least(coarse_b.len());
         for _ in 0..cycles {
             smoother.smooth(Side::Before, &mut iterate);
             let (r, x) = iterate.correct();

@@ -36,6 +36,23 @@ impl Operator {
         (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal[k] > self.floor[k])
     }
 
+    /// Whether `p` reaches all but a few of the rows that need a coarse correction. One made while
+    /// a mass term dominated leaves them to the smoother. Collective.
+    pub fn is_covered_by(&self, p: &Prolongation) -> bool {
+        let (comm, lanes) = (self.a.comm(), self.a.lanes());
+        let left_out =
+            || (0..self.a.rows()).filter(|&i| p.rows.span(i).is_empty() && self.is_active(i));
+        let few = comm.total(self.a.rows()) / 100;
+        if comm.total(left_out().count()) <= few {
+            return true;
+        }
+        let mut sums = memory::zeros(self.floor.len());
+        self.a.multiply(&vec![1.0; sums.len()], &mut sums, 1);
+        let of_row = |values: &[f64], i: usize| values[i * lanes..][..lanes].iter().sum::<f64>();
+        let is_coupled = |&i: &usize| of_row(&sums, i) < 0.5 * of_row(&self.a.diagonal, i);
+        comm.total(left_out().filter(is_coupled).count()) <= few
+    }
+
     /// `PᵀA P`. Collective.
     pub fn coarsened(&self, p: &Prolongation) -> Self {
         let restricted = |fine: &[f64], width: usize| {

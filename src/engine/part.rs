@@ -5,7 +5,7 @@ use crate::krylov::Workspace;
 use crate::maxwell::tv::TvMultigrid;
 use crate::maxwell::{AuxiliarySpace, Beck};
 use crate::parallel::Symmetric;
-use crate::sparse::memory;
+use crate::sparse::Buffer;
 
 pub enum Preconditioner {
     Scalar(Hierarchy),
@@ -69,9 +69,9 @@ impl Preconditioner {
 
 pub struct Part {
     pub preconditioner: Preconditioner,
-    b: Vec<f64>,
+    b: Buffer,
     /// The last result, in the solver's order.
-    pub x: Vec<f64>,
+    pub x: Buffer,
     workspace: Workspace,
 }
 
@@ -80,9 +80,9 @@ impl Part {
         let rows = preconditioner.matrix().rows();
         Self {
             preconditioner,
-            b: memory::zeros(rows),
-            x: memory::zeros(rows),
-            workspace: Workspace::with_allocator(memory::zeros),
+            b: Buffer::new(rows),
+            x: Buffer::new(rows),
+            workspace: Workspace::default(),
         }
     }
 
@@ -92,10 +92,7 @@ impl Part {
         width: usize,
     ) -> (&mut Preconditioner, &mut [f64], &mut [f64], &mut Workspace) {
         let length = self.preconditioner.matrix().rows() * width;
-        let (b, x) = (
-            memory::at_least(&mut self.b, length),
-            memory::at_least(&mut self.x, length),
-        );
+        let (b, x) = (self.b.at_least(length), self.x.at_least(length));
         (&mut self.preconditioner, b, x, &mut self.workspace)
     }
 }

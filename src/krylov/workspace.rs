@@ -1,32 +1,18 @@
 //! Work vectors that outlive a solve, so that the next one finds its pages mapped.
 
+use crate::sparse::Buffer;
+
 /// The work vectors of [`solve`](super::solve). One workspace serves any method and any size.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Workspace {
-    allocate: fn(usize) -> Vec<f64>,
-    vectors: Vec<Vec<f64>>,
+    vectors: Vec<Buffer>,
     best: Vec<f64>,
 }
 
-impl Default for Workspace {
-    fn default() -> Self {
-        Self::with_allocator(|length| vec![0.0; length])
-    }
-}
-
 impl Workspace {
-    /// An empty workspace that gets each vector from `allocate`, which is given the length.
-    pub fn with_allocator(allocate: fn(usize) -> Vec<f64>) -> Self {
-        Self {
-            allocate,
-            vectors: Vec::new(),
-            best: Vec::new(),
-        }
-    }
-
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        let entries: usize = self.vectors.iter().map(Vec::capacity).sum();
+        let entries: usize = self.vectors.iter().map(|vector| vector.len()).sum();
         (entries + self.best.capacity()) * size_of::<f64>()
     }
 
@@ -34,15 +20,11 @@ impl Workspace {
     /// stays unallocated until a solve needs it.
     pub(super) fn lend(&mut self, count: usize, length: usize) -> (Vec<&mut [f64]>, &mut Vec<f64>) {
         if self.vectors.len() < count {
-            self.vectors.resize_with(count, Vec::new);
+            self.vectors.resize_with(count, Buffer::default);
         }
-        let allocate = self.allocate;
-        let lent = self.vectors[..count].iter_mut().map(|vector| {
-            if vector.len() < length {
-                *vector = allocate(length);
-            }
-            &mut vector[..length]
-        });
+        let lent = self.vectors[..count]
+            .iter_mut()
+            .map(|vector| vector.at_least(length));
         (lent.collect(), &mut self.best)
     }
 }

@@ -9,7 +9,8 @@ use super::{Coarsenings, Cycle, Poisson, Space};
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::parallel::Symmetric;
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
-use crate::sparse::{dense, memory};
+use crate::sparse::Buffer;
+use crate::sparse::dense;
 
 /// The method, with every choice made.
 pub struct Recipe {
@@ -34,7 +35,7 @@ pub struct AuxiliarySpace {
     tools: Tools,
     work: Work,
     /// An iterate and its scratch for each depth of brackets.
-    terms: Vec<(Vec<f64>, Work)>,
+    terms: Vec<(Buffer, Work)>,
 }
 
 struct Tools {
@@ -65,7 +66,7 @@ impl AuxiliarySpace {
         if is_flat {
             smoother = smoother.with_patches(&a, &maps.bundles);
         }
-        let term = |_| (memory::zeros(a.rows()), Work::new(a.rows()));
+        let term = |_| (Buffer::new(a.rows()), Work::new(a.rows()));
         Self {
             census,
             is_reused,
@@ -108,7 +109,7 @@ impl AuxiliarySpace {
 }
 
 impl Tools {
-    fn run(&mut self, cycle: &Cycle, iterate: &mut Iterate<'_>, spare: &mut [(Vec<f64>, Work)]) {
+    fn run(&mut self, cycle: &Cycle, iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
         let width = iterate.width;
         for step in cycle.steps() {
             match step {
@@ -126,12 +127,7 @@ impl Tools {
     }
 
     /// Adds each term's answer to the same residual.
-    fn add_up(
-        &mut self,
-        terms: &[Cycle],
-        iterate: &mut Iterate<'_>,
-        spare: &mut [(Vec<f64>, Work)],
-    ) {
+    fn add_up(&mut self, terms: &[Cycle], iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
         let ((answer, work), deeper) = spare.split_first_mut().expect("one for each depth");
         let (a, width, mut is_zero) = (iterate.a, iterate.width, iterate.is_zero());
         let (r, x) = iterate.overwrite();
@@ -146,7 +142,7 @@ impl Tools {
                     }
                 }
                 _ => {
-                    let answer = memory::at_least(answer, x.len());
+                    let answer = answer.at_least(x.len());
                     self.run(term, &mut Iterate::new(a, r, answer, work, width), deeper);
                     dense::add(1.0, answer, x);
                 }

@@ -12,6 +12,7 @@ use crate::comm::{Halo, Id};
 use crate::krylov::Workspace;
 use crate::parallel::galerkin::product;
 use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
+use crate::sparse::Buffer;
 use crate::sparse::simd::{dispatch, each, rows, rows_mut};
 use crate::sparse::{Rows, memory};
 
@@ -29,8 +30,8 @@ pub struct Correction {
     coarsened_on: Vec<f64>,
     /// In the two-level form, the vectors of the nodal solve.
     exact: Option<Workspace>,
-    b: Vec<f64>,
-    x: Vec<f64>,
+    b: Buffer,
+    x: Buffer,
 }
 
 impl Correction {
@@ -41,16 +42,16 @@ impl Correction {
             hierarchy,
             coarsened_on: Vec::new(),
             exact: None,
-            b: memory::zeros(length),
-            x: memory::zeros(length),
+            b: Buffer::new(length),
+            x: Buffer::new(length),
         }
     }
 
     /// Collective.
     pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
         let per_node = self.transfer.lanes() * width;
-        let nodal_b = memory::at_least(&mut self.b, self.transfer.halo().extended() * per_node);
-        let nodal_x = memory::at_least(&mut self.x, nodal_b.len());
+        let nodal_b = self.b.at_least(self.transfer.halo().extended() * per_node);
+        let nodal_x = self.x.at_least(nodal_b.len());
         self.transfer.restrict(r, nodal_b, width);
         // A scalar hierarchy under several components takes them as right-hand sides.
         let hierarchy = &mut self.hierarchy;
@@ -142,7 +143,14 @@ impl Builder<'_> {
         }
         let census = census(&nodal);
         let gradient = take_lane(&mut nodal, GRADIENT);
-        let (mut gradient, mut nodal) = (Some(given.beta.unwrap_or(gradient)), Some(nodal));
+        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
+        let conducts = |node: usize| !self.maps.on_boundary[node] && gradient.is_active(node);
+        let comm = self.a.comm();
+        let is_all_air = !comm.any((0..halo.owned()).any(conducts)) & comm.any(census.air > 0);
+        let (mut gradient, mut nodal) = (
+            given.beta.or((!is_all_air).then_some(gradient)),
+            Some(nodal),
+        );
 
         let (mut corrections, dimension) = (BTreeMap::new(), self.maps.dimension);
         let coupled = |lanes: Vec<usize>| {

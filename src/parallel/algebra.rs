@@ -7,12 +7,13 @@ use super::{Matrix, MatrixBuilder};
 use crate::Result;
 use crate::comm::{Comm, Halo, Id, Parcel, Partition};
 use crate::error::fail;
-use crate::sparse::{Csr, memory};
+use crate::sparse::Buffer;
+use crate::sparse::Csr;
 
 /// The communication plan for the columns of one matrix.
 pub struct Plan {
     halo: Halo,
-    scratch: Vec<f64>,
+    scratch: Buffer,
 }
 
 impl Plan {
@@ -21,7 +22,7 @@ impl Plan {
         let ghosts = locate_ghosts(comm, matrix, name)?;
         Ok(Self {
             halo: Halo::new(comm, matrix.column_count(), ghosts),
-            scratch: Vec::new(),
+            scratch: Buffer::default(),
         })
     }
 
@@ -31,7 +32,7 @@ impl Plan {
 
     /// `y = A x` for `width` interleaved vectors. The local block overlaps the exchange.
     pub fn multiply(&mut self, a: &Matrix<'_>, x: &[f64], y: &mut [f64], width: usize) {
-        let ghosts = memory::at_least(&mut self.scratch, a.ghost_columns.len() * width);
+        let ghosts = self.scratch.at_least(a.ghost_columns.len() * width);
         let dot = |block: &super::Block<'_>, x: &[f64], i: usize, k: usize| -> f64 {
             block.row(i).map(|(j, a)| a * x[j * width + k]).sum()
         };
@@ -49,7 +50,7 @@ impl Plan {
 
     /// `y = Aᵀ x` for `width` interleaved vectors.
     pub fn multiply_transposed(&mut self, a: &Matrix<'_>, x: &[f64], y: &mut [f64], width: usize) {
-        let sums = memory::at_least(&mut self.scratch, self.halo.extended() * width);
+        let sums = self.scratch.at_least(self.halo.extended() * width);
         sums.fill(0.0);
         for (i, x) in x.chunks_exact(width).enumerate() {
             for (j, a) in a.row(i) {

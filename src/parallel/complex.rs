@@ -1,7 +1,7 @@
 //! Complex matrices, as a real and an imaginary part that act on interleaved vectors.
 
 use super::Symmetric;
-use crate::sparse::memory;
+use crate::sparse::Buffer;
 
 /// A symmetric matrix that may be indefinite, or complex.
 pub struct ComplexSymmetric {
@@ -11,10 +11,10 @@ pub struct ComplexSymmetric {
 
 impl ComplexSymmetric {
     /// `y = A x`. If there is an imaginary part, `width` is 2: one complex vector. Collective.
-    pub fn multiply(&self, x: &[f64], y: &mut [f64], width: usize, scratch: &mut Vec<f64>) {
+    pub fn multiply(&self, x: &[f64], y: &mut [f64], width: usize, scratch: &mut Buffer) {
         self.real.multiply(x, y, width);
         if let Some(imaginary) = &self.imaginary {
-            let product = memory::at_least(scratch, y.len());
+            let product = scratch.at_least(y.len());
             imaginary.multiply(x, product, width);
             add_times_i(product, y);
         }

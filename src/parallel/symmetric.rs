@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo};
-use crate::sparse::simd::{each, plus, rows, rows_mut, specialise};
+use crate::sparse::Buffer;
+use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, rows_mut, specialise};
 use crate::sparse::{Lower, Product, memory};
 
 /// The smallest diagonal entry, relative to the largest, whose row `f32` still holds well.
@@ -17,7 +18,7 @@ pub struct Symmetric {
     pub diagonal: Vec<f64>,
     pub border: Border,
     pub halo: Arc<Halo>,
-    ghost_values: Mutex<Vec<f64>>,
+    ghost_values: Mutex<Buffer>,
 }
 
 /// The ghost block, as entries sorted by row: few rows have any.
@@ -31,7 +32,7 @@ pub struct Border {
 
 impl Symmetric {
     pub fn new(lower: Lower, diagonal: Vec<f64>, border: Border, halo: Arc<Halo>) -> Self {
-        let ghost_values = Mutex::new(vec![0.0; halo.ghosts().len() * lower.lanes()]);
+        let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
         Self {
             lower,
             diagonal,
@@ -164,7 +165,7 @@ impl Symmetric {
     ) {
         let per_row = self.lanes() * width;
         let mut buffer = self.ghost_values.lock().unwrap_or_else(|e| e.into_inner());
-        let ghosts = memory::at_least(&mut buffer, self.halo.ghosts().len() * per_row);
+        let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
         self.halo
             .fetch_while(x, ghosts, per_row, &mut || local(y, dots));
         self.border
@@ -182,17 +183,21 @@ impl Border {
         y: &mut [f64],
         dots: &mut [f64],
     ) {
-        specialise!(lanes, width, |L, N| {
-            let (x, ghosts, y) = (rows::<_, N>(x), rows::<_, N>(ghosts), rows_mut::<_, N>(y));
-            let mut energy = [0.0; N];
+        specialise!(lanes, width, |L, K| {
+            let (x, ghosts, y) = (
+                cells::<L, K>(x),
+                cells::<L, K>(ghosts),
+                cells_mut::<L, K>(y),
+            );
+            let mut energy = [[0.0; K]; L];
             for (&[i, ghost], a) in self.places.iter().zip(rows::<_, L>(&self.values)) {
-                let (i, ghost) = (i as usize, ghosts[ghost as usize]);
-                let term: [f64; N] = each(|n| a[n % L] * ghost[n]);
-                y[i] = plus(y[i], [sign], term);
-                energy = plus(energy, x[i], term);
+                let (xi, ghost) = (&x[i as usize], &ghosts[ghost as usize]);
+                let term = cell(|l, k| a[l] * ghost[l][k]);
+                add_scaled(&mut y[i as usize], [sign; L], &term);
+                energy = cell(|l, k| energy[l][k] + xi[l][k] * term[l][k]);
             }
             dots.iter_mut()
-                .zip(energy)
+                .zip(energy.as_flattened())
                 .for_each(|(dot, sum)| *dot += sum);
         });
     }

@@ -25,23 +25,39 @@ impl GaussSeidel {
         Self { inverse, symmetric }
     }
 
-    /// `x += (M + L)⁻¹ r`, which leaves the new residual.
+    /// `x += (M + L)⁻¹ r`, which leaves the new residual. A symmetric sweep then turns back, and
+    /// so reads each triangle once; it leaves its last change in the place of the residual.
     fn forward(&self, it: &mut Iterate<'_>) {
         it.refresh();
-        let from_zero = it.is_zero();
+        let (a, width, from_zero) = (it.a, it.width, it.is_zero());
         let step = if from_zero { &mut *it.x } else { &mut *it.step };
-        let sweep = Sweep {
-            diagonal: &it.a.diagonal,
-            inverse: &self.inverse,
-            b: from_zero.then_some(it.b),
-            x: step,
-            work: it.residual,
-        };
-        it.a.lower.forward(sweep, it.width);
-        it.a.subtract_border(step, it.residual, it.width);
+        let b = from_zero.then_some(it.b);
+        a.lower.forward(
+            self.operands(a, b, step, it.residual),
+            !self.symmetric,
+            width,
+        );
+        a.subtract_border(step, it.residual, width);
+        if self.symmetric {
+            a.lower
+                .back_again(self.operands(a, None, step, it.residual), width);
+        }
         if !from_zero {
             dense::add(1.0, it.step, it.x);
         }
+        it.state = if self.symmetric {
+            State::Stale
+        } else {
+            State::Fresh
+        };
+    }
+
+    /// Makes the residual of a symmetric sweep from its last change, in half a product.
+    fn catch_up(&self, it: &mut Iterate<'_>) {
+        it.a.lower
+            .lag(self.operands(it.a, None, it.residual, it.step), it.width);
+        it.a.subtract_border(it.residual, it.step, it.width);
+        std::mem::swap(&mut it.residual, &mut it.step);
         it.state = State::Fresh;
     }
 
@@ -50,15 +66,25 @@ impl GaussSeidel {
         it.settle();
         it.residual.fill(0.0);
         it.a.subtract_border(it.x, it.residual, it.width);
-        let sweep = Sweep {
-            diagonal: &it.a.diagonal,
-            inverse: &self.inverse,
-            b: Some(it.b),
-            x: it.x,
-            work: it.residual,
-        };
-        it.a.lower.backward(sweep, it.width);
+        it.a.lower
+            .backward(self.operands(it.a, Some(it.b), it.x, it.residual), it.width);
         it.state = State::Stale;
+    }
+
+    fn operands<'a>(
+        &'a self,
+        a: &'a Symmetric,
+        b: Option<&'a [f64]>,
+        x: &'a mut [f64],
+        work: &'a mut [f64],
+    ) -> Sweep<'a> {
+        Sweep {
+            diagonal: &a.diagonal,
+            inverse: &self.inverse,
+            b,
+            x,
+            work,
+        }
     }
 }
 
@@ -91,15 +117,16 @@ impl Relax for GaussSeidel {
     fn sweep(&self, iterate: &mut Iterate<'_>) {
         self.forward(iterate);
         if self.symmetric {
-            self.backward(iterate);
+            self.catch_up(iterate);
         }
     }
 
     fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
         if self.symmetric {
             self.forward(iterate);
+        } else {
+            self.backward(iterate);
         }
-        self.backward(iterate);
     }
 
     fn is_self_adjoint(&self) -> bool {

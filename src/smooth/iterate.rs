@@ -1,20 +1,20 @@
 //! An approximate solution on its way through a cycle, which knows whether its residual is fresh.
 
 use crate::parallel::Symmetric;
-use crate::sparse::memory;
+use crate::sparse::Buffer;
 
 /// The scratch vectors of one level. One that its methods never touch costs no memory.
 #[derive(Default)]
 pub struct Work {
-    residual: Vec<f64>,
-    step: Vec<f64>,
+    residual: Buffer,
+    step: Buffer,
 }
 
 impl Work {
     pub fn new(length: usize) -> Self {
         Self {
-            residual: memory::zeros(length),
-            step: memory::zeros(length),
+            residual: Buffer::new(length),
+            step: Buffer::new(length),
         }
     }
 }
@@ -55,8 +55,8 @@ impl<'a> Iterate<'a> {
             b: &b[..length],
             width,
             x: &mut x[..length],
-            residual: memory::at_least(&mut work.residual, length),
-            step: memory::at_least(&mut work.step, length),
+            residual: work.residual.at_least(length),
+            step: work.step.at_least(length),
             state: State::Zero,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Iterate, Relax, inverses};
 use crate::parallel::Symmetric;
-use crate::sparse::simd::{each, rows, rows_mut, specialise};
+use crate::sparse::simd::{cell, cells, cells_mut, rows, specialise};
 
 pub struct Jacobi {
     pub(super) inverse: Vec<f64>,
@@ -33,10 +33,10 @@ impl Jacobi {
 
     /// `x = keep · x + factor · M⁻¹ r`.
     pub(super) fn blend(&self, keep: f64, factor: f64, r: &[f64], x: &mut [f64], width: usize) {
-        specialise!(self.lanes, width, |L, N| {
-            let operands = rows::<_, N>(r).iter().zip(rows::<_, L>(&self.inverse));
-            for (x, (r, inverse)) in rows_mut::<_, N>(x).iter_mut().zip(operands) {
-                *x = each(|n| keep * x[n] + factor * inverse[n % L] * r[n]);
+        specialise!(self.lanes, width, |L, K| {
+            let operands = cells::<L, K>(r).iter().zip(rows::<_, L>(&self.inverse));
+            for (x, (r, inverse)) in cells_mut::<L, K>(x).iter_mut().zip(operands) {
+                *x = cell(|l, k| keep * x[l][k] + factor * inverse[l] * r[l][k]);
             }
         });
     }

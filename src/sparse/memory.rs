@@ -2,6 +2,8 @@
 //! so these ask the kernel for huge pages.
 
 const HUGE_PAGE: usize = 2 << 20;
+/// The numbers in a cache line.
+const LINE: usize = 8;
 
 /// An empty vector with room for `capacity` items. Room that is never used costs nothing.
 pub fn reserved<T>(capacity: usize) -> Vec<T> {
@@ -32,13 +34,37 @@ pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
     buffer
 }
 
-/// The first `length` numbers of a work vector, which grows if it must. They are zero only if
-/// it has grown.
-pub fn at_least(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
-    if buffer.len() < length {
-        *buffer = zeros(length);
+/// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
+/// numbers straddles two.
+#[derive(Clone, Debug, Default)]
+pub struct Buffer(Vec<f64>);
+
+impl Buffer {
+    pub fn new(length: usize) -> Self {
+        Self(zeros(length + LINE - 1))
     }
-    &mut buffer[..length]
+
+    /// The first `length` numbers. They keep their values unless the buffer has to grow.
+    pub fn at_least(&mut self, length: usize) -> &mut [f64] {
+        if self.len() < length {
+            *self = Self::new(length);
+        }
+        let start = self.start();
+        &mut self.0[start..start + length]
+    }
+
+    fn start(&self) -> usize {
+        let past_line = self.0.as_ptr() as usize / size_of::<f64>() % LINE;
+        ((LINE - past_line) % LINE).min(self.0.len())
+    }
+}
+
+impl std::ops::Deref for Buffer {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0[self.start()..][..self.0.len().saturating_sub(LINE - 1)]
+    }
 }
 
 fn ask_for_huge_pages<T>(buffer: &Vec<T>) {

@@ -15,6 +15,7 @@ pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
 pub use lower::{Lower, Product, Sweep};
+pub use memory::Buffer;
 pub use rows::Rows;
 pub use sets::Sets;
 

@@ -1,7 +1,7 @@
 //! Rectangular operators, given by a rule for their rows so that they need not be stored.
 
 use super::Csr;
-use super::simd::{Stored, each, rows, rows_mut, specialise};
+use super::simd::{Stored, add_scaled, cells, cells_mut, each, rows, rows_mut, specialise};
 
 /// `L` matrices from a coarse space to a fine one that share a pattern. No row repeats a column.
 pub trait Rows<const L: usize>: Send + Sync {
@@ -28,34 +28,25 @@ impl<T: Stored> Rows<1> for Csr<T> {
     }
 }
 
-/// Runs `$kernel` with `K` numbers in a fine row and `N = L K` in a coarse one.
-macro_rules! with_widths {
-    ($P:ident, $L:ident, $width:expr, |$K:ident, $N:ident| $kernel:expr) => {
+/// Runs `$kernel` with the width made constant.
+macro_rules! with_width {
+    ($P:ident, $width:expr, |$K:ident| $kernel:expr) => {
         if const { $P::BETWEEN_LEVELS } {
-            with_widths!(1, $width, [1, 2, 4, 8, 16, 32], $K, $N, $kernel)
-        } else if const { $L == 1 } {
-            with_widths!(1, $width, [1, 2, 4, 8], $K, $N, $kernel)
+            specialise!($width, [1, 2, 4, 8, 16, 32], |$K| $kernel)
         } else {
-            with_widths!(4, $width, [1, 2, 4, 8], $K, $N, $kernel)
+            specialise!($width, [1, 2, 4, 8], |$K| $kernel)
         }
-    };
-    ($lanes:literal, $width:expr, $cases:tt, $K:ident, $N:ident, $kernel:expr) => {
-        specialise!($width, $cases, |$K| {
-            const $N: usize = $lanes * $K;
-            $kernel
-        })
     };
 }
 
 /// `coarse = Pᵀ fine`, with one lane of `coarse` for each matrix.
 pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
     coarse.fill(0.0);
-    with_widths!(P, L, width, |K, N| {
-        let coarse = rows_mut::<_, N>(coarse);
-        for (i, fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
+    with_width!(P, width, |K| {
+        let coarse = cells_mut::<L, K>(coarse);
+        for (i, &fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
             for (j, weight) in p.row(i) {
-                let sum = coarse[j];
-                coarse[j] = each(|n| sum[n] + weight[n % L] * fine[n / L]);
+                add_scaled(&mut coarse[j], weight, &[fine; L]);
             }
         }
     });
@@ -63,15 +54,16 @@ pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f
 
 /// `fine += P coarse`, summed over the lanes.
 pub fn prolong<const L: usize, P: Rows<L>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
-    with_widths!(P, L, width, |K, N| {
-        let coarse = rows::<_, N>(coarse);
+    with_width!(P, width, |K| {
+        let coarse = cells::<L, K>(coarse);
         for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
-            let mut sum = [0.0; N];
+            let mut sum = [[0.0; K]; L];
             for (j, weight) in p.row(i) {
-                sum = super::simd::plus(sum, weight, coarse[j]);
+                add_scaled(&mut sum, weight, &coarse[j]);
             }
-            let lanes = rows::<_, L>(&sum);
-            *fine = each(|k| lanes[k].iter().fold(fine[k], |total, lane| total + lane));
+            for lane in sum {
+                *fine = each(|k| fine[k] + lane[k]);
+            }
         }
     });
 }

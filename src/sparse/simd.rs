@@ -1,9 +1,11 @@
 //! Short vectors, and the choice of instruction set at run time.
 //!
-//! A vector holds `N = lanes × width` numbers for each row. *Lanes* are matrices that share a
-//! pattern, one value each in every entry; *width* counts right-hand sides. Number `n` of a row
-//! belongs to lane `n % lanes`. Kernels are plain loops over `[f64; N]`, which the compiler turns
-//! into vector instructions. None fuses a multiply with an add, so all machines give the same bits.
+//! Each row of a vector is a [`Cell`] of `L × K` numbers. Its `L` *lanes* belong to matrices that
+//! share a pattern, with one value each in every entry; its *width* `K` counts right-hand sides.
+//! Kernels are plain loops over cells, which the compiler turns into vector instructions. None
+//! fuses a multiply with an add, so all machines give the same bits.
+
+pub type Cell<const L: usize, const K: usize> = [[f64; K]; L];
 
 /// Runs an inlined kernel, compiled for AVX2 if this processor has it. Debug builds compile each
 /// kernel only once.
@@ -42,7 +44,7 @@ macro_rules! specialise {
             specialise!($width, [1, 2, 4, 8, 16, 32], |$N| $kernel)
         } else {
             const $L: usize = 4;
-            specialise!($L * $width, [4, 8, 16, 32], |$N| $kernel)
+            specialise!($width, [1, 2, 4, 8], |$N| $kernel)
         }
     };
 }
@@ -69,10 +71,41 @@ pub fn widen<T: Stored, const L: usize>(value: &[T; L]) -> [f64; L] {
     each(|l| value[l].into())
 }
 
-/// `sum + a x`, lane by lane.
+/// `sum + a x`, where a single `a` serves for all.
 #[inline(always)]
 pub fn plus<const L: usize, const N: usize>(sum: [f64; N], a: [f64; L], x: [f64; N]) -> [f64; N] {
     each(|n| sum[n] + a[n % L] * x[n])
+}
+
+/// The cell of `f(lane, right-hand side)`.
+#[inline(always)]
+pub fn cell<const L: usize, const K: usize>(f: impl Fn(usize, usize) -> f64) -> Cell<L, K> {
+    let mut result = [[0.0; K]; L];
+    for (l, lane) in result.iter_mut().enumerate() {
+        *lane = each(|k| f(l, k));
+    }
+    result
+}
+
+/// `sum += a x`, lane by lane.
+#[inline(always)]
+pub fn add_scaled<const L: usize, const K: usize>(
+    sum: &mut Cell<L, K>,
+    a: [f64; L],
+    x: &Cell<L, K>,
+) {
+    *sum = cell(|l, k| sum[l][k] + a[l] * x[l][k]);
+}
+
+/// A vector as its cells.
+#[inline(always)]
+pub fn cells<const L: usize, const K: usize>(vector: &[f64]) -> &[Cell<L, K>] {
+    rows(rows(vector))
+}
+
+#[inline(always)]
+pub fn cells_mut<const L: usize, const K: usize>(vector: &mut [f64]) -> &mut [Cell<L, K>] {
+    rows_mut(rows_mut(vector))
 }
 
 /// A vector as its rows.

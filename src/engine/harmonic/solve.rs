@@ -8,6 +8,7 @@ use crate::engine::solve::{Norms, norm};
 use crate::engine::{Engine, Monitor};
 use crate::krylov::{self, Control, Method, Outcome, Reference, System, Workspace};
 use crate::parallel::add_times_i;
+use crate::sparse::Buffer;
 
 impl HarmonicSystem {
     /// Solves `A x = b` from the guess in `x`. Collective.
@@ -53,7 +54,7 @@ impl HarmonicSystem {
                 numbering.gather(thread, guess, x, parts);
                 let mut monitor =
                     (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
-                let mut scratch = Vec::new();
+                let mut scratch = Buffer::default();
                 let mut system = Operators {
                     comm,
                     multiply: &mut |x, y| a.multiply(x, y, parts, &mut scratch),

@@ -18,7 +18,8 @@ use crate::amg::Hierarchy;
 use crate::krylov::Scalar;
 use crate::parallel::{ComplexSymmetric, Interpolation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Side, Smoother, Work};
-use crate::sparse::{Csr, dense, memory};
+use crate::sparse::Buffer;
+use crate::sparse::{Csr, dense};
 
 /// One thread's part of the preconditioner. Setting up and applying it are collective.
 pub struct Beck {
@@ -29,7 +30,7 @@ pub struct Beck {
     potential: Potential,
     /// The cycle on the nodal vector fields, which Algorithm 1 lacks.
     components: Option<Correction>,
-    vectors: [Vec<f64>; 3],
+    vectors: [Buffer; 3],
 }
 
 /// The paper's `A⁺`, and its `A` where that differs.
@@ -44,7 +45,7 @@ struct Potential {
     solver: PotentialSolver,
     /// Turns an inverse of `GᵀA⁺G` into one of `GᵀA G`. For waves without loss it is −1.
     factor: Complex64,
-    vectors: [Vec<f64>; 2],
+    vectors: [Buffer; 2],
 }
 
 enum PotentialSolver {
@@ -57,7 +58,7 @@ impl Beck {
     /// `x = B r`. The numbers are the steps of Algorithm 4.
     pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
         let [residual, step, scratch] = &mut self.vectors;
-        let [residual, step] = [residual, step].map(|vector| memory::at_least(vector, x.len()));
+        let [residual, step] = [residual, step].map(|vector| vector.at_least(x.len()));
 
         x.fill(0.0); // 1
         self.potential.correct(Side::Before, r, x, width); // 2, 3
@@ -115,7 +116,7 @@ impl Matrices {
     }
 
     /// `r = b − A x`.
-    fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize, scratch: &mut Vec<f64>) {
+    fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize, scratch: &mut Buffer) {
         match &self.system {
             Some(a) => a.multiply(x, r, width, scratch),
             None => self.companion.multiply(x, r, width),
@@ -131,7 +132,7 @@ impl Potential {
         let [b, phi] = self
             .vectors
             .each_mut()
-            .map(|vector| memory::at_least(vector, length));
+            .map(|vector| vector.at_least(length));
         self.gradient.restrict(r, b, width);
         match &mut self.solver {
             PotentialSolver::Cycle(hierarchy) => hierarchy.cycle(b, phi, width),

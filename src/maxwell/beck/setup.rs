@@ -12,6 +12,7 @@ use crate::maxwell::spaces::{CLEARLY, Correction, floors, interleaved};
 use crate::parallel::galerkin::galerkin;
 use crate::parallel::{Interpolation, Prolongation, Symmetric};
 use crate::smooth::{Smoother, SmootherOptions, Work};
+use crate::sparse::Buffer;
 use crate::sparse::Csr;
 
 /// Coarsening ends when the vector fields have fewer unknowns than this.
@@ -49,10 +50,10 @@ impl Beck {
                 gradient,
                 solver,
                 factor,
-                vectors: [(); 2].map(|()| vec![0.0; nodes]),
+                vectors: [(); 2].map(|()| Buffer::new(nodes)),
             },
             components,
-            vectors: [(); 3].map(|()| vec![0.0; companion.rows()]),
+            vectors: [(); 3].map(|()| Buffer::new(companion.rows())),
             matrices,
             maps,
         }

@@ -9,13 +9,14 @@ use super::lattice::{Site, points};
 use super::stencils::Stencils;
 use crate::comm::{Ghosts, Halo};
 use crate::smooth::{Iterate, Relax};
-use crate::sparse::{Csr, dense, memory};
+use crate::sparse::Buffer;
+use crate::sparse::{Csr, dense};
 
 pub struct Patches {
     colours: [Colour; 4],
     halo: Halo,
     /// The residual and the step, each with a ghost tail.
-    scratch: Mutex<[Vec<f64>; 2]>,
+    scratch: Mutex<[Buffer; 2]>,
 }
 
 #[derive(Default)]
@@ -62,7 +63,7 @@ impl Patches {
         }
         Self {
             colours,
-            scratch: Mutex::new([(); 2].map(|()| memory::zeros(ghosts.extended()))),
+            scratch: Mutex::new([(); 2].map(|()| Buffer::new(ghosts.extended()))),
             halo: ghosts.into_halo(&lattice.comm),
         }
     }
@@ -72,7 +73,7 @@ impl Patches {
         let (r, x) = iterate.correct();
         let mut scratch = self.scratch.lock().unwrap_or_else(|e| e.into_inner());
         let length = self.halo.extended() * width;
-        let [residual, step] = scratch.each_mut().map(|v| memory::at_least(v, length));
+        let [residual, step] = scratch.each_mut().map(|v| v.at_least(length));
         residual[..r.len()].copy_from_slice(r);
         self.halo.fetch(residual, width);
         step.fill(0.0);

@@ -3,8 +3,11 @@
 //! Row `i` of `L` is also column `i` of `Lᵀ`. Each kernel gathers along a row and scatters along
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
-use super::simd::{Stored, each, plus, rows, rows_mut, specialise, widen};
+mod kernels;
+
+use super::simd::{each, rows, rows_mut, specialise};
 use super::{Csr, csr, memory};
+use kernels::Triangle;
 
 /// Invariant, checked by [`Lower::new`] and relied on by the kernels: the row starts ascend to
 /// the number of entries, each entry has `lanes` values, and every column is below its row.
@@ -28,12 +31,12 @@ enum Values {
 macro_rules! with_triangle {
     ($lower:expr, $width:expr, |$triangle:ident| $kernel:expr) => {
         match &$lower.values {
-            Values::Double(values) => specialise!($lower.lanes, $width, |L, N| {
-                let $triangle = $lower.triangle::<f64, L, N>(values, 1.0);
+            Values::Double(values) => specialise!($lower.lanes, $width, |L, K| {
+                let $triangle = $lower.triangle::<f64, L, K>(values, 1.0);
                 $kernel
             }),
-            Values::Single { values, unit } => specialise!(4 * $width, [4, 8, 16, 32], |N| {
-                let $triangle = $lower.triangle::<f32, 4, N>(values, *unit);
+            Values::Single { values, unit } => specialise!($width, [1, 2, 4, 8], |K| {
+                let $triangle = $lower.triangle::<f32, 4, K>(values, *unit);
                 $kernel
             }),
         }
@@ -147,15 +150,26 @@ impl Lower {
             let sums = l.multiply(product);
             energy
                 .iter_mut()
-                .zip(sums)
+                .zip(sums.as_flattened())
                 .for_each(|(total, sum)| *total += sum);
         });
     }
 
-    /// The forward sweep from zero: `x = (M + L)⁻¹ b`, and `work = b − A x`. Without `b`, the
-    /// right-hand side is taken from `work`.
-    pub fn forward(&self, sweep: Sweep<'_>, width: usize) {
-        with_triangle!(self, width, |l| l.forward(sweep));
+    /// The forward sweep from zero, `x = (M + L)⁻¹ b`. Without `b`, the right-hand side is taken
+    /// from `work`. It leaves `work = b − A x`, or if not `scatters` that without the term `Lᵀx`.
+    pub fn forward(&self, sweep: Sweep<'_>, scatters: bool, width: usize) {
+        with_triangle!(self, width, |l| l.forward(sweep, scatters));
+    }
+
+    /// The backward sweep that follows a forward one which did not scatter:
+    /// `x += (M + Lᵀ)⁻¹ (work − Lᵀx)`. It leaves the change of `x` in `work`.
+    pub fn back_again(&self, sweep: Sweep<'_>, width: usize) {
+        with_triangle!(self, width, |l| l.back_again(sweep));
+    }
+
+    /// The residual after a backward sweep that changed the iterate by `x`: `work = (M − D − L) x`.
+    pub fn lag(&self, sweep: Sweep<'_>, width: usize) {
+        with_triangle!(self, width, |l| l.lag(sweep));
     }
 
     /// The backward sweep `x += (M + Lᵀ)⁻¹ (b + work − A x)`, which uses up `work`.
@@ -164,11 +178,11 @@ impl Lower {
     }
 
     #[inline(always)]
-    fn triangle<'a, T, const L: usize, const N: usize>(
+    fn triangle<'a, T, const L: usize, const K: usize>(
         &'a self,
         values: &'a [T],
         unit: f64,
-    ) -> Triangle<'a, T, L, N> {
+    ) -> Triangle<'a, T, L, K> {
         Triangle {
             starts: &self.starts,
             columns: &self.columns,
@@ -194,158 +208,4 @@ pub struct Sweep<'a> {
     pub b: Option<&'a [f64]>,
     pub x: &'a mut [f64],
     pub work: &'a mut [f64],
-}
-
-/// A [`Lower`] with its types made static. A pass moves `4 + L·size_of::<T>()` bytes an entry.
-struct Triangle<'a, T, const L: usize, const N: usize> {
-    starts: &'a [u32],
-    columns: &'a [u32],
-    values: &'a [[T; L]],
-    unit: f64,
-}
-
-impl<T: Stored, const L: usize, const N: usize> Triangle<'_, T, L, N> {
-    #[inline(always)]
-    fn row(&self, i: usize) -> Row<'_, T, L> {
-        let span = csr::span(self.starts, i);
-        // SAFETY: by the invariant of `Lower`, a row's span lies inside both arrays.
-        let (columns, values) = unsafe {
-            (
-                self.columns.get_unchecked(span.clone()),
-                self.values.get_unchecked(span),
-            )
-        };
-        Row { i, columns, values }
-    }
-
-    #[inline(always)]
-    fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> [f64; N] {
-        let n = self.starts.len() - 1;
-        let (d, x, y) = (
-            &rows::<_, L>(diagonal)[..n],
-            &rows::<_, N>(x)[..n],
-            &mut rows_mut(y)[..n],
-        );
-        let (b, sign) = (b.map(rows::<_, N>), if b.is_some() { -1.0 } else { 1.0 });
-        let mut energy = [0.0; N];
-        for i in 0..n {
-            let xi = x[i];
-            let lx = self
-                .row(i)
-                .gather_and_scatter(x, each(|n| sign * self.unit * xi[n]), y);
-            let lx: [f64; N] = each(|n| self.unit * lx[n]);
-            let own = plus(lx, d[i], xi);
-            energy = each(|n| energy[n] + xi[n] * (own[n] + lx[n]));
-            y[i] = b.map_or(own, |b| each(|n| b[i][n] - own[n]));
-        }
-        energy
-    }
-
-    #[inline(always)]
-    fn forward(
-        &self,
-        Sweep {
-            diagonal,
-            inverse,
-            b,
-            x,
-            work,
-        }: Sweep<'_>,
-    ) {
-        let n = self.starts.len() - 1;
-        let (d, inverse) = (&rows::<_, L>(diagonal)[..n], &rows::<_, L>(inverse)[..n]);
-        let (x, r) = (
-            &mut rows_mut::<_, N>(x)[..n],
-            &mut rows_mut::<_, N>(work)[..n],
-        );
-        let b = b.map(rows::<_, N>);
-        for i in 0..n {
-            let (row, bi) = (self.row(i), b.map_or(r[i], |b| b[i]));
-            let lx = row.gather(x);
-            let rest: [f64; N] = each(|n| bi[n] - self.unit * lx[n]);
-            let xi: [f64; N] = each(|n| inverse[i][n % L] * rest[n]);
-            (x[i], r[i]) = (xi, each(|n| rest[n] - d[i][n % L] * xi[n]));
-            row.scatter(each(|n| -self.unit * xi[n]), r);
-        }
-    }
-
-    #[inline(always)]
-    fn backward(
-        &self,
-        Sweep {
-            diagonal,
-            inverse,
-            b,
-            x,
-            work,
-        }: Sweep<'_>,
-    ) {
-        let n = self.starts.len() - 1;
-        let (d, inverse) = (&rows::<_, L>(diagonal)[..n], &rows::<_, L>(inverse)[..n]);
-        let (x, above) = (
-            &mut rows_mut::<_, N>(x)[..n],
-            &mut rows_mut::<_, N>(work)[..n],
-        );
-        let b = b.map(rows::<_, N>);
-        for i in (0..n).rev() {
-            let (row, bi, old) = (self.row(i), b.map_or([0.0; N], |b| b[i]), x[i]);
-            let lx = row.gather(x);
-            let rest: [f64; N] = each(|n| bi[n] - d[i][n % L] * old[n] - self.unit * lx[n]);
-            let xi: [f64; N] = each(|n| old[n] + inverse[i][n % L] * (rest[n] + above[i][n]));
-            x[i] = xi;
-            row.scatter(each(|n| -self.unit * xi[n]), above);
-        }
-    }
-}
-
-/// Row `i` of a [`Lower`], whose columns are all below `i`.
-struct Row<'a, T, const L: usize> {
-    i: usize,
-    columns: &'a [u32],
-    values: &'a [[T; L]],
-}
-
-impl<T: Stored, const L: usize> Row<'_, T, L> {
-    /// `Σⱼ aⱼ xⱼ`.
-    #[inline(always)]
-    fn gather<const N: usize>(&self, x: &[[f64; N]]) -> [f64; N] {
-        assert!(self.i < x.len());
-        let mut sum = [0.0; N];
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: `j < i` by the invariant of `Lower`, and `i` was checked above.
-            sum = plus(sum, widen(a), unsafe { *x.get_unchecked(j as usize) });
-        }
-        sum
-    }
-
-    /// `yⱼ += aⱼ weight`.
-    #[inline(always)]
-    fn scatter<const N: usize>(&self, weight: [f64; N], y: &mut [[f64; N]]) {
-        assert!(self.i < y.len());
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: as in `gather`.
-            let yj = unsafe { y.get_unchecked_mut(j as usize) };
-            *yj = plus(*yj, widen(a), weight);
-        }
-    }
-
-    /// Both in one loop, for when the weight does not depend on the sum.
-    #[inline(always)]
-    fn gather_and_scatter<const N: usize>(
-        &self,
-        x: &[[f64; N]],
-        weight: [f64; N],
-        y: &mut [[f64; N]],
-    ) -> [f64; N] {
-        assert!(self.i < x.len() && self.i < y.len());
-        let mut sum = [0.0; N];
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: as in `gather`.
-            let (xj, yj) =
-                unsafe { (x.get_unchecked(j as usize), y.get_unchecked_mut(j as usize)) };
-            sum = plus(sum, widen(a), *xj);
-            *yj = plus(*yj, widen(a), weight);
-        }
-        sum
-    }
 }

@@ -1,0 +1,226 @@
+//! The passes over a [`Lower`](super::Lower), for each storage type, lane count and width.
+//!
+//! A pass moves `4 + L·size_of::<T>()` bytes an entry. Their formulas head the methods that call them.
+
+use super::{Product, Sweep};
+use crate::sparse::csr;
+use crate::sparse::simd::{Cell, Stored, add_scaled, cell, cells, cells_mut, rows, widen};
+
+/// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored.
+pub struct Triangle<'a, T, const L: usize, const K: usize> {
+    pub(super) starts: &'a [u32],
+    pub(super) columns: &'a [u32],
+    pub(super) values: &'a [[T; L]],
+    pub(super) unit: f64,
+}
+
+/// A [`Sweep`] with its vectors cut into the matrix's rows.
+struct Operands<'a, const L: usize, const K: usize> {
+    d: &'a [[f64; L]],
+    inverse: &'a [[f64; L]],
+    b: Option<&'a [Cell<L, K>]>,
+    x: &'a mut [Cell<L, K>],
+    work: &'a mut [Cell<L, K>],
+}
+
+impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
+    #[inline(always)]
+    pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> Cell<L, K> {
+        let (n, unit) = (self.rows(), self.unit);
+        let (d, x, y) = (
+            &rows::<_, L>(diagonal)[..n],
+            &cells::<L, K>(x)[..n],
+            &mut cells_mut(y)[..n],
+        );
+        let (b, sign) = (b.map(cells::<L, K>), if b.is_some() { -1.0 } else { 1.0 });
+        let mut energy = [[0.0; K]; L];
+        for i in 0..n {
+            let (xi, di) = (x[i], d[i]);
+            let lx = self
+                .row(i)
+                .gather_and_scatter(x, cell(|l, k| sign * unit * xi[l][k]), y);
+            let own: Cell<L, K> = cell(|l, k| unit * lx[l][k] + di[l] * xi[l][k]);
+            energy = cell(|l, k| energy[l][k] + xi[l][k] * (own[l][k] + unit * lx[l][k]));
+            y[i] = match b.map(|b| &b[i]) {
+                Some(bi) => cell(|l, k| bi[l][k] - own[l][k]),
+                None => own,
+            };
+        }
+        energy
+    }
+
+    #[inline(always)]
+    pub fn forward(&self, sweep: Sweep<'_>, scatters: bool) {
+        let (
+            Operands {
+                d,
+                inverse,
+                b,
+                x,
+                work,
+            },
+            unit,
+        ) = (self.operands(sweep), self.unit);
+        for i in 0..self.rows() {
+            let (row, di, mi) = (self.row(i), d[i], inverse[i]);
+            let (lx, bi) = (row.gather(x), &b.unwrap_or(work)[i]);
+            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
+            let xi: Cell<L, K> = cell(|l, k| mi[l] * rest[l][k]);
+            (x[i], work[i]) = (xi, cell(|l, k| rest[l][k] - di[l] * xi[l][k]));
+            if scatters {
+                row.scatter(cell(|l, k| -unit * xi[l][k]), work);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn backward(&self, sweep: Sweep<'_>) {
+        let (
+            Operands {
+                d,
+                inverse,
+                b,
+                x,
+                work,
+            },
+            unit,
+        ) = (self.operands(sweep), self.unit);
+        let b = b.expect("a backward sweep has a right-hand side");
+        for i in (0..self.rows()).rev() {
+            let (row, di, mi) = (self.row(i), d[i], inverse[i]);
+            let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
+            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
+            let xi: Cell<L, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
+            x[i] = xi;
+            row.scatter(cell(|l, k| -unit * xi[l][k]), work);
+        }
+    }
+
+    #[inline(always)]
+    pub fn back_again(&self, sweep: Sweep<'_>) {
+        let (
+            Operands {
+                inverse, x, work, ..
+            },
+            unit,
+        ) = (self.operands(sweep), self.unit);
+        for i in (0..self.rows()).rev() {
+            let (mi, old, above) = (inverse[i], &x[i], &work[i]);
+            let change: Cell<L, K> = cell(|l, k| mi[l] * above[l][k]);
+            let xi: Cell<L, K> = cell(|l, k| old[l][k] + change[l][k]);
+            (x[i], work[i]) = (xi, change);
+            self.row(i).scatter(cell(|l, k| -unit * xi[l][k]), work);
+        }
+    }
+
+    #[inline(always)]
+    pub fn lag(&self, sweep: Sweep<'_>) {
+        let (
+            Operands {
+                d,
+                inverse,
+                x,
+                work,
+                ..
+            },
+            unit,
+        ) = (self.operands(sweep), self.unit);
+        for i in 0..self.rows() {
+            let (lx, xi, di, mi) = (self.row(i).gather(x), &x[i], d[i], inverse[i]);
+            let excess = |l: usize| {
+                if mi[l] == 0.0 {
+                    0.0
+                } else {
+                    mi[l].recip() - di[l]
+                }
+            };
+            work[i] = cell(|l, k| excess(l) * xi[l][k] - unit * lx[l][k]);
+        }
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    fn operands<'a>(&self, sweep: Sweep<'a>) -> Operands<'a, L, K> {
+        let n = self.rows();
+        Operands {
+            d: &rows(sweep.diagonal)[..n],
+            inverse: &rows(sweep.inverse)[..n],
+            b: sweep.b.map(|b| &cells(b)[..n]),
+            x: &mut cells_mut(sweep.x)[..n],
+            work: &mut cells_mut(sweep.work)[..n],
+        }
+    }
+
+    #[inline(always)]
+    fn row(&self, i: usize) -> Row<'_, T, L> {
+        let span = csr::span(self.starts, i);
+        // SAFETY: by the invariant of `Lower`, a row's span lies inside both arrays.
+        let (columns, values) = unsafe {
+            (
+                self.columns.get_unchecked(span.clone()),
+                self.values.get_unchecked(span),
+            )
+        };
+        Row { i, columns, values }
+    }
+}
+
+/// Row `i` of a `Lower`, whose columns are all below `i`.
+struct Row<'a, T, const L: usize> {
+    i: usize,
+    columns: &'a [u32],
+    values: &'a [[T; L]],
+}
+
+impl<T: Stored, const L: usize> Row<'_, T, L> {
+    /// `Σⱼ aⱼ xⱼ`.
+    #[inline(always)]
+    fn gather<const K: usize>(&self, x: &[Cell<L, K>]) -> Cell<L, K> {
+        assert!(self.i < x.len());
+        let mut sum = [[0.0; K]; L];
+        for (&j, a) in self.columns.iter().zip(self.values) {
+            // SAFETY: `j < i` by the invariant of `Lower`, and `i` was checked above.
+            add_scaled(&mut sum, widen(a), unsafe { x.get_unchecked(j as usize) });
+        }
+        sum
+    }
+
+    /// `yⱼ += aⱼ weight`.
+    #[inline(always)]
+    fn scatter<const K: usize>(&self, weight: Cell<L, K>, y: &mut [Cell<L, K>]) {
+        assert!(self.i < y.len());
+        for (&j, a) in self.columns.iter().zip(self.values) {
+            // SAFETY: as in `gather`.
+            add_scaled(
+                unsafe { y.get_unchecked_mut(j as usize) },
+                widen(a),
+                &weight,
+            );
+        }
+    }
+
+    /// Both in one loop, for when the weight does not depend on the sum.
+    #[inline(always)]
+    fn gather_and_scatter<const K: usize>(
+        &self,
+        x: &[Cell<L, K>],
+        weight: Cell<L, K>,
+        y: &mut [Cell<L, K>],
+    ) -> Cell<L, K> {
+        assert!(self.i < x.len() && self.i < y.len());
+        let mut sum = [[0.0; K]; L];
+        for (&j, a) in self.columns.iter().zip(self.values) {
+            // SAFETY: as in `gather`.
+            let (xj, yj) =
+                unsafe { (x.get_unchecked(j as usize), y.get_unchecked_mut(j as usize)) };
+            let a = widen(a);
+            add_scaled(&mut sum, a, xj);
+            add_scaled(yj, a, &weight);
+        }
+        sum
+    }
+}
