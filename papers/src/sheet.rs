@@ -3,6 +3,11 @@
 use std::fmt::Display;
 use std::process::ExitCode;
 
+/// Whether a count is no more than 30% or 2 above another.
+pub fn is_near(count: usize, other: usize) -> bool {
+    count <= (other + 2).max(other * 13 / 10)
+}
+
 /// One figure of a table.
 pub struct Cell {
     text: String,
@@ -23,10 +28,9 @@ impl Cell {
         Self::plain(format!("{ours} ({published})"))
     }
 
-    /// A count that may be 30% or 2 above the published one, whichever is more.
+    /// A count that must be [near](is_near) the published one.
     pub fn near(ours: usize, published: usize) -> Self {
-        let limit = (published + 2).max(published * 13 / 10);
-        Self::beside(ours, published).holding(ours <= limit)
+        Self::beside(ours, published).holding(is_near(ours, published))
     }
 
     pub fn at_most(ours: usize, limit: usize) -> Self {

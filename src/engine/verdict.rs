@@ -16,8 +16,8 @@ impl Engine {
         let (residual, iterations) = (outcome.residual, outcome.iterations);
         let reached =
             format!("the relative residual is {residual:.1e} after {iterations} iterations");
-        let null = (outcome.stop != Stop::NotFinite && !self.options.project_rhs)
-            .then(|| self.incompatible(b));
+        let is_regular = self.options.project_rhs || self.regularisation.is_some();
+        let null = (outcome.stop != Stop::NotFinite && !is_regular).then(|| self.incompatible(b));
         let null = null.filter(|null| null.share > control.tolerance.max(ROUNDING));
         let (kind, sentence) = match (outcome.stop, null) {
             (_, Some(null)) => (

@@ -10,12 +10,9 @@ use std::f64::consts::PI;
 use auxmax::Solver;
 use auxmax_gallery::{Grid, Point, Problem, Shape, noise};
 
-use crate::sheet::{Cell, Sheet};
+use crate::sheet::{Cell, Sheet, is_near};
 use crate::solving::{edge_solver, solve};
 use published::*;
-
-/// Nédélec interpolation is clearly worse if it needs this many times the cycles.
-const CLEARLY: f64 = 1.5;
 
 pub fn run(sheet: &mut Sheet) {
     let grids = sheet.portion(&CELLS, 2);
@@ -36,7 +33,7 @@ pub fn run(sheet: &mut Sheet) {
     }
 
     let far_apart = |[nedelec, operator]: [usize; 2], theirs: [usize; 2]| {
-        let is_worse = nedelec as f64 >= CLEARLY * operator as f64;
+        let is_worse = !is_near(nedelec, operator);
         [
             Cell::beside(nedelec, theirs[0]).holding(is_worse),
             Cell::near(operator, theirs[1]),

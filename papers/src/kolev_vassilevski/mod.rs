@@ -5,8 +5,10 @@
 
 mod published;
 
+use std::collections::BTreeMap;
+
 use auxmax::Solver;
-use auxmax_gallery::{Levels, Mesh, Point, Problem, Region, SineField, System};
+use auxmax_gallery::{Levels, Mesh, Point, Problem, Region, Rows, SineField, System};
 
 use crate::sheet::{Cell, Sheet};
 use crate::solving::{Csr, edge_solver, solve};
@@ -35,25 +37,32 @@ pub fn run(sheet: &mut Sheet) {
     }
 
     let cubes = Region::Cube.levels(if sheet.is_quick() { 1 } else { 3 });
-    let in_beta: Coefficients = |value, at| [1.0, if in_two_cubes(at) { value } else { 1.0 }];
-    let in_alpha: Coefficients = |value, at| [if in_two_cubes(at) { value } else { 1.0 }, 1.0];
-    let sweeps = [
-        ("Table 7: variant 1, β jumps", 1, in_beta, BETA_JUMPS_1),
-        ("Table 7: variant 1, α jumps", 1, in_alpha, ALPHA_JUMPS_1),
-        ("Table 8: variant 5, β jumps", 5, in_beta, BETA_JUMPS_5),
-        ("Table 8: variant 5, α jumps", 5, in_alpha, ALPHA_JUMPS_5),
-    ];
-    for (title, variant, coefficients, lines) in sweeps {
-        jumps(sheet, title, &cubes, variant, coefficients, lines);
-    }
+    let in_beta: Coefficients = |value, at| [1.0, if in_half(at) { value } else { 1.0 }];
+    let in_alpha: Coefficients = |value, at| [if in_half(at) { value } else { 1.0 }, 1.0];
+    let title = "Tables 7 and 8: β jumps";
+    jumps(
+        sheet,
+        title,
+        &cubes,
+        in_beta,
+        &[(1, BETA_JUMPS_1), (5, BETA_JUMPS_5)],
+    );
+    let title = "Tables 7 and 8: α jumps";
+    jumps(
+        sheet,
+        title,
+        &cubes,
+        in_alpha,
+        &[(1, ALPHA_JUMPS_1), (5, ALPHA_JUMPS_5)],
+    );
 
     let title = "Table 9: square with a hole, β = 0";
     four_variants(sheet, title, Region::SquareWithHole, SINGULAR_HOLE, 0.0);
     let title = "Table 10: two cylinders, β = 0";
     four_variants(sheet, title, Region::TwoCylinders, SINGULAR_CYLINDERS, 0.0);
-    let title = "Table 11: variant 1, β = 0 outside an inner cube";
-    let in_air: Coefficients = |value, at| [1.0, if within(0.25, 0.75, at) { value } else { 0.0 }];
-    jumps(sheet, title, &cubes, 1, in_air, CONDUCTOR_IN_AIR);
+    let title = "Table 11: β = 0 outside an inner cube";
+    let in_air: Coefficients = |value, at| [1.0, if in_middle(at) { value } else { 0.0 }];
+    jumps(sheet, title, &cubes, in_air, &[(1, CONDUCTOR_IN_AIR)]);
 }
 
 /// Variants 1 to 4 with α = 1 and a constant β. Where the solution is known, its error must halve.
@@ -93,44 +102,49 @@ fn four_variants(sheet: &mut Sheet, title: &str, region: Region, lines: &[Line<4
     }
 }
 
-/// One variant on the cube, as the coefficient of a region goes through the powers of ten.
+/// Some variants on the cube, as the coefficient of a region goes through the powers of ten.
 fn jumps(
     sheet: &mut Sheet,
     title: &str,
     cubes: &Levels,
-    variant: usize,
     coefficients: Coefficients,
-    lines: &[Line<9>],
+    variants: &[(usize, &[Line<9>])],
 ) {
     let powers = POWERS.map(|power| format!("1e{power}"));
     sheet.table(title, &[&["unknowns".to_owned()], &powers[..]].concat());
-    for line in sheet.portion(lines, 2) {
-        let (mut label, mut multilevel, mut two_level) = (String::new(), Vec::new(), Vec::new());
+    let needs_poisson = variants.iter().any(|&(variant, _)| variant > 2);
+    for (level, mesh) in cubes.meshes.iter().enumerate() {
+        let mut rows = BTreeMap::<String, Vec<Cell>>::new();
         for (k, power) in POWERS.into_iter().enumerate() {
-            let at_point = move |at| coefficients(10f64.powi(power), at);
-            let mut case = Case::new(&cubes.meshes[line.refinements], at_point, variant > 2);
-            label = case.label(line);
-            multilevel.push(case.near(variant, "auto", line.multilevel[k]));
-            if line.two_level[k] > 0 {
-                case.is_two_level = true;
-                two_level.push(case.near(variant, "auto", line.two_level[k]));
+            let mut case = Case::new(
+                mesh,
+                move |at| coefficients(10f64.powi(power), at),
+                needs_poisson,
+            );
+            for (variant, lines) in variants {
+                let line = &lines[level];
+                for (form, counts) in [("", line.multilevel), (" two-level", line.two_level)] {
+                    if counts[k] > 0 {
+                        case.is_two_level = !form.is_empty();
+                        let row = rows.entry(format!("{}, {{{variant}}}{form}", case.label(line)));
+                        row.or_default()
+                            .push(case.near(*variant, "auto", counts[k]));
+                    }
+                }
             }
         }
-        sheet.row(label, multilevel);
-        if !two_level.is_empty() {
-            sheet.row("two-level", two_level);
-        }
+        rows.into_iter()
+            .for_each(|(label, cells)| sheet.row(label, cells));
     }
 }
 
-fn within(low: f64, high: f64, at: Point) -> bool {
-    at.iter().all(|x| (low..high).contains(x))
+/// The region of Tables 7 and 8, which the paper draws and calls simple: here, half of the cube.
+fn in_half(at: Point) -> bool {
+    at[0] < 0.5
 }
 
-/// The region of Tables 7 and 8, which the paper gives only in a picture: here, two cubes that
-/// touch at the centre.
-fn in_two_cubes(at: Point) -> bool {
-    within(0.25, 0.5, at) || within(0.5, 0.75, at)
+fn in_middle(at: Point) -> bool {
+    at.iter().all(|x| (0.25..0.75).contains(x))
 }
 
 /// One system, with the solver that has been told of it.
@@ -172,9 +186,9 @@ impl Case {
     }
 
     /// Gives the prolongations, finest first. The coarsest mesh is nested only in itself.
-    fn nest<'a>(&mut self, mesh: &Mesh, rest: impl Iterator<Item = &'a auxmax_gallery::Rows>) {
+    fn nest<'a>(&mut self, mesh: &Mesh, rest: impl Iterator<Item = &'a Rows>) {
         let nodes = mesh.points().len();
-        let identity = auxmax_gallery::Rows::from_entries(nodes, (0..nodes).map(|i| [(i, 1.0)]));
+        let identity = Rows::from_entries(nodes, (0..nodes).map(|i| [(i, 1.0)]));
         let mut prolongations: Vec<Csr<'_>> = rest.map(Csr::of).collect();
         if prolongations.is_empty() {
             prolongations.push(Csr::of(&identity));

@@ -166,6 +166,10 @@ impl Engine {
                     "method=muenger stops on the true residual; set norm=euclidean"
                 )
             }
+            None if self.regularisation.is_some() && options.project_rhs => fail!(
+                InvalidValue,
+                "the regularised system of method=muenger takes any right-hand side; set project_rhs=off"
+            ),
             None => Ok(options.real_method(width)),
         }
     }
