@@ -197,3 +197,65 @@ impl<R: NodalRows> Rows<1> for Interleaved<R> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sparse::random;
+    use crate::sparse::rows::{prolong, restrict};
+
+    const NODES: usize = 7;
+
+    /// Compares both transfers of a view with the dense matrices `entry(edge, node, lane)`.
+    fn check<const L: usize>(view: &impl Rows<L>, entry: impl Fn(usize, usize, usize) -> f64) {
+        for width in [1, 2, 4, 8] {
+            let numbers =
+                |count: usize| (0..(count * width) as u64).map(random).collect::<Vec<_>>();
+            let (fine, coarse) = (numbers(view.count()), numbers(NODES * L));
+            let (mut restricted, mut prolonged) = (coarse.clone(), fine.clone());
+            restrict(view, &fine, &mut restricted, width);
+            prolong(view, &coarse, &mut prolonged, width);
+            for (f, c) in (0..fine.len()).flat_map(|f| {
+                (f % width..coarse.len())
+                    .step_by(width)
+                    .map(move |c| (f, c))
+            }) {
+                let weight = entry(f / width, c / width / L, c / width % L);
+                restricted[c] -= weight * fine[f];
+                prolonged[f] -= weight * coarse[c];
+            }
+            assert!(restricted.iter().all(|rest| rest.abs() < 1e-14));
+            assert!(
+                prolonged
+                    .iter()
+                    .zip(fine)
+                    .all(|(rest, x)| (rest - x).abs() < 1e-14)
+            );
+        }
+    }
+
+    #[test]
+    fn implicit_maps_act_as_the_matrices_that_they_stand_for() {
+        for edges in [0, 1, 13] {
+            let ends: Vec<_> = (0..edges).map(|e| [e % 7, (e + 1 + e / 7) % 7]).collect();
+            let tangent =
+                |e: u32| [1, 2, 3, 0].map(|c| c as f32 * random((4 * e + c).into()) as f32);
+            let half_tangents = (0..edges).map(tangent).collect();
+            let maps = Arc::new(EdgeMaps {
+                ends,
+                half_tangents,
+            });
+            let g = |e: usize, v: usize| {
+                f64::from(maps.ends[e][1] == v as u32) - f64::from(maps.ends[e][0] == v as u32)
+            };
+            let pi =
+                |e: usize, v: usize, c: usize| g(e, v).abs() * f64::from(maps.half_tangents[e][c]);
+            check(&Gradients(maps.clone()), |e, v, _| g(e, v));
+            check(&Component(maps.clone(), 1), |e, v, _| pi(e, v, 1));
+            check(&Components(maps.clone()), pi);
+            check(&AllLanes(maps.clone()), |e, v, l| {
+                if l == GRADIENT { g(e, v) } else { pi(e, v, l) }
+            });
+        }
+    }
+}

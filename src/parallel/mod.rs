@@ -7,6 +7,8 @@ mod import;
 mod matrix;
 mod renumbering;
 mod symmetric;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub use algebra::Plan;

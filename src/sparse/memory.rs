@@ -2,8 +2,9 @@
 //! so these ask the kernel for huge pages.
 
 const HUGE_PAGE: usize = 2 << 20;
-/// The numbers in a cache line.
+/// The numbers in a cache line, and in a small page.
 const LINE: usize = 8;
+const PAGE: usize = 512;
 
 /// An empty vector with room for `capacity` items. Room that is never used costs nothing.
 pub fn reserved<T>(capacity: usize) -> Vec<T> {
@@ -35,13 +36,23 @@ pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
 }
 
 /// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
-/// numbers straddles two.
-#[derive(Clone, Debug, Default)]
-pub struct Buffer(Vec<f64>);
+/// numbers straddles two. Large ones start on different lines of a page: the processor takes a
+/// load and a store that agree in their last twelve bits for the same address, and waits.
+#[derive(Debug, Default)]
+pub struct Buffer {
+    numbers: Vec<f64>,
+    start: usize,
+}
 
 impl Buffer {
     pub fn new(length: usize) -> Self {
-        Self(zeros(length + LINE - 1))
+        let lines = if length > 64 * PAGE { PAGE / LINE } else { 1 };
+        let mut numbers = zeros(length + lines * LINE);
+        let address = numbers.as_ptr() as usize / size_of::<f64>();
+        let line = (super::random(address as u64) * lines as f64) as usize;
+        let start = address.wrapping_neg() % LINE + line * LINE;
+        numbers.truncate(start + length);
+        Self { numbers, start }
     }
 
     /// The first `length` numbers. They keep their values unless the buffer has to grow.
@@ -49,13 +60,7 @@ impl Buffer {
         if self.len() < length {
             *self = Self::new(length);
         }
-        let start = self.start();
-        &mut self.0[start..start + length]
-    }
-
-    fn start(&self) -> usize {
-        let past_line = self.0.as_ptr() as usize / size_of::<f64>() % LINE;
-        ((LINE - past_line) % LINE).min(self.0.len())
+        &mut self.numbers[self.start..][..length]
     }
 }
 
@@ -63,7 +68,7 @@ impl std::ops::Deref for Buffer {
     type Target = [f64];
 
     fn deref(&self) -> &[f64] {
-        &self.0[self.start()..][..self.0.len().saturating_sub(LINE - 1)]
+        &self.numbers[self.start..]
     }
 }
 

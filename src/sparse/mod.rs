@@ -10,6 +10,8 @@ pub mod memory;
 pub mod rows;
 mod sets;
 pub mod simd;
+#[cfg(test)]
+mod tests;
 
 pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;

@@ -4,7 +4,13 @@
 
 use super::{Product, Sweep};
 use crate::sparse::csr;
-use crate::sparse::simd::{Cell, Stored, add_scaled, cell, cells, cells_mut, rows, widen};
+use crate::sparse::simd::{
+    Cell, Stored, add_scaled, cell, cells, cells_mut, prefetch, rows, widen,
+};
+
+/// A backward sweep meets each cell first as some later row's neighbour, in no order that the
+/// processor could foresee. With wide cells it pays to ask for them this many rows early.
+const AHEAD: usize = 6;
 
 /// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored.
 pub struct Triangle<'a, T, const L: usize, const K: usize> {
@@ -87,6 +93,9 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         ) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
+            if const { L * K >= 8 } {
+                self.row(i.saturating_sub(AHEAD)).prefetch([x, work]);
+            }
             let (row, di, mi) = (self.row(i), d[i], inverse[i]);
             let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
             let rest: Cell<L, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
@@ -177,6 +186,18 @@ struct Row<'a, T, const L: usize> {
 }
 
 impl<T: Stored, const L: usize> Row<'_, T, L> {
+    /// Asks for the cells that this row will touch.
+    #[inline(always)]
+    fn prefetch<const K: usize>(&self, vectors: [&[Cell<L, K>]; 2]) {
+        for &j in self.columns {
+            for line in (0..L * K).step_by(8) {
+                vectors.iter().for_each(|v| {
+                    prefetch(v.as_flattened().as_flattened(), j as usize * L * K + line)
+                });
+            }
+        }
+    }
+
     /// `Σⱼ aⱼ xⱼ`.
     #[inline(always)]
     fn gather<const K: usize>(&self, x: &[Cell<L, K>]) -> Cell<L, K> {

@@ -4,6 +4,8 @@
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
 mod kernels;
+#[cfg(test)]
+mod tests;
 
 use super::simd::{each, rows, rows_mut, specialise};
 use super::{Csr, csr, memory};

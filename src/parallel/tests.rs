@@ -1,0 +1,151 @@
+//! Distributed products against dense ones, on uneven partitions with empty ranks and on threads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::galerkin::galerkin;
+use super::{Interpolation, Matrix, Plan, Renumbering, Transfer, algebra, import};
+use crate::comm::{Comm, Ghosts, Id, Partition, Team};
+use crate::sparse::{Csr, random};
+
+const FINE: u64 = 37;
+const COARSE: u64 = 11;
+
+fn sparse(seed: u64, share: f64) -> f64 {
+    if random(seed) < share {
+        random(seed + 1) - 0.5
+    } else {
+        0.0
+    }
+}
+
+fn a(i: u64, j: u64) -> f64 {
+    sparse(
+        2 * (FINE * i.max(j) + i.min(j)),
+        if i == j { 1.0 } else { 0.2 },
+    )
+}
+
+fn p(i: u64, j: u64) -> f64 {
+    sparse(2 * (FINE * FINE + COARSE * i + j), 0.25)
+}
+
+fn ptap(v: u64, w: u64) -> f64 {
+    (0..FINE)
+        .flat_map(|i| (0..FINE).map(move |j| p(i, v) * a(i, j) * p(j, w)))
+        .sum()
+}
+
+/// Ranges that grow with the rank's place, of which the first few are empty, in reverse order.
+fn share(total: u64, rank: usize, ranks: usize) -> Range<u64> {
+    let cut = |place: usize| total * (place * place) as u64 / (ranks * ranks) as u64;
+    cut(ranks - 1 - rank)..cut(ranks - rank)
+}
+
+/// Every rank contributes a part of each entry, wherever it belongs.
+fn assembled(
+    comm: &Comm,
+    [rows, columns]: [u64; 2],
+    entry: fn(u64, u64) -> f64,
+) -> Matrix<'static> {
+    let all = (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j, entry(i, j))));
+    let parts = all
+        .filter(|e| e.2 != 0.0)
+        .map(|(i, j, value)| (i, j, value / comm.size() as f64));
+    let [rows, columns] = [rows, columns].map(|total| share(total, comm.rank(), comm.size()));
+    algebra::assemble(comm, rows, columns, parts).unwrap()
+}
+
+fn assert_close(found: f64, expected: f64) {
+    assert!(
+        (found - expected).abs() < 1e-13,
+        "{found} is not {expected}"
+    );
+}
+
+#[test]
+fn transposes_and_products_match_dense_ones() {
+    for ranks in [1, 2, 7] {
+        Comm::simulate(ranks, |comm| {
+            let (a, p) = (
+                assembled(&comm, [FINE; 2], a),
+                assembled(&comm, [FINE, COARSE], p),
+            );
+            let times =
+                |x: &Matrix<'_>, y: &Matrix<'_>| Plan::new(&comm, x, "x").unwrap().product(x, y);
+            let coarse = times(&algebra::transpose(&comm, &p).unwrap(), &times(&a, &p));
+            for (i, v) in coarse.rows.clone().enumerate() {
+                let found = |w| coarse.global_row(i).filter(|e| e.0 == w).map(|e| e.1).sum();
+                (0..COARSE).for_each(|w| assert_close(found(w), ptap(v, w)));
+            }
+        });
+    }
+}
+
+#[test]
+fn the_half_storage_galerkin_product_matches_the_dense_one() {
+    for (ranks, threads) in [(1, 1), (1, 3), (2, 1), (7, 1), (3, 2)] {
+        Comm::simulate(ranks, |comm| {
+            let matrix = assembled(&comm, [FINE; 2], a);
+            let order = (0..matrix.row_count() as u32).rev().collect();
+            let numbering = Renumbering::even(&comm, matrix.row_count(), order, threads);
+            let ghost_ids = numbering.ghost_ids(Plan::new(&comm, &matrix, "a").unwrap().halo());
+            Team::new(&comm, threads).unwrap().map(|comm| {
+                let imported = import(comm, &matrix, &numbering, &ghost_ids);
+                assert!(imported.asymmetries.is_empty());
+                let fine: Vec<u64> = numbering
+                    .share(comm.rank())
+                    .iter()
+                    .map(|&i| matrix.rows.start + u64::from(i))
+                    .collect();
+                let mine = share(COARSE, comm.rank(), comm.size());
+                let ids: Vec<Id> = Partition::new(comm, mine.clone(), "nodes")
+                    .unwrap()
+                    .locate(&Vec::from_iter(0..COARSE));
+                let (mut rows, mut columns) =
+                    (Csr::default(), Ghosts::new(comm, mine.clone().count()));
+                for &i in &fine {
+                    (0..COARSE)
+                        .filter(|&j| p(i, j) != 0.0)
+                        .for_each(|j| rows.push(columns.number(ids[j as usize]), p(i, j)));
+                    rows.end_row();
+                }
+                let interpolation = Interpolation {
+                    rows,
+                    halo: Arc::new(columns.into_halo(comm)),
+                };
+                let coarse = galerkin(&imported.matrix, &interpolation);
+                for w in 0..COARSE {
+                    let mut unit = vec![0.0; interpolation.halo.extended()];
+                    mine.clone()
+                        .zip(&mut unit)
+                        .for_each(|(v, x)| *x = f64::from(v == w));
+                    let (mut column, mut prolonged) =
+                        (vec![0.0; coarse.rows()], vec![0.0; fine.len()]);
+                    coarse.multiply(&unit[..coarse.rows()], &mut column, 1);
+                    mine.clone()
+                        .zip(column)
+                        .for_each(|(v, found)| assert_close(found, ptap(v, w)));
+                    interpolation.prolong(&mut unit, &mut prolonged, 1);
+                    fine.iter()
+                        .zip(&prolonged)
+                        .for_each(|(&i, &found)| assert_close(found, p(i, w)));
+                    interpolation.restrict(&prolonged, &mut unit, 1);
+                    let gram = |v| (0..FINE).map(|i| p(i, v) * p(i, w)).sum();
+                    mine.clone()
+                        .zip(unit)
+                        .for_each(|(v, found)| assert_close(found, gram(v)));
+                }
+            });
+        });
+    }
+}
+
+#[test]
+#[should_panic(expected = "panic")]
+fn a_panic_on_one_thread_releases_the_others() {
+    Comm::simulate(3, |comm| {
+        assert!(comm.rank() != 1, "the panic of one rank");
+        comm.sum(1.0)
+    });
+}

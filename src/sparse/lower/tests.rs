@@ -1,0 +1,242 @@
+//! Each fused kernel against its formula on a dense matrix, for every storage, lane count and
+//! width, on empty, ragged and odd-sized input.
+
+use super::{Lower, Product, Sweep};
+use crate::sparse::{Csr, random};
+
+/// One lane of a case in dense form, and one of its right-hand sides.
+struct Twin {
+    l: Vec<Vec<f64>>,
+    d: Vec<f64>,
+    m: Vec<f64>,
+    b: Vec<f64>,
+    x: Vec<f64>,
+}
+
+impl Twin {
+    fn lower(&self, x: &[f64], i: usize) -> f64 {
+        (0..i).map(|j| self.l[i][j] * x[j]).sum()
+    }
+
+    fn upper(&self, x: &[f64], i: usize) -> f64 {
+        (i + 1..x.len()).map(|j| self.l[j][i] * x[j]).sum()
+    }
+
+    fn product(&self, x: &[f64]) -> Vec<f64> {
+        (0..x.len())
+            .map(|i| self.lower(x, i) + self.d[i] * x[i] + self.upper(x, i))
+            .collect()
+    }
+
+    fn residual(&self, x: &[f64]) -> Vec<f64> {
+        self.b
+            .iter()
+            .zip(self.product(x))
+            .map(|(b, ax)| b - ax)
+            .collect()
+    }
+
+    /// Gauss-Seidel as a textbook has it, one row's residual at a time.
+    fn relax(&self, mut x: Vec<f64>, rows: impl Iterator<Item = usize>) -> Vec<f64> {
+        rows.for_each(|i| x[i] += self.residual(&x)[i] / self.m[i]);
+        x
+    }
+}
+
+struct Case {
+    lower: Lower,
+    width: usize,
+    diagonal: Vec<f64>,
+    inverse: Vec<f64>,
+    b: Vec<f64>,
+    x: Vec<f64>,
+}
+
+impl Case {
+    fn all() -> impl Iterator<Item = Self> {
+        let kinds = [(1, false), (4, false), (4, true)].into_iter();
+        let widths = kinds.flat_map(|kind| [1, 2, 4, 8].map(|width| (kind, width)));
+        let cases = widths.chain([((1, false), 16), ((1, false), 32)]);
+        cases.flat_map(|((lanes, narrow), width)| {
+            [0, 1, 2, 23].map(|n| Self::new(n, lanes, narrow, width))
+        })
+    }
+
+    fn new(n: usize, lanes: usize, narrow: bool, width: usize) -> Self {
+        let numbers =
+            |seed: u64, count: usize| (0..count as u64).map(move |k| random(1000 * k + seed));
+        let mut pattern = Csr::default();
+        for i in 0..n as u32 {
+            let is_entry = |&j: &u32| i % 5 != 3 && random(u64::from(100 * i + j)) < 0.4;
+            (0..i)
+                .rev()
+                .filter(is_entry)
+                .for_each(|j| pattern.push(j, ()));
+            pattern.end_row();
+        }
+        // Values that `f32` holds exactly, so that narrowing changes nothing.
+        let values = numbers(1, lanes * pattern.entries()).map(|r| f64::from(r as f32 - 0.5));
+        let mut lower = Lower::new(pattern.starts, pattern.columns, values.collect(), lanes);
+        if narrow {
+            lower.narrow(8.0);
+            assert!(lower.is_narrow());
+        }
+        Self {
+            lower,
+            width,
+            diagonal: numbers(2, n * lanes).map(|r| 3.0 + r).collect(),
+            inverse: numbers(3, n * lanes).map(|r| 0.2 + 0.1 * r).collect(),
+            b: numbers(4, n * lanes * width).collect(),
+            x: numbers(5, n * lanes * width).collect(),
+        }
+    }
+
+    fn sweep<'a>(
+        &'a self,
+        b: Option<&'a [f64]>,
+        x: &'a mut [f64],
+        work: &'a mut [f64],
+    ) -> Sweep<'a> {
+        Sweep {
+            diagonal: &self.diagonal,
+            inverse: &self.inverse,
+            b,
+            x,
+            work,
+        }
+    }
+
+    /// Compares each lane and right-hand side of `fast` with what `plain` makes of its twin.
+    fn check(&self, fast: &[f64], plain: impl Fn(&Twin) -> Vec<f64>) {
+        let (n, lanes) = (self.lower.rows(), self.lower.lanes());
+        let every = |all: &[f64], first, step| {
+            all.iter()
+                .skip(first)
+                .step_by(step)
+                .copied()
+                .collect::<Vec<_>>()
+        };
+        for place in 0..lanes * self.width {
+            let (lane, of_vector) = (place / self.width, |all| {
+                every(all, place, lanes * self.width)
+            });
+            let mut l = vec![vec![0.0; n]; n];
+            self.lower.for_each(|i, j, values| l[i][j] = values[lane]);
+            let m = every(&self.inverse, lane, lanes)
+                .iter()
+                .map(|m| m.recip())
+                .collect();
+            let (d, b, x) = (
+                every(&self.diagonal, lane, lanes),
+                of_vector(&self.b),
+                of_vector(&self.x),
+            );
+            let (fast, plain) = (of_vector(fast), plain(&Twin { l, d, m, b, x }));
+            assert_eq!(fast.len(), plain.len());
+            for (fast, plain) in fast.iter().zip(plain) {
+                assert!((fast - plain).abs() < 1e-11, "{fast} is not {plain}");
+            }
+        }
+    }
+}
+
+#[test]
+fn products_residuals_and_energies_match() {
+    for case in Case::all() {
+        let (diagonal, x, y) = (&case.diagonal, &case.x, &mut vec![f64::NAN; case.x.len()]);
+        let mut energy = vec![0.0; case.lower.lanes() * case.width];
+        case.lower.multiply(
+            Product {
+                diagonal,
+                b: None,
+                x,
+                y,
+            },
+            case.width,
+            &mut energy,
+        );
+        case.check(y, |twin| twin.product(&twin.x));
+        case.check(&energy, |twin| {
+            vec![
+                twin.x
+                    .iter()
+                    .zip(twin.product(&twin.x))
+                    .map(|(x, y)| x * y)
+                    .sum(),
+            ]
+        });
+        case.lower.multiply(
+            Product {
+                diagonal,
+                b: Some(&case.b),
+                x,
+                y,
+            },
+            case.width,
+            &mut [],
+        );
+        case.check(y, |twin| twin.residual(&twin.x));
+    }
+}
+
+#[test]
+fn the_forward_sweep_and_its_residual_match() {
+    let forward = |twin: &Twin| twin.relax(vec![0.0; twin.b.len()], 0..twin.b.len());
+    for (case, in_place) in Case::all().zip([true, false, false].into_iter().cycle()) {
+        let (mut x, mut work) = (
+            case.x.clone(),
+            if in_place {
+                case.b.clone()
+            } else {
+                case.x.clone()
+            },
+        );
+        let b = (!in_place).then_some(&case.b[..]);
+        case.lower
+            .forward(case.sweep(b, &mut x, &mut work), true, case.width);
+        case.check(&x, forward);
+        case.check(&work, |twin| twin.residual(&forward(twin)));
+    }
+}
+
+#[test]
+fn the_backward_sweep_matches() {
+    for case in Case::all() {
+        let (mut x, mut work) = (case.x.clone(), vec![0.0; case.x.len()]);
+        case.lower
+            .backward(case.sweep(Some(&case.b), &mut x, &mut work), case.width);
+        case.check(&x, |twin| {
+            twin.relax(twin.x.clone(), (0..twin.b.len()).rev())
+        });
+    }
+}
+
+#[test]
+fn the_symmetric_sweep_and_its_residual_match() {
+    let both_ways = |twin: &Twin| {
+        twin.relax(
+            vec![0.0; twin.b.len()],
+            (0..twin.b.len()).chain((0..twin.b.len()).rev()),
+        )
+    };
+    for case in Case::all() {
+        let [mut x, mut change, mut residual] = [(); 3].map(|()| case.x.clone());
+        case.lower.forward(
+            case.sweep(Some(&case.b), &mut x, &mut change),
+            false,
+            case.width,
+        );
+        case.lower
+            .back_again(case.sweep(None, &mut x, &mut change), case.width);
+        case.lower
+            .lag(case.sweep(None, &mut change, &mut residual), case.width);
+        case.check(&x, both_ways);
+        case.check(&residual, |twin| twin.residual(&both_ways(twin)));
+    }
+}
+
+#[test]
+#[should_panic(expected = "assertion failed")]
+fn an_entry_on_the_diagonal_is_refused() {
+    Lower::new(vec![0, 0, 1], vec![1], vec![1.0], 1);
+}
