@@ -24,7 +24,8 @@ MAJOR := $(firstword $(subst ., ,$(VERSION)))
 ARTIFACTS := $(abspath $(CARGO_TARGET_DIR))/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 MPI_STAMP := $(ARTIFACTS)/mpi.used
 STAGE := $(abspath $(BUILD))/stage
-PACKAGES := $(if $(filter off,$(MPI)),-p auxmax -p auxmax-cli --no-default-features,--workspace)
+WITHOUT_MPI := -p auxmax -p auxmax-cli --no-default-features
+PACKAGES := $(if $(filter off,$(MPI)),$(WITHOUT_MPI),--workspace)
 CARGO_FLAGS := --locked --profile $(PROFILE) $(PACKAGES)
 
 # For the project's own programs.
@@ -42,7 +43,7 @@ LAUNCH := $(CURDIR)/scripts/launch
 .PHONY: build test lint cargo clean help FORCE
 
 build: ## Build the libraries and the command
-test: ## Run every test, those under MPI included
+test: ## Install what is missing and run every test, those under MPI included
 lint: ## Run the formatters' checks and the linters
 
 # The MPI bindings are generated for one MPI, and cargo does not notice when that changes.
@@ -80,5 +81,11 @@ clean: ## Remove all that was built
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 20
+
+# The topics look for hypre and for a Fortran compiler as they are read, so these must come first.
+ifneq ($(filter test,$(MAKECMDGOALS)),)
+$(shell MPICC='$(MPICC)' MPIRUN='$(MPIRUN)' HYPRE_INCLUDE='$(HYPRE_INCLUDE)' scripts/prerequisites test >&2)
+$(if $(filter 0,$(.SHELLSTATUS)),,$(error The tests cannot run without these))
+endif
 
 include $(sort $(wildcard make/*.mk))

@@ -7,7 +7,8 @@ lint: lint-rust
 test-rust: build
 	$(CARGO) test $(CARGO_FLAGS)
 
-lint-rust:
+# In the profile of the build, so that the two share build scripts and the MPI bindings.
+lint-rust: $(MPI_STAMP)
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
-	$(CARGO) clippy --locked -p auxmax --no-default-features -- -D warnings
+	$(CARGO) clippy $(CARGO_FLAGS) --all-targets -- -D warnings
+	$(CARGO) clippy --locked --profile $(PROFILE) $(WITHOUT_MPI) -- -D warnings

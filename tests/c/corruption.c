@@ -4,6 +4,7 @@
 // own, and the caller's arrays as they were. Where it says "converged", the residual of the system
 // that it was given must bear that out. A case depends on its number and on those before it in its
 // round, since a round shares one solver; each round ends with a clean case, which must converge.
+#include <complex.h>
 #include <float.h>
 
 #include "expect.h"
@@ -17,10 +18,12 @@ typedef struct {
 
 // One rank's arguments. The arrays have room to spare, so that a size may be somewhat too large.
 static struct {
-  Rows a, g;
-  int64_t first_node, nodes, points, length, dimension;
-  double coordinates[4 * ROOM], b[ROOM];
-  int64_t null_argument;
+  enum { COORDINATES, CONSTANT_FIELDS, INTERPOLATION } geometry;
+  int is_complex;
+  Rows a, g, pi;
+  int64_t first_node, nodes, points, length, dimension, null_argument;
+  double table[4 * ROOM], b[ROOM];
+  double complex complex_a[ENTRIES], complex_b[ROOM];
 } in;
 
 static const double tolerance = 1e-7;
@@ -88,10 +91,12 @@ static void spoil_system(Cube *cube) {
 // Faults in one rank's arguments.
 static void spoil_arguments(void) {
   int is_mine = below(ranks) == rank;
-  int64_t kind = below(8), at = below(INT32_MAX), mine = at % (in.length % ROOM == 0 ? 1 : in.length % ROOM);
-  Rows *m = below(2) ? &in.a : &in.g;
+  int64_t kind = below(8), at = below(INT32_MAX);
+  int64_t mine = in.length > 0 && in.length < ROOM ? at % in.length : 0;
+  Rows *matrices[] = {&in.a, &in.g, in.geometry == INTERPOLATION ? &in.pi : &in.a};
+  Rows *m = ANY_OF(matrices);
   int64_t entry = m->entries > 0 && m->entries < ENTRIES ? at % m->entries : 0;
-  double *reals[] = {m->values + entry, m->values + entry, in.b + mine, in.coordinates + mine};
+  double *reals[] = {m->values + entry, m->values + entry, in.b + mine, in.table + mine};
   int64_t *indices[] = {m->columns + entry, m->columns + entry, m->starts + mine, &m->first,
                         &in.first_node};
   int64_t *sizes[] = {&m->rows, &m->entries, &in.nodes, &in.points, &in.length, &in.dimension};
@@ -130,6 +135,27 @@ static void take_rows(Rows *rows, const Csr *whole, int64_t first, int64_t count
   memcpy(rows->values, whole->values + offset, (size_t)entries * sizeof *rows->values);
 }
 
+// One of the forms of the geometry, each made from the coordinates.
+static void take_geometry(const Cube *cube) {
+  in.geometry = below(2) ? COORDINATES : below(2) ? CONSTANT_FIELDS : INTERPOLATION;
+  in.dimension = 3;
+  in.points = in.geometry == COORDINATES ? in.nodes : in.length;
+  in.pi.first = in.g.first, in.pi.rows = in.g.rows;
+  for (int64_t i = 0; i < in.g.rows; i++) {
+    const int64_t *ends = in.g.columns + 2 * i;
+    for (int c = 0; c < 3; c++) {
+      in.table[3 * i + c] = cube->coordinates[3 * ends[1] + c] - cube->coordinates[3 * ends[0] + c];
+      for (int end = 0; end < 2; end++) {
+        in.pi.columns[in.pi.entries] = 3 * ends[end] + c;
+        in.pi.values[in.pi.entries++] = in.table[3 * i + c] / 2;
+      }
+    }
+    in.pi.starts[i + 1] = in.pi.entries;
+  }
+  if (in.geometry == COORDINATES)
+    memcpy(in.table, cube->coordinates + 3 * in.first_node, 3 * (size_t)in.nodes * sizeof(double));
+}
+
 static void draw_input(int faults) {
   Cube cube = cube_assemble(2 + (int)below(3), 1, faults && below(4) == 0 ? 0 : 1, 0, 1);
   int in_system = (int)below(faults + 1);
@@ -141,10 +167,17 @@ static void draw_input(int faults) {
   take_rows(&in.g, &cube.gradient, first, in.length);
   memcpy(in.b, cube.rhs + first, (size_t)in.length * sizeof *in.b);
   in.first_node = draw_share(cube.nodes, &in.nodes);
-  in.points = in.nodes, in.dimension = 3;
-  memcpy(in.coordinates, cube.coordinates + 3 * in.first_node, 3 * (size_t)in.nodes * sizeof(double));
+  take_geometry(&cube);
+  // A row's first entry is its mass term, which a complex case makes lossy.
+  in.is_complex = below(5) == 0;
+  for (int64_t i = 0; in.is_complex && i < in.a.rows; i++)
+    in.complex_a[in.a.starts[i]] = I * in.a.values[in.a.starts[i]];
   for (int k = in_system; k < faults; k++)
     spoil_arguments();
+  for (int64_t k = 0; k < ENTRIES; k++)
+    in.complex_a[k] += in.a.values[k];
+  for (int64_t i = 0; i < ROOM; i++)
+    in.complex_b[i] = in.b[i];
   cube_free(&cube);
 }
 
@@ -164,34 +197,58 @@ static auxmax_status draw_options(auxmax_solver *solver, int is_clean) {
 
 #define OR_NULL(argument, pointer) (in.null_argument == argument ? NULL : pointer)
 
-static auxmax_status solve(auxmax_solver *solver, double *x) {
-  const Rows *a = &in.a, *g = &in.g;
-  int dimension = in.dimension > 4 ? INT32_MAX : (int)in.dimension, updates = below(4) == 0;
-  auxmax_status status;
-  (void)((status = auxmax_set_matrix(solver, a->first, a->rows, a->entries, OR_NULL(1, a->starts),
-                                     OR_NULL(2, a->columns), OR_NULL(3, a->values))) ||
-         (status = auxmax_set_gradient(solver, g->first, g->rows, g->entries, OR_NULL(4, g->starts),
-                                       OR_NULL(5, g->columns), OR_NULL(6, g->values), in.first_node,
-                                       in.nodes)) ||
-         (status = auxmax_set_coordinates(solver, dimension, in.points, OR_NULL(7, in.coordinates))) ||
-         (status = auxmax_setup(solver)) ||
-         (status = updates ? auxmax_update(solver, a->entries, a->values) : AUXMAX_OK) ||
-         (status = auxmax_solve(solver, in.length, OR_NULL(8, in.b), OR_NULL(9, x))));
+#define CSR(m, first_argument, numbers)                                                            \
+  m.first, m.rows, m.entries, OR_NULL(first_argument, m.starts),                                   \
+      OR_NULL(first_argument + 1, m.columns), OR_NULL(first_argument + 2, numbers)
+
+static auxmax_status set_geometry(auxmax_solver *solver) {
+  int dimension = in.dimension > 4 ? INT32_MAX : (int)in.dimension;
+  if (in.geometry == COORDINATES)
+    return auxmax_set_coordinates(solver, dimension, in.points, OR_NULL(7, in.table));
+  if (in.geometry == CONSTANT_FIELDS)
+    return auxmax_set_constant_fields(solver, dimension, in.points, OR_NULL(7, in.table));
+  return auxmax_set_interpolation(solver, dimension, CSR(in.pi, 7, in.pi.values), in.first_node,
+                                  in.nodes);
+}
+
+// Makes the calls up to the first that fails.
+static auxmax_status solve(auxmax_solver *solver, double complex *x) {
+  int updates = below(4) == 0;
+  auxmax_status status = in.is_complex
+                             ? auxmax_set_complex_matrix(solver, CSR(in.a, 1, in.complex_a))
+                             : auxmax_set_matrix(solver, CSR(in.a, 1, in.a.values));
+  if (!status)
+    status = auxmax_set_gradient(solver, CSR(in.g, 4, in.g.values), in.first_node, in.nodes);
+  if (!status)
+    status = set_geometry(solver);
+  if (!status)
+    status = auxmax_setup(solver);
+  if (!status && updates)
+    status = in.is_complex ? auxmax_update_complex(solver, in.a.entries, in.complex_a)
+                           : auxmax_update(solver, in.a.entries, in.a.values);
+  if (status)
+    return status;
+  if (in.is_complex)
+    return auxmax_solve_complex(solver, in.length, OR_NULL(8, in.complex_b), OR_NULL(9, x));
+  double real_x[ROOM] = {0};
+  status = auxmax_solve(solver, in.length, OR_NULL(8, in.b), OR_NULL(9, real_x));
+  for (int64_t i = 0; i < ROOM; i++)
+    x[i] = real_x[i];
   return status;
 }
 
 // In long double, whose range holds the square of any double.
-static int is_solution(const double *x) {
-  double whole[ROOM] = {0};
+static int is_solution(const double complex *x) {
+  double complex whole[ROOM] = {0};
   for (int64_t i = 0; i < in.a.rows; i++)
     whole[in.a.first + i] = x[i];
-  MPI_Allreduce(MPI_IN_PLACE, whole, ROOM, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, whole, 2 * ROOM, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   long double squares[2] = {0, 0};
   for (int64_t i = 0; i < in.a.rows; i++) {
-    long double r = in.b[i];
+    long double complex r = in.b[i];
     for (int64_t k = in.a.starts[i]; k < in.a.starts[i + 1]; k++)
-      r -= (long double)in.a.values[k] * whole[in.a.columns[k]];
-    squares[0] += r * r;
+      r -= (long double complex)in.complex_a[k] * whole[in.a.columns[k]];
+    squares[0] += creall(r * conjl(r));
     squares[1] += (long double)in.b[i] * in.b[i];
   }
   MPI_Allreduce(MPI_IN_PLACE, squares, 2, MPI_LONG_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
@@ -201,7 +258,7 @@ static int is_solution(const double *x) {
 // What went wrong, if anything did.
 static const char *run_case(auxmax_solver *solver, int is_clean, long *counts) {
   static char before[sizeof in];
-  double x[ROOM] = {0};
+  double complex x[ROOM] = {0};
   draw_input(is_clean ? 0 : 1 + (int)below(2));
   memcpy(before, &in, sizeof in);
   REQUIRE(draw_options(solver, is_clean) == AUXMAX_OK);
