@@ -28,7 +28,7 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     }
     let json = json!({
         "status": if problems.is_empty() { "solvable" } else { "not solvable" },
-        "complex": prepared.is_complex,
+        "complex": prepared.has_complex_matrix,
         "problems": Vec::from_iter(problems.iter().map(json::error)),
         "setup": json::report(report),
     });

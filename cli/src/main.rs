@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod console;
 mod gallery;
+mod hand_over;
 mod inputs;
 mod json;
 mod launch;

@@ -4,11 +4,12 @@ use std::path::Path;
 use std::time::Instant;
 
 use auxmax::internal::Options;
-use auxmax::io::{self, DenseRows, SparseRows};
-use auxmax::{Comm, Error, Report, Result, Rows, Solver};
+use auxmax::io::{self, DenseRows};
+use auxmax::{Comm, Error, Report, Result, Solver};
 use clap::ArgMatches;
 
 use crate::console::Console;
+use crate::hand_over::hand_over;
 use crate::inputs::{Input, Sources};
 use crate::partition::{self, Migration};
 use crate::system::{Owned, System};
@@ -18,7 +19,7 @@ pub struct Prepared {
     pub solver: Solver,
     pub options: Options,
     pub report: Report,
-    pub is_complex: bool,
+    pub has_complex_matrix: bool,
     /// The right-hand sides and the guess, divided as the solver's rows are.
     pub rhs: Option<DenseRows>,
     pub guess: Option<DenseRows>,
@@ -54,15 +55,15 @@ pub fn prepare(
     console.progress("setting up");
     let rhs = vectors(&mut system, Input::Rhs, Input::RhsImaginary)?;
     let guess = vectors(&mut system, Input::Guess, Input::GuessImaginary)?;
-    let is_complex =
-        system.has_complex_matrix() || rhs.iter().chain(&guess).any(|v| v.imaginary.is_some());
-    let report = hand_over(system, &mut solver).and_then(|()| solver.setup().cloned());
+    let has_complex_matrix = system.has_complex_matrix();
+    let report =
+        hand_over(system, has_complex_matrix, &mut solver).and_then(|()| solver.setup().cloned());
     let report = report.map_err(|error| with_numbering(error, migration.is_some()))?;
     Ok(Prepared {
         solver,
         options,
         report,
-        is_complex,
+        has_complex_matrix,
         rhs,
         guess,
         file_rows,
@@ -165,72 +166,4 @@ fn vectors(system: &mut System, whole: Input, part: Input) -> Result<Option<Dens
         })),
         (vectors, _) => Ok(vectors),
     }
-}
-
-/// A matrix with its row starts as wide as its columns, which is how the solver takes it.
-struct Csr {
-    matrix: SparseRows,
-    starts: Vec<u64>,
-}
-
-impl Csr {
-    fn rows<'a, T>(&'a self, values: &'a [T]) -> Rows<'a, u64, T> {
-        Rows::new(
-            self.matrix.rows.start,
-            &self.starts,
-            &self.matrix.columns,
-            values,
-        )
-    }
-
-    fn real(&self) -> Rows<'_, u64> {
-        self.rows(&self.matrix.real)
-    }
-}
-
-/// Gives the solver its input, and frees each part as soon as the solver has its copy.
-fn hand_over(mut system: System, solver: &mut Solver) -> Result<()> {
-    let mut take = |input| -> Vec<Csr> {
-        let matrices = system
-            .matrices
-            .remove(&input)
-            .unwrap_or_default()
-            .into_iter();
-        matrices
-            .map(|matrix| Csr {
-                starts: matrix.starts.iter().map(|&k| k as u64).collect(),
-                matrix,
-            })
-            .collect()
-    };
-    let nodes = system.nodes.rows;
-    solver.set_matrix(take(Input::Matrix)[0].real())?;
-    for gradient in take(Input::Gradient) {
-        solver.set_gradient(gradient.real(), nodes.clone())?;
-    }
-    let poisson = [Input::AlphaPoisson, Input::BetaPoisson].map(&mut take);
-    if let Some(alpha) = poisson[0].first() {
-        solver.set_alpha_poisson(alpha.real())?;
-    }
-    if let Some(beta) = poisson[1].first() {
-        solver.set_beta_poisson(beta.real())?;
-    }
-
-    match &take(Input::Interpolation)[..] {
-        [] => {}
-        [whole] => {
-            let dimension = whole.matrix.global_columns / system.nodes.total;
-            let columns = dimension * nodes.start..dimension * nodes.end;
-            solver.set_interpolation(dimension as usize, whole.real(), columns)?;
-        }
-        parts => solver
-            .set_interpolation_components(&Vec::from_iter(parts.iter().map(Csr::real)), nodes)?,
-    }
-    if let Some(table) = system.tables.get(&Input::Coordinates) {
-        solver.set_coordinates(table.width, &table.real)?;
-    }
-    if let Some(table) = system.tables.get(&Input::ConstantFields) {
-        solver.set_constant_fields(table.width, &table.real)?;
-    }
-    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use auxmax::io::DenseRows;
-use auxmax::{Comm, Convergence, Result};
+use auxmax::{Comm, Complex64, Convergence, Result, Solver};
 use clap::ArgMatches;
 use serde_json::{Value, json};
 
@@ -88,7 +88,7 @@ pub fn solve(
         })?;
     }
     let json = json!({
-        "complex": prepared.is_complex,
+        "complex": x.imaginary.is_some(),
         "tolerance": tolerance,
         "reading_seconds": prepared.reading_seconds,
         "setup": json::report(&prepared.report),
@@ -101,39 +101,82 @@ pub fn solve(
     })
 }
 
-/// Falling short of the tolerance is a result here, not an error.
 fn iterate(prepared: &mut Prepared) -> Result<(DenseRows, Vec<Convergence>)> {
     let b = prepared.rhs.take().expect("a right-hand side was required");
-    let guess = prepared.guess.take();
-    if let Some(guess) = guess.as_ref().filter(|guess| guess.width != b.width) {
+    let mut x = prepared.guess.take().unwrap_or_else(|| DenseRows {
+        width: b.width,
+        real: vec![0.0; b.real.len()],
+        imaginary: None,
+    });
+    if x.width != b.width {
         return Err(mistake(format!(
             "there are {} guesses for {} right-hand sides",
-            guess.width, b.width
+            x.width, b.width
         )));
     }
-    let (solver, width) = (&mut prepared.solver, b.width);
-    let rows = b.real.len() / width;
-    let mut x = guess.map_or(vec![0.0; b.real.len()], |guess| {
-        transposed(&guess.real, width)
+    let is_complex = prepared.has_complex_matrix || b.imaginary.is_some();
+    x.imaginary = is_complex.then(|| {
+        x.imaginary
+            .take()
+            .unwrap_or_else(|| vec![0.0; b.real.len()])
     });
-    match solver
-        .solve_many(width, &transposed(&b.real, width), &mut x)
-        .map(drop)
-    {
+    let results = match prepared.has_complex_matrix {
+        true => solve_complex(&mut prepared.solver, &b, &mut x)?,
+        false => solve_real(&mut prepared.solver, &b, &mut x)?,
+    };
+    Ok((x, results))
+}
+
+/// With a real matrix, the imaginary parts of `b` are further right-hand sides.
+fn solve_real(solver: &mut Solver, b: &DenseRows, x: &mut DenseRows) -> Result<Vec<Convergence>> {
+    let (width, rows) = (b.width, b.real.len() / b.width);
+    let columns = |table: &DenseRows| -> Vec<f64> {
+        let parts = std::iter::once(&table.real).chain(&table.imaginary);
+        parts.flat_map(|part| transposed(part, width)).collect()
+    };
+    let mut solutions = columns(x);
+    let count = width * (1 + usize::from(b.imaginary.is_some()));
+    let solved = solver
+        .solve_many(count, &columns(b), &mut solutions)
+        .map(drop);
+    let (real, imaginary) = solutions.split_at(width * rows);
+    x.real = transposed(real, rows);
+    x.imaginary = b.imaginary.as_ref().map(|_| transposed(imaginary, rows));
+    results(solver, solved)
+}
+
+fn solve_complex(
+    solver: &mut Solver,
+    b: &DenseRows,
+    x: &mut DenseRows,
+) -> Result<Vec<Convergence>> {
+    let mut all = Vec::new();
+    for column in 0..b.width {
+        let places = (column..b.real.len()).step_by(b.width);
+        let of = |table: &DenseRows| -> Vec<Complex64> {
+            places.clone().map(|k| table.value(k)).collect()
+        };
+        let mut solution = of(x);
+        let solved = solver.solve_complex(&of(b), &mut solution).map(drop);
+        all.extend(results(solver, solved)?);
+        let imaginary = x.imaginary.as_mut().expect("it was made complex");
+        for (k, value) in places.zip(solution) {
+            (x.real[k], imaginary[k]) = (value.re, value.im);
+        }
+    }
+    Ok(all)
+}
+
+/// Falling short of the tolerance is a result here, not an error.
+fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
+    match solved {
         Err(error) if solver.results().is_empty() => Err(error),
-        _ => Ok((
-            DenseRows {
-                width,
-                real: transposed(&x, rows),
-                imaginary: None,
-            },
-            solver.results().to_vec(),
-        )),
+        _ => Ok(solver.results().to_vec()),
     }
 }
 
 /// The columns, one after another, of a table of the given width.
-pub fn transposed<T: Copy>(table: &[T], width: usize) -> Vec<T> {
+fn transposed(table: &[f64], width: usize) -> Vec<f64> {
     (0..width)
         .flat_map(|k| table.iter().skip(k).step_by(width))
         .copied()

@@ -40,7 +40,10 @@ const ORTHOGONAL: f64 = 1e-2;
 pub struct Dump {
     comm: Comm,
     folder: PathBuf,
+    /// Which of the program's setups this is, from 1.
+    number: usize,
     first_row: u64,
+    is_complex: bool,
     options: Options,
     stage: Stage,
 }
@@ -64,12 +67,14 @@ impl Dump {
         let Some(root) = &options.dump else {
             return Ok(None);
         };
-        let number = comm.total(if comm.rank() == 0 {
-            count_setup(root)
-        } else {
-            0
-        });
-        if number > options.dump_limit as u64 {
+        let next = || {
+            with_count(root, |count| {
+                *count += 1;
+                *count
+            })
+        };
+        let number = comm.total(if comm.rank() == 0 { next() } else { 0 }) as usize;
+        if number > options.dump_limit {
             return Ok(None);
         }
         let dump = Self {
@@ -79,7 +84,11 @@ impl Dump {
             } else {
                 root.join(number.to_string())
             },
+            number,
             first_row: problem.matrix.rows.start,
+            is_complex: problem
+                .harmonic
+                .is_some_and(|system| system.imaginary.is_some()),
             options: options.clone(),
             stage: Stage::AwaitingRhs,
         };
@@ -100,9 +109,9 @@ impl Dump {
             self.adopt(method, control);
         }
         self.options.initial_guess = self.comm.any(guess.iter().any(|&x| x != 0.0));
-        warn(self.write_vectors("rhs", method, b));
+        warn(self.write_vectors("rhs", method.width(), b));
         if self.options.initial_guess {
-            warn(self.write_vectors("guess", method, guess));
+            warn(self.write_vectors("guess", method.width(), guess));
         }
         warn(self.write_options());
     }
@@ -116,7 +125,7 @@ impl Dump {
             Stage::Complete => return,
             Stage::AwaitingRhs if dot(r) == 0.0 => return,
             Stage::AwaitingRhs => {
-                warn(self.write_vector("rhs", self.first_row, r));
+                warn(self.write_vectors("rhs", 1, r));
                 (dot(r).sqrt(), 0, 1.0)
             }
             Stage::Watching {
@@ -199,8 +208,18 @@ impl Dump {
     }
 
     fn write_system(&self, problem: &Problem<'_>) -> io::Result<()> {
+        let harmonic = problem.harmonic;
+        let has_companion = harmonic.is_some_and(|system| system.made.is_none());
         let matrices = [
-            ("matrix", Some(problem.matrix)),
+            (
+                "matrix",
+                Some(harmonic.map_or(problem.matrix, |system| system.real)),
+            ),
+            (
+                "matrix-imaginary",
+                harmonic.and_then(|system| system.imaginary),
+            ),
+            ("companion", has_companion.then_some(problem.matrix)),
             ("gradient", problem.gradient),
             ("alpha-poisson", problem.alpha_poisson),
             ("beta-poisson", problem.beta_poisson),
@@ -269,9 +288,10 @@ impl Dump {
         )
     }
 
-    /// Writes each of the interleaved vectors that `method` solves for.
-    fn write_vectors(&self, name: &str, method: &Method, lanes: &[f64]) -> io::Result<()> {
-        let names = match method.width() {
+    /// Writes each of `width` interleaved vectors, or the two parts of a complex one.
+    fn write_vectors(&self, name: &str, width: usize, lanes: &[f64]) -> io::Result<()> {
+        let names = match width {
+            _ if self.is_complex => vec![name.to_owned(), format!("{name}-imaginary")],
             1 => vec![name.to_owned()],
             width => (1..=width)
                 .map(|number| format!("{name}-{number}"))
@@ -300,15 +320,24 @@ impl Dump {
     }
 }
 
-/// Counts one more of this process's setups that were to be dumped to `root`.
-fn count_setup(root: &Path) -> usize {
+/// A setup that was never used leaves its folder to the next one.
+impl Drop for Dump {
+    fn drop(&mut self) {
+        if let (Stage::AwaitingRhs, Some(root), 0) =
+            (&self.stage, &self.options.dump, self.comm.rank())
+        {
+            with_count(root, |count| *count -= usize::from(*count == self.number));
+        }
+    }
+}
+
+/// Lends the number of this process's setups that were to be dumped to `root`.
+fn with_count<R>(root: &Path, work: impl FnOnce(&mut usize) -> R) -> R {
     static SETUPS: Mutex<BTreeMap<PathBuf, usize>> = Mutex::new(BTreeMap::new());
     let mut setups = SETUPS
         .lock()
         .unwrap_or_else(|poisoned| poisoned.into_inner());
-    let count = setups.entry(root.to_owned()).or_default();
-    *count += 1;
-    *count
+    work(setups.entry(root.to_owned()).or_default())
 }
 
 /// A solve goes on although its dump has failed.

@@ -106,6 +106,7 @@ impl Engine {
             drop(self);
             return Self::setup(&comm, problem, options);
         }
+        drop(self.dump.take());
         self.dump = Dump::begin(&comm, problem, options)?;
         if comm.any(a.ghost_columns != self.layout.ghost_columns) {
             self.layout = Layout::new(

@@ -19,7 +19,8 @@ pub struct DenseRows {
 }
 
 impl DenseRows {
-    pub(super) fn value(&self, k: usize) -> Complex64 {
+    /// The value at a place in the arrays.
+    pub fn value(&self, k: usize) -> Complex64 {
         Complex64::new(self.real[k], self.imaginary.as_ref().map_or(0.0, |v| v[k]))
     }
 }

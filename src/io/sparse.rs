@@ -26,12 +26,15 @@ pub struct SparseRows {
 }
 
 impl SparseRows {
+    /// The global columns and the values of a row, counted from the first one held.
+    pub fn row(&self, i: usize) -> impl Iterator<Item = (u64, Complex64)> + '_ {
+        (self.starts[i]..self.starts[i + 1]).map(|k| (self.columns[k], self.value(k)))
+    }
+
     /// Every entry, as (global row, global column, value).
     pub fn entries(&self) -> impl Iterator<Item = (u64, u64, Complex64)> + '_ {
-        let rows = self.rows.clone().zip(self.starts.windows(2));
-        rows.flat_map(move |(row, ends)| {
-            (ends[0]..ends[1]).map(move |k| (row, self.columns[k], self.value(k)))
-        })
+        let rows = self.rows.clone().enumerate();
+        rows.flat_map(|(i, row)| self.row(i).map(move |(column, value)| (row, column, value)))
     }
 
     fn value(&self, k: usize) -> Complex64 {
