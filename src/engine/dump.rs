@@ -119,13 +119,13 @@ impl Dump {
     /// Records `z = B r` for a caller with its own Krylov method, which never shows its right-hand
     /// side or its tolerance. The first `r` is the right-hand side. For as long as the later ones
     /// are the residuals of CG, the tolerance is set just below the least of them.
-    pub fn application(&mut self, r: &[f64], z: &[f64]) {
+    pub fn application(&mut self, r: &[f64], z: &[f64], width: usize) {
         let dot = |x: &[f64]| self.comm.sum(r.iter().zip(x).map(|(r, x)| r * x).sum());
         let (rhs_norm, steps, least) = match &self.stage {
             Stage::Complete => return,
             Stage::AwaitingRhs if dot(r) == 0.0 => return,
             Stage::AwaitingRhs => {
-                warn(self.write_vectors("rhs", 1, r));
+                warn(self.write_vectors("rhs", width, r));
                 (dot(r).sqrt(), 0, 1.0)
             }
             Stage::Watching {

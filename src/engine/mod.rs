@@ -88,8 +88,8 @@ impl Engine {
         });
         self.hand_back(z, width);
         self.fixed.divide(r, z, width);
-        if let Some(dump) = self.dump.as_mut().filter(|_| width == 1) {
-            dump.application(r, z);
+        if let Some(dump) = &mut self.dump {
+            dump.application(r, z, width);
         }
     }
 
