@@ -115,14 +115,15 @@ fn the_picture_shows_the_exact_solution() {
     };
     let (points, cells, field) = (triples("position"), triples("connectivity"), triples("u"));
     assert_eq!(cells.len(), field.len());
+    let (mut error, mut size) = (0.0, 0.0);
     for (cell, u) in cells.iter().zip(field) {
         let centre = [0, 1, 2].map(|k| cell.iter().map(|&v| points[v as usize][k] / 3.0).sum());
         let exact = auxmax_gallery::SineField { dimension: 2 }.value(centre);
-        assert!(
-            (0..3).all(|k| (u[k] - exact[k]).abs() < 0.1),
-            "{u:?} at {centre:?}"
-        );
+        error = (0..3).map(|k| u[k] - exact[k]).fold(error, f64::hypot);
+        size = exact.into_iter().fold(size, f64::hypot);
     }
+    // The elements are of first order, and the mesh width is 1/32.
+    assert!(error < 0.1 * size, "{error} of {size}");
 }
 
 #[test]

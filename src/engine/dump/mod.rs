@@ -2,6 +2,8 @@
 //!
 //! Each rank writes its own rows as hypre's IJ files, named after the command's flags.
 
+mod residuals;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
@@ -15,6 +17,7 @@ use crate::maxwell::Geometry;
 use crate::options::{Krylov, Options};
 use crate::parallel::Matrix;
 use crate::{Comm, Result};
+use residuals::{Residuals, Step};
 
 const OPTIONS_FILE: &str = "options.txt";
 
@@ -32,10 +35,6 @@ const INPUTS: [&str; 10] = [
     "guess",
 ];
 
-/// Successive residuals of CG are orthogonal in the preconditioner's inner product. A cosine above
-/// this is from another method, or from the next solve.
-const ORTHOGONAL: f64 = 1e-2;
-
 /// A dump that has its system, and waits for the right-hand side. Its methods are collective.
 pub struct Dump {
     comm: Comm,
@@ -50,14 +49,8 @@ pub struct Dump {
 
 enum Stage {
     AwaitingRhs,
-    /// The caller runs a Krylov method of its own, and has been given `z` for its last `r`.
-    Watching {
-        rhs_norm: f64,
-        z: Vec<f64>,
-        r_dot_z: f64,
-        steps: usize,
-        least: f64,
-    },
+    /// The caller runs a Krylov method of its own.
+    Watching(Residuals),
     Complete,
 }
 
@@ -120,44 +113,21 @@ impl Dump {
     /// side or its tolerance. The first `r` is the right-hand side. For as long as the later ones
     /// are the residuals of CG, the tolerance is set just below the least of them.
     pub fn application(&mut self, r: &[f64], z: &[f64], width: usize) {
-        let dot = |x: &[f64]| self.comm.sum(r.iter().zip(x).map(|(r, x)| r * x).sum());
-        let (rhs_norm, steps, least) = match &self.stage {
-            Stage::Complete => return,
-            Stage::AwaitingRhs if dot(r) == 0.0 => return,
-            Stage::AwaitingRhs => {
+        match &mut self.stage {
+            Stage::AwaitingRhs if self.comm.any(r.iter().any(|&r| r != 0.0)) => {
                 warn(self.write_vectors("rhs", width, r));
-                (dot(r).sqrt(), 0, 1.0)
+                self.stage = Stage::Watching(Residuals::starting_with(&self.comm, r, z));
             }
-            Stage::Watching {
-                rhs_norm,
-                z: earlier,
-                r_dot_z,
-                steps,
-                least,
-            } => {
-                let cosine = dot(earlier) / r_dot_z.sqrt() / dot(z).sqrt();
-                if cosine.abs() < ORTHOGONAL {
-                    (*rhs_norm, steps + 1, least.min(dot(r).sqrt() / rhs_norm))
-                } else if *steps == 0 {
-                    // hypre's CG applies the preconditioner to b before it begins.
-                    (*rhs_norm, 1, *least)
-                } else {
-                    self.stage = Stage::Complete;
-                    return;
+            Stage::Watching(residuals) => match residuals.follow(&self.comm, r, z) {
+                Step::Restarted => {}
+                Step::Reached(least) => {
+                    self.options.tolerance =
+                        format!("{:.1e}", 0.9 * least).parse().unwrap_or(least);
+                    warn(self.write_options());
                 }
-            }
-        };
-        let (z, r_dot_z) = (z.to_vec(), dot(z));
-        self.stage = Stage::Watching {
-            rhs_norm,
-            z,
-            r_dot_z,
-            steps,
-            least,
-        };
-        if steps > 1 {
-            self.options.tolerance = format!("{:.1e}", 0.9 * least).parse().unwrap_or(least);
-            warn(self.write_options());
+                Step::Unrelated => self.stage = Stage::Complete,
+            },
+            Stage::AwaitingRhs | Stage::Complete => {}
         }
     }
 
