@@ -122,7 +122,20 @@ fn system(inputs: &[Input]) -> Vec<Arg> {
         .help("A folder from the dump option or from `auxmax gallery`. Flags replace its files");
     let file = |input: &Input| {
         let about = input.description();
-        let arg = path(about.name, "FILE", about.help).help_heading("System");
+        let is_usual = matches!(
+            input,
+            Input::Matrix
+                | Input::Gradient
+                | Input::Coordinates
+                | Input::ConstantFields
+                | Input::Interpolation
+                | Input::Rhs
+        );
+        let arg = path(about.name, "FILE", about.help).help_heading(if is_usual {
+            "System"
+        } else {
+            "Rarer inputs"
+        });
         match about.most_files {
             1 => arg,
             _ if about.form == Form::Vectors => arg.action(ArgAction::Append),

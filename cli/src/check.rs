@@ -13,7 +13,7 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     let sources = comm.agree(Sources::from_arguments(arguments))?;
     let prepared = prepare(comm, console, arguments, &sources)?;
     let report = &prepared.report;
-    let mut lines = findings(report);
+    let mut lines = findings(&prepared.summary, report);
 
     let obstacle = report.obstacle.clone();
     let problems =
@@ -40,7 +40,7 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     })
 }
 
-fn findings(report: &Report) -> Vec<String> {
+fn findings(summary: &str, report: &Report) -> Vec<String> {
     let among_nodes = |count: u64, remedy: &str| match count {
         0 => "none".to_owned(),
         _ => format!("around {count} of {} nodes; {remedy}", report.nodes),
@@ -49,10 +49,7 @@ fn findings(report: &Report) -> Vec<String> {
         0 => "none; the boundary is natural, or its edges were removed".to_owned(),
         rows => format!("{rows}, which are solved apart from the others"),
     };
-    let mut findings = vec![
-        ("unknowns", report.unknowns.to_string()),
-        ("boundary rows", boundary),
-    ];
+    let mut findings = vec![("system", summary.to_owned()), ("boundary rows", boundary)];
     if report.nodes > 0 {
         findings.extend([
             (

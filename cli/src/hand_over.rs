@@ -1,9 +1,10 @@
 //! Giving a system to the solver.
 
-use auxmax::io::SparseRows;
+use auxmax::io::{SparseRows, even_share};
 use auxmax::{Complex64, Result, Rows, Solver};
 
 use crate::inputs::Input;
+use crate::mistake;
 use crate::system::System;
 
 /// A matrix with its row starts as wide as its columns, which is how the solver takes it.
@@ -52,8 +53,29 @@ pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> R
     for gradient in take(Input::Gradient) {
         solver.set_gradient(gradient.real(), nodes.clone())?;
     }
-    let poisson = [Input::AlphaPoisson, Input::BetaPoisson].map(&mut take);
-    solver.set_poisson_matrices(poisson.each_ref().map(|given| given.first().map(Csr::real)))?;
+    for alpha in take(Input::AlphaPoisson) {
+        solver.set_alpha_poisson(alpha.real())?;
+    }
+    for beta in take(Input::BetaPoisson) {
+        solver.set_beta_poisson(beta.real())?;
+    }
+    for mass in take(Input::Mass) {
+        solver.set_masses(mass.real(), &system.tables[&Input::LumpedMass].real)?;
+    }
+    let (rank, ranks) = (solver.comm().rank(), solver.comm().size());
+    for (level, prolongation) in take(Input::Prolongation).into_iter().enumerate() {
+        let coarse_nodes = even_share(prolongation.matrix.global_columns, rank, ranks);
+        solver.set_prolongation(level, prolongation.real(), coarse_nodes)?;
+    }
+    match system.lists.get(&Input::Grid).map(Vec::as_slice) {
+        None => {}
+        Some([x, y]) => solver.set_grid(x, y)?,
+        Some(_) => {
+            return Err(mistake(
+                "--grid takes two files, of the x and of the y lines",
+            ));
+        }
+    }
 
     match &take(Input::Interpolation)[..] {
         [] => {}

@@ -16,6 +16,8 @@ pub enum Space {
     Nodes,
     /// The components of each node in turn.
     NodalFields,
+    /// The nodes of a coarser mesh, which are the rows of the next file.
+    CoarseNodes,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub enum Form {
     Components(Space),
     /// A table with a row for each edge and a column for each right-hand side.
     Vectors,
+    /// A few numbers that every rank has.
+    List,
 }
 
 pub struct Description {
@@ -65,6 +69,10 @@ inputs! {
     Interpolation: "interpolation", Form::Matrix(Edges, NodalFields), 3, "In place of coordinates: Pi as one matrix, or one for each axis";
     AlphaPoisson: "alpha-poisson", Form::Matrix(Nodes, Nodes), 1, "A nodal matrix to use for the vector fields, as in hypre";
     BetaPoisson: "beta-poisson", Form::Matrix(Nodes, Nodes), 1, "A nodal matrix to use for the gradients, as in hypre";
+    Mass: "mass", Form::Matrix(Edges, Edges), 1, "For method=muenger: the edge mass matrix";
+    LumpedMass: "lumped-mass", Components(Nodes), 1, "For method=muenger: the lumped mass of each node";
+    Prolongation: "prolongation", Form::Matrix(Nodes, CoarseNodes), 32, "For geometric multigrid: the nodal prolongations, that into the finest mesh first";
+    Grid: "grid", List, 2, "For Jones and Lee's methods: a list of the grid's x lines, and one of its y lines";
     Rhs: "rhs", Vectors, 256, "The right-hand side b; further columns or files are further ones";
     RhsImaginary: "rhs-imaginary", Vectors, 256, "The imaginary part of b, if it has a real file of its own";
     Guess: "guess", Vectors, 256, "The vector to start from, shaped as b";
@@ -79,13 +87,17 @@ impl Input {
         self.description().name
     }
 
-    /// The input that this one is of no use without.
-    fn needs(self) -> Option<Self> {
-        match (self, self.description().form) {
-            (Self::RhsImaginary | Self::Guess, _) => Some(Self::Rhs),
-            (Self::GuessImaginary, _) => Some(Self::Guess),
-            (Self::Gradient, _) | (_, Form::Vectors | Form::Matrix(_, Space::Edges)) => None,
-            _ => Some(Self::Gradient),
+    /// The inputs that this one is of no use without.
+    fn needs(self) -> &'static [Self] {
+        match self {
+            Self::Matrix | Self::MatrixImaginary | Self::Companion | Self::Gradient | Self::Rhs => {
+                &[]
+            }
+            Self::RhsImaginary | Self::Guess => &[Self::Rhs],
+            Self::GuessImaginary => &[Self::Guess],
+            Self::Mass => &[Self::LumpedMass],
+            Self::LumpedMass => &[Self::Mass, Self::Gradient],
+            _ => &[Self::Gradient],
         }
     }
 
@@ -218,7 +230,8 @@ impl Sources {
             }
             input
                 .needs()
-                .map_or(Ok(()), |needed| self.require(needed))?;
+                .iter()
+                .try_for_each(|&needed| self.require(needed))?;
         }
         if Input::GEOMETRY
             .iter()

@@ -26,6 +26,8 @@ pub struct Prepared {
     /// This rank's edges in the numbering of the files, and how they became the solver's.
     pub file_rows: Owned,
     pub migration: Option<Migration>,
+    /// What was read, in words.
+    pub summary: String,
     pub reading_seconds: f64,
 }
 
@@ -55,6 +57,7 @@ pub fn prepare(
     console.progress("setting up");
     let rhs = vectors(&mut system, Input::Rhs, Input::RhsImaginary)?;
     let guess = vectors(&mut system, Input::Guess, Input::GuessImaginary)?;
+    let summary = system.summary();
     let has_complex_matrix = system.has_complex_matrix();
     let report =
         hand_over(system, has_complex_matrix, &mut solver).and_then(|()| solver.setup().cloned());
@@ -68,6 +71,7 @@ pub fn prepare(
         guess,
         file_rows,
         migration,
+        summary,
         reading_seconds,
     })
 }

@@ -49,8 +49,8 @@ pub fn solve(
     )?;
     let mut prepared = prepare(comm, console, arguments, sources)?;
     console.say(format_args!(
-        "read the system in {:.3} s\n{}",
-        prepared.reading_seconds, prepared.report
+        "read {} in {:.3} s\n{}",
+        prepared.summary, prepared.reading_seconds, prepared.report
     ));
 
     let (screen, prints_all) = (*console, prepared.options.print > 1);

@@ -23,6 +23,7 @@ pub struct System {
     pub nodes: Owned,
     pub matrices: BTreeMap<Input, Vec<SparseRows>>,
     pub tables: BTreeMap<Input, DenseRows>,
+    pub lists: BTreeMap<Input, Vec<Vec<f64>>>,
 }
 
 /// The edges and the nodes of a rank, where they are not simply an even share.
@@ -46,6 +47,9 @@ impl System {
                 console.progress(format_args!("reading {}", path.display()));
                 let read =
                     check_shareable(comm, path).and_then(|()| match input.description().form {
+                        Form::List => io::read_list(path)
+                            .map(|list| system.lists.entry(input).or_default().push(list)),
+                        Form::Matrix(_, Space::CoarseNodes) => system.read_prolongation(comm, path),
                         Form::Matrix(rows, columns) => {
                             system.read_matrix(input, path, [rows, columns], paths.len(), &share)
                         }
@@ -67,6 +71,23 @@ impl System {
 
     pub fn matrix(&self, input: Input) -> Option<&SparseRows> {
         self.matrices.get(&input)?.first()
+    }
+
+    /// The sizes, by which a user can tell that the files were understood.
+    pub fn summary(&self) -> String {
+        let field = if self.has_complex_matrix() {
+            "complex"
+        } else {
+            "real"
+        };
+        let mut words = format!("a {field} matrix of {} rows", self.edges.total);
+        if self.nodes.total > 0 {
+            words += &format!(" and {} nodes", self.nodes.total);
+        }
+        if let Some(coordinates) = self.tables.get(&Input::Coordinates) {
+            words += &format!(" in {}D", coordinates.width);
+        }
+        words
     }
 
     pub fn has_complex_matrix(&self) -> bool {
@@ -93,7 +114,7 @@ impl System {
     fn space(&self, space: Space) -> (&Owned, &'static str) {
         match space {
             Space::Edges => (&self.edges, "row of the matrix"),
-            Space::Nodes | Space::NodalFields => (&self.nodes, "column of the gradient"),
+            _ => (&self.nodes, "column of the gradient"),
         }
     }
 
@@ -159,6 +180,26 @@ impl System {
             keep_real(&mut matrix.imaginary, input, path)?;
         }
         self.matrices.entry(input).or_default().push(matrix);
+        Ok(())
+    }
+
+    /// The coarser meshes are shared evenly.
+    fn read_prolongation(&mut self, comm: &Comm, path: &Path) -> io::Result<()> {
+        let chain = self.matrices.entry(Input::Prolongation).or_default();
+        let (total, rows) = match chain.last().map(|finer| finer.global_columns) {
+            Some(total) => (total, io::even_share(total, comm.rank(), comm.size())),
+            None => (self.nodes.total, self.nodes.rows.clone()),
+        };
+        let mut matrix = io::read_sparse(path, &|_| rows.clone())?;
+        if matrix.global_rows != total {
+            let cause = format!(
+                "it has {} rows, and its finer mesh has {total} nodes",
+                matrix.global_rows
+            );
+            return Err(io::Error::new(path, cause));
+        }
+        keep_real(&mut matrix.imaginary, Input::Prolongation, path)?;
+        chain.push(matrix);
         Ok(())
     }
 

@@ -88,7 +88,7 @@ impl Expected {
 /// Reads some rows of a table in any of the formats. One saved on its side is turned upright.
 pub fn read_dense(path: &Path, expected: &Expected) -> Result<DenseRows> {
     let file = match detect::open(path, Some(expected.global_rows))? {
-        Format::Table(text, heading) => return table::read(text, &heading, expected),
+        Format::Table(text, preamble) => return table::read(text, &preamble, expected),
         Format::Declared(file) => file,
     };
     let mut sink = DenseSink {

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use super::hypre::FileSet;
 use super::sink::Sink;
 use super::source::Source;
-use super::text::Text;
+use super::text::{Preamble, Text};
 use super::{Result, market, number, petsc};
 
 pub(super) enum Format {
     /// A file whose header declares its shape.
     Declared(Declared),
-    /// Bare rows of numbers, open at the first, and the line above it.
-    Table(Text, String),
+    /// Bare rows of numbers, open at the first, and what stands above it.
+    Table(Text, Preamble),
 }
 
 pub(super) enum Declared {
@@ -65,7 +65,7 @@ pub(super) fn open(path: &Path, rows: Option<u64>) -> Result<Format> {
     if rereadable && is_ij_header(&text, rows) {
         return declared(Declared::Hypre(FileSet::lone(path)));
     }
-    Ok(Format::Table(text, preamble.heading))
+    Ok(Format::Table(text, preamble))
 }
 
 /// The files that reading `path` opens: several, if it names a set of hypre's.

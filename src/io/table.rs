@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::dense::{DenseRows, Expected, Meaning};
 use super::number::{self, quoted};
-use super::text::{Text, is_comment};
+use super::text::{Preamble, Text, is_comment};
 use super::{Error, Result};
 
 /// What stands between two cells.
@@ -66,6 +66,8 @@ struct Scan {
     width: usize,
     /// Empty cells before the first number of each line, as left by a spreadsheet's margin.
     margin: usize,
+    /// The columns that hold words, which are passed over.
+    labels: Vec<usize>,
     lines: u64,
     /// Some cell is a complex number.
     complex: bool,
@@ -88,6 +90,7 @@ impl Scan {
                 .cells(first_line)
                 .take_while(|c| c.is_empty())
                 .count(),
+            labels: Vec::new(),
             lines: 0,
             complex: false,
             first_is_whole: true,
@@ -100,7 +103,17 @@ impl Scan {
         self.row.clear();
         let mut gap = None;
         for (column, cell) in self.separator.cells(line).enumerate() {
-            if cell.is_empty() {
+            let is_label = self.labels.contains(&column);
+            if self.lines == 0 && is_word(cell) {
+                self.labels.push(column);
+            } else if is_label && (cell.is_empty() || is_word(cell)) {
+                continue;
+            } else if is_label {
+                return Err(format!(
+                    "column {} has a number here, but a word in the first row",
+                    column + 1
+                ));
+            } else if cell.is_empty() {
                 gap = gap.or((column >= self.margin).then_some(column + 1));
             } else if let Some(gap) = gap {
                 return Err(format!("column {gap} is empty"));
@@ -138,6 +151,28 @@ impl Scan {
         Ok(())
     }
 
+    /// The names of the columns of numbers, if the heading, comment or not, has one for each.
+    fn names(&self, heading: &str) -> Vec<String> {
+        let line = heading.trim_start_matches(['#', '%', '!', ' ']).as_bytes();
+        let separators = [b';', b'|', b',', b'\t'].map(Separator::Byte);
+        for separator in separators.into_iter().chain([Separator::Blanks]) {
+            let cells = separator
+                .cells(line)
+                .enumerate()
+                .filter(|(k, _)| !self.labels.contains(k));
+            let mut names: Vec<String> = cells
+                .map(|(_, cell)| String::from_utf8_lossy(cell).into())
+                .collect();
+            if names.len() > self.width {
+                names.retain(|name| !name.is_empty());
+            }
+            if names.len() == self.width && !line.is_empty() {
+                return names;
+            }
+        }
+        Vec::new()
+    }
+
     fn value(&mut self, cell: &[u8]) -> std::result::Result<Complex64, String> {
         let real = number::real(cell).or_else(|| number::with_decimal_comma(cell));
         self.complex |= real.is_none();
@@ -148,8 +183,8 @@ impl Scan {
     }
 }
 
-/// Reads a table that is open at its first line of numbers, below `heading`.
-pub(super) fn read(mut text: Text, heading: &str, expected: &Expected) -> Result<DenseRows> {
+/// Reads a table that is open at its first line of numbers, below `preamble`.
+pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> Result<DenseRows> {
     // pandas heads unnamed columns with their numbers, above an index without a name.
     let first_line = Separator::Byte(b',').cells(text.line());
     let is_label = |(k, cell): (usize, &[u8])| match k {
@@ -179,28 +214,26 @@ pub(super) fn read(mut text: Text, heading: &str, expected: &Expected) -> Result
         }
     };
 
+    if let Some(line) = preamble
+        .title_line
+        .filter(|_| scan.lines + 1 == expected.global_rows)
+    {
+        let cause = format!(
+            "{}; this line is not numbers, and was taken for a heading",
+            expected.misfit(scan.lines)
+        );
+        return Err(Error::at(text.path(), line, cause));
+    }
     let table = match on_its_side {
         true => turned(&scan, &values, expected),
-        false => upright(&scan, &values, &names(heading, scan.width), expected),
+        false => upright(&scan, &values, &scan.names(&preamble.heading), expected),
     };
     table.map_err(|cause| Error::new(text.path(), cause))
 }
 
-/// The names of the columns, if the heading has one for each. A comment mark may precede them.
-fn names(heading: &str, width: usize) -> Vec<String> {
-    let line = heading.trim_start_matches(['#', '%', '!', ' ']).as_bytes();
-    let separators = [b';', b'|', b',', b'\t'].map(Separator::Byte);
-    for separator in separators.into_iter().chain([Separator::Blanks]) {
-        let name = |cell: &[u8]| String::from_utf8_lossy(cell).into_owned();
-        let mut names: Vec<String> = separator.cells(line).map(name).collect();
-        if names.len() > width {
-            names.retain(|name| !name.is_empty());
-        }
-        if names.len() == width && !line.is_empty() {
-            return names;
-        }
-    }
-    Vec::new()
+/// Whether a cell is text, and no number at all, not even `nan`.
+fn is_word(cell: &[u8]) -> bool {
+    cell.first().is_some_and(u8::is_ascii_alphabetic) && number::real(cell).is_none()
 }
 
 /// Whether a name such as `node id`, `Re(b)` or `b_imag` has one of `words` in it.

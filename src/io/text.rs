@@ -34,6 +34,8 @@ pub(super) struct Preamble {
     pub banner: Option<(String, u64)>,
     /// The last line, in lower case: it may name the columns.
     pub heading: String,
+    /// The number of the last line that was passed over although it is no comment.
+    pub title_line: Option<u64>,
 }
 
 impl Text {
@@ -75,6 +77,9 @@ impl Text {
                 return Ok(preamble);
             }
             preamble.heading = String::from_utf8_lossy(line).to_lowercase();
+            if !is_comment(line) {
+                preamble.title_line = Some(self.number);
+            }
             let words = preamble.heading.trim_start_matches(['%', ' ']);
             if line[0] == b'%' && words.starts_with("matrixmarket") && preamble.banner.is_none() {
                 preamble.banner = Some((words.to_owned(), self.number));
@@ -223,17 +228,16 @@ fn is_blank(line: &[u8]) -> bool {
         .all(|c| matches!(c, b' ' | b'\t' | b',' | b';' | b'|' | b'"' | 0x1a))
 }
 
-/// Tells data, even with a damaged field, from a title, even with a number in it.
+/// Tells data, even with a damaged field or a label, from a title, even with a number in it.
 fn is_mostly_numbers(line: &[u8]) -> bool {
     let words = line
         .split(|c| b" \t,;|\"'()".contains(c))
         .filter(|word| !word.is_empty())
         .take_while(|word| !is_comment(word));
-    let vote = |word| match number::real(word).is_some() || number::complex(word).is_some() {
-        true => 1,
-        false => -1,
-    };
-    words.map(vote).sum::<i64>() > 0
+    let is_number = |word| number::real(word).is_some() || number::complex(word).is_some();
+    let lead: i64 = words.map(|word| if is_number(word) { 1 } else { -1 }).sum();
+    let has_cells = line.iter().any(|c| b"\t,;|".contains(c));
+    lead > 0 || lead == 0 && has_cells && matches!(line[0], b'0'..=b'9' | b'-' | b'+' | b'.')
 }
 
 /// The fields of a line that are still to be read. A comment ends them.

@@ -38,11 +38,15 @@ pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
         }
     };
     for (input, matrices) in &mut system.matrices {
-        if let Form::Matrix(rows, columns) = input.description().form {
-            for matrix in matrices {
-                of(columns).renumber_columns(matrix);
-                of(rows).move_matrix(matrix);
+        match input.description().form {
+            Form::Matrix(rows, Space::CoarseNodes) => of(rows).move_matrix(&mut matrices[0]),
+            Form::Matrix(rows, columns) => {
+                for matrix in matrices {
+                    of(columns).renumber_columns(matrix);
+                    of(rows).move_matrix(matrix);
+                }
             }
+            _ => {}
         }
     }
     for (input, table) in &mut system.tables {

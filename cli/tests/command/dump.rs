@@ -1,7 +1,7 @@
 //! Programs that dump their systems, and the replay.
 
 use auxmax::{Comm, Rows, Solver};
-use auxmax_gallery::{Grid, Problem, Shape, System};
+use auxmax_gallery::{Grid, Problem, Region, Shape, System};
 
 use super::*;
 
@@ -167,5 +167,60 @@ fn bisection_cuts_far_fewer_couplings_than_a_shuffled_file_does() {
             3 * bisected < shuffled,
             "{name}: {bisected} and {shuffled} bytes"
         );
+    }
+}
+
+/// Gives a solver what `method` needs beyond the system of `mesh`.
+fn set_extras(
+    solver: &mut Solver,
+    method: &str,
+    levels: &auxmax_gallery::Levels,
+    mesh: &auxmax_gallery::Mesh,
+) -> auxmax::Result<()> {
+    let lines = Vec::from_iter((0..=16).map(|k| f64::from(k) / 16.0));
+    match method {
+        "jones-lee-2" => solver.set_grid(&lines, &lines),
+        "muenger" => solver.set_masses(view(&rows(&mesh.edge_mass(|_| 1.0))), &mesh.lumped_mass()),
+        _ => {
+            for (level, p) in levels.prolongations.iter().rev().enumerate() {
+                solver.set_prolongation(level, view(&rows(p)), 0..p.shape.1 as u64)?;
+            }
+            solver.set_alpha_poisson(view(&rows(&mesh.nodal_matrix(|_| 1.0, |_| 1.0))))
+        }
+    }
+}
+
+#[test]
+fn the_inputs_of_the_papers_methods_are_dumped_and_partitioned() {
+    let levels = Region::Disk.levels(3);
+    let square = Grid::new(Shape::Quadrilateral, 16).mesh();
+    let cases = [
+        ("kolev-vassilevski-4", &levels.meshes[3], 1.0),
+        ("jones-lee-2", &square, 1.0),
+        ("muenger", &square, 0.0),
+    ];
+    for (method, mesh, beta) in cases {
+        let folder = Folder::new(method);
+        let system = Problem::new(mesh.clone()).beta(move |_| beta).whole();
+        let mut solver = solver(&Comm::serial(), &system, &folder);
+        solver.set_option("method", method).unwrap();
+        set_extras(&mut solver, method, &levels, mesh).unwrap();
+        solver.setup().unwrap();
+        let mut x = vec![0.0; system.unknowns()];
+        solver.solve(&system.rhs, &mut x).unwrap();
+        for &ranks in RANKS {
+            folder.json(ranks, "solve dump --output x.mtx", 0);
+            let error = folder
+                .vector("x.mtx")
+                .iter()
+                .zip(&x)
+                .map(|(y, x)| y.re - x)
+                .fold(0.0, f64::hypot);
+            let allowed = if ranks == 1 { 0.0 } else { 1e-3 };
+            assert!(
+                error <= allowed * x.iter().copied().fold(0.0, f64::hypot),
+                "{method} on {ranks}: {error}"
+            );
+        }
     }
 }

@@ -10,7 +10,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::Problem;
+use super::{Extras, Problem};
 use crate::io::{self, Output, hypre::ij};
 use crate::krylov::{Control, Method};
 use crate::maxwell::Geometry;
@@ -22,7 +22,7 @@ use residuals::{Residuals, Step};
 const OPTIONS_FILE: &str = "options.txt";
 
 /// How the names of a dump's other files begin.
-const INPUTS: [&str; 10] = [
+const INPUTS: [&str; 13] = [
     "matrix",
     "companion",
     "gradient",
@@ -31,6 +31,9 @@ const INPUTS: [&str; 10] = [
     "interpolation",
     "alpha-poisson",
     "beta-poisson",
+    "mass",
+    "lumped-mass",
+    "prolongation",
     "rhs",
     "guess",
 ];
@@ -160,7 +163,8 @@ impl Dump {
                 .trim_end_matches(|c: char| c.is_ascii_digit())
                 .trim_end_matches('-');
             let is_rank = rank.len() >= 5 && rank.bytes().all(|c| c.is_ascii_digit());
-            is_rank && INPUTS.contains(&stem.trim_end_matches("-imaginary")) || name == OPTIONS_FILE
+            is_rank && INPUTS.contains(&stem.trim_end_matches("-imaginary"))
+                || [OPTIONS_FILE, "grid-1.txt", "grid-2.txt"].contains(&name)
         };
         let clear = || {
             fs::create_dir_all(&self.folder)?;
@@ -193,6 +197,7 @@ impl Dump {
             ("gradient", problem.gradient),
             ("alpha-poisson", problem.alpha_poisson),
             ("beta-poisson", problem.beta_poisson),
+            ("mass", problem.extras.masses.map(|masses| masses.0)),
         ];
         for (name, matrix) in matrices {
             matrix.map_or(Ok(()), |matrix| self.write_matrix(name, matrix))?;
@@ -200,6 +205,7 @@ impl Dump {
         let (Some(gradient), Some(geometry)) = (problem.gradient, &problem.geometry) else {
             return Ok(());
         };
+        self.write_extras(&problem.extras, gradient.columns.start)?;
         (0..)
             .zip(1..=geometry.dimension())
             .try_for_each(|(k, number)| match geometry {
@@ -219,6 +225,26 @@ impl Dump {
                 Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
                 Geometry::Whole(..) => Ok(()),
             })
+    }
+
+    fn write_extras(&self, extras: &Extras<'_>, first_node: u64) -> io::Result<()> {
+        if let Some((_, lumped)) = extras.masses {
+            self.write_vector("lumped-mass", first_node, lumped)?;
+        }
+        for (number, prolongation) in (1..).zip(extras.prolongations) {
+            self.write_matrix(&format!("prolongation-{number}"), prolongation)?;
+        }
+        // Every rank has all the lines of a grid.
+        let axes = extras
+            .grid
+            .into_iter()
+            .flatten()
+            .filter(|_| self.comm.rank() == 0);
+        (1..).zip(axes).try_for_each(|(number, lines)| {
+            Output::whole(&self.folder.join(format!("grid-{number}.txt")), |out| {
+                lines.iter().try_for_each(|line| writeln!(out, "{line:e}"))
+            })
+        })
     }
 
     /// Repeated columns add up in a [`Matrix`] but replace each other in a file, so they are merged.

@@ -20,6 +20,7 @@ fn layouts_of_the_same_points() {
         ",x,y\n0,0,0.5\n1,1.5,0\n2,2,1\n3,3,-2.5\n4,7,1\n",
         ",0,1\n0,0,0.5\n1,1.5,0\n2,2,1\n3,3,-2.5\n4,7,1\n",
         "1 0 0.5\n2 1.5 0\n3 2 1\n4 3 -2.5\n5 7 1\n",
+        "x,part,y\n0,air,0.5\n1.5,,0\n2,soft iron,1\n3,air,-2.5\n7,air,1\n",
         "0 1.5 2 3 7\n0.5 0 1 -2.5 1\n",
         "%%MatrixMarket matrix array real general\n2 5\n0\n0.5\n1.5\n0\n2\n1\n3\n-2.5\n7\n1\n",
     ];
@@ -67,7 +68,14 @@ fn ambiguous_and_damaged_tables_say_why() {
             "this row has 1 columns",
         ),
         ("1,2,3\n4,,6\n", Components, Some(2), "column 2 is empty"),
-        ("1 two 3\n4 5 6\n", Components, Some(1), "`two` is not"),
+        (
+            "1 two 3\n4 5 6\n",
+            Components,
+            Some(2),
+            "a word in the first row",
+        ),
+        ("1 2 3\n4 five 6\n", Components, Some(2), "`five` is not"),
+        ("N/A\n0.5\n", Vectors, Some(1), "taken for a heading"),
         ("1\ninf\n", Vectors, Some(2), "`inf` is not a finite"),
         ("1\n2\n3\n4\n5\n6\n", Components, None, "x y x y"),
         ("2\n0.5\n0.5\n", Vectors, None, "a count or a heading"),

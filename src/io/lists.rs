@@ -1,4 +1,4 @@
-//! Files of `name=value` words, such as the options of a dump.
+//! Short files that every rank keeps whole: `name=value` words, and lists of numbers.
 
 use std::path::Path;
 
@@ -28,4 +28,19 @@ pub fn read_settings(
         }
     }
     Ok(settings)
+}
+
+/// Reads numbers that blanks or line ends separate.
+pub fn read_list(path: &Path) -> Result<Vec<f64>> {
+    let mut text = Text::open(path)?;
+    let mut numbers = Vec::new();
+    loop {
+        let mut fields = text.fields();
+        for _ in text.fields() {
+            numbers.push(fields.real("value")?);
+        }
+        if !text.next_line()? {
+            return Ok(numbers);
+        }
+    }
 }
