@@ -154,8 +154,16 @@ impl Norms {
         let target = control
             .tolerance
             .max(control.absolute_tolerance / reference);
+        // Prescribed values can make the free rows' right-hand side so much larger than `b` that
+        // its rounding, which no residual of those rows shows, is beyond the tolerance.
+        let rounding = f64::EPSILON * self.free / reference;
+        let is_swamped = self.free > self.whole && rounding > target;
+        if is_swamped {
+            outcome.residual = outcome.residual.max(rounding);
+        }
         outcome.stop = match outcome.stop {
             _ if !self.whole.is_finite() => Stop::NotFinite,
+            Stop::Converged if is_swamped => Stop::Stagnated,
             Stop::Converged | Stop::Stagnated | Stop::IterationLimit
                 if outcome.residual <= target =>
             {
