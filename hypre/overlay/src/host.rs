@@ -12,6 +12,8 @@ use mpi::ffi::MPI_Comm;
 
 use crate::layout::{BigInt, Int, Matrix, RELEASE, Vector};
 
+const REBUILD: &str = "build it with HYPRE_INCLUDE set to this hypre's headers";
+
 pub struct Host {
     /// A `dlopen` handle that is never closed.
     library: *mut c_void,
@@ -86,10 +88,16 @@ impl Host {
 
     /// Whether this hypre lays its objects out as the one whose headers we were built with.
     fn check(&self) -> Result<(), String> {
-        if self.address("hypre_ParVectorInRangeOf").is_none() {
-            return Err(
-                "hypre's functions are not visible (link a static one with -rdynamic)".into(),
-            );
+        // One function from each of the parts of hypre that we call.
+        let needed = [
+            "hypre_ParVectorInRangeOf",
+            "HYPRE_VersionNumber",
+            "HYPRE_ParCSRMatrixGetDims",
+        ];
+        if let Some(name) = needed.iter().find(|name| self.address(name).is_none()) {
+            return Err(format!(
+                "it cannot find {name}; link a static hypre with -rdynamic -u {name}"
+            ));
         }
         type Output = *mut c_void;
         let (mut release, none) = (0u64, null_mut());
@@ -98,7 +106,7 @@ impl Host {
         if release != RELEASE as u64 {
             let [loaded, built] = [release, RELEASE as u64].map(dotted);
             return Err(format!(
-                "hypre {loaded} is loaded, and it was built for {built}"
+                "hypre {loaded} is loaded, and it was built for {built}; {REBUILD}"
             ));
         }
         let getters = [
@@ -123,7 +131,7 @@ impl Host {
             let loaded = self.width_of_result(getter);
             if loaded != built {
                 return Err(format!(
-                    "the loaded hypre's {name} has {loaded} bytes, not {built}"
+                    "the loaded hypre's {name} has {loaded} bytes, not {built}; {REBUILD}"
                 ));
             }
         }
@@ -155,10 +163,7 @@ fn step_aside(why: &str) {
         .find_map(std::env::var_os)
         .is_none_or(|rank| rank == "0")
     {
-        say_once(&format!(
-            "the overlay steps aside, because {why}; build it with HYPRE_INCLUDE set to this \
-             hypre's headers"
-        ));
+        say_once(&format!("the overlay steps aside, because {why}"));
     }
 }
 

@@ -69,6 +69,24 @@ fn a_substitution_is_mentioned_once_and_a_good_run_is_silent() {
     }
 }
 
+/// The first case sets no option, and the second a cycle. The report names the cycle that runs.
+#[test]
+fn tuning_decides_whose_options_count() {
+    let expected = [
+        ("default", [false, true]),
+        ("auto", [false, false]),
+        ("literal", [true, true]),
+    ];
+    for library in OURS {
+        for (tuning, is_followed) in expected {
+            let options = format!("print=1 tuning={tuning}");
+            let output = library.run("solve", 1, &folder(1), &options, &["", "cycle=7"]);
+            let ran = ["cycle SGPGS,", "cycle SPSGSPS,"].map(|cycle| output.out.contains(cycle));
+            assert_eq!(ran, is_followed, "{library:?}, {tuning}: {}", output.out);
+        }
+    }
+}
+
 #[test]
 fn ads_ame_and_a_copied_handle_give_hypres_figures_under_the_overlay() {
     let [theirs, ours] = [Library::Hypre, Library::Overlay]
@@ -131,6 +149,7 @@ fn the_overlay_can_be_linked_first_and_before_a_static_hypre() {
         overlay,
         &rpath,
         "-rdynamic",
+        "-Wl,-u,HYPRE_VersionNumber,-u,HYPRE_ParCSRMatrixGetDims",
         archive,
         "-lsuperlu_dist",
         "-llapack",

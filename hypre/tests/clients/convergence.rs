@@ -169,21 +169,3 @@ fn the_tuned_choice_serves_every_use() {
         }
     }
 }
-
-/// Cycle 0 has no correction in the vector fields, and so shows by being slow.
-#[test]
-fn tuning_decides_whose_options_count() {
-    for library in OURS {
-        let counts = |options| {
-            solve(library, 1, options, &["", "cycle=0"])
-                .iter()
-                .map(|solved| solved.iterations)
-                .collect::<Vec<_>>()
-        };
-        let (default, auto, literal) =
-            (counts(""), counts("tuning=auto"), counts("tuning=literal"));
-        assert_eq!(auto, [default[0]; 2]);
-        assert!(default[1] > 2 * default[0]);
-        assert!(literal[0] != default[0] && literal[1] == default[1]);
-    }
-}
