@@ -20,8 +20,8 @@ pub struct Recipe {
     pub pi_amg: AmgOptions,
     /// Whether nodal matrices may be kept in `f32`.
     pub narrow: bool,
-    /// Whether each nodal problem is solved to the end.
-    pub two_level: bool,
+    /// The most iterations of CG on each nodal problem; none for one cycle in their place.
+    pub subspace_iterations: usize,
 }
 
 /// One thread's part of the preconditioner. Setting up and applying it are collective.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::maps::{
     AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
 };
-use super::{Recipe, Space, two_level};
+use super::two_level::SubspaceSolve;
+use super::{Recipe, Space};
 use crate::amg::{Hierarchy, NOISE, Operator};
 use crate::comm::{Halo, Id};
-use crate::krylov::Workspace;
 use crate::parallel::galerkin::product;
 use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
 use crate::sparse::Buffer;
@@ -28,8 +28,8 @@ pub struct Correction {
     pub hierarchy: Hierarchy,
     /// The diagonal on which the hierarchy was coarsened, with zeros for inactive nodes.
     coarsened_on: Vec<f64>,
-    /// In the two-level form, the vectors of the nodal solve.
-    exact: Option<Workspace>,
+    /// In the two-level form, what stands in the place of the cycle.
+    exact: Option<SubspaceSolve>,
     b: Buffer,
     x: Buffer,
 }
@@ -58,7 +58,7 @@ impl Correction {
         let count = per_node / hierarchy.finest().lanes();
         match &mut self.exact {
             None => hierarchy.cycle(nodal_b, nodal_x, count),
-            Some(workspace) => two_level::solve(hierarchy, nodal_b, nodal_x, count, workspace),
+            Some(exact) => exact.solve(hierarchy, nodal_b, nodal_x, count),
         }
         self.transfer.prolong(nodal_x, x, width);
     }
@@ -245,7 +245,7 @@ impl Builder<'_> {
         };
         Some(Correction {
             coarsened_on,
-            exact: self.recipe.two_level.then(Workspace::default),
+            exact: SubspaceSolve::new(self.recipe.subspace_iterations),
             ..Correction::new(transfer, hierarchy)
         })
     }

@@ -1,5 +1,8 @@
-//! The two-level form of the preconditioner, in which each nodal problem is solved to the end.
-//! It shows how much of an iteration count is owed to the multigrid cycles.
+//! The two-level form of the preconditioner, in which each nodal problem is solved by CG. It shows
+//! how much of an iteration count is owed to the multigrid cycles.
+//!
+//! A Poisson matrix takes under ten iterations. `ΠᵀA Π` takes as many as it is allowed, since the
+//! fields that are nearly gradients have almost no energy in it; but `G` sees to those.
 
 use crate::amg::Hierarchy;
 use crate::krylov::{self, Cg, Control, Method, System, Workspace};
@@ -7,32 +10,40 @@ use crate::krylov::{self, Cg, Control, Method, System, Workspace};
 /// Small enough for CG to see a fixed preconditioner, and well above the rounding that keeps the
 /// right-hand side of a singular nodal problem out of its range.
 const TOLERANCE: f64 = 1e-8;
-const MAX_ITERATIONS: usize = 200;
 
-/// Solves with the hierarchy's finest matrix, by CG around its cycle. All lanes and right-hand
-/// sides count as one block-diagonal system. Collective.
-pub fn solve(
-    hierarchy: &mut Hierarchy,
-    b: &[f64],
-    x: &mut [f64],
-    width: usize,
-    workspace: &mut Workspace,
-) {
-    let length = hierarchy.finest().diagonal.len() * width;
-    let method = Method::Cg(Cg {
-        norm: krylov::Norm::Preconditioned,
-        ..Cg::default()
-    });
-    let control = Control {
-        tolerance: TOLERANCE,
-        max_iterations: MAX_ITERATIONS,
-        confirm: false,
-        ..Control::default()
-    };
-    let (b, x) = (&b[..length], &mut x[..length]);
-    x.fill(0.0);
-    let system = &mut Nodal { hierarchy, width };
-    krylov::solve(&method, system, b, x, &control, workspace);
+pub struct SubspaceSolve {
+    control: Control,
+    workspace: Workspace,
+}
+
+impl SubspaceSolve {
+    /// One of at most so many iterations, unless that is none.
+    pub fn new(max_iterations: usize) -> Option<Self> {
+        (max_iterations > 0).then(|| Self {
+            control: Control {
+                tolerance: TOLERANCE,
+                max_iterations,
+                confirm: false,
+                keep_best: false,
+                ..Control::default()
+            },
+            workspace: Workspace::default(),
+        })
+    }
+
+    /// Solves with the hierarchy's finest matrix, by CG around its cycle. All lanes and right-hand
+    /// sides count as one block-diagonal system. Collective.
+    pub fn solve(&mut self, hierarchy: &mut Hierarchy, b: &[f64], x: &mut [f64], width: usize) {
+        let length = hierarchy.finest().diagonal.len() * width;
+        let method = Method::Cg(Cg {
+            norm: krylov::Norm::Preconditioned,
+            ..Cg::default()
+        });
+        let (b, x) = (&b[..length], &mut x[..length]);
+        x.fill(0.0);
+        let system = &mut Nodal { hierarchy, width };
+        krylov::solve(&method, system, b, x, &self.control, &mut self.workspace);
+    }
 }
 
 struct Nodal<'a> {

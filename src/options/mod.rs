@@ -82,7 +82,7 @@ pub struct Options {
     pub threads: usize,
     pub method: Method,
     pub cycle: Option<Cycle>,
-    pub two_level: bool,
+    pub subspace_iterations: usize,
     pub edge_interpolation: Option<EdgeInterpolation>,
     pub precision: Precision,
     pub smoother: SmootherOptions,
@@ -111,7 +111,7 @@ impl Default for Options {
             threads: 1,
             method: Method::Ams,
             cycle: None,
-            two_level: false,
+            subspace_iterations: 0,
             edge_interpolation: None,
             precision: Precision::Mixed,
             smoother: SmootherOptions::default(),
@@ -154,7 +154,7 @@ impl Options {
             (
                 o.threads,
                 o.method,
-                (o.two_level, o.edge_interpolation),
+                (o.subspace_iterations, o.edge_interpolation),
                 o.precision,
                 o.smoother,
                 o.patches,
@@ -209,7 +209,7 @@ impl Options {
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
             narrow: self.precision == Precision::Mixed,
-            two_level: self.two_level,
+            subspace_iterations: self.subspace_iterations,
         })
     }
 

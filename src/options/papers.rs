@@ -51,7 +51,7 @@ impl Options {
             recipe.gradient_amg = classical(self.gradient_amg);
             recipe.pi_amg = classical(self.pi_amg);
         }
-        recipe.narrow &= !self.two_level;
+        recipe.narrow &= self.subspace_iterations == 0;
         recipe
     }
 
@@ -85,7 +85,7 @@ impl Options {
             Method::Ams | Method::KolevVassilevski(_) | Method::Muenger
         );
         let is_foreign = |name: &str| match name.split('.').next().unwrap_or(name) {
-            "two_level" => !has_spaces,
+            "subspace_iterations" => !has_spaces,
             "edge_interpolation" => !is_tv,
             "sweeps" => self.method.is_beck(),
             "cycle" | "smoother" | "weight" | "chebyshev_order" | "chebyshev_fraction"

@@ -20,6 +20,9 @@ const POWERS: [i32; 9] = [-8, -4, -2, -1, 0, 1, 2, 4, 8];
 /// The cycles of variants 1 to 4 without their gradient correction.
 const WITHOUT_GRADIENTS: [&str; 4] = ["SPS", "[SS+P]", "SPS", "[SS+P]"];
 
+/// The limit on each nodal solve of the two-level forms, which only `ΠᵀA Π` reaches.
+const SUBSPACE_ITERATIONS: usize = 30;
+
 /// α and β, given the coefficient of the marked region and a point.
 type Coefficients = fn(f64, Point) -> [f64; 2];
 
@@ -201,8 +204,8 @@ impl Case {
 
     fn near(&mut self, variant: usize, cycle: &str, published: usize) -> Cell {
         let options = format!(
-            "method=kolev-vassilevski-{variant} cycle={cycle} two_level={} norm=preconditioned tolerance=1e-6",
-            self.is_two_level
+            "method=kolev-vassilevski-{variant} cycle={cycle} subspace_iterations={} norm=preconditioned tolerance=1e-6",
+            usize::from(self.is_two_level) * SUBSPACE_ITERATIONS
         );
         let iterations;
         (iterations, self.solution) = solve(&mut self.solver, &options, &self.system.rhs);
