@@ -1,0 +1,128 @@
+//! The benchmarks, which `make bench` builds and runs.
+
+mod exchange;
+#[path = "../../tests/solver/handover.rs"]
+mod handover;
+mod kernels;
+mod models;
+mod plot;
+mod resolve;
+mod rival;
+mod scale;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use models::{MODELS, Model};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Benchmark = fn(&Settings) -> Result;
+
+const BENCHMARKS: [(&str, Benchmark); 7] = [
+    ("hypre", rival::compare),
+    ("kernels", kernels::bandwidth),
+    ("update", resolve::update),
+    ("many", resolve::many),
+    ("iterations", scale::iterations),
+    ("size", scale::size),
+    ("ranks", scale::ranks),
+];
+
+const USAGE: &str = "\
+usage: make bench BENCH='[BENCHMARK]... [NAME=VALUE]...'
+
+  hypre       time and memory beside hypre, and a plot of the ratios
+  kernels     the bandwidth of the main kernels beside a plain copy
+  update      an update beside a first setup
+  many        eight right-hand sides together and one by one
+  iterations  iterations from 10,000 to twice `unknowns`, for each shape of cell
+  size        time and memory for each unknown, from half to five times `unknowns`
+  ranks       iterations, memory and traffic on 8 to 64 ranks, each with a fiftieth of `unknowns`
+Without one, hypre and kernels are run.
+
+  unknowns=1000000   the size of a problem
+  only=tet,hex       the problems of hypre, update and many; all by default
+  ranks=1 threads=1  of auxmax in hypre and size; hypre gets their product as ranks
+  repeat=1           runs of each measurement, of which the fastest counts
+  folder=DIR         holds the two clients, and gets the plot";
+
+pub struct Settings {
+    unknowns: usize,
+    models: Vec<Model>,
+    ranks: usize,
+    threads: usize,
+    repeat: usize,
+    folder: PathBuf,
+}
+
+impl Settings {
+    fn set(&mut self, name: &str, value: &str) -> Option<()> {
+        let count = || value.parse().ok().filter(|&count| count > 0);
+        let model = |name| MODELS.into_iter().find(|model| model.name == name);
+        match name {
+            "unknowns" => self.unknowns = count()?,
+            "only" => self.models = value.split(',').map(model).collect::<Option<_>>()?,
+            "ranks" => self.ranks = count()?,
+            "threads" => self.threads = count()?,
+            "repeat" => self.repeat = count()?,
+            "folder" => self.folder = value.into(),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The result of the run that took the fewest `seconds`.
+    fn fastest<T>(&self, mut run: impl FnMut() -> Result<T>, seconds: fn(&T) -> f64) -> Result<T> {
+        let mut best = run()?;
+        for _ in 1..self.repeat {
+            best = std::cmp::min_by(best, run()?, |a, b| seconds(a).total_cmp(&seconds(b)));
+        }
+        Ok(best)
+    }
+}
+
+/// The seconds that `work` takes, and its result.
+fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let result = work();
+    (start.elapsed().as_secs_f64(), result)
+}
+
+fn run() -> Result {
+    let mut settings = Settings {
+        unknowns: 1_000_000,
+        models: MODELS.to_vec(),
+        ranks: 1,
+        threads: 1,
+        repeat: 1,
+        folder: "build/bench".into(),
+    };
+    let mut chosen = Vec::new();
+    // Cargo adds the flag.
+    for word in std::env::args().skip(1).filter(|word| word != "--bench") {
+        let understood = match word.split_once('=') {
+            Some((name, value)) => settings.set(name, value),
+            None => (BENCHMARKS.iter().find(|(name, _)| *name == word)).map(|b| chosen.push(*b)),
+        };
+        understood.ok_or_else(|| format!("cannot understand {word}\n{USAGE}"))?;
+    }
+    if chosen.is_empty() {
+        chosen.extend(&BENCHMARKS[..2]);
+    }
+    for (_, benchmark) in chosen {
+        benchmark(&settings)?;
+        println!();
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    run().map_or_else(
+        |error| {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,90 @@
+//! How cost grows with the size of the problem and with the number of ranks.
+
+use auxmax::{Comm, Convergence, Report};
+use auxmax_gallery::Shape::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
+use auxmax_gallery::{Problem, System};
+
+use crate::exchange::{Cost, Staged};
+use crate::handover::set_up;
+use crate::models::{TET, perturbed};
+use crate::{Result, Settings};
+
+fn solve(comm: &Comm, system: &System) -> auxmax::Result<(Report, Convergence)> {
+    let mut solver = set_up(comm, system, "")?;
+    let result = solver.solve(&system.rhs, &mut system.rhs.clone())?.clone();
+    Ok((solver.report().expect("it is set up").clone(), result))
+}
+
+pub fn iterations(settings: &Settings) -> Result {
+    let largest = 2 * settings.unknowns;
+    let smaller = [10_000, 50_000, 250_000, 1_000_000].into_iter();
+    let sizes: Vec<usize> = smaller.filter(|&n| n < largest).chain([largest]).collect();
+    println!("Iterations to 1e-8 with alpha = beta = 1 on perturbed meshes (unknowns)");
+    for shape in [Tetrahedron, Hexahedron, Triangle, Quadrilateral] {
+        print!("{:14}", format!("{shape:?}"));
+        for &size in &sizes {
+            let system = Problem::new(perturbed(shape, size)).whole();
+            let (report, result) = solve(&Comm::serial(), &system)?;
+            print!("{:5} ({})", result.iterations, report.unknowns);
+        }
+        println!();
+    }
+    Ok(())
+}
+
+/// Each size runs in a process of its own, so that its peak of memory is its own.
+pub fn size(settings: &Settings) -> Result {
+    println!("Setup + solve for each unknown on tetrahedra, and the growth since the first size");
+    println!(" unknowns  iterations  microseconds  growth  peak bytes  growth");
+    let mut first = None;
+    for halves in [1, 2, 4, 10] {
+        let parts = TET.parts(halves * settings.unknowns / 2, settings.ranks);
+        let staged = Staged::new(&settings.folder, parts)?;
+        let run = || Ok(staged.run("auxmax", &[], settings.threads)?);
+        let (cost, unknowns) = (settings.fastest(run, Cost::seconds)?, staged.unknowns());
+        let [time, bytes] = [1e6 * cost.seconds(), cost.bytes].map(|all| all / unknowns as f64);
+        let [slower, larger] = growth([time, bytes], &mut first);
+        let iterations = cost.iterations;
+        println!("{unknowns:9}{iterations:12}{time:14.2}{slower:+7.0}%{bytes:12.0}{larger:+7.0}%");
+    }
+    Ok(())
+}
+
+/// The ranks are threads that send each other what processes would. Nothing is timed.
+pub fn ranks(settings: &Settings) -> Result {
+    println!("The busiest rank on tetrahedra: its memory, and its traffic for each iteration");
+    println!("ranks  unknowns  iterations      MB  messages   bytes  reductions");
+    let mut rows = Vec::new();
+    for ranks in [8, 27, 64] {
+        let problem = TET.problem(ranks * settings.unknowns / 50);
+        let runs = Comm::simulate(ranks, |comm| {
+            solve(&comm, &problem.part(comm.rank(), ranks))
+        });
+        let runs = runs.into_iter().collect::<auxmax::Result<Vec<_>>>()?;
+        let (unknowns, iterations) = (runs[0].0.unknowns, runs[0].1.iterations as f64);
+        let most = |count: fn(&Convergence) -> u64| {
+            let counts = runs.iter().map(|(_, result)| count(result));
+            counts.fold(0, u64::max) as f64 / iterations
+        };
+        let (memory, bytes) = (
+            runs[0].0.memory as f64 / 1e6,
+            most(|result| result.bytes_sent),
+        );
+        let (messages, reductions) = (most(|r| r.messages_sent), most(|r| r.reductions));
+        println!(
+            "{ranks:5}{unknowns:10}{iterations:12}{memory:8.2}{messages:10.0}{bytes:8.0}{reductions:12.1}"
+        );
+        rows.push([iterations, memory, bytes]);
+    }
+    let [iterations, ..] = growth(rows[2], &mut Some(rows[0]));
+    let [_, memory, bytes] = growth(rows[2], &mut Some(rows[1]));
+    println!("From 8 to 64 ranks: iterations {iterations:+.0}%.");
+    println!("From 27 to 64 ranks: memory {memory:+.0}%, bytes {bytes:+.0}%.");
+    Ok(())
+}
+
+/// The percentages by which the figures exceed the first ones.
+fn growth<const N: usize>(figures: [f64; N], first: &mut Option<[f64; N]>) -> [f64; N] {
+    let first = first.get_or_insert(figures);
+    std::array::from_fn(|k| 100.0 * (figures[k] / first[k] - 1.0))
+}

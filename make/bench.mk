@@ -1,0 +1,23 @@
+# The benchmarks. BENCH chooses among them and sets their sizes; BENCH=help lists the words.
+
+ifneq ($(MPI),off)
+HYPRE_LINK ?= -lHYPRE
+BENCH_FOLDER := $(abspath $(BUILD))/bench
+
+.PHONY: bench lint-bench
+lint: lint-bench
+
+$(BENCH_FOLDER)/client-hypre: benches/speed/client.c
+	@mkdir -p $(@D)
+	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(HYPRE_LINK)
+
+$(BENCH_FOLDER)/client-auxmax: benches/speed/client.c build
+	@mkdir -p $(@D)
+	$(COMPILE_C) -I$(STAGE)/include/hypre $< -o $@ $(LINK) -lauxmax_hypre
+
+bench: $(BENCH_FOLDER)/client-hypre $(BENCH_FOLDER)/client-auxmax ## Time auxmax beside hypre
+	$(CARGO) bench $(CARGO_FLAGS) --bench speed -- folder=$(BENCH_FOLDER) $(BENCH)
+
+lint-bench:
+	$(COMPILE_C) -Iinclude/hypre -fsyntax-only benches/speed/client.c
+endif

@@ -1,0 +1,14 @@
+//! The solver through its Rust API, on the gallery's problems. Residuals are recomputed from the
+//! gallery's own rows, and ranks are simulated by threads.
+
+mod bad_input;
+mod convergence;
+mod geometry;
+mod handover;
+mod harness;
+mod invariance;
+mod materials;
+mod memory;
+mod preconditioner;
+mod resolve;
+mod scalar;

@@ -1,0 +1,169 @@
+//! Solving again: new values in the matrix, and further right-hand sides.
+
+use auxmax_gallery::{Point, Problem, System};
+
+use crate::handover::{set_matrix, set_up};
+use crate::harness::*;
+
+fn cube() -> Problem {
+    Problem::new(tetrahedra())
+}
+
+fn in_left_half([x, _, _]: Point) -> bool {
+    x < 0.5
+}
+
+/// After an update from `old` to `new`, a solve takes at most 2 iterations or 15% more than after
+/// a fresh setup. Returns whether the updates kept all coarsenings.
+#[track_caller]
+fn updates(old: &Problem, new: &Problem) -> bool {
+    let mut kept = true;
+    for ranks in [1, 3] {
+        let (old, new) = (assemble(old, ranks), assemble(new, ranks));
+        let fresh = solve(&new, "").iterations;
+        let updated = solve_with(&new, |comm, part| {
+            let mut solver = set_up(comm, &old[comm.rank()], "")?;
+            solver.update(&part.matrix.values)?;
+            Ok(solver)
+        });
+        let count = updated.iterations;
+        let close = count <= (fresh + 2).max(fresh * 115 / 100);
+        assert!(
+            close,
+            "{count} iterations against {fresh} on {ranks} rank(s)"
+        );
+        kept &= updated.report.reused_coarsening;
+    }
+    kept
+}
+
+#[test]
+fn a_tenfold_change_keeps_the_coarsening() {
+    let wavy = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
+    assert!(updates(&cube(), &cube().alpha(wavy)));
+    assert!(updates(
+        &cube(),
+        &cube().beta(two_valued(in_middle, 10.0, 1.0))
+    ));
+    assert!(updates(
+        &cube(),
+        &cube().alpha(two_valued(in_left_half, 0.1, 1.0))
+    ));
+}
+
+#[test]
+fn beta_changes_a_millionfold_in_half_the_domain() {
+    let grown = cube().beta(two_valued(in_left_half, 1e6, 1.0));
+    updates(&cube(), &grown);
+    updates(&grown, &cube());
+}
+
+#[test]
+fn a_jump_in_alpha_appears() {
+    updates(&cube(), &cube().alpha(two_valued(in_middle, 1e6, 1.0)));
+}
+
+#[test]
+fn conductivity_appears_and_vanishes() {
+    let (air, conductor) = (
+        cube().beta(|_| 0.0),
+        cube().beta(two_valued(in_middle, 1.0, 0.0)),
+    );
+    updates(&air, &conductor);
+    updates(&conductor, &air);
+    updates(&cube(), &conductor);
+    updates(&conductor, &cube());
+}
+
+#[test]
+fn the_boundary_condition_changes() {
+    let open = cube().wall(in_left_half);
+    updates(&cube(), &open);
+    updates(&open, &cube());
+}
+
+#[test]
+fn a_second_setup_updates_by_itself() {
+    let new = assemble(&cube().beta(|_| 5.0), 3);
+    let solution = solve_with(&new, |comm, part| {
+        let mut solver = set_up(comm, &cube().part(comm.rank(), 3), "")?;
+        assert!(!solver.report().unwrap().reused_ordering);
+        set_matrix(&mut solver, &part.matrix)?;
+        solver.setup()?;
+        Ok(solver)
+    });
+    assert!(solution.report.reused_ordering && solution.report.reused_coarsening);
+}
+
+#[test]
+fn right_hand_sides_solved_together_are_solved_as_alone() {
+    let problem = Problem::new(grid(auxmax_gallery::Shape::Tetrahedron, 5_000))
+        .beta(two_valued(in_middle, 1.0, 0.0));
+    for (ranks, options, count) in [(1, "", 11), (3, "", 8), (1, "threads=2", 2), (2, "", 3)] {
+        // They differ in smoothness and in size, and the third is zero.
+        let systems = Vec::from_iter((0..count).map(|k| {
+            let source = if k == 0 {
+                problem.clone()
+            } else {
+                problem.clone().rough_source(k as u64)
+            };
+            let mut parts = assemble(&source, ranks);
+            let factor = f64::from(k != 2) * 1e-3_f64.powi(k as i32);
+            parts
+                .iter_mut()
+                .flat_map(|part| &mut part.rhs)
+                .for_each(|b| *b *= factor);
+            parts
+        }));
+        let shares = on_ranks(&systems[0], |comm, part| {
+            let b = Vec::from_iter(
+                systems
+                    .iter()
+                    .flat_map(|parts| parts[comm.rank()].rhs.clone()),
+            );
+            let (mut solver, mut x) = (set_up(comm, part, options).unwrap(), b.clone());
+            let results = solver.solve_many(count, &b, &mut x).unwrap().to_vec();
+            (
+                Vec::from_iter(x.chunks(part.rhs.len()).map(<[f64]>::to_vec)),
+                results,
+            )
+        });
+        for (k, parts) in systems.iter().enumerate() {
+            let x = Vec::from_iter(shares.iter().flat_map(|(x, _)| x[k].clone()));
+            match k {
+                2 => assert_eq!(norm(&x), 0.0),
+                _ => assert!(System::relative_residual_of(parts, &x) <= TOLERANCE),
+            }
+            let (together, alone) = (shares[0].1[k].iterations, solve(parts, options).iterations);
+            assert!(
+                together.abs_diff(alone) <= 1,
+                "{k}: {together} against {alone}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_good_guess_saves_iterations() {
+    let system = cube().whole();
+    let mut solver = set_up(&auxmax::Comm::serial(), &system, "initial_guess=on").unwrap();
+    let mut x = vec![0.0; system.unknowns()];
+    let mut iterations_to = |tolerance: &str| {
+        solver.set_option("tolerance", tolerance).unwrap();
+        solver.solve(&system.rhs, &mut x).unwrap().iterations
+    };
+    let [_, rest, none] = ["1e-6", "1e-8", "1e-8"].map(&mut iterations_to);
+    assert!(2 * rest < solve(&cut(&system, 1), "").iterations);
+    assert_eq!(none, 0);
+}
+
+#[test]
+fn two_solvers_work_side_by_side() {
+    let (first, second) = (assemble(&cube(), 3), assemble(&cube().beta(|_| 0.0), 3));
+    let together = solve_with(&first, |comm, part| {
+        let (solver, other) = (set_up(comm, part, "")?, &second[comm.rank()]);
+        set_up(comm, other, "")?.solve(&other.rhs, &mut other.rhs.clone())?;
+        Ok(solver)
+    });
+    assert!(together.x == solve(&first, "").x);
+}
