@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cycle::Step;
-use super::maps::{Maps, with_rows};
+use super::maps::{Maps, Storage, with_rows};
 use super::spaces::{Builder, Census, Correction};
-use super::{Coarsenings, Cycle, Poisson, Space};
+use super::{Coarsenings, Cycle, Poisson, Space, pinches};
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::parallel::Symmetric;
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
@@ -20,6 +20,8 @@ pub struct Recipe {
     pub pi_amg: AmgOptions,
     /// Whether nodal matrices may be kept in `f32`.
     pub narrow: bool,
+    /// Whether the smoother may have patches.
+    pub has_patches: bool,
     /// The most iterations of CG on each nodal problem; none for one cycle in their place.
     pub subspace_iterations: usize,
 }
@@ -63,8 +65,14 @@ impl AuxiliarySpace {
         let (corrections, census) = with_rows!(maps, |rows| builder.build(rows, given));
         let is_reused = !builder.has_coarsened;
         let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
-        if is_flat {
-            smoother = smoother.with_patches(&a, &maps.bundles);
+        let mut patches = maps.bundles.clone();
+        if let (Storage::Implicit(edges), 2, true) =
+            (&maps.storage, maps.dimension, recipe.has_patches)
+        {
+            pinches::add_stars(&a, edges, maps.halo.extended(), &mut patches);
+        }
+        if a.comm().any(patches.rows() > 0) {
+            smoother = smoother.with_patches(&a, &patches);
         }
         let term = |_| (Buffer::new(a.rows()), Work::new(a.rows()));
         Self {

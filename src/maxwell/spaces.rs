@@ -272,6 +272,8 @@ pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>)
 
 /// Negative energy counts as such only well clear of the noise, which assembly may have raised.
 pub const CLEARLY: f64 = 1e3;
+/// How far [`NOISE`] lies above what rounding really leaves in a sum over many nodes.
+const MARGIN: f64 = 100.0;
 
 fn census(nodal: &Operator) -> Census {
     let mut census = Census::default();
@@ -297,7 +299,7 @@ fn census(nodal: &Operator) -> Census {
 /// Moves one lane into an operator of its own, without its inactive nodes. Where the lane is
 /// negative, as the gradients' is for waves, its sign is turned. Collective.
 fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
-    let floor: Vec<f64> = rows_mut::<_, 4>(&mut nodal.floor)
+    let mut floor: Vec<f64> = rows_mut::<_, 4>(&mut nodal.floor)
         .iter_mut()
         .map(|f| std::mem::take(&mut f[lane]))
         .collect();
@@ -311,8 +313,16 @@ fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
         .collect();
     nodal.a.halo.extend(&mut signs);
     let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
+    let a = nodal.a.take_lane(lane, &signs);
+    // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
+    // energy is at the noise itself, or at that of the interpolations which will carry it.
+
+    floor
+        .iter_mut()
+        .zip(&a.diagonal)
+        .for_each(|(floor, d)| *floor = *floor / MARGIN + NOISE * d);
     Operator {
-        a: nodal.a.take_lane(lane, &signs),
+        a,
         floor,
         functions: None,
     }

@@ -208,6 +208,7 @@ impl Options {
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
+            has_patches: self.wants_patches() != Some(false),
             narrow: self.precision == Precision::Mixed,
             subspace_iterations: self.subspace_iterations,
         })

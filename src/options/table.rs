@@ -59,7 +59,7 @@ const SETUP: &[Entry<Options>] = entries! {
     "weight" => smoother.weight [0.01, 1.99], "The damping of Jacobi, or the over-relaxation of Gauss-Seidel, on the edges.";
     "chebyshev_order" => smoother.chebyshev_order [1, 20], "The degree of the Chebyshev smoother on the edges.";
     "chebyshev_fraction" => smoother.chebyshev_fraction [0.001, 0.99], "The lower part of the spectrum that it leaves alone.";
-    "patches" => patches, "on adds exact solves along the short edges of flat or stretched cells to the smoother. auto does so where setup finds such cells.";
+    "patches" => patches, "on adds exact solves along the short edges of flat or stretched cells to the smoother. auto does so where setup finds enough such cells. Either way, in 2D it adds them where stiff regions touch at a point.";
     "dump" => dump, "A folder to write the system, its first right-hand side and the options to, for auxmax solve to replay. Later setups go to its folders 2, 3 and so on.";
     "dump_limit" => dump_limit, "The most setups that a program dumps.";
 };

@@ -1,6 +1,5 @@
 //! PCG, GMRES, flexible GMRES and BiCGSTAB.
 
-use auxmax::internal::memory;
 use auxmax::krylov::{self, Outcome, Stop, Workspace};
 use auxmax_hypre_common::{Fallible, agree, collectively, refuse, verdict};
 
