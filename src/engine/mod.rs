@@ -5,6 +5,8 @@ mod diagnosis;
 mod dump;
 mod extras;
 mod harmonic;
+mod layout;
+mod nodal;
 mod part;
 mod problem;
 mod projection;
@@ -15,15 +17,16 @@ mod solve;
 mod summary;
 mod verdict;
 
-use crate::comm::{Comm, Halo, Id, Team};
+use crate::comm::{Comm, Team};
 use crate::maxwell::FixedRows;
 use crate::options::Options;
-use crate::parallel::{Matrix, Plan, Renumbering};
+use crate::parallel::{Matrix, Plan};
 use crate::report::Report;
 use dump::Dump;
 pub use extras::Extras;
 pub use harmonic::Harmonic;
 use harmonic::HarmonicSystem;
+use layout::Layout;
 use part::Part;
 pub use problem::Problem;
 pub use projection::GradientProjection;
@@ -48,16 +51,6 @@ pub struct Engine {
     nodal_digest: u64,
     report: Report,
     dump: Option<Dump>,
-}
-
-/// Where the caller's rows and columns are in the team.
-struct Layout {
-    first_row: u64,
-    numbering: Renumbering,
-    /// Of the matrix's columns, over the ranks.
-    halo: Halo,
-    ghost_columns: Vec<u64>,
-    ghost_ids: Vec<Id>,
 }
 
 impl Engine {

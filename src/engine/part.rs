@@ -1,20 +1,79 @@
 //! One thread's share of the solver.
 
-use crate::amg::Hierarchy;
+use super::Engine;
+use super::nodal::Nodal;
+use crate::amg::{Hierarchy, Operator};
+use crate::comm::Comm;
 use crate::krylov::Workspace;
-use crate::maxwell::tv::TvMultigrid;
-use crate::maxwell::{AuxiliarySpace, Beck};
+use crate::maxwell::tv::{Placement, TvMultigrid};
+use crate::maxwell::{AuxiliarySpace, Beck, Coarsenings, Matrices, Poisson};
+use crate::options::Method;
 use crate::parallel::Symmetric;
 use crate::sparse::Buffer;
 
 pub enum Preconditioner {
-    Scalar(Hierarchy),
+    Scalar(Box<Hierarchy>),
     Auxiliary(Box<AuxiliarySpace>),
     Beck(Box<Beck>),
     Tv(Box<TvMultigrid>),
 }
 
+impl Engine {
+    /// The method's preconditioner for one thread's share `a`. Collective over the team `comm`.
+    pub(super) fn preconditioner(
+        &self,
+        comm: &Comm,
+        a: Symmetric,
+        nodal: Nodal,
+        placement: Option<&Placement>,
+    ) -> Preconditioner {
+        let (options, rows) = (&self.options, self.layout.numbering.share(comm.rank()));
+        match (options.method, nodal, placement) {
+            (Method::JonesLee(scheme), _, Some(placement)) => Preconditioner::Tv(Box::new(
+                TvMultigrid::new(a, placement, rows, &options.tv_recipe(scheme)),
+            )),
+            (method, Some((maps, ..)), _) if method.is_beck() => {
+                let system = self.harmonic.as_ref().map(|system| system.share(comm));
+                let matrices = Matrices {
+                    companion: a,
+                    system,
+                };
+                Preconditioner::Beck(Box::new(Beck::new(matrices, maps, method == Method::Beck)))
+            }
+            (_, Some((maps, poisson, earlier)), _) => {
+                let auxiliary = AuxiliarySpace::new(a, maps, &options.recipe(), poisson, earlier);
+                Preconditioner::Auxiliary(Box::new(auxiliary))
+            }
+            (_, None, _) => {
+                let (count, first_row) =
+                    (options.scalar_amg.functions as u64, self.layout.first_row);
+                let function = |&row: &u32| ((first_row + u64::from(row)) % count) as u32;
+                let functions = (count > 1).then(|| rows.iter().map(function).collect());
+                let operator = Operator {
+                    functions,
+                    ..Operator::assembled(a)
+                };
+                Preconditioner::Scalar(Box::new(Hierarchy::new(
+                    operator,
+                    &options.scalar_amg,
+                    false,
+                )))
+            }
+        }
+    }
+}
+
 impl Preconditioner {
+    /// What a setup with new values can use again.
+    pub fn dismantle(self) -> Nodal {
+        let (maps, coarsenings) = match self {
+            Self::Scalar(_) | Self::Tv(_) => return None,
+            Self::Beck(beck) => (beck.maps, Coarsenings::default()),
+            Self::Auxiliary(auxiliary) => auxiliary.dismantle(),
+        };
+        Some((maps, Poisson::default(), coarsenings))
+    }
+
     /// The matrix that it was built on.
     pub fn matrix(&self) -> &Symmetric {
         match self {

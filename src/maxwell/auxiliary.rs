@@ -91,8 +91,8 @@ impl AuxiliarySpace {
     }
 
     /// What a setup with new values can use again.
-    pub fn dismantle(self) -> (Symmetric, Maps, Coarsenings) {
-        (self.a, self.maps, Coarsenings::of(self.tools.corrections))
+    pub fn dismantle(self) -> (Maps, Coarsenings) {
+        (self.maps, Coarsenings::of(self.tools.corrections))
     }
 
     /// `z = B r`.

@@ -34,6 +34,7 @@ impl Solver {
     /// `ΠᵀA Π` in each component. Kolev and Vassilevski's variants 3 to 5 need it, and `method=ams`
     /// uses it.
     pub fn set_alpha_poisson<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
+        self.enter("set_alpha_poisson")?;
         self.poisson[0] = Some(self.copy(rows, rows.range(), "the alpha Poisson matrix")?);
         self.is_current = false;
         Ok(())
@@ -41,6 +42,7 @@ impl Solver {
 
     /// As [`Solver::set_alpha_poisson`], with the matrix of (β ∇u, ∇v), to stand for `GᵀA G`.
     pub fn set_beta_poisson<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
+        self.enter("set_beta_poisson")?;
         self.poisson[1] = Some(self.copy(rows, rows.range(), "the beta Poisson matrix")?);
         self.is_current = false;
         Ok(())
@@ -55,6 +57,7 @@ impl Solver {
         rows: Rows<'_, I>,
         coarse_nodes: Range<u64>,
     ) -> Result<()> {
+        self.enter("set_prolongation")?;
         self.check_same(level as u64, "levels")?;
         let next = self.extras.prolongations.len();
         if level > next {
@@ -74,6 +77,7 @@ impl Solver {
     /// Every rank gives them all, in ascending order. Nodes and edges may have any numbers,
     /// directions and owners: the coordinates place them.
     pub fn set_grid(&mut self, x_lines: &[f64], y_lines: &[f64]) -> Result<()> {
+        self.enter("set_grid")?;
         let mut digest = Digest::default();
         for (lines, axis) in [(x_lines, "x"), (y_lines, "y")] {
             self.comm.agree(check_lines(lines, axis))?;
@@ -89,6 +93,7 @@ impl Solver {
     /// `method=muenger` the system is then `(A + M G D⁻¹ GᵀM) x = b`. The nodes of Dirichlet edges
     /// have no part in that, nor has a node whose mass is given as zero.
     pub fn set_masses<I: SpIndex>(&mut self, edge_mass: Rows<'_, I>, lumped: &[f64]) -> Result<()> {
+        self.enter("set_masses")?;
         self.comm.agree(check_lumped(lumped))?;
         let copied = self.copy(edge_mass, edge_mass.range(), "the edge mass matrix")?;
         self.extras.masses = Some((copied.matrix, lumped.to_vec()));

@@ -19,6 +19,7 @@ impl Solver {
     /// It should be symmetric, not Hermitian; only `krylov=gmres` takes one that is not. Either
     /// sign of `i` will do. Use the calls that end in `_complex` until a real matrix is set.
     pub fn set_complex_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I, Complex64>) -> Result<()> {
+        self.enter("set_complex_matrix")?;
         let part = |part: fn(&Complex64) -> f64| rows.copy(rows.range(), "the matrix", part);
         let parts = part(|z| z.re).and_then(|real| Ok((real, part(|z| z.im)?)));
         let (real, imaginary) = self.comm.agree(parts)?;
@@ -34,6 +35,7 @@ impl Solver {
     /// Without it setup makes one from the matrix, and the report says how. It stays in force,
     /// through updates and new matrices, until it is set again or cleared.
     pub fn set_companion<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
+        self.enter("set_companion")?;
         self.companion = Some(self.copy(rows, rows.range(), "the companion")?.matrix);
         self.is_current = false;
         Ok(())
@@ -46,6 +48,7 @@ impl Solver {
 
     /// As [`Solver::update`], for a complex matrix. A sweep over frequencies is its usual use.
     pub fn update_complex(&mut self, values: &[Complex64]) -> Result<&Report> {
+        self.enter("update_complex")?;
         self.check_field(Field::Complex)?;
         let (Some(real), Some(imaginary)) = (&mut self.matrix, &mut self.imaginary) else {
             fail!(OutOfOrder, "there is no matrix to update; set one first");

@@ -38,6 +38,7 @@ impl Solver {
     /// Sets this rank's rows of the matrix, with both triangles. The ranks' rows may be any ranges
     /// that cover the matrix, empty ones too.
     pub fn set_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
+        self.enter("set_matrix")?;
         self.matrix = Some(self.copy(rows, rows.range(), "the matrix")?);
         (self.imaginary, self.is_current) = (None, false);
         Ok(())
@@ -45,6 +46,7 @@ impl Solver {
 
     /// Sets the discrete gradient's rows for this rank's edges, and the nodes that the rank owns.
     pub fn set_gradient<I: SpIndex>(&mut self, rows: Rows<'_, I>, nodes: Range<u64>) -> Result<()> {
+        self.enter("set_gradient")?;
         self.gradient = Some(self.copy(rows, nodes, "the gradient")?);
         self.is_current = false;
         Ok(())
@@ -52,6 +54,7 @@ impl Solver {
 
     /// Sets the geometry of lowest-order elements from a table with one row for each owned node.
     pub fn set_coordinates(&mut self, dimension: usize, table: &[f64]) -> Result<()> {
+        self.enter("set_coordinates")?;
         let axes = self
             .comm
             .agree(columns_of(table, dimension, "the coordinates"))?;
@@ -61,6 +64,7 @@ impl Solver {
     /// Sets the geometry of lowest-order elements from the unit constant fields in the edge basis,
     /// as a table with one row for each owned edge.
     pub fn set_constant_fields(&mut self, dimension: usize, table: &[f64]) -> Result<()> {
+        self.enter("set_constant_fields")?;
         let fields = self
             .comm
             .agree(columns_of(table, dimension, "the constant fields"))?;
@@ -75,6 +79,7 @@ impl Solver {
         rows: Rows<'_, I>,
         columns: Range<u64>,
     ) -> Result<()> {
+        self.enter("set_interpolation")?;
         self.comm
             .agree(check_dimension(dimension, "the interpolation"))?;
         let pi = self.copy(rows, columns, "the interpolation")?;
@@ -87,6 +92,7 @@ impl Solver {
         components: &[Rows<'_, I>],
         nodes: Range<u64>,
     ) -> Result<()> {
+        self.enter("set_interpolation_components")?;
         self.comm
             .agree(check_dimension(components.len(), "the interpolation"))?;
         if !self.comm.same(components.len() as u64) {

@@ -12,6 +12,7 @@ use crate::krylov::Field;
 use crate::options::Options;
 use crate::parallel::Matrix;
 use crate::report::{Convergence, Report};
+use crate::sparse::Digest;
 use crate::{Comm, Result};
 use extras::StoredExtras;
 use input::StoredGeometry;
@@ -89,12 +90,14 @@ impl Solver {
     /// Builds the preconditioner. If only the matrix's values have changed since the last time,
     /// this does what [`Solver::update`] does.
     pub fn setup(&mut self) -> Result<&Report> {
+        self.enter("setup")?;
         self.set_up_with(Engine::refresh)
     }
 
     /// Takes new values for the matrix, in the order in which the old ones were given, and sets up
     /// again. It keeps the orderings, and each coarsening that still fits.
     pub fn update(&mut self, values: &[f64]) -> Result<&Report> {
+        self.enter("update")?;
         self.check_field(Field::Real)?;
         let Some(copied) = &mut self.matrix else {
             fail!(OutOfOrder, "there is no matrix to update; set one first");
@@ -112,6 +115,17 @@ impl Solver {
     /// How the last solve went, for each of its right-hand sides.
     pub fn results(&self) -> &[Convergence] {
         &self.results
+    }
+
+    /// Checks that all ranks have made the same call, as each has collectives of its own.
+    fn enter(&self, call: &str) -> Result<()> {
+        if !self.comm.same(Digest::of_text(call)) {
+            fail!(
+                RanksDisagree,
+                "the ranks have made different calls; each must give the same kinds of input in the same order, even if it owns no rows"
+            );
+        }
+        Ok(())
     }
 
     fn set_up_with_new_values(&mut self) -> Result<&Report> {

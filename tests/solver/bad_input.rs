@@ -164,6 +164,13 @@ fn ranks_with_different_kinds_of_input() {
 }
 
 #[test]
+fn coordinates_on_one_rank_and_interpolations_on_another() {
+    let mut parts = assemble(&cube(), 3);
+    parts[1].interpolations = cube().mesh(1, 3).interpolations();
+    assert_eq!(failure(&parts, "").0.kind(), ErrorKind::RanksDisagree);
+}
+
+#[test]
 fn an_indefinite_matrix() {
     for beta in [-100.0, -1e6] {
         let system = cube().beta(move |_| beta).whole();
