@@ -6,18 +6,18 @@ use auxmax::{Comm, Result, Rows, Solver};
 use auxmax_gallery::{self as gallery, System};
 
 /// The gallery's rows, with the one type of index that the solver asks for.
-struct Indexed<'a> {
+pub struct Indexed<'a> {
     rows: &'a gallery::Rows,
     starts: Vec<i64>,
 }
 
 impl<'a> Indexed<'a> {
-    fn new(rows: &'a gallery::Rows) -> Self {
+    pub fn new(rows: &'a gallery::Rows) -> Self {
         let starts = rows.starts.iter().map(|&start| start as i64).collect();
         Self { rows, starts }
     }
 
-    fn view(&self) -> Rows<'_> {
+    pub fn view(&self) -> Rows<'_> {
         let first_row = self.rows.owned_rows.start as u64;
         Rows::new(
             first_row,

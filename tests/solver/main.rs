@@ -9,6 +9,7 @@ mod harness;
 mod invariance;
 mod materials;
 mod memory;
+mod methods;
 mod preconditioner;
 mod resolve;
 mod scalar;
