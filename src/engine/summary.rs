@@ -100,7 +100,7 @@ impl Engine {
                 };
                 format!(
                     "auxiliary spaces in the cycle {}, with {maps} G and Pi",
-                    self.options.recipe().cycle
+                    auxiliary.cycle
                 )
             }
         };

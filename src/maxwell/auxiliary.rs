@@ -15,6 +15,9 @@ use crate::sparse::dense;
 /// The method, with every choice made.
 pub struct Recipe {
     pub cycle: Cycle,
+    /// The cycle to take instead in 2D where the coefficients jump. Each component then has fields
+    /// of little energy of its own, which no shared coarsening holds.
+    pub across_plane_jumps: Option<Cycle>,
     pub smoother: SmootherOptions,
     pub gradient_amg: AmgOptions,
     pub pi_amg: AmgOptions,
@@ -33,7 +36,7 @@ pub struct AuxiliarySpace {
     pub census: Census,
     /// Whether every space took its coarsening from the earlier setup.
     pub is_reused: bool,
-    cycle: Cycle,
+    pub cycle: Cycle,
     tools: Tools,
     work: Work,
     /// An iterate and its scratch for each depth of brackets.
@@ -54,7 +57,14 @@ impl AuxiliarySpace {
         earlier: Coarsenings,
     ) -> Self {
         let is_flat = a.comm().any(maps.bundles.rows() > 0);
+        let is_plane_with_jumps = maps.dimension == 2 && pinches::has_contrast(&a);
+        let cycle = recipe
+            .across_plane_jumps
+            .as_ref()
+            .filter(|_| is_plane_with_jumps && given.alpha.is_none())
+            .unwrap_or(&recipe.cycle);
         let mut builder = Builder {
+            cycle,
             is_flat,
             a: &a,
             maps: &maps,
@@ -66,8 +76,8 @@ impl AuxiliarySpace {
         let is_reused = !builder.has_coarsened;
         let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
         let mut patches = maps.bundles.clone();
-        if let (Storage::Implicit(edges), 2, true) =
-            (&maps.storage, maps.dimension, recipe.has_patches)
+        if let (Storage::Implicit(edges), true) =
+            (&maps.storage, is_plane_with_jumps && recipe.has_patches)
         {
             pinches::add_stars(&a, edges, maps.halo.extended(), &mut patches);
         }
@@ -78,13 +88,13 @@ impl AuxiliarySpace {
         Self {
             census,
             is_reused,
-            cycle: recipe.cycle.clone(),
+            cycle: cycle.clone(),
             tools: Tools {
                 smoother,
                 corrections,
             },
             work: Work::new(a.rows()),
-            terms: (0..recipe.cycle.depth()).map(term).collect(),
+            terms: (0..cycle.depth()).map(term).collect(),
             a,
             maps,
         }

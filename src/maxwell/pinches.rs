@@ -10,17 +10,18 @@ use crate::sparse::{Csr, Sets};
 /// The ratio of diagonals beyond which one region is stiff beside another.
 const CONTRAST: f64 = 1e4;
 
-/// Appends the stars of all such nodes to `patches`. A node on the rank's border may be one unseen,
-/// and is taken too. Collective.
+/// Whether the diagonal varies enough for there to be stiff regions. Collective.
+pub fn has_contrast(a: &Symmetric) -> bool {
+    let widen = |[most, least]: [f64; 2], &d: &f64| [most.max(d), least.max(d.recip())];
+    let mut extremes = a.diagonal.iter().fold([0.0; 2], widen);
+    a.comm().max_each(&mut extremes);
+    extremes[0] * extremes[1] >= CONTRAST
+}
+
+/// Appends the stars of all such nodes to `patches`. A node on the
+/// rank's border may be one unseen, and is taken too.
 pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr<()>) {
     let d = &a.diagonal;
-    let mut extremes = d.iter().fold([0.0f64; 2], |[most, least], &d| {
-        [most.max(d), least.max(d.recip())]
-    });
-    a.comm().max_each(&mut extremes);
-    if extremes[0] * extremes[1] < CONTRAST {
-        return;
-    }
     // End `2 e + s` of an edge is joined to the ends at its node that a stiff cell couples it to.
     let (ends, mut sectors) = (maps.ends.as_flattened(), Sets::new(2 * a.rows()));
     a.lower.for_each(|e, f, value| {
@@ -47,9 +48,8 @@ pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr
             .filter(|end| CONTRAST * d[end / 2] > 100.0 * stiffest)
             .map(|end| sectors.root(end));
         let first = stiff.next();
-        if stiff.any(|sector| Some(sector) != first)
-            || star.clone().any(|end| is_on_border[end / 2])
-        {
+        let is_pinch = stiff.any(|sector| Some(sector) != first);
+        if is_pinch || star.clone().any(|end| is_on_border[end / 2]) {
             star.for_each(|end| patches.push(end as u32 / 2, ()));
             patches.end_row();
         }

@@ -7,7 +7,7 @@ use super::maps::{
     AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
 };
 use super::two_level::SubspaceSolve;
-use super::{Recipe, Space};
+use super::{Cycle, Recipe, Space};
 use crate::amg::{Hierarchy, NOISE, Operator};
 use crate::comm::{Halo, Id};
 use crate::parallel::galerkin::product;
@@ -114,6 +114,7 @@ pub struct Builder<'a> {
     pub a: &'a Symmetric,
     pub maps: &'a Maps,
     pub recipe: &'a Recipe,
+    pub cycle: &'a Cycle,
     /// Whether the mesh has flat cells.
     pub is_flat: bool,
     pub earlier: Coarsenings,
@@ -164,7 +165,7 @@ impl Builder<'_> {
         };
         let mut spaces = Vec::new();
         // A cycle has `C` or single components, never both, so each lane is taken once.
-        for space in self.recipe.cycle.spaces() {
+        for space in self.cycle.spaces() {
             let (transfer, operator): (Box<dyn Transfer>, _) = match space {
                 Space::Gradient => (
                     Box::new(self.transfer(Gradients(rows.clone()))),

@@ -195,6 +195,8 @@ impl Options {
 
     /// The cheapest cycle is additive, and need not converge when it is iterated by itself.
     pub fn recipe(&self) -> Recipe {
+        let is_free_choice =
+            self.cycle.is_none() && !self.is_stationary() && self.method == Method::Ams;
         let default = if self.is_stationary() {
             "SGXYZYXGS"
         } else {
@@ -208,6 +210,7 @@ impl Options {
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
+            across_plane_jumps: is_free_choice.then(|| "S[G+X+Y]S".parse().expect("a valid cycle")),
             has_patches: self.wants_patches() != Some(false),
             narrow: self.precision == Precision::Mixed,
             subspace_iterations: self.subspace_iterations,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use auxmax_gallery::Shape::{Hexahedron, Tetrahedron};
+use auxmax_gallery::Shape::{Hexahedron, Tetrahedron, Triangle};
 use auxmax_gallery::{Boundary, Grid, Point, Problem, Region};
 
 use crate::harness::*;
@@ -139,6 +139,11 @@ fn opposite_jumps_in_a_region() {
 #[test]
 fn a_checkerboard_in_alpha() {
     holds(cube().alpha(two_valued(on_black_square, 1e8, 1.0)));
+}
+
+#[test]
+fn a_checkerboard_in_alpha_in_the_plane() {
+    holds(Problem::new(grid(Triangle, 12_000)).alpha(two_valued(on_black_square, 1e8, 1.0)));
 }
 
 #[test]
