@@ -65,13 +65,21 @@ impl Default for AmgOptions {
 impl AmgOptions {
     /// Aggregation, unless an option that only classical AMG has was changed.
     pub fn method(&self) -> Coarsening {
-        let is_classical =
-            self.aggressive_levels > 0 || self.interpolation != Self::default().interpolation;
-        self.coarsening.unwrap_or(if is_classical {
+        let implied = if self.has_classical_choices() {
             Coarsening::Hmis
         } else {
             Coarsening::Aggregation
-        })
+        };
+        self.coarsening.unwrap_or(implied)
+    }
+
+    /// Whether it asks for aggregation and for something that only classical AMG has.
+    pub fn is_contradictory(&self) -> bool {
+        self.method() == Coarsening::Aggregation && self.has_classical_choices()
+    }
+
+    fn has_classical_choices(&self) -> bool {
+        self.aggressive_levels > 0 || self.interpolation != Self::default().interpolation
     }
 
     /// The classical quarter, or a little more where the skew couplings of anisotropic trilinear

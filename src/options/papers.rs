@@ -85,6 +85,7 @@ impl Options {
             Method::Ams | Method::KolevVassilevski(_) | Method::Muenger
         );
         let is_foreign = |name: &str| match name.split('.').next().unwrap_or(name) {
+            _ if name == "amg.functions" => self.method != Method::Amg,
             "subspace_iterations" => !has_spaces,
             "edge_interpolation" => !is_tv,
             "sweeps" => self.method.is_beck(),
@@ -97,6 +98,15 @@ impl Options {
                 InvalidValue,
                 "method={} has no use for the option {name}; leave it at its default",
                 self.method_name()
+            );
+        }
+        if [self.scalar_amg, self.gradient_amg, self.pi_amg]
+            .iter()
+            .any(AmgOptions::is_contradictory)
+        {
+            fail!(
+                InvalidValue,
+                "aggregation has no use for the options interpolation and aggressive_levels; choose a classical coarsening"
             );
         }
         let has_matrix = |space: &Space| !matches!(space, Space::Component(_) | Space::Joint);
