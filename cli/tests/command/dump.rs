@@ -185,7 +185,14 @@ fn set_extras(
             for (level, p) in levels.prolongations.iter().rev().enumerate() {
                 solver.set_prolongation(level, view(&rows(p)), 0..p.shape.1 as u64)?;
             }
-            solver.set_alpha_poisson(view(&rows(&mesh.nodal_matrix(|_| 1.0, |_| 1.0))))
+            let poisson = |beta: f64| {
+                let mut matrix = mesh.nodal_matrix(|_| 1.0, |_| beta);
+                mesh.fixed_nodes(|_| true, |_| 0.0)
+                    .eliminate(&mut matrix, 1.0);
+                matrix
+            };
+            solver.set_beta_poisson(view(&rows(&poisson(0.0))))?;
+            solver.set_alpha_poisson(view(&rows(&poisson(1.0))))
         }
     }
 }

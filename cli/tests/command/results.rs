@@ -153,3 +153,28 @@ fn check_finds_air_boundaries_and_obstacles() {
         "Unsymmetric"
     );
 }
+
+#[test]
+fn check_finds_flat_cells_and_a_source_out_of_range() {
+    let folder = Folder::new("source");
+    folder.json(1, "gallery flat --cells hex --unknowns 1000 --no-solve", 0);
+    assert!(
+        folder.json(1, "check flat", 0)["setup"]["flat_nodes"]
+            .as_u64()
+            .unwrap()
+            > 0
+    );
+
+    folder.json(1, "gallery ring --unknowns 3000 --no-solve", 0);
+    let edges = 0..folder.vector("ring/rhs.mtx").len();
+    folder.write(
+        "open.txt",
+        &String::from_iter(edges.map(|k| format!("{}\n", k * k % 11))),
+    );
+    for &ranks in RANKS {
+        let found = folder.json(ranks, "check ring --rhs open.txt", 1);
+        assert_eq!(found["problems"][0]["kind"], "IncompatibleRhs");
+        assert!(found["incompatible_part"].as_f64().unwrap() > 0.01);
+    }
+    folder.json(1, "check ring --rhs open.txt --project-rhs on", 0);
+}
