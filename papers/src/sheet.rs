@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 use std::process::ExitCode;
+use std::sync::Mutex;
+use std::thread;
 
 /// Whether a count is no more than 30% or 2 above another.
 pub fn is_near(count: usize, other: usize) -> bool {
@@ -44,22 +46,22 @@ impl Cell {
     }
 }
 
+#[derive(Default)]
 pub struct Sheet {
     is_quick: bool,
     title: String,
     columns: Vec<String>,
     checked: usize,
     broken: Vec<String>,
+    /// The lines of a sheet that is filled beside others, and so must wait for its turn.
+    held: Option<Vec<String>>,
 }
 
 impl Sheet {
     pub fn new(is_quick: bool) -> Self {
         Self {
             is_quick,
-            title: String::new(),
-            columns: Vec::new(),
-            checked: 0,
-            broken: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -77,8 +79,8 @@ impl Sheet {
     pub fn table(&mut self, title: &str, columns: &[impl Display]) {
         self.title = title.into();
         self.columns = columns.iter().map(ToString::to_string).collect();
-        println!("\n### {title}\n\n| {} |", self.columns.join(" | "));
-        println!("|{}", "---|".repeat(columns.len()));
+        self.print(format!("\n### {title}\n\n| {} |", self.columns.join(" | ")));
+        self.print(format!("|{}", "---|".repeat(columns.len())));
     }
 
     /// Prints a row, in which a figure that breaks its limit is bold.
@@ -92,7 +94,7 @@ impl Sheet {
             let mark = if verdict == Some(false) { "**" } else { "" };
             line += &format!(" {mark}{text}{mark} |");
         }
-        println!("{line}");
+        self.print(line);
     }
 
     /// Checks a claim about the present table.
@@ -100,6 +102,37 @@ impl Sheet {
         self.checked += 1;
         if !holds {
             self.broken.push(format!("{}: {claim}", self.title));
+        }
+    }
+
+    /// Has `fill` write its part of the sheet for each item, on all cores, and prints them in order.
+    pub fn for_each<T: Sync>(&mut self, items: &[T], fill: impl Fn(&mut Self, &T) + Sync) {
+        let blank = |_| Self {
+            title: self.title.clone(),
+            columns: self.columns.clone(),
+            held: Some(Vec::new()),
+            ..Self::new(self.is_quick)
+        };
+        let mut parts: Vec<Self> = items.iter().map(blank).collect();
+        let queue = Mutex::new(parts.iter_mut().zip(items));
+        let next = || queue.lock().expect("taking an item cannot panic").next();
+        let work = || std::iter::from_fn(next).for_each(|(part, item)| fill(part, item));
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        thread::scope(|scope| (0..cores).for_each(|_| _ = scope.spawn(work)));
+        for part in parts {
+            part.held
+                .into_iter()
+                .flatten()
+                .for_each(|line| self.print(line));
+            self.checked += part.checked;
+            self.broken.extend(part.broken);
+        }
+    }
+
+    fn print(&mut self, line: String) {
+        match &mut self.held {
+            Some(lines) => lines.push(line),
+            None => println!("{line}"),
         }
     }
 

@@ -20,17 +20,18 @@ pub fn run(sheet: &mut Sheet) {
         |ours: [usize; 2], theirs: [usize; 2]| [0, 1].map(|k| Cell::near(ours[k], theirs[k]));
     start(sheet, "Table 1: α = 1 and a constant β");
     let step = if sheet.is_quick() { 4 } else { 1 };
-    for (power, counts) in CONSTANT.into_iter().step_by(step) {
-        let label = format!("β = 1e{power}");
+    let betas = Vec::from_iter(CONSTANT.into_iter().step_by(step));
+    sheet.for_each(&betas, |sheet, &(power, counts)| {
+        let constant = move |_| [1.0, 10f64.powi(power)];
         compare(
             sheet,
-            &label,
+            &format!("β = 1e{power}"),
             grids,
-            move |_| [1.0, 10f64.powi(power)],
+            constant,
             &counts,
             near,
         );
-    }
+    });
 
     let far_apart = |[nedelec, operator]: [usize; 2], theirs: [usize; 2]| {
         let is_worse = !is_near(nedelec, operator);
@@ -67,8 +68,13 @@ pub fn run(sheet: &mut Sheet) {
         ]
     };
     start(sheet, "Table 4: jumps that the coarse grids do not follow");
-    compare(sheet, "3a", grids, one_inclusion, &FEW_JUMPS, in_order);
-    compare(sheet, "3b", grids, tiles, &MANY_JUMPS, in_order);
+    let problems = [
+        ("3a", one_inclusion as fn(_) -> _, FEW_JUMPS),
+        ("3b", tiles, MANY_JUMPS),
+    ];
+    sheet.for_each(&problems, |sheet, (label, coefficients, counts)| {
+        compare(sheet, label, grids, *coefficients, counts, in_order);
+    });
 }
 
 fn start(sheet: &mut Sheet, title: &str) {

@@ -8,7 +8,7 @@ mod published;
 use std::collections::BTreeMap;
 
 use auxmax::Solver;
-use auxmax_gallery::{Levels, Mesh, Point, Problem, Region, Rows, SineField, System};
+use auxmax_gallery::{Mesh, Point, Problem, Region, Rows, SineField, System};
 
 use crate::sheet::{Cell, Sheet};
 use crate::solving::{Csr, edge_solver, solve};
@@ -26,46 +26,38 @@ const SUBSPACE_ITERATIONS: usize = 30;
 /// α and β, given the coefficient of the marked region and a point.
 type Coefficients = fn(f64, Point) -> [f64; 2];
 
+/// What a table varies.
+enum Table {
+    /// The variant and the mesh, for this β.
+    Variants(Region, &'static [Line<4>], f64),
+    /// The coefficient of a region, for each of these variants.
+    Jumps(Coefficients, &'static [(usize, &'static [Line<9>])]),
+}
+
+const IN_BETA: Coefficients = |value, at| [1.0, if in_half(at) { value } else { 1.0 }];
+const IN_ALPHA: Coefficients = |value, at| [if in_half(at) { value } else { 1.0 }, 1.0];
+const IN_AIR: Coefficients = |value, at| [1.0, if in_middle(at) { value } else { 0.0 }];
+
+#[rustfmt::skip]
+const TABLES: [(&str, Table); 11] = [
+    ("Table 1: square", Table::Variants(Region::Square, SQUARE, 1.0)),
+    ("Table 2: disk", Table::Variants(Region::Disk, DISK, 1.0)),
+    ("Table 3: square with a hole", Table::Variants(Region::SquareWithHole, HOLE, 1.0)),
+    ("Table 4: cube", Table::Variants(Region::Cube, CUBE, 1.0)),
+    ("Table 5: ball", Table::Variants(Region::Ball, BALL, 1.0)),
+    ("Table 6: two cylinders", Table::Variants(Region::TwoCylinders, CYLINDERS, 1.0)),
+    ("Tables 7 and 8: β jumps", Table::Jumps(IN_BETA, &[(1, BETA_JUMPS_1), (5, BETA_JUMPS_5)])),
+    ("Tables 7 and 8: α jumps", Table::Jumps(IN_ALPHA, &[(1, ALPHA_JUMPS_1), (5, ALPHA_JUMPS_5)])),
+    ("Table 9: square with a hole, β = 0", Table::Variants(Region::SquareWithHole, SINGULAR_HOLE, 0.0)),
+    ("Table 10: two cylinders, β = 0", Table::Variants(Region::TwoCylinders, SINGULAR_CYLINDERS, 0.0)),
+    ("Table 11: β = 0 outside an inner cube", Table::Jumps(IN_AIR, &[(1, CONDUCTOR_IN_AIR)])),
+];
+
 pub fn run(sheet: &mut Sheet) {
-    let regions = [
-        ("Table 1: square", Region::Square, SQUARE),
-        ("Table 2: disk", Region::Disk, DISK),
-        ("Table 3: square with a hole", Region::SquareWithHole, HOLE),
-        ("Table 4: cube", Region::Cube, CUBE),
-        ("Table 5: ball", Region::Ball, BALL),
-        ("Table 6: two cylinders", Region::TwoCylinders, CYLINDERS),
-    ];
-    for (title, region, lines) in regions {
-        four_variants(sheet, title, region, lines, 1.0);
-    }
-
-    let cubes = Region::Cube.levels(if sheet.is_quick() { 1 } else { 3 });
-    let in_beta: Coefficients = |value, at| [1.0, if in_half(at) { value } else { 1.0 }];
-    let in_alpha: Coefficients = |value, at| [if in_half(at) { value } else { 1.0 }, 1.0];
-    let title = "Tables 7 and 8: β jumps";
-    jumps(
-        sheet,
-        title,
-        &cubes,
-        in_beta,
-        &[(1, BETA_JUMPS_1), (5, BETA_JUMPS_5)],
-    );
-    let title = "Tables 7 and 8: α jumps";
-    jumps(
-        sheet,
-        title,
-        &cubes,
-        in_alpha,
-        &[(1, ALPHA_JUMPS_1), (5, ALPHA_JUMPS_5)],
-    );
-
-    let title = "Table 9: square with a hole, β = 0";
-    four_variants(sheet, title, Region::SquareWithHole, SINGULAR_HOLE, 0.0);
-    let title = "Table 10: two cylinders, β = 0";
-    four_variants(sheet, title, Region::TwoCylinders, SINGULAR_CYLINDERS, 0.0);
-    let title = "Table 11: β = 0 outside an inner cube";
-    let in_air: Coefficients = |value, at| [1.0, if in_middle(at) { value } else { 0.0 }];
-    jumps(sheet, title, &cubes, in_air, &[(1, CONDUCTOR_IN_AIR)]);
+    sheet.for_each(&TABLES, |sheet, (title, table)| match *table {
+        Table::Variants(region, lines, beta) => four_variants(sheet, title, region, lines, beta),
+        Table::Jumps(coefficients, variants) => jumps(sheet, title, coefficients, variants),
+    });
 }
 
 /// Variants 1 to 4 with α = 1 and a constant β. Where the solution is known, its error must halve.
@@ -109,13 +101,13 @@ fn four_variants(sheet: &mut Sheet, title: &str, region: Region, lines: &[Line<4
 fn jumps(
     sheet: &mut Sheet,
     title: &str,
-    cubes: &Levels,
     coefficients: Coefficients,
     variants: &[(usize, &[Line<9>])],
 ) {
     let powers = POWERS.map(|power| format!("1e{power}"));
     sheet.table(title, &[&["unknowns".to_owned()], &powers[..]].concat());
     let needs_poisson = variants.iter().any(|&(variant, _)| variant > 2);
+    let cubes = Region::Cube.levels(sheet.portion(variants[0].1, 2).len() - 1);
     for (level, mesh) in cubes.meshes.iter().enumerate() {
         let mut rows = BTreeMap::<String, Vec<Cell>>::new();
         for (k, power) in POWERS.into_iter().enumerate() {

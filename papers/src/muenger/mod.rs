@@ -118,9 +118,9 @@ pub fn run(sheet: &mut Sheet) {
             [8, 6],
         ),
     ];
-    for (title, domain, lines, largest) in tables {
-        magnetostatics(sheet, title, domain, &lines, largest);
-    }
+    sheet.for_each(&tables, |sheet, (title, domain, lines, largest)| {
+        magnetostatics(sheet, title, *domain, lines, *largest);
+    });
 }
 
 fn poisson(sheet: &mut Sheet, title: &str, lines: &[Line]) {
