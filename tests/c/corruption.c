@@ -29,6 +29,7 @@ static struct {
 static const double tolerance = 1e-7;
 static uint64_t state;
 static int rank, ranks;
+static const char *option;
 
 // SplitMix64. All ranks draw the same numbers.
 static int64_t below(int64_t bound) {
@@ -187,11 +188,12 @@ static auxmax_status draw_options(auxmax_solver *solver, int is_clean) {
       "threads=2", "smoother=chebyshev", "precision=double", "project_rhs=on", "initial_guess=on",
       "amg.coarsening=hmis amg.coarse_size=4", "amg.coarse_size=4", "cycle=SGPGS"};
   char words[400];
+  option = is_clean || below(2) ? "" : ANY_OF(choices);
   snprintf(words, sizeof words,
            "tolerance=%g max_iterations=30 krylov=auto method=ams threads=1 smoother=auto "
            "precision=mixed project_rhs=off initial_guess=off amg.coarsening=auto "
            "amg.coarse_size=50 cycle=auto %s",
-           tolerance, is_clean || below(2) ? "" : ANY_OF(choices));
+           tolerance, option);
   return auxmax_set_options(solver, words);
 }
 
@@ -267,6 +269,9 @@ static const char *run_case(auxmax_solver *solver, int is_clean, long *counts) {
   counts[status] += !is_clean;
   if (!is_same_on_all_ranks(status))
     return "the ranks have different answers";
+  // A projection asks for the solution with another right-hand side, which is not known here.
+  if (status == AUXMAX_OK && strcmp(option, "project_rhs=on") == 0)
+    return NULL;
   if (status == AUXMAX_OK)
     return is_solution(x) ? NULL : "converged, but the residual is above the tolerance";
   return is_clean || status == AUXMAX_INTERNAL ? auxmax_last_error() : NULL;
@@ -285,7 +290,7 @@ int main(int argc, char **argv) {
       const char *fault = run_case(solver, number == round + ROUND, counts);
       failures += fault != NULL;
       if (fault && rank == 0)
-        fprintf(stderr, "case %ld of the round from %ld: %s\n", number, round, fault);
+        fprintf(stderr, "case %ld of the round from %ld [%s]: %s\n", number, round, option, fault);
     }
     auxmax_destroy(solver);
   }
