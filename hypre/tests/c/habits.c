@@ -45,6 +45,7 @@ static void more_cycles_after_setup(void) {
   CHECK(take_flag() == 0 && residual(a, "maxwell.b", x) < 1e-2);
   HYPRE_AMSSetMaxIter(ams, 2);
   HYPRE_AMSSetTol(ams, 1e-8);
+  HYPRE_ParVectorSetConstantValues(x, 0.0);
   HYPRE_AMSSolve(ams, a, b, x);
   CHECK(take_flag() == HYPRE_ERROR_CONV);
   HYPRE_AMSSetMaxIter(ams, 200);

@@ -30,7 +30,9 @@ exports! {
     HYPRE_ParCSRDiagScale, HYPRE_ParaSailsSolve
     / hypre_parcsrdiagscale_, hypre_parasailssolve_
     (_solver: Opaque, a: Shared<Matrix>, b: Fallible<Shared<Vector>>, x: Fallible<Shared<Vector>>) {
-        with_system(&a, b, x, |b, x| Ok(scale(&inverse_diagonal(&*a.read()?)?, b, x)))?
+        with_system(&a, b, x, |b, x| {
+            inverse_diagonal(&*a.read()?).map(|factors| scale(&factors, b, x))
+        })?
     }
 
     /// There is no sparse approximate inverse but the diagonal one, and this call says so.

@@ -120,7 +120,7 @@ fn iterate(
         return Ok(solved);
     }
     let kept = solver.write()?.workspace.take();
-    let mut workspace = kept.unwrap_or_else(|| Workspace::default());
+    let mut workspace = kept.unwrap_or_default();
     let mut system = Preconditioned::new(a, &matrix, &preconditioner, hook)?;
     let outcome = krylov::solve(&method, &mut system, b, x, &control, &mut workspace).remove(0);
     solver.write()?.workspace = Some(workspace);
