@@ -7,6 +7,7 @@ mod engine;
 mod error;
 #[doc(hidden)]
 pub mod io;
+#[doc(hidden)]
 pub mod krylov;
 mod maxwell;
 mod options;
