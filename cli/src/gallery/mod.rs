@@ -18,7 +18,7 @@ use crate::console::Console;
 use crate::inputs::{Input, Sources};
 use crate::{Status, outputs, solve};
 pub use models::{CELLS, MODELS};
-use models::{Model, in_ring, ring_current};
+use models::{Coefficient, Model, in_ring, ring_current};
 
 const INPUTS: [Input; 4] = [
     Input::Matrix,
@@ -161,7 +161,7 @@ fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path)
         ("beta", Some(model.beta)),
         ("beta_imaginary", model.beta_imaginary),
     ];
-    let sampled = |(name, f): (_, Option<fn(Point) -> f64>)| {
+    let sampled = |(name, f): (_, Option<Coefficient>)| {
         Some((name, mesh.cells().map(centre).map(f?).collect()))
     };
     let scalars: Vec<_> = coefficients.into_iter().filter_map(sampled).collect();

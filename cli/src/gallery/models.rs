@@ -10,14 +10,17 @@ pub const CELLS: [(&str, Shape); 5] = [
     ("quad", Shape::Quadrilateral),
 ];
 
+/// A value for each cell, from the position of its centre.
+pub type Coefficient = fn(Point) -> f64;
+
 pub struct Model {
     pub name: &'static str,
     pub about: &'static str,
     pub grid: fn(Grid) -> Grid,
-    pub alpha: fn(Point) -> f64,
-    pub beta: fn(Point) -> f64,
+    pub alpha: Coefficient,
+    pub beta: Coefficient,
     /// The imaginary part of β, which makes the system complex.
-    pub beta_imaginary: Option<fn(Point) -> f64>,
+    pub beta_imaginary: Option<Coefficient>,
     /// The source is a current around the ring. Otherwise the load is made from a smooth field.
     pub is_driven: bool,
 }
