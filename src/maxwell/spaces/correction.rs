@@ -1,20 +1,12 @@
 //! The correction in one space, and what a later setup can keep of it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use crate::amg::{AmgOptions, Hierarchy, NOISE, Operator};
-use crate::comm::{Halo, Id};
-use crate::maxwell::maps::{
-    AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
-};
+use crate::amg::{AmgOptions, Hierarchy, Operator};
+use crate::maxwell::Space;
 use crate::maxwell::two_level::SubspaceSolve;
-use crate::maxwell::{Cycle, Recipe, Space};
-use crate::parallel::galerkin::product;
-use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
+use crate::parallel::{Prolongation, Transfer};
 use crate::sparse::Buffer;
-use crate::sparse::simd::{dispatch, each, rows, rows_mut};
-use crate::sparse::{Rows, memory};
 
 /// A coarsening serves while no two nodes' diagonals have drifted apart by more than this factor.
 const DRIFT: f64 = 128.0;

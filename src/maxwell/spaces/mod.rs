@@ -11,17 +11,13 @@ use super::maps::{
 };
 use super::two_level::SubspaceSolve;
 use super::{Cycle, Recipe, Space};
-use crate::amg::{Hierarchy, NOISE, Operator};
-use crate::comm::{Halo, Id};
-use crate::parallel::galerkin::product;
-use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
-use crate::sparse::Buffer;
-use crate::sparse::simd::{dispatch, each, rows, rows_mut};
-use crate::sparse::{Rows, memory};
+use crate::amg::Operator;
+use crate::parallel::{Interpolation, Symmetric, Transfer};
+use crate::sparse::Rows;
 
 pub use correction::{Coarsenings, Correction};
-pub use operators::{Census, floors, galerkin_operator};
-use operators::{all_lanes, census, coupled_operator, interleaved, take_lane};
+pub use operators::{CLEARLY, Census, floors, galerkin_operator, interleaved};
+use operators::{all_lanes, census, coupled_operator, take_lane};
 
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.

@@ -1,18 +1,10 @@
 //! The nodal Galerkin operators, their noise floors, and what they reveal about β.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
-use crate::amg::{Hierarchy, NOISE, Operator};
+use crate::amg::{NOISE, Operator};
 use crate::comm::{Halo, Id};
-use crate::maxwell::maps::{
-    AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
-};
-use crate::maxwell::two_level::SubspaceSolve;
-use crate::maxwell::{Cycle, Recipe, Space};
+use crate::maxwell::maps::{GRADIENT, Interleaved, NodalRows};
 use crate::parallel::galerkin::product;
-use crate::parallel::{Interpolation, Prolongation, Symmetric, Transfer};
-use crate::sparse::Buffer;
+use crate::parallel::{Interpolation, Symmetric};
 use crate::sparse::simd::{dispatch, each, rows, rows_mut};
 use crate::sparse::{Rows, memory};
 
