@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use num_complex::Complex64;
+
 use crate::boundary::{Boundary, Fixed};
 use crate::geometry::Point;
 use crate::grid::Grid;
@@ -87,13 +89,23 @@ impl Harmonic {
         }
     }
 
-    /// ‖b − A x‖ / ‖b‖ for a whole system, given the real and imaginary parts of x.
-    pub fn relative_residual(&self, re: &[f64], im: &[f64]) -> f64 {
-        let [[rr, ri], [sr, si]] =
-            [&self.real.matrix, &self.imaginary].map(|a| [re, im].map(|x| a.multiply(x)));
-        let (b, c) = (&self.real.rhs, &self.imaginary_rhs);
-        let residual = (0..re.len()).flat_map(|i| [b[i] - rr[i] + si[i], c[i] - ri[i] - sr[i]]);
-        residual.fold(0.0, f64::hypot) / b.iter().chain(c).copied().fold(0.0, f64::hypot)
+    /// The entries of the matrix, on the pattern of its real part.
+    pub fn values(&self) -> Vec<Complex64> {
+        joined(&self.real.matrix.values, &self.imaginary.values)
+    }
+
+    pub fn rhs(&self) -> Vec<Complex64> {
+        joined(&self.real.rhs, &self.imaginary_rhs)
+    }
+
+    /// ‖b − A x‖ / ‖b‖ for a whole system.
+    pub fn relative_residual(&self, x: &[Complex64]) -> f64 {
+        let (a, values, b) = (&self.real.matrix, self.values(), self.rhs());
+        let term = |k: usize| values[k] * x[a.columns[k] as usize];
+        let residual =
+            |i: usize| (a.starts[i]..a.starts[i + 1]).fold(b[i], |rest, k| rest - term(k));
+        let add = |norm: f64, z: Complex64| norm.hypot(z.norm());
+        (0..b.len()).map(residual).fold(0.0, add) / b.iter().copied().fold(0.0, add)
     }
 
     /// Beck's first experiment: a wave driven by E_y = sin πy on the left side of the unit square,
@@ -216,4 +228,11 @@ impl Harmonic {
             Boundary::DIRICHLET,
         )
     }
+}
+
+fn joined(re: &[f64], im: &[f64]) -> Vec<Complex64> {
+    re.iter()
+        .zip(im)
+        .map(|(&re, &im)| Complex64::new(re, im))
+        .collect()
 }

@@ -3,6 +3,7 @@
 //! It prints them as Markdown, with each published figure in brackets after ours, and fails if a
 //! limit is broken.
 
+mod beck;
 mod jones_lee;
 mod kolev_vassilevski;
 mod muenger;
@@ -17,6 +18,7 @@ use sheet::Sheet;
 type Paper = (&'static str, fn(&mut Sheet));
 
 const PAPERS: &[Paper] = &[
+    ("beck", beck::run),
     ("kolev-vassilevski", kolev_vassilevski::run),
     ("jones-lee", jones_lee::run),
     ("muenger", muenger::run),

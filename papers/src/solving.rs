@@ -16,7 +16,12 @@ impl<'a> Csr<'a> {
     }
 
     pub fn rows(&self) -> auxmax::Rows<'_> {
-        auxmax::Rows::new(0, &self.starts, &self.rows.columns, &self.rows.values)
+        self.rows_with(&self.rows.values)
+    }
+
+    /// The same pattern with other values.
+    pub fn rows_with<'v, T>(&'v self, values: &'v [T]) -> auxmax::Rows<'v, i64, T> {
+        auxmax::Rows::new(0, &self.starts, &self.rows.columns, values)
     }
 
     pub fn columns(&self) -> std::ops::Range<u64> {
@@ -39,18 +44,23 @@ pub fn edge_solver(system: &System) -> auxmax::Result<Solver> {
     Ok(solver)
 }
 
-/// Sets the options in `name=value` words, sets up and solves. Returns the iterations and `x`.
+/// Sets the options in `name=value` words, and sets up.
+pub fn set_up(solver: &mut Solver, options: &str) -> auxmax::Result<()> {
+    for word in options.split_whitespace() {
+        let (name, value) = word.split_once('=').unwrap_or((word, ""));
+        solver.set_option(name, value)?;
+    }
+    solver.setup().map(drop)
+}
+
+/// Sets up as [`set_up`] does, and solves. Returns the iterations and `x`.
 ///
 /// # Panics
 /// If any of that fails: no table has a place for a solve that does not converge.
 pub fn solve(solver: &mut Solver, options: &str, b: &[f64]) -> (usize, Vec<f64>) {
     let mut x = vec![0.0; b.len()];
     let mut attempt = || {
-        for word in options.split_whitespace() {
-            let (name, value) = word.split_once('=').unwrap_or((word, ""));
-            solver.set_option(name, value)?;
-        }
-        solver.setup()?;
+        set_up(solver, options)?;
         auxmax::Result::Ok(solver.solve(b, &mut x)?.iterations)
     };
     match attempt() {

@@ -1,0 +1,119 @@
+//! Beck's Tables 2 to 4, and the default complex solver on eddy currents.
+
+use std::f64::consts::PI;
+
+use auxmax::Complex64;
+use auxmax_gallery::Harmonic;
+
+use crate::sheet::{Cell, Sheet};
+use crate::solving::{Csr, edge_solver, set_up, solve};
+
+/// The paper's stopping rule, and its CG, which does not ask for definite matrices.
+const RULE: &str = "krylov=cocg tolerance=1e-10 max_iterations=10000";
+const SGS: (&str, &str) = ("SGS", "cycle=S");
+const SGS_P: (&str, &str) = ("SGS-P", "method=beck-hybrid");
+const AMG: &str = "method=beck";
+
+/// Table 2: ω/π, and for each of three meshes the counts with SGS, SGS-P and AMG.
+const TABLE_2: [(f64, [[usize; 3]; 3]); 3] = [
+    (1.5, [[400, 219, 19], [816, 424, 19], [1592, 839, 19]]),
+    (3.0, [[500, 353, 42], [1028, 679, 41], [2069, 1392, 42]]),
+    (
+        6.0,
+        [[847, 1114, 171], [1680, 2586, 174], [3122, 4961, 166]],
+    ),
+];
+
+/// The uniform refinements of Tables 3 and 4: the counts with SGS-P and AMG.
+const TABLE_3: [[usize; 2]; 4] = [[377, 28], [778, 30], [1614, 27], [4462, 27]];
+const TABLE_4: [[usize; 2]; 3] = [[141, 67], [256, 56], [521, 59]];
+
+pub fn run(sheet: &mut Sheet) {
+    for &(half_turns, published) in sheet.portion(&TABLE_2, 1) {
+        let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
+        let rows = sheet.portion(&published, 1).iter().zip(5..);
+        let rows =
+            rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
+        table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
+    }
+    if !sheet.is_quick() {
+        let rows = TABLE_3
+            .iter()
+            .zip(3..)
+            .map(|(counts, level)| (Harmonic::pinched_square(level), &counts[..]));
+        let title = "Like Table 3: concave corners and a jump of 10⁴ in μ";
+        table(sheet, title, &[SGS_P], rows, Cell::beside);
+
+        let rows = TABLE_4
+            .iter()
+            .zip(0..)
+            .map(|(counts, level)| (Harmonic::microstrip(level), &counts[..]));
+        let title = "Like Table 4: a tapered microstrip line with absorbing ports";
+        table(sheet, title, &[SGS_P], rows, Cell::beside);
+    }
+    eddy_currents(sheet);
+}
+
+/// Single-level preconditioners beside AMG, on meshes that halve their width. The former's counts
+/// must grow by half at least each time, and those of AMG must stay within a fifth of the first.
+fn table<'a>(
+    sheet: &mut Sheet,
+    title: &str,
+    single_level: &[(&str, &str)],
+    rows: impl Iterator<Item = (Harmonic, &'a [usize])>,
+    judge_amg: fn(usize, usize) -> Cell,
+) {
+    let names = single_level.iter().map(|method| method.0);
+    sheet.table(
+        title,
+        &Vec::from_iter(["edges"].into_iter().chain(names).chain(["AMG"])),
+    );
+    let (mut coarser, mut first_amg) = (vec![0; single_level.len()], None);
+    for (system, published) in rows {
+        let count = |method: &str| iterations(&system, true, &format!("{RULE} {method}"));
+        let mut cells = Vec::new();
+        for ((method, coarser), published) in single_level.iter().zip(&mut coarser).zip(published) {
+            let ours = count(method.1);
+            cells.push(Cell::beside(ours, published).holding(2 * ours >= 3 * *coarser));
+            *coarser = ours;
+        }
+        let amg = count(AMG);
+        let is_flat = 5 * amg <= 6 * *first_amg.get_or_insert(amg);
+        cells.push(judge_amg(amg, published[single_level.len()]).holding(is_flat));
+        sheet.row(system.real.unknowns(), cells);
+    }
+}
+
+fn eddy_currents(sheet: &mut Sheet) {
+    let boxes = if sheet.is_quick() { 10 } else { 20 };
+    let title = "Eddy currents in a copper ring and an iron core, by the default solver";
+    sheet.table(title, &["Hz", "air of 1 S/m", "air of 10⁻⁶ S/m"]);
+    for &hertz in sheet.portion(&[1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6], 1) {
+        let count = |air| {
+            iterations(
+                &Harmonic::ring_and_core(boxes, hertz, air),
+                false,
+                "tolerance=1e-8",
+            )
+        };
+        sheet.row(hertz, [1.0, 1e-6].map(|air| Cell::at_most(count(air), 70)));
+    }
+}
+
+fn iterations(system: &Harmonic, with_companion: bool, options: &str) -> usize {
+    let attempt = || {
+        let mut solver = edge_solver(&system.real)?;
+        if with_companion {
+            solver.set_companion(Csr::of(&system.companion).rows())?;
+        }
+        if system.is_real() {
+            return Ok(solve(&mut solver, options, &system.real.rhs).0);
+        }
+        let (values, b) = (system.values(), system.rhs());
+        solver.set_complex_matrix(Csr::of(&system.real.matrix).rows_with(&values))?;
+        set_up(&mut solver, options)?;
+        let result = solver.solve_complex(&b, &mut vec![Complex64::ZERO; b.len()])?;
+        auxmax::Result::Ok(result.iterations)
+    };
+    attempt().unwrap_or_else(|error| panic!("with {options}: {error}"))
+}
