@@ -1,5 +1,7 @@
 //! Complex matrices, as a real and an imaginary part that act on interleaved vectors.
 
+use num_complex::Complex64;
+
 use super::Symmetric;
 use crate::sparse::Buffer;
 
@@ -29,5 +31,15 @@ impl ComplexSymmetric {
 pub fn add_times_i(x: &[f64], y: &mut [f64]) {
     for (y, [re, im]) in y.as_chunks_mut::<2>().0.iter_mut().zip(x.as_chunks().0) {
         *y = [y[0] - im, y[1] + re];
+    }
+}
+
+/// `x *= factor`. If the factor is real, `x` may hold any number of real vectors.
+pub fn rotate(factor: Complex64, x: &mut [f64]) {
+    if factor.im == 0.0 {
+        return x.iter_mut().for_each(|x| *x *= factor.re);
+    }
+    for [re, im] in x.as_chunks_mut().0 {
+        Complex64 { re: *re, im: *im } = factor * Complex64::new(*re, *im);
     }
 }

@@ -12,7 +12,7 @@ mod tests;
 mod transfer;
 
 pub use algebra::Plan;
-pub use complex::{ComplexSymmetric, add_times_i};
+pub use complex::{ComplexSymmetric, add_times_i, rotate};
 pub use import::import;
 pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use renumbering::{LEFT_OUT, Renumbering};

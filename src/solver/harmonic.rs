@@ -66,8 +66,7 @@ impl Solver {
         Ok(&self.solve_in(Field::Complex, 1, parts(b), parts_mut(x))?[0])
     }
 
-    /// As [`Solver::apply`], for a complex matrix. The preconditioner is complex symmetric, and
-    /// unless the method is Beck's it is also real and positive definite.
+    /// As [`Solver::apply`], for a complex matrix. The preconditioner is complex symmetric.
     pub fn apply_complex(&mut self, r: &[Complex64], z: &mut [Complex64]) -> Result<()> {
         self.apply_in(Field::Complex, parts(r), parts_mut(z))
     }

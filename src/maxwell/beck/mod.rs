@@ -16,7 +16,7 @@ use super::spaces::Correction;
 use super::{Maps, Space};
 use crate::amg::Hierarchy;
 use crate::krylov::Scalar;
-use crate::parallel::{ComplexSymmetric, Interpolation, Symmetric, Transfer};
+use crate::parallel::{ComplexSymmetric, Interpolation, Symmetric, Transfer, rotate};
 use crate::smooth::{Iterate, Side, Smoother, Work};
 use crate::sparse::Buffer;
 use crate::sparse::{Csr, dense};
@@ -140,11 +140,7 @@ impl Potential {
                 smoother.smooth(side, &mut Iterate::new(a, b, phi, work, width));
             }
         }
-        b.fill(0.0);
-        match self.factor {
-            Complex64 { re, im: 0.0 } => f64::axpy(re, phi, b),
-            factor => Complex64::axpy(factor, phi, b),
-        }
-        self.gradient.prolong(b, x, width);
+        rotate(self.factor, phi);
+        self.gradient.prolong(phi, x, width);
     }
 }
