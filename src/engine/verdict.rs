@@ -49,6 +49,14 @@ impl Engine {
                 ErrorKind::Breakdown,
                 format!("the Krylov method broke down, and {reached}; try krylov=gmres"),
             ),
+            (Stop::Diverged, _) if self.is_harmonic() => (
+                ErrorKind::IncompatibleRhs,
+                format!(
+                    "the residual fell and then grew without bound: {reached}; check that the current \
+                     closes where the conductivity is zero and that the frequency is no resonance, \
+                     or try krylov=gmres"
+                ),
+            ),
             (Stop::Diverged, _) => (
                 ErrorKind::IncompatibleRhs,
                 format!(
