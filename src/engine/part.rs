@@ -41,7 +41,7 @@ impl Engine {
                 Preconditioner::Beck(Box::new(Beck::new(matrices, maps, method == Method::Beck)))
             }
             (_, Some((maps, poisson, earlier)), _) => {
-                let auxiliary = AuxiliarySpace::new(a, maps, &options.recipe(), poisson, earlier);
+                let auxiliary = AuxiliarySpace::new(a, maps, &self.recipe(), poisson, earlier);
                 Preconditioner::Auxiliary(Box::new(auxiliary))
             }
             (_, None, _) => {

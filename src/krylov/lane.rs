@@ -184,8 +184,8 @@ impl<'a> Lane<'a> {
     fn resume(&mut self, was_refuted: bool, unit: f64) {
         if was_refuted {
             self.refuted = self.residual;
-// The least energy was the recurrence's too.
-self.least_energy = f64::INFINITY;
+            // The least energy was the recurrence's too.
+            self.least_energy = f64::INFINITY;
             self.aim = self
                 .target
                 .clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);

@@ -13,11 +13,16 @@ use super::Engine;
 use super::diagnosis::Asymmetry;
 use crate::error::fail;
 use crate::krylov::{self, Field, Gmres};
-use crate::options::{Krylov, Options};
+use crate::maxwell::Recipe;
+use crate::options::{Krylov, Method, Options};
 use crate::parallel::{ComplexSymmetric, Matrix, Plan, import};
 use crate::report::Report;
 use crate::{Comm, Error, ErrorKind, Result};
 use boundary::Boundary;
+
+/// A complex spectrum is spread over a sector, where COCG loses more by a weak cycle than CG does
+/// on an interval. This one takes about half the iterations of the cycle for real systems.
+const COMPLEX_CYCLE: &str = "SGSCSGS";
 
 /// The system to solve, where [`Problem::matrix`](super::Problem::matrix) is only its companion.
 #[derive(Clone, Copy)]
@@ -141,6 +146,21 @@ impl HarmonicSystem {
 }
 
 impl Engine {
+    /// The auxiliary-space method that the options choose for this system.
+    pub(super) fn recipe(&self) -> Recipe {
+        let mut options = self.options.clone();
+        let is_complex = self
+            .harmonic
+            .as_ref()
+            .is_some_and(|system| system.field == Field::Complex);
+        if is_complex && options.method == Method::Ams {
+            options
+                .cycle
+                .get_or_insert_with(|| COMPLEX_CYCLE.parse().expect("a valid cycle"));
+        }
+        options.recipe()
+    }
+
     /// Whether the preconditioner was built on a companion.
     pub fn is_harmonic(&self) -> bool {
         self.harmonic.is_some()
