@@ -29,13 +29,16 @@ const TABLE_3: [[usize; 2]; 4] = [[377, 28], [778, 30], [1614, 27], [4462, 27]];
 const TABLE_4: [[usize; 2]; 3] = [[141, 67], [256, 56], [521, 59]];
 
 pub fn run(sheet: &mut Sheet) {
-    for &(half_turns, published) in sheet.portion(&TABLE_2, 1) {
-        let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
-        let rows = sheet.portion(&published, 1).iter().zip(5..);
-        let rows =
-            rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
-        table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
-    }
+    sheet.for_each(
+        sheet.portion(&TABLE_2, 1),
+        |sheet, &(half_turns, published)| {
+            let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
+            let rows = sheet.portion(&published, 1).iter().zip(5..);
+            let rows =
+                rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
+            table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
+        },
+    );
     if !sheet.is_quick() {
         let rows = TABLE_3
             .iter()

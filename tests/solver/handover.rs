@@ -18,13 +18,13 @@ impl<'a> Indexed<'a> {
     }
 
     pub fn view(&self) -> Rows<'_> {
+        self.view_of(&self.rows.values)
+    }
+
+    /// The same pattern with other values.
+    pub fn view_of<'v, T>(&'v self, values: &'v [T]) -> Rows<'v, i64, T> {
         let first_row = self.rows.owned_rows.start as u64;
-        Rows::new(
-            first_row,
-            &self.starts,
-            &self.rows.columns,
-            &self.rows.values,
-        )
+        Rows::new(first_row, &self.starts, &self.rows.columns, values)
     }
 }
 

@@ -5,6 +5,7 @@ mod bad_input;
 mod convergence;
 mod geometry;
 mod handover;
+mod harmonic;
 mod harness;
 mod invariance;
 mod materials;
