@@ -210,7 +210,7 @@ impl Options {
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
-            across_plane_jumps: is_free_choice.then(|| "S[G+X+Y]S".parse().expect("a valid cycle")),
+            across_plane_jumps: is_free_choice.then(|| "SGXYXGS".parse().expect("a valid cycle")),
             has_patches: self.wants_patches() != Some(false),
             narrow: self.precision == Precision::Mixed,
             subspace_iterations: self.subspace_iterations,

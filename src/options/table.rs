@@ -50,7 +50,7 @@ const SOLVE: &[Entry<Options>] = entries! {
 const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
     "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother; kolev-vassilevski-1 to -5 and jones-lee-1 to -4 for the methods of those papers; muenger for regularised magnetostatics.";
-    "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C]S; in 2D with large jumps, S[G+X+Y]S; for complex systems, SGSCSGS; with krylov=none, SGXYZYXGS.";
+    "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C]S; in 2D with large jumps, SGXYXGS; for complex systems, SGSCSGS; with krylov=none, SGXYZYXGS.";
     "subspace_iterations" => subspace_iterations, "0 makes one multigrid cycle on each nodal problem. More gives the two-level form: CG solves each to 1e-8, or for this many iterations.";
     "edge_interpolation" => edge_interpolation, "With jones-lee: operator, nedelec, or mixed for operator-based transfers between coarse matrices that nedelec has made. auto is operator.";
     "precision" => precision, "mixed stores nodal matrices in f32 where that is safe; double never does. Arithmetic is always in f64.";

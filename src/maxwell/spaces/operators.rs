@@ -62,6 +62,12 @@ pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>)
 pub const CLEARLY: f64 = 1e3;
 /// How far [`NOISE`] lies above what rounding really leaves in a sum over many nodes.
 const MARGIN: f64 = 100.0;
+/// Within this factor of its floor, a node is faint.
+const FAINT: f64 = 1e6;
+/// A node counts down to this share of its floor. Where a region's nodes fall on both sides of the
+/// limit, its smooth gradients are half corrected, which slows CG; the lower it lies, the less
+/// energy they have.
+const VISIBLE: f64 = 0.05;
 
 pub fn census(nodal: &Operator) -> Census {
     let mut census = Census::default();
@@ -77,7 +83,7 @@ pub fn census(nodal: &Operator) -> Census {
             census.negative.get_or_insert(node);
         } else if d > 0.01 * floor / NOISE {
             census.stiff.push(node as u32);
-        } else if floor > 0.0 && d <= floor {
+        } else if floor > 0.0 && d <= VISIBLE * floor {
             census.air += 1;
         }
     }
@@ -92,7 +98,7 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
         .map(|f| std::mem::take(&mut f[lane]))
         .collect();
     let sign = |(d, &floor): (&[f64; 4], &f64)| {
-        f64::from(d[lane] > floor) - f64::from(d[lane] < -CLEARLY * floor)
+        f64::from(d[lane] > VISIBLE * floor) - f64::from(d[lane] < -CLEARLY * floor)
     };
     let mut signs = rows(&nodal.a.diagonal)
         .iter()
@@ -101,18 +107,41 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
         .collect();
     nodal.a.halo.extend(&mut signs);
     let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
+    let is_faint =
+        |v: usize| signs[v] != 0 && nodal.a.diagonal[4 * v + lane].abs() < FAINT * floor[v];
+    let has_faint_nodes = (0..floor.len()).any(is_faint);
+    floor.iter_mut().for_each(|floor| *floor /= MARGIN);
+    if has_faint_nodes {
+        balance(&mut nodal.a, lane, &signs, &mut floor);
+    }
     let a = nodal.a.take_lane(lane, &signs);
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
     // energy is at the noise itself, or at that of the interpolations which will carry it.
-
     floor
         .iter_mut()
         .zip(&a.diagonal)
-        .for_each(|(floor, d)| *floor = *floor / MARGIN + NOISE * d);
+        .for_each(|(floor, d)| *floor += NOISE * d);
     Operator {
         a,
         floor,
         functions: None,
+    }
+}
+
+/// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
+/// should be zero. With those sums made zero, the noise acts on differences alone, and a row keeps
+/// its `noise` only if it borders on nodes that are left out.
+fn balance(a: &mut Symmetric, lane: usize, signs: &[i8], noise: &mut [f64]) {
+    let mut sums: Vec<f64> = rows::<_, 4>(&a.diagonal).iter().map(|d| d[lane]).collect();
+    let mut is_inner = vec![true; sums.len()];
+    a.for_each_coupling(|v, w, values| {
+        sums[v] += values[lane];
+        is_inner[v] &= signs[v] == signs[w];
+    });
+    for (v, d) in rows_mut::<_, 4>(&mut a.diagonal).iter_mut().enumerate() {
+        if is_inner[v] && sums[v].abs() < 3.0 * noise[v] {
+            (d[lane], noise[v]) = (d[lane] - sums[v], 0.0);
+        }
     }
 }
 
