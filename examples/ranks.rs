@@ -44,15 +44,8 @@ fn main() -> auxmax::Result<ExitCode> {
     }
     if world.rank() == 0 {
         let (alone, _) = solve(&Comm::serial(), &problem)?;
-        println!(
-            "{iterations} iterations on {} ranks, {alone} on one",
-            world.size()
-        );
+        println!("{iterations} iterations on {} ranks, {alone} on one", world.size());
         sound &= 4 * iterations.abs_diff(alone) <= alone;
     }
-    Ok(if sound {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    })
+    Ok(if sound { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -106,13 +106,7 @@ impl HierarchyReport {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            unknowns,
-            ranks,
-            threads,
-            method,
-            ..
-        } = self;
+        let Self { unknowns, ranks, threads, method, .. } = self;
         let version = env!("CARGO_PKG_VERSION");
         writeln!(
             f,
@@ -121,12 +115,7 @@ impl fmt::Display for Report {
         writeln!(f, "method: {method}")?;
         write!(f, "found: {} boundary rows", self.boundary_rows)?;
         if self.nodes > 0 {
-            let Self {
-                nodes,
-                air_nodes,
-                flat_nodes,
-                ..
-            } = self;
+            let Self { nodes, air_nodes, flat_nodes, .. } = self;
             write!(
                 f,
                 "; of {nodes} nodes, {air_nodes} with zero conductivity and {flat_nodes} in flat cells"
@@ -136,15 +125,8 @@ impl fmt::Display for Report {
         if let Some(obstacle) = &self.obstacle {
             writeln!(f, "found: {obstacle}")?;
         }
-        writeln!(
-            f,
-            "space level       rows     entries  ranks  messages     bytes"
-        )?;
-        if self
-            .hierarchies
-            .iter()
-            .all(|hierarchy| hierarchy.name != "A")
-        {
+        writeln!(f, "space level       rows     entries  ranks  messages     bytes")?;
+        if self.hierarchies.iter().all(|hierarchy| hierarchy.name != "A") {
             writeln!(f, "edges     0 {}", self.matrix)?;
         }
         for hierarchy in &self.hierarchies {
@@ -156,65 +138,34 @@ impl fmt::Display for Report {
                 )?;
             }
             let (grid, operator) = (hierarchy.grid_complexity(), hierarchy.operator_complexity());
-            writeln!(
-                f,
-                "      complexity {grid:.2} in rows, {operator:.2} in entries"
-            )?;
+            writeln!(f, "      complexity {grid:.2} in rows, {operator:.2} in entries")?;
         }
-        let phases: Vec<_> = self
-            .phases
-            .iter()
-            .map(|(name, s)| format!("{name} {s:.3}"))
-            .collect();
+        let phases: Vec<_> = self.phases.iter().map(|(name, s)| format!("{name} {s:.3}")).collect();
         let kind = match (self.reused_ordering, self.reused_coarsening) {
             (true, true) => "update",
             (true, false) => "update with new coarsening",
             _ => "setup",
         };
         let (seconds, megabytes) = (self.setup_seconds(), self.memory as f64 / 1e6);
-        write!(
-            f,
-            "{kind}: {seconds:.3} s ({}), {megabytes:.1} MB a rank",
-            phases.join(", ")
-        )
+        write!(f, "{kind}: {seconds:.3} s ({}), {megabytes:.1} MB a rank", phases.join(", "))
     }
 }
 
 impl fmt::Display for LevelReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            rows,
-            entries,
-            holders,
-            messages,
-            bytes,
-        } = self;
-        write!(
-            f,
-            "{rows:10} {entries:11} {holders:6} {messages:9} {bytes:9}"
-        )
+        let Self { rows, entries, holders, messages, bytes } = self;
+        write!(f, "{rows:10} {entries:11} {holders:6} {messages:9} {bytes:9}")
     }
 }
 
 impl fmt::Display for Convergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            iterations,
-            residual,
-            seconds,
-            ..
-        } = self;
-        let verdict = if self.failure.is_some() {
-            "stopped"
-        } else {
-            "converged"
-        };
+        let Self { iterations, residual, seconds, .. } = self;
+        let verdict = if self.failure.is_some() { "stopped" } else { "converged" };
         write!(
             f,
             "{verdict} after {iterations} iterations: true relative residual {residual:.2e}, {seconds:.3} s"
         )?;
-        self.failure
-            .iter()
-            .try_for_each(|failure| write!(f, "\n{failure}"))
+        self.failure.iter().try_for_each(|failure| write!(f, "\n{failure}"))
     }
 }

@@ -42,11 +42,7 @@ impl Staged {
             let file = File::create(folder.join(format!("system.{rank}")))?;
             write_system(&mut BufWriter::new(file), part)?;
         }
-        Ok(Self {
-            programs: programs.to_owned(),
-            folder,
-            parts,
-        })
+        Ok(Self { programs: programs.to_owned(), folder, parts })
     }
 
     pub fn unknowns(&self) -> usize {
@@ -73,12 +69,7 @@ impl Staged {
         };
         // The client stops on its recurrence, which drifts a little from the true residual.
         match self.residual()? {
-            ..=2e-8 => Ok(Cost {
-                iterations: iterations as usize,
-                setup,
-                solve,
-                bytes,
-            }),
+            ..=2e-8 => Ok(Cost { iterations: iterations as usize, setup, solve, bytes }),
             residual => Err(io::Error::other(format!(
                 "{library} left a relative residual of {residual:.1e}"
             ))),

@@ -16,9 +16,7 @@ use crate::{Result, Settings, timed};
 
 /// The fastest of several calls.
 fn seconds(mut kernel: impl FnMut()) -> f64 {
-    (0..10)
-        .map(|_| timed(&mut kernel).0)
-        .fold(f64::INFINITY, f64::min)
+    (0..10).map(|_| timed(&mut kernel).0).fold(f64::INFINITY, f64::min)
 }
 
 /// The strict lower triangle and the diagonal, with each value in all lanes.
@@ -43,31 +41,12 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
     let b = Some(&b[..]);
     let product = seconds(|| {
         let (x, y) = (&x[..], &mut work[..]);
-        lower.multiply(
-            Product {
-                diagonal,
-                b: None,
-                x,
-                y,
-            },
-            1,
-            &mut [],
-        );
+        lower.multiply(Product { diagonal, b: None, x, y }, 1, &mut []);
     });
     let mut sweep = |direction: fn(&Lower, Sweep<'_>, usize)| {
         seconds(|| {
             let (x, work) = (&mut x[..], &mut work[..]);
-            direction(
-                lower,
-                Sweep {
-                    diagonal,
-                    inverse,
-                    b,
-                    x,
-                    work,
-                },
-                1,
-            );
+            direction(lower, Sweep { diagonal, inverse, b, x, work }, 1);
         })
     };
     let forward = |lower: &Lower, sweep: Sweep<'_>, width| lower.forward(sweep, true, width);
@@ -91,10 +70,7 @@ fn print_line(kernel: &str, seconds: f64, rate: f64, copy_rate: f64) {
 pub fn bandwidth(settings: &Settings) -> Result {
     let system = &TET.parts(settings.unknowns, 1)[0];
     let (edges, diagonal) = split(&system.matrix, 1);
-    println!(
-        "{:44}      ms    GB/s  of a copy",
-        format!("Kernels at {} edges", system.unknowns())
-    );
+    println!("{:44}      ms    GB/s  of a copy", format!("Kernels at {} edges", system.unknowns()));
 
     // The copy moves as many bytes as a pass over the edges' triangle, so caches help both alike.
     let from = vec![1.0_f64; edges.bytes() / 16];

@@ -30,14 +30,10 @@ pub const MODELS: [Model; 8] = [
             .beta(|p| air_ring_or_core(p, [1e2, 2e10, 1e8]))
     }),
     model("magnetostatic", |n| {
-        (TET.problem)(n)
-            .alpha(|p| air_ring_or_core(p, [1.0, 1.0, 1e-3]))
-            .beta(|_| 0.0)
+        (TET.problem)(n).alpha(|p| air_ring_or_core(p, [1.0, 1.0, 1e-3])).beta(|_| 0.0)
     }),
     model("tri", |n| Problem::new(perturbed(Triangle, n))),
-    model("hex-p2", |n| {
-        Problem::new(perturbed(Hexahedron, n / 8)).order(2)
-    }),
+    model("hex-p2", |n| Problem::new(perturbed(Hexahedron, n / 8)).order(2)),
 ];
 
 const fn model(name: &'static str, problem: fn(usize) -> Problem) -> Model {

@@ -40,13 +40,7 @@ pub fn bars(title: &str, gains: &[Gain]) -> String {
             lines.push(text(LEFT + length + 4.0, y + 11.0, "start", &label));
         }
     }
-    lines.push(rectangle(
-        LEFT + unit,
-        TOP - 4.0,
-        1.0,
-        bottom - TOP,
-        "black",
-    ));
+    lines.push(rectangle(LEFT + unit, TOP - 4.0, 1.0, bottom - TOP, "black"));
     lines.push(text(LEFT + unit, bottom + 12.0, "middle", "hypre"));
     lines.join("\n") + "\n</svg>\n"
 }

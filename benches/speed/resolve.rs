@@ -26,10 +26,7 @@ pub fn update(settings: &Settings) -> Result {
         let problem = model.problem(settings.unknowns);
         let old = model.numbered(problem.whole());
         let changes = [
-            (
-                "both up to 10 times",
-                problem.clone().times(wave, move |p| wave(p).recip()),
-            ),
+            ("both up to 10 times", problem.clone().times(wave, move |p| wave(p).recip())),
             ("beta 1e6 in half", problem.clone().times(|_| 1.0, half)),
         ];
         for (change, new) in changes {
@@ -65,11 +62,7 @@ pub fn many(settings: &Settings) -> Result {
     for model in &settings.models {
         let problem = model.problem(settings.unknowns);
         let system = model.numbered(problem.whole());
-        let load = |seed| {
-            model
-                .numbered(problem.clone().rough_source(seed).whole())
-                .rhs
-        };
+        let load = |seed| model.numbered(problem.clone().rough_source(seed).whole()).rhs;
         let b: Vec<f64> = (0..COUNT as u64).flat_map(load).collect();
         let (mut solver, mut x) = (set_up(&Comm::serial(), &system, "")?, b.clone());
         let mut in_batches_of = |count: usize| {

@@ -17,10 +17,7 @@ pub fn compare(settings: &Settings) -> Result {
         "{:14}{:>9}{:>30}{:>7}{:>30}{:>7}{:>8}",
         "problem", "unknowns", "hypre", "cycle", "auxmax", "speed", "memory"
     );
-    let gains = settings
-        .models
-        .iter()
-        .map(|model| compare_on(model, settings));
+    let gains = settings.models.iter().map(|model| compare_on(model, settings));
     let gains: Vec<Gain> = gains.collect::<Result<_>>()?;
     let mean = |ratio: fn(&Gain) -> f64| {
         let product: f64 = gains.iter().map(ratio).product();
@@ -41,11 +38,7 @@ fn compare_on(model: &Model, settings: &Settings) -> Result<Gain> {
     let mut staged = stage(settings.ranks * settings.threads)?;
     let mut rivals = Vec::new();
     for words in RIVAL_SETTINGS {
-        let hint: &[&str] = if model.is_singular() {
-            &["singular"]
-        } else {
-            &[]
-        };
+        let hint: &[&str] = if model.is_singular() { &["singular"] } else { &[] };
         let run = || Ok(staged.run("hypre", &[&words, hint].concat(), 1)?);
         match settings.fastest(run, Cost::seconds) {
             Ok(cost) => rivals.push((cost, words.join(","))),
@@ -63,16 +56,8 @@ fn compare_on(model: &Model, settings: &Settings) -> Result<Gain> {
     let (time, memory) = (rival.seconds() / ours.seconds(), rival.bytes / ours.bytes);
     let (name, unknowns) = (model.name, staged.unknowns());
     let [rival, ours] = [rival, ours].map(|cost| {
-        let Cost {
-            setup,
-            solve,
-            iterations,
-            bytes,
-        } = cost;
-        format!(
-            "{setup:.2} + {solve:.2} ({iterations}) {:.0} MB",
-            bytes / 1e6
-        )
+        let Cost { setup, solve, iterations, bytes } = cost;
+        format!("{setup:.2} + {solve:.2} ({iterations}) {:.0} MB", bytes / 1e6)
     });
     println!("{name:14}{unknowns:9}{rival:>30}{cycle:>7}{ours:>30}{time:6.1}x{memory:7.1}x");
     Ok(Gain { name, time, memory })

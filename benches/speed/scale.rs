@@ -57,19 +57,14 @@ pub fn ranks(settings: &Settings) -> Result {
     let mut rows = Vec::new();
     for ranks in [8, 27, 64] {
         let problem = TET.problem(ranks * settings.unknowns / 50);
-        let runs = Comm::simulate(ranks, |comm| {
-            solve(&comm, &problem.part(comm.rank(), ranks))
-        });
+        let runs = Comm::simulate(ranks, |comm| solve(&comm, &problem.part(comm.rank(), ranks)));
         let runs = runs.into_iter().collect::<auxmax::Result<Vec<_>>>()?;
         let (unknowns, iterations) = (runs[0].0.unknowns, runs[0].1.iterations as f64);
         let most = |count: fn(&Convergence) -> u64| {
             let counts = runs.iter().map(|(_, result)| count(result));
             counts.fold(0, u64::max) as f64 / iterations
         };
-        let (memory, bytes) = (
-            runs[0].0.memory as f64 / 1e6,
-            most(|result| result.bytes_sent),
-        );
+        let (memory, bytes) = (runs[0].0.memory as f64 / 1e6, most(|result| result.bytes_sent));
         let (messages, reductions) = (most(|r| r.messages_sent), most(|r| r.reductions));
         println!(
             "{ranks:5}{unknowns:10}{iterations:12}{memory:8.2}{messages:10.0}{bytes:8.0}{reductions:12.1}"

@@ -14,14 +14,7 @@ fn main() -> io::Result<()> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench-command");
     let name = folder.to_str().expect("a plain path");
     let write_system = |size: usize| {
-        run(&[
-            "gallery",
-            "--no-solve",
-            "--output",
-            name,
-            "--unknowns",
-            &size.to_string(),
-        ])
+        run(&["gallery", "--no-solve", "--output", name, "--unknowns", &size.to_string()])
     };
 
     write_system(SIZES[0]);
@@ -34,10 +27,7 @@ fn main() -> io::Result<()> {
         let unknowns = io::read_sparse(&folder.join("gradient.mtx"), &|_| 0..0)?.global_rows as f64;
         let (seconds, bytes) = run(&["solve", name, "--output", &format!("{name}/x.mtx")]);
         let (megabytes, each) = (bytes / 1e6, 1e6 * seconds / unknowns);
-        println!(
-            "{unknowns:8} {seconds:8.2} {megabytes:8.0} {each:13.2} {:9.0}",
-            bytes / unknowns
-        );
+        println!("{unknowns:8} {seconds:8.2} {megabytes:8.0} {each:13.2} {:9.0}", bytes / unknowns);
     }
     fs::remove_dir_all(&folder).expect("the folder is ours");
     Ok(())
@@ -51,11 +41,7 @@ fn reading(folder: &Path) -> io::Result<()> {
     let entries = || matrix.entries().map(|(i, j, a)| (i as i64, j as i64, a.re));
     io::write_sparse(&file("packed.mtx.gz"), &matrix)?;
     ij::write_matrix(&file("ij"), 0, 0..size, 0..size, entries())?;
-    let part = MatrixPart {
-        rows: 0..size,
-        columns: 0..size,
-        entries: entries().collect(),
-    };
+    let part = MatrixPart { rows: 0..size, columns: 0..size, entries: entries().collect() };
     parcsr::write_matrix(&file("parcsr"), 0, [size; 2], &part)?;
 
     let global_rows = matrix.real.len() as u64 / 3;
@@ -76,23 +62,15 @@ fn reading(folder: &Path) -> io::Result<()> {
 
     let bytes = |name| -> u64 {
         let files = io::files_behind(&file(name));
-        files
-            .iter()
-            .flat_map(fs::metadata)
-            .map(|found| found.len())
-            .sum()
+        files.iter().flat_map(fs::metadata).map(|found| found.len()).sum()
     };
     println!("format                   MB   MB/s");
     rate("Matrix Market", bytes("matrix.mtx"), || read("matrix.mtx"))?;
-    rate("the same, gzipped", bytes("matrix.mtx"), || {
-        read("packed.mtx.gz")
-    })?;
+    rate("the same, gzipped", bytes("matrix.mtx"), || read("packed.mtx.gz"))?;
     rate("hypre IJ", bytes("ij"), || read("ij"))?;
     rate("hypre ParCSR", bytes("parcsr"), || read("parcsr"))?;
     rate("CSV", bytes("table.csv"), || read_table("table.csv"))?;
-    rate("PETSc binary", bytes("table.bin"), || {
-        read_table("table.bin")
-    })
+    rate("PETSc binary", bytes("table.bin"), || read_table("table.bin"))
 }
 
 /// Prints the best of three readings.
@@ -112,17 +90,11 @@ fn rate(format: &str, bytes: u64, read: impl Fn() -> io::Result<()>) -> io::Resu
 fn run(arguments: &[&str]) -> (f64, f64) {
     let started = Instant::now();
     let mut command = Command::new(env!("CARGO_BIN_EXE_auxmax"));
-    let mut child = command
-        .args(arguments)
-        .stdout(Stdio::null())
-        .spawn()
-        .expect("it starts");
+    let mut child = command.args(arguments).stdout(Stdio::null()).spawn().expect("it starts");
     // Linux keeps the peak, but only for as long as the process lives.
     let peak = |pid| {
         let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-        let line = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:"))?;
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
         line.split_whitespace().next()?.parse::<f64>().ok()
     };
     let mut bytes = f64::NAN;
@@ -130,9 +102,6 @@ fn run(arguments: &[&str]) -> (f64, f64) {
         bytes = peak(child.id()).map_or(bytes, |kibibytes| 1024.0 * kibibytes);
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    assert!(
-        child.wait().is_ok_and(|status| status.success()),
-        "auxmax {arguments:?} failed"
-    );
+    assert!(child.wait().is_ok_and(|status| status.success()), "auxmax {arguments:?} failed");
     (started.elapsed().as_secs_f64(), bytes)
 }

@@ -38,9 +38,7 @@ pub fn command() -> Command {
     let options = Command::new("options")
         .about("List the library's options, with their defaults and meanings")
         .arg(flag("markdown", "Print the page of the manual").conflicts_with("json"));
-    let models = MODELS
-        .iter()
-        .map(|model| PossibleValue::new(model.name).help(model.about));
+    let models = MODELS.iter().map(|model| PossibleValue::new(model.name).help(model.about));
     let gallery = Command::new("gallery")
         .about("Write a model problem as files, and its solution as VTU for ParaView")
         .arg(
@@ -49,11 +47,7 @@ pub fn command() -> Command {
                 .value_parser(models.collect::<Vec<_>>())
                 .default_value(MODELS[0].name),
         )
-        .arg(path(
-            "output",
-            "DIR",
-            "The folder to write to [default: the model's name]",
-        ))
+        .arg(path("output", "DIR", "The folder to write to [default: the model's name]"))
         .arg(
             value("cells", "SHAPE", "The shape of the cells")
                 .value_parser(CELLS.map(|cell| cell.0))
@@ -100,14 +94,10 @@ pub fn library_options(arguments: &ArgMatches) -> Result<Vec<(String, String)>> 
 
 /// Every name, with those that set one space's hierarchies.
 fn option_names() -> impl Iterator<Item = String> {
-    option_table()
-        .into_iter()
-        .flat_map(|option| match option.name.strip_prefix("amg.") {
-            Some(key) => ["amg", "gradient", "pi"]
-                .map(|space| format!("{space}.{key}"))
-                .into(),
-            None => vec![option.name],
-        })
+    option_table().into_iter().flat_map(|option| match option.name.strip_prefix("amg.") {
+        Some(key) => ["amg", "gradient", "pi"].map(|space| format!("{space}.{key}")).into(),
+        None => vec![option.name],
+    })
 }
 
 fn option_id(name: &str) -> String {
@@ -150,17 +140,10 @@ fn running() -> Vec<Arg> {
     let table = option_table();
     let option = |name: String| {
         let long = name.replace('_', "-");
-        let arg = Arg::new(option_id(&name))
-            .long(&long)
-            .value_name("VALUE")
-            .allow_hyphen_values(true);
-        let arg = arg
-            .aliases((long != name).then_some(&name))
-            .action(ArgAction::Append);
-        match table
-            .iter()
-            .find(|option| option.name == name && COMMON_OPTIONS.contains(&&*name))
-        {
+        let arg =
+            Arg::new(option_id(&name)).long(&long).value_name("VALUE").allow_hyphen_values(true);
+        let arg = arg.aliases((long != name).then_some(&name)).action(ArgAction::Append);
+        match table.iter().find(|option| option.name == name && COMMON_OPTIONS.contains(&&*name)) {
             Some(option) => arg.help(format!("{} [default: {}]", option.meaning, option.default)),
             None => arg.hide(true),
         }
@@ -170,9 +153,7 @@ fn running() -> Vec<Arg> {
         "NAME=VALUE",
         "Set any option that `auxmax options` lists. --NAME VALUE does the same",
     );
-    let library = option_names()
-        .map(option)
-        .chain([any.action(ArgAction::Append)]);
+    let library = option_names().map(option).chain([any.action(ArgAction::Append)]);
     let partition = [
         PossibleValue::new("auto")
             .help("bisection, unless as many ranks wrote the matrix as IJ files"),
@@ -183,30 +164,17 @@ fn running() -> Vec<Arg> {
         value("partition", "HOW", "How to divide the system among ranks")
             .value_parser(partition)
             .default_value("auto"),
-        flag(
-            "progress",
-            "Show progress even if standard error is no terminal, as under mpirun",
-        ),
+        flag("progress", "Show progress even if standard error is no terminal, as under mpirun"),
     ];
-    library
-        .map(|arg| arg.help_heading("Solver"))
-        .chain(own)
-        .collect()
+    library.map(|arg| arg.help_heading("Solver")).chain(own).collect()
 }
 
 fn plot() -> Arg {
-    path(
-        "plot",
-        "FILE",
-        "Write the convergence history as an SVG picture",
-    )
+    path("plot", "FILE", "Write the convergence history as an SVG picture")
 }
 
 fn flag(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name)
-        .long(name)
-        .help(help)
-        .action(ArgAction::SetTrue)
+    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
 }
 
 fn value(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {

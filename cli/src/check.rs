@@ -37,11 +37,7 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
         }
     };
     lines.push(labelled("source", &source));
-    lines.extend(
-        problems
-            .iter()
-            .map(|problem| labelled("problem", problem.message())),
-    );
+    lines.extend(problems.iter().map(|problem| labelled("problem", problem.message())));
     if problems.is_empty() {
         lines.push("nothing stands in the way of a solve".to_owned());
     }
@@ -53,20 +49,12 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
         "setup": json::report(report),
     });
     console.conclude(lines.join("\n"), &json)?;
-    Ok(if problems.is_empty() {
-        Status::Success
-    } else {
-        Status::NotConverged
-    })
+    Ok(if problems.is_empty() { Status::Success } else { Status::NotConverged })
 }
 
 /// The largest share of a right-hand side that a real matrix cannot produce.
 fn part_outside_the_range(prepared: &mut Prepared) -> Result<Option<f64>> {
-    let Some(b) = prepared
-        .rhs
-        .as_ref()
-        .filter(|_| !prepared.has_complex_matrix)
-    else {
+    let Some(b) = prepared.rhs.as_ref().filter(|_| !prepared.has_complex_matrix) else {
         return Ok(None);
     };
     let mut largest: f64 = 0.0;
@@ -97,20 +85,11 @@ fn findings(summary: &str, report: &Report) -> Vec<String> {
         findings.extend([
             (
                 "air",
-                among_nodes(
-                    report.air_nodes,
-                    "with no conductivity there, the matrix is singular",
-                ),
+                among_nodes(report.air_nodes, "with no conductivity there, the matrix is singular"),
             ),
-            (
-                "flat cells",
-                among_nodes(report.flat_nodes, "they get a stronger smoother"),
-            ),
+            ("flat cells", among_nodes(report.flat_nodes, "they get a stronger smoother")),
         ]);
     }
     findings.push(("method", report.method.clone()));
-    findings
-        .into_iter()
-        .map(|(label, text)| labelled(label, &text))
-        .collect()
+    findings.into_iter().map(|(label, text)| labelled(label, &text)).collect()
 }

@@ -18,19 +18,12 @@ pub struct Console {
 impl Console {
     pub fn new(comm: &Comm, json: bool) -> Self {
         let speaks = comm.rank() == 0;
-        Self {
-            speaks,
-            json,
-            shows_progress: speaks && io::stderr().is_terminal(),
-        }
+        Self { speaks, json, shows_progress: speaks && io::stderr().is_terminal() }
     }
 
     /// Shows progress even without a terminal, which a launcher hides from its ranks.
     pub fn with_progress(self, forced: bool) -> Self {
-        Self {
-            shows_progress: self.shows_progress || self.speaks && forced,
-            ..self
-        }
+        Self { shows_progress: self.shows_progress || self.speaks && forced, ..self }
     }
 
     /// Replaces the line of progress.
@@ -58,16 +51,12 @@ impl Console {
 
     /// The end of the result as text, or the whole of it as JSON.
     pub fn conclude(&self, text: impl Display, json: &Value) -> Result<()> {
-        let printed = if self.json {
-            self.print(format_args!("{json:#}"))
-        } else {
-            self.print(text)
-        };
+        let printed =
+            if self.json { self.print(format_args!("{json:#}")) } else { self.print(text) };
         match printed {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
-                ErrorKind::Io,
-                format!("cannot write the result: {error}"),
-            )),
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::new(ErrorKind::Io, format!("cannot write the result: {error}")))
+            }
             _ => Ok(()),
         }
     }
@@ -88,20 +77,12 @@ impl Console {
         if self.speaks {
             let _ = usage.print();
         }
-        if usage.use_stderr() {
-            Status::BadInput
-        } else {
-            Status::Success
-        }
+        if usage.use_stderr() { Status::BadInput } else { Status::Success }
     }
 
     fn print(&self, text: impl Display) -> io::Result<()> {
         self.progress("");
-        if self.speaks {
-            writeln!(io::stdout(), "{text}")
-        } else {
-            Ok(())
-        }
+        if self.speaks { writeln!(io::stdout(), "{text}") } else { Ok(()) }
     }
 }
 

@@ -15,12 +15,7 @@ struct Csr {
 
 impl Csr {
     fn real(&self) -> Rows<'_, u64> {
-        let SparseRows {
-            rows,
-            columns,
-            real,
-            ..
-        } = &self.matrix;
+        let SparseRows { rows, columns, real, .. } = &self.matrix;
         Rows::new(rows.start, &self.starts, columns, real)
     }
 }
@@ -28,16 +23,9 @@ impl Csr {
 /// Gives the solver its input, and frees each part as soon as the solver has its copy.
 pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> Result<()> {
     let mut take = |input| -> Vec<Csr> {
-        let matrices = system
-            .matrices
-            .remove(&input)
-            .unwrap_or_default()
-            .into_iter();
+        let matrices = system.matrices.remove(&input).unwrap_or_default().into_iter();
         matrices
-            .map(|matrix| Csr {
-                starts: matrix.starts.iter().map(|&k| k as u64).collect(),
-                matrix,
-            })
+            .map(|matrix| Csr { starts: matrix.starts.iter().map(|&k| k as u64).collect(), matrix })
             .collect()
     };
     let nodes = system.nodes.rows;
@@ -71,9 +59,7 @@ pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> R
         None => {}
         Some([x, y]) => solver.set_grid(x, y)?,
         Some(_) => {
-            return Err(mistake(
-                "--grid takes two files, of the x and of the y lines",
-            ));
+            return Err(mistake("--grid takes two files, of the x and of the y lines"));
         }
     }
 
@@ -108,10 +94,7 @@ fn set_complex_matrix(
         row.clear();
         row.extend(matrix.row(i));
         row.extend(
-            imaginary
-                .iter()
-                .flat_map(|part| part.row(i))
-                .map(|(j, a)| (j, a * Complex64::I)),
+            imaginary.iter().flat_map(|part| part.row(i)).map(|(j, a)| (j, a * Complex64::I)),
         );
         row.sort_by_key(|entry| entry.0);
         for same in row.chunk_by(|a, b| a.0 == b.0) {

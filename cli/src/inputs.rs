@@ -129,14 +129,7 @@ impl Sources {
     /// The files that the flags name, and for the other inputs those in the folder.
     pub fn from_arguments(arguments: &ArgMatches) -> Result<Self> {
         let flagged = |&input: &Input| {
-            Some((
-                input,
-                arguments
-                    .try_get_many(input.name())
-                    .ok()??
-                    .cloned()
-                    .collect(),
-            ))
+            Some((input, arguments.try_get_many(input.name()).ok()??.cloned().collect()))
         };
         let flagged: BTreeMap<Input, Vec<PathBuf>> =
             Input::ALL.iter().filter_map(flagged).collect();
@@ -144,9 +137,7 @@ impl Sources {
             Some(folder) => Self::in_folder(folder)?,
             None => Self::default(),
         };
-        sources
-            .files
-            .retain(|&found, _| !flagged.keys().any(|input| input.overrides(found)));
+        sources.files.retain(|&found, _| !flagged.keys().any(|input| input.overrides(found)));
         sources.files.extend(flagged);
         sources.check().map(|()| sources)
     }
@@ -154,21 +145,12 @@ impl Sources {
     /// Each input is `name`, or `name-1`, `name-2`, ... if it has several files.
     pub fn in_folder(folder: &Path) -> Result<Self> {
         if !folder.is_dir() {
-            let hint = if folder.exists() {
-                "; give a matrix with --matrix"
-            } else {
-                ""
-            };
-            return Err(mistake(format!(
-                "{}: there is no such folder{hint}",
-                folder.display()
-            )));
+            let hint = if folder.exists() { "; give a matrix with --matrix" } else { "" };
+            return Err(mistake(format!("{}: there is no such folder{hint}", folder.display())));
         }
         let mut files = BTreeMap::new();
         for &input in Input::ALL {
-            let Description {
-                name, most_files, ..
-            } = input.description();
+            let Description { name, most_files, .. } = input.description();
             let numbered =
                 (1..=most_files).map_while(|k| find(folder, &format!("{name}-{k}")).transpose());
             let paths = match find(folder, name)? {
@@ -179,10 +161,7 @@ impl Sources {
                 files.insert(input, paths);
             }
         }
-        Ok(Self {
-            files,
-            folder: Some(folder.to_owned()),
-        })
+        Ok(Self { files, folder: Some(folder.to_owned()) })
     }
 
     pub fn has(&self, input: Input) -> bool {
@@ -208,37 +187,23 @@ impl Sources {
 
     /// Every file that is read.
     pub fn all_files(&self) -> Vec<PathBuf> {
-        let behind = self
-            .files
-            .values()
-            .flatten()
-            .flat_map(|path| files_behind(path));
+        let behind = self.files.values().flatten().flat_map(|path| files_behind(path));
         behind.chain(self.options_file()).collect()
     }
 
     fn check(&self) -> Result<()> {
         self.require(Input::Matrix)?;
         for (input, paths) in &self.files {
-            let Description {
-                name, most_files, ..
-            } = input.description();
+            let Description { name, most_files, .. } = input.description();
             if paths.len() > most_files {
                 return Err(mistake(format!(
                     "--{name} has {} files, and takes at most {most_files}",
                     paths.len()
                 )));
             }
-            input
-                .needs()
-                .iter()
-                .try_for_each(|&needed| self.require(needed))?;
+            input.needs().iter().try_for_each(|&needed| self.require(needed))?;
         }
-        if Input::GEOMETRY
-            .iter()
-            .filter(|&&input| self.has(input))
-            .count()
-            > 1
-        {
+        if Input::GEOMETRY.iter().filter(|&&input| self.has(input)).count() > 1 {
             return Err(mistake(
                 "give only one of --coordinates, --constant-fields and --interpolation",
             ));
@@ -248,9 +213,7 @@ impl Sources {
 }
 
 fn find(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
-    let candidates = ENDINGS
-        .iter()
-        .map(|ending| folder.join(format!("{name}{ending}")));
+    let candidates = ENDINGS.iter().map(|ending| folder.join(format!("{name}{ending}")));
     let mut found = candidates.filter(|path| files_behind(path).iter().any(|file| file.is_file()));
     match (found.next(), found.next()) {
         (Some(one), Some(other)) => Err(mistake(format!(

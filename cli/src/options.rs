@@ -30,11 +30,7 @@ const WIDTH: usize = 96;
 
 pub fn run(console: &Console, arguments: &ArgMatches) -> Result<Status> {
     let table = option_table();
-    let text = if arguments.get_flag("markdown") {
-        as_markdown(&table)
-    } else {
-        as_text(&table)
-    };
+    let text = if arguments.get_flag("markdown") { as_markdown(&table) } else { as_text(&table) };
     let entry =
         |o: &OptionInfo| json!({"name": o.name, "default": o.default, "meaning": o.meaning});
     console.conclude(text, &table.iter().map(entry).collect())?;
@@ -43,12 +39,7 @@ pub fn run(console: &Console, arguments: &ArgMatches) -> Result<Status> {
 
 fn as_markdown(table: &[OptionInfo]) -> String {
     let row = |o: &OptionInfo| {
-        format!(
-            "\n| `{}` | `{}` | {} |",
-            o.name,
-            o.default,
-            o.meaning.replace('|', "\\|")
-        )
+        format!("\n| `{}` | `{}` | {} |", o.name, o.default, o.meaning.replace('|', "\\|"))
     };
     let rows: String = table.iter().map(row).collect();
     format!(

@@ -13,11 +13,7 @@ use crate::system::Owned;
 
 /// Does `work` on rank 0, and tells all ranks if it fails. Collective.
 pub fn on_first_rank(comm: &Comm, work: impl FnOnce() -> io::Result<()>) -> Result<()> {
-    comm.agree(if comm.rank() == 0 {
-        work().map_err(Into::into)
-    } else {
-        Ok(())
-    })
+    comm.agree(if comm.rank() == 0 { work().map_err(Into::into) } else { Ok(()) })
 }
 
 /// Finds out before a long solve that its results could not be saved. Collective.
@@ -46,11 +42,7 @@ pub fn check_writable(comm: &Comm, outputs: &[&PathBuf], inputs: &[PathBuf]) -> 
 
 /// Whether two names lead to one file or folder, through links too.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    let identity = |path| {
-        fs::metadata(path)
-            .ok()
-            .map(|found| (found.dev(), found.ino()))
-    };
+    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
     identity(one).is_some() && identity(one) == identity(other)
 }
 
@@ -82,22 +74,11 @@ pub fn in_turn(comm: &Comm, table: &DenseRows, owned: &Owned, mut visit: impl Fn
     let mut next = 0;
     while next < owned.total {
         let is_mine = owned.rows.contains(&next);
-        let words = table
-            .real
-            .iter()
-            .chain(table.imaginary.iter().flatten())
-            .map(|x| x.to_bits());
+        let words = table.real.iter().chain(table.imaginary.iter().flatten()).map(|x| x.to_bits());
         for parcel in comm.deliver(Parcel::pack(is_mine.then_some((0, words)))) {
             let mut real: Vec<f64> = parcel.words.into_iter().map(f64::from_bits).collect();
-            let imaginary = table
-                .imaginary
-                .as_ref()
-                .map(|_| real.split_off(real.len() / 2));
-            visit(&DenseRows {
-                width: table.width,
-                real,
-                imaginary,
-            });
+            let imaginary = table.imaginary.as_ref().map(|_| real.split_off(real.len() / 2));
+            visit(&DenseRows { width: table.width, real, imaginary });
         }
         next = comm.max(if is_mine { owned.rows.end as f64 } else { 0.0 }) as u64;
     }

@@ -12,9 +12,7 @@ const TOP: f64 = 44.0;
 const BOTTOM: f64 = HEIGHT - 52.0;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const COLOURS: [&str; 6] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
-];
+const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 
 /// Draws each history of relative residuals against the iteration, on a logarithmic scale.
 pub fn write(
@@ -24,13 +22,8 @@ pub fn write(
     tolerance: f64,
 ) -> io::Result<()> {
     let drawable = |value: &f64| value.is_finite() && *value > 0.0;
-    let decades = histories
-        .iter()
-        .flatten()
-        .copied()
-        .chain([tolerance])
-        .filter(drawable)
-        .map(f64::log10);
+    let decades =
+        histories.iter().flatten().copied().chain([tolerance]).filter(drawable).map(f64::log10);
     let lowest = decades.clone().fold(-1.0, f64::min).floor();
     let highest = decades.fold(0.0, f64::max).ceil();
     let last = histories.iter().map(Vec::len).fold(2, usize::max) - 1;
@@ -43,55 +36,26 @@ pub fn write(
          viewBox='0 0 {WIDTH} {HEIGHT}' font-family='sans-serif' font-size='13'>\n\
          <rect width='{WIDTH}' height='{HEIGHT}' fill='white'/>"
     )?;
-    for decade in (lowest as i32..=highest as i32)
-        .rev()
-        .step_by(tick((highest - lowest) as usize))
+    for decade in (lowest as i32..=highest as i32).rev().step_by(tick((highest - lowest) as usize))
     {
         let y = y(decade.into());
         rule(out, y, "stroke='#ddd'")?;
         label(out, [LEFT - 8.0, y + 4.0], "end", &format!("1e{decade}"))?;
     }
     for iteration in (0..=last).step_by(tick(last)) {
-        label(
-            out,
-            [x(iteration), BOTTOM + 20.0],
-            "middle",
-            &iteration.to_string(),
-        )?;
+        label(out, [x(iteration), BOTTOM + 20.0], "middle", &iteration.to_string())?;
     }
     label(out, [LEFT, TOP - 18.0], "start", title)?;
-    label(
-        out,
-        [LEFT.midpoint(RIGHT), HEIGHT - 12.0],
-        "middle",
-        "iteration",
-    )?;
+    label(out, [LEFT.midpoint(RIGHT), HEIGHT - 12.0], "middle", "iteration")?;
     writeln!(out, "<g transform='rotate(-90)'>")?;
-    label(
-        out,
-        [-TOP.midpoint(BOTTOM), 20.0],
-        "middle",
-        "relative residual",
-    )?;
+    label(out, [-TOP.midpoint(BOTTOM), 20.0], "middle", "relative residual")?;
     writeln!(out, "</g>")?;
     if drawable(&tolerance) {
-        rule(
-            out,
-            y(tolerance.log10()),
-            "stroke='#555' stroke-dasharray='5 4'",
-        )?;
-        label(
-            out,
-            [LEFT + 6.0, y(tolerance.log10()) - 6.0],
-            "start",
-            "tolerance",
-        )?;
+        rule(out, y(tolerance.log10()), "stroke='#555' stroke-dasharray='5 4'")?;
+        label(out, [LEFT + 6.0, y(tolerance.log10()) - 6.0], "start", "tolerance")?;
     }
     for (history, colour) in histories.iter().zip(COLOURS.iter().cycle()) {
-        write!(
-            out,
-            "<polyline fill='none' stroke='{colour}' stroke-width='2' points='"
-        )?;
+        write!(out, "<polyline fill='none' stroke='{colour}' stroke-width='2' points='")?;
         for (iteration, residual) in history.iter().enumerate().filter(|(_, r)| drawable(r)) {
             write!(out, "{:.1},{:.1} ", x(iteration), y(residual.log10()))?;
         }
@@ -111,8 +75,5 @@ fn rule(out: &mut impl Write, y: f64, style: &str) -> io::Result<()> {
 }
 
 fn label(out: &mut impl Write, [x, y]: [f64; 2], anchor: &str, text: &str) -> io::Result<()> {
-    writeln!(
-        out,
-        "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}'>{text}</text>"
-    )
+    writeln!(out, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}'>{text}</text>")
 }

@@ -42,9 +42,7 @@ pub fn prepare(
     let options = comm.agree(configure(&mut solver, arguments, sources))?;
 
     let started = Instant::now();
-    let how = arguments
-        .get_one::<String>("partition")
-        .expect("it has a default");
+    let how = arguments.get_one::<String>("partition").expect("it has a default");
     let as_written = shares_as_written(comm, sources).filter(|_| how != "bisection");
     let mut system = System::read(comm, console, sources, &as_written)?;
     let file_rows = system.edges.clone();
@@ -92,13 +90,9 @@ pub fn with_numbering(error: Error, is_renumbered: bool) -> Error {
 
 /// Sets the options of the folder, then those of the environment, then those of the flags.
 fn configure(solver: &mut Solver, arguments: &ArgMatches, sources: &Sources) -> Result<Options> {
-    let mut words = sources
-        .options_file()
-        .map_or(Ok(Vec::new()), |path| read_options(&path))?;
+    let mut words = sources.options_file().map_or(Ok(Vec::new()), |path| read_options(&path))?;
     let environment = std::env::var("AUXMAX_OPTIONS").unwrap_or_default();
-    let pairs = environment
-        .split_whitespace()
-        .filter_map(|word| word.split_once('='));
+    let pairs = environment.split_whitespace().filter_map(|word| word.split_once('='));
     words.extend(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())));
     if sources.has(Input::Guess) {
         words.push(("initial_guess".to_owned(), "on".to_owned()));
@@ -145,11 +139,7 @@ fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::Shares {
     };
     let shares =
         shares().filter(|[edges, _]| share(Input::Matrix).is_some_and(|[rows, _]| rows == *edges));
-    if comm.any(shares.is_none()) {
-        None
-    } else {
-        shares
-    }
+    if comm.any(shares.is_none()) { None } else { shares }
 }
 
 /// Takes vectors out of the system, with their imaginary parts if those came separately.
@@ -164,10 +154,9 @@ fn vectors(system: &mut System, whole: Input, part: Input) -> Result<Option<Dens
                 part.name()
             )))
         }
-        (Some(real), Some(imaginary)) => Ok(Some(DenseRows {
-            imaginary: Some(imaginary.real),
-            ..real
-        })),
+        (Some(real), Some(imaginary)) => {
+            Ok(Some(DenseRows { imaginary: Some(imaginary.real), ..real }))
+        }
         (vectors, _) => Ok(vectors),
     }
 }

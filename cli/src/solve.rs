@@ -56,36 +56,21 @@ pub fn solve(
     let (screen, prints_all) = (*console, prepared.options.print > 1);
     prepared.solver.on_iteration(move |iteration, residual| {
         let line = format!("iteration {iteration:4}: relative residual {residual:.3e}");
-        if prints_all {
-            screen.remark(line)
-        } else {
-            screen.progress(line)
-        }
+        if prints_all { screen.remark(line) } else { screen.progress(line) }
     });
     let is_renumbered = prepared.migration.is_some();
     let (mut x, mut results) =
         iterate(&mut prepared).map_err(|error| with_numbering(error, is_renumbered))?;
     for result in &mut results {
-        result.failure = result
-            .failure
-            .take()
-            .map(|error| with_numbering(error, is_renumbered));
+        result.failure = result.failure.take().map(|error| with_numbering(error, is_renumbered));
     }
-    prepared
-        .migration
-        .iter()
-        .for_each(|migration| migration.return_table(&mut x));
+    prepared.migration.iter().for_each(|migration| migration.return_table(&mut x));
 
     let tolerance = prepared.options.tolerance;
     if let Some(path) = plot {
         let title = format!("auxmax, {} unknowns", prepared.report.unknowns);
-        let histories: Vec<_> = results
-            .iter()
-            .map(|result| result.history.clone())
-            .collect();
-        outputs::write(comm, path, |out| {
-            plot::write(out, &title, &histories, tolerance)
-        })?;
+        let histories: Vec<_> = results.iter().map(|result| result.history.clone()).collect();
+        outputs::write(comm, path, |out| plot::write(out, &title, &histories, tolerance))?;
     }
     let json = json!({
         "complex": x.imaginary.is_some(),
@@ -93,12 +78,7 @@ pub fn solve(
         "reading_seconds": prepared.reading_seconds,
         "setup": json::report(&prepared.report),
     });
-    Ok(Solution {
-        x,
-        rows: prepared.file_rows,
-        results,
-        json,
-    })
+    Ok(Solution { x, rows: prepared.file_rows, results, json })
 }
 
 fn iterate(prepared: &mut Prepared) -> Result<(DenseRows, Vec<Convergence>)> {
@@ -115,11 +95,7 @@ fn iterate(prepared: &mut Prepared) -> Result<(DenseRows, Vec<Convergence>)> {
         )));
     }
     let is_complex = prepared.has_complex_matrix || b.imaginary.is_some();
-    x.imaginary = is_complex.then(|| {
-        x.imaginary
-            .take()
-            .unwrap_or_else(|| vec![0.0; b.real.len()])
-    });
+    x.imaginary = is_complex.then(|| x.imaginary.take().unwrap_or_else(|| vec![0.0; b.real.len()]));
     let results = match prepared.has_complex_matrix {
         true => solve_complex(&mut prepared.solver, &b, &mut x)?,
         false => solve_real(&mut prepared.solver, &b, &mut x)?,
@@ -136,9 +112,7 @@ fn solve_real(solver: &mut Solver, b: &DenseRows, x: &mut DenseRows) -> Result<V
     };
     let mut solutions = columns(x);
     let count = width * (1 + usize::from(b.imaginary.is_some()));
-    let solved = solver
-        .solve_many(count, &columns(b), &mut solutions)
-        .map(drop);
+    let solved = solver.solve_many(count, &columns(b), &mut solutions).map(drop);
     let (real, imaginary) = solutions.split_at(width * rows);
     x.real = transposed(real, rows);
     x.imaginary = b.imaginary.as_ref().map(|_| transposed(imaginary, rows));
@@ -177,10 +151,7 @@ fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
 
 /// The columns, one after another, of a table of the given width.
 fn transposed(table: &[f64], width: usize) -> Vec<f64> {
-    (0..width)
-        .flat_map(|k| table.iter().skip(k).step_by(width))
-        .copied()
-        .collect()
+    (0..width).flat_map(|k| table.iter().skip(k).step_by(width)).copied().collect()
 }
 
 impl Solution {
@@ -194,32 +165,16 @@ impl Solution {
                 .map(|(k, result)| format!("right-hand side {k}: {result}"))
                 .collect(),
         };
-        let what = if converged {
-            "the solution"
-        } else {
-            "the best iterate"
-        };
+        let what = if converged { "the solution" } else { "the best iterate" };
         lines.extend(written.map(|path| format!("wrote {what} to {}", path.display())));
 
         let results = self.results.iter();
-        self.json["status"] = json!(if converged {
-            "converged"
-        } else {
-            "not converged"
-        });
+        self.json["status"] = json!(if converged { "converged" } else { "not converged" });
         self.json["iterations"] = json!(results.clone().map(|result| result.iterations).max());
-        self.json["residual"] = json!(
-            results
-                .clone()
-                .map(|result| result.residual)
-                .max_by(f64::total_cmp)
-        );
+        self.json["residual"] =
+            json!(results.clone().map(|result| result.residual).max_by(f64::total_cmp));
         self.json["results"] = results.map(json::convergence).collect();
         console.conclude(lines.join("\n"), &self.json)?;
-        Ok(if converged {
-            Status::Success
-        } else {
-            Status::NotConverged
-        })
+        Ok(if converged { Status::Success } else { Status::NotConverged })
     }
 }

@@ -75,11 +75,7 @@ impl System {
 
     /// The sizes, by which a user can tell that the files were understood.
     pub fn summary(&self) -> String {
-        let field = if self.has_complex_matrix() {
-            "complex"
-        } else {
-            "real"
-        };
+        let field = if self.has_complex_matrix() { "complex" } else { "real" };
         let mut words = format!("a {field} matrix of {} rows", self.edges.total);
         if self.nodes.total > 0 {
             words += &format!(" and {} nodes", self.nodes.total);
@@ -92,9 +88,7 @@ impl System {
 
     pub fn has_complex_matrix(&self) -> bool {
         self.matrix(Input::MatrixImaginary).is_some()
-            || self
-                .matrix(Input::Matrix)
-                .is_some_and(|a| a.imaginary.is_some())
+            || self.matrix(Input::Matrix).is_some_and(|a| a.imaginary.is_some())
     }
 
     fn vector_meaning(&self, input: Input, sources: &Sources) -> Meaning {
@@ -126,49 +120,26 @@ impl System {
         files: usize,
         share: &dyn Fn(usize, u64) -> Range<u64>,
     ) -> io::Result<()> {
-        let mut matrix = io::read_sparse(path, &|total| {
-            share(usize::from(rows != Space::Edges), total)
-        })?;
+        let mut matrix =
+            io::read_sparse(path, &|total| share(usize::from(rows != Space::Edges), total))?;
         let size = (matrix.global_rows, matrix.global_columns);
         match input {
-            Input::Matrix => {
-                self.edges = Owned {
-                    total: size.0,
-                    rows: matrix.rows.clone(),
-                }
-            }
-            Input::Gradient => {
-                self.nodes = Owned {
-                    total: size.1,
-                    rows: share(1, size.1),
-                }
-            }
+            Input::Matrix => self.edges = Owned { total: size.0, rows: matrix.rows.clone() },
+            Input::Gradient => self.nodes = Owned { total: size.1, rows: share(1, size.1) },
             _ => {}
         }
 
         let fault = |cause: String| Err(io::Error::new(path, cause));
         let ((height, row_is), (width, column_is)) = (self.space(rows), self.space(columns));
-        let most_components = if columns == Space::NodalFields && files == 1 {
-            3
-        } else {
-            1
-        };
+        let most_components = if columns == Space::NodalFields && files == 1 { 3 } else { 1 };
         if size.0 != height.total {
-            let hint = if size.1 == height.total {
-                "; it seems to be transposed"
-            } else {
-                ""
-            };
+            let hint = if size.1 == height.total { "; it seems to be transposed" } else { "" };
             return fault(format!(
                 "it has {} rows where {} are expected, one for each {row_is}{hint}",
                 size.0, height.total
             ));
         } else if !(1..=most_components).any(|components| components * width.total == size.1) {
-            let each = if most_components > 1 {
-                "one to three"
-            } else {
-                "one"
-            };
+            let each = if most_components > 1 { "one to three" } else { "one" };
             return fault(format!(
                 "it has {} columns, and needs {each} for each {column_is}, of which there are {}",
                 size.1, width.total
@@ -192,10 +163,8 @@ impl System {
         };
         let mut matrix = io::read_sparse(path, &|_| rows.clone())?;
         if matrix.global_rows != total {
-            let cause = format!(
-                "it has {} rows, and its finer mesh has {total} nodes",
-                matrix.global_rows
-            );
+            let cause =
+                format!("it has {} rows, and its finer mesh has {total} nodes", matrix.global_rows);
             return Err(io::Error::new(path, cause));
         }
         keep_real(&mut matrix.imaginary, Input::Prolongation, path)?;
@@ -212,12 +181,8 @@ impl System {
         meaning: Meaning,
     ) -> io::Result<()> {
         let (owned, row_is) = self.space(rows);
-        let expected = Expected {
-            meaning,
-            global_rows: owned.total,
-            row_is,
-            rows: owned.rows.clone(),
-        };
+        let expected =
+            Expected { meaning, global_rows: owned.total, row_is, rows: owned.rows.clone() };
         let mut table = io::read_dense(path, &expected)?;
         if !matches!(input, Input::Rhs | Input::Guess) {
             keep_real(&mut table.imaginary, input, path)?;
@@ -234,20 +199,16 @@ impl System {
 fn keep_real(imaginary: &mut Option<Vec<f64>>, input: Input, path: &Path) -> io::Result<()> {
     match imaginary.take().iter().flatten().all(|&part| part == 0.0) {
         true => Ok(()),
-        false => Err(io::Error::new(
-            path,
-            format!("it is complex, and --{} must be real", input.name()),
-        )),
+        false => {
+            Err(io::Error::new(path, format!("it is complex, and --{} must be real", input.name())))
+        }
     }
 }
 
 /// Every rank reads every file, and what one has taken from a pipe, the others would wait for.
 fn check_shareable(comm: &Comm, path: &Path) -> io::Result<()> {
     match comm.size() > 1 && path.exists() && !path.is_file() && !path.is_dir() {
-        true => Err(io::Error::new(
-            path,
-            "several ranks cannot read one pipe; save it as a file",
-        )),
+        true => Err(io::Error::new(path, "several ranks cannot read one pipe; save it as a file")),
         false => Ok(()),
     }
 }
@@ -257,12 +218,8 @@ fn side_by_side(left: &DenseRows, right: &DenseRows) -> DenseRows {
         let rows = a.chunks(left.width).zip(b.chunks(right.width));
         rows.flat_map(|(a, b)| a.iter().chain(b)).copied().collect()
     };
-    let imaginary = |table: &DenseRows| {
-        table
-            .imaginary
-            .clone()
-            .unwrap_or_else(|| vec![0.0; table.real.len()])
-    };
+    let imaginary =
+        |table: &DenseRows| table.imaginary.clone().unwrap_or_else(|| vec![0.0; table.real.len()]);
     let is_complex = left.imaginary.is_some() || right.imaginary.is_some();
     DenseRows {
         width: left.width + right.width,

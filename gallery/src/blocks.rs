@@ -37,12 +37,7 @@ pub(crate) struct Blocks {
 
 impl Blocks {
     pub fn new(nodes: Index, ranks: usize, steps: Vec<usize>) -> Self {
-        let mut blocks = Self {
-            nodes,
-            counts: block_counts(nodes, ranks),
-            steps,
-            firsts: vec![0],
-        };
+        let mut blocks = Self { nodes, counts: block_counts(nodes, ranks), steps, firsts: vec![0] };
         for rank in 0..ranks {
             let tails = blocks.steps.iter().map(|&step| blocks.tails(rank, step));
             let sizes = tails.map(|ranges| ranges.iter().map(Range::len).product::<usize>());

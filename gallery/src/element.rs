@@ -13,10 +13,7 @@ pub(crate) struct Jet {
 
 impl Jet {
     pub fn scalar(value: f64, gradient: Point) -> Self {
-        Self {
-            value: [value, 0.0, 0.0],
-            derivative: gradient,
-        }
+        Self { value: [value, 0.0, 0.0], derivative: gradient }
     }
 
     /// The product of two scalar functions.
@@ -71,10 +68,7 @@ pub(crate) fn edge_basis(shape: Shape, at: Point) -> Vec<Jet> {
             (0..lambda.len()).partition(|&f| tail[f] == head[f]);
         let [a, b] = [tail, head].map(|end| lambda[along[0]][end[along[0]]]);
         let mu = product(across.into_iter().map(|f| lambda[f][tail[f]]));
-        let whitney = sub(
-            scale(a.value[0], b.derivative),
-            scale(b.value[0], a.derivative),
-        );
+        let whitney = sub(scale(a.value[0], b.derivative), scale(b.value[0], a.derivative));
         let curl = scale(2.0, cross(a.derivative, b.derivative));
         Jet {
             value: scale(mu.value[0], whitney),

@@ -42,10 +42,7 @@ impl SineField {
     pub(crate) fn jet(self, at: Point) -> Jet {
         let components = self.components(at);
         let curls = (0..3).map(|k| (1.0, cross(components[k].derivative, unit(k))));
-        Jet {
-            value: components.map(|component| component.value[0]),
-            derivative: combine(curls),
-        }
+        Jet { value: components.map(|component| component.value[0]), derivative: combine(curls) }
     }
 
     pub fn value(self, at: Point) -> Point {
@@ -107,18 +104,12 @@ impl Mesh {
 
     /// (f, v) for each owned edge.
     pub fn edge_load(&self, f: impl Fn(Point) -> Point) -> Vec<f64> {
-        self.edge_space().load(|_, at| Jet {
-            value: f(at),
-            derivative: [0.0; 3],
-        })
+        self.edge_space().load(|_, at| Jet { value: f(at), derivative: [0.0; 3] })
     }
 
     /// (g, curl v) for each owned edge: the load of the current curl g, which Gᵀ takes to zero.
     pub fn curl_load(&self, g: impl Fn(Point) -> Point) -> Vec<f64> {
-        self.edge_space().load(|_, at| Jet {
-            value: [0.0; 3],
-            derivative: g(at),
-        })
+        self.edge_space().load(|_, at| Jet { value: [0.0; 3], derivative: g(at) })
     }
 
     /// (f, v) for each owned node.

@@ -214,10 +214,7 @@ impl Grid {
     }
 
     fn mesh_of(&self, points: Vec<Point>, cells: Vec<u32>) -> Mesh {
-        Mesh {
-            dimension: self.dimension,
-            ..Mesh::without_boundary(self.shape, points, cells)
-        }
+        Mesh { dimension: self.dimension, ..Mesh::without_boundary(self.shape, points, cells) }
     }
 
     /// The nodes of a part of the lattice, their positions, and the cells between them.
@@ -255,9 +252,7 @@ impl Grid {
     fn sides(&self, node: Index) -> u8 {
         let size = self.nodes();
         let bits = |k: usize| u8::from(node[k] == 0) | u8::from(node[k] + 1 == size[k]) << 1;
-        (0..self.shape.dimension())
-            .map(|k| bits(k) << (2 * k))
-            .sum()
+        (0..self.shape.dimension()).map(|k| bits(k) << (2 * k)).sum()
     }
 
     fn position(&self, node: Index) -> Point {

@@ -77,11 +77,7 @@ fn constraints(
     for cell in unsplit {
         let vertex = |corners: &[usize]| named.get(&coarse.parents(cell, corners)).copied();
         let corner = |corner: usize| vertex(&[corner]).expect("an unsplit cell is in the mesh");
-        for corners in children
-            .iter()
-            .flatten()
-            .filter(|corners| corners.len() > 1)
-        {
+        for corners in children.iter().flatten().filter(|corners| corners.len() > 1) {
             if let Some(node) = vertex(corners) {
                 let weight = (corners.len() as f64).recip();
                 let weights = corners.iter().map(|&c| (corner(c) as usize, weight));

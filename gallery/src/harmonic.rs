@@ -38,12 +38,7 @@ pub struct Terms {
 impl Harmonic {
     /// Sums the terms, and imposes the real values in `fixed`.
     pub fn new(mesh: &Mesh, terms: Terms, fixed: &Fixed, form: Boundary) -> Self {
-        let Terms {
-            stiffness,
-            mass,
-            loss,
-            mut load,
-        } = terms;
+        let Terms { stiffness, mass, loss, mut load } = terms;
         let mut matrix = stiffness.plus(-1.0, &mass);
         let mut imaginary = loss.plus(0.0, &matrix);
         let mut companion = stiffness.plus(1.0, &mass).plus(1.0, &loss);
@@ -65,12 +60,7 @@ impl Harmonic {
             coordinates: mesh.coordinates(),
             rhs: load,
         };
-        Self {
-            real,
-            imaginary,
-            imaginary_rhs,
-            companion,
-        }
+        Self { real, imaginary, imaginary_rhs, companion }
     }
 
     /// Whether the matrix of a whole system has no imaginary part.
@@ -113,11 +103,7 @@ impl Harmonic {
     pub fn square(refinements: usize, omega: f64) -> Self {
         let points = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.5, 0.5]];
         let cells = vec![0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4];
-        let coarse = Mesh::new(
-            Shape::Triangle,
-            points.map(|[x, y]| [x, y, 0.0]).to_vec(),
-            cells,
-        );
+        let coarse = Mesh::new(Shape::Triangle, points.map(|[x, y]| [x, y, 0.0]).to_vec(), cells);
         Self::driven_from_the_left(coarse, refinements, omega, |_| 1.0)
     }
 
@@ -127,11 +113,7 @@ impl Harmonic {
         let pinch = |[x, y, _]: Point| [x, 0.5 + (y - 0.5) * (0.5 + (x - 0.5).abs()), 0.0];
         let coarse = Grid::new(Shape::Triangle, 4).mapped(pinch).mesh();
         let mu = |[x, y, _]: Point| {
-            if (0.25..0.75).contains(&x) && y < 0.5 {
-                1e4
-            } else {
-                1.0
-            }
+            if (0.25..0.75).contains(&x) && y < 0.5 { 1e4 } else { 1.0 }
         };
         Self::driven_from_the_left(coarse, refinements, 0.05 * PI, mu)
     }
@@ -205,34 +187,19 @@ impl Harmonic {
         // The coil's current is the curl of this field, so it closes exactly on any mesh.
         let coil = |at| {
             let (r, z) = cylindrical(at);
-            [
-                0.0,
-                0.0,
-                f64::from((-0.3..-0.1).contains(&z)) * (0.38 - r).clamp(0.0, 0.13),
-            ]
+            [0.0, 0.0, f64::from((-0.3..-0.1).contains(&z)) * (0.38 - r).clamp(0.0, 0.13)]
         };
-        let mesh = Grid::new(Shape::Tetrahedron, boxes)
-            .perturbed(0.15)
-            .stretched([SIDE; 3])
-            .mesh();
+        let mesh = Grid::new(Shape::Tetrahedron, boxes).perturbed(0.15).stretched([SIDE; 3]).mesh();
         let terms = Terms {
             stiffness: mesh.curl_curl(|at| 1.0 / material(at).0),
             mass: mesh.edge_mass(|_| 0.0),
             loss: mesh.edge_mass(|at| 2.0 * PI * hertz * material(at).1),
             load: mesh.curl_load(coil),
         };
-        Self::new(
-            &mesh,
-            terms,
-            &mesh.fixed_edges(|_| true, |_| [0.0; 3]),
-            Boundary::DIRICHLET,
-        )
+        Self::new(&mesh, terms, &mesh.fixed_edges(|_| true, |_| [0.0; 3]), Boundary::DIRICHLET)
     }
 }
 
 fn joined(re: &[f64], im: &[f64]) -> Vec<Complex64> {
-    re.iter()
-        .zip(im)
-        .map(|(&re, &im)| Complex64::new(re, im))
-        .collect()
+    re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)).collect()
 }

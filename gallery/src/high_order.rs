@@ -160,12 +160,8 @@ pub(crate) fn assemble(problem: &Problem, mesh: &Mesh, order: usize) -> (System,
     let element = &Element::new(order, shape.dimension());
     let cells = 0..mesh.cell_count();
 
-    let names = (cells.clone()).flat_map(|cell| {
-        element
-            .nodes
-            .iter()
-            .map(move |&n| element.name(mesh, cell, n))
-    });
+    let names = (cells.clone())
+        .flat_map(|cell| element.nodes.iter().map(move |&n| element.name(mesh, cell, n)));
     let (nodes, first_nodes) = number(element.nodes.len(), names);
     let node_of = |cell: usize, node: Index| nodes.of(cell)[element.place(node)] as usize;
     let ends_of = |cell: usize, (node, axis): (Index, usize)| {

@@ -115,9 +115,7 @@ impl Mesh {
         let shape = shape.expect("a line has no surface");
         let mut surface = Self::without_boundary(shape, self.points.clone(), cells);
         let number = |&[a, b]: &[u32; 2]| {
-            let edge = self
-                .edge_between(a, b)
-                .expect("a facet has its cell's edges");
+            let edge = self.edge_between(a, b).expect("a facet has its cell's edges");
             self.edges.global[edge]
         };
         let edges = surface.ends.iter().map(number).collect();

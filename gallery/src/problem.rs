@@ -100,8 +100,7 @@ impl Problem {
         beta: impl Fn(Point) -> f64 + Send + Sync + 'static,
     ) -> Self {
         let (old_alpha, old_beta) = (self.alpha.clone(), self.beta.clone());
-        self.alpha(move |p| alpha(p) * old_alpha(p))
-            .beta(move |p| beta(p) * old_beta(p))
+        self.alpha(move |p| alpha(p) * old_alpha(p)).beta(move |p| beta(p) * old_beta(p))
     }
 
     /// Loads the system with (f, v).
@@ -221,10 +220,7 @@ impl Problem {
                 let (value, derivative) = (random(0), random(3));
                 weighted(centre, Jet { value, derivative })
             }
-            Source::Current(f) => Jet {
-                value: f(at),
-                derivative: [0.0; 3],
-            },
+            Source::Current(f) => Jet { value: f(at), derivative: [0.0; 3] },
         });
         (space.matrix(&*self.alpha, &*self.beta), load)
     }

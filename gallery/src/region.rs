@@ -52,10 +52,7 @@ impl Region {
             prolongations.push(prolongation);
         }
         let bent = |mesh: Mesh| mesh.mapped(|p| self.bend(p));
-        Levels {
-            meshes: meshes.into_iter().map(bent).collect(),
-            prolongations,
-        }
+        Levels { meshes: meshes.into_iter().map(bent).collect(), prolongations }
     }
 
     /// The coarsest mesh before it is bent, within [−1, 1] along each axis.
@@ -99,11 +96,7 @@ fn largest(p: Point) -> f64 {
 /// Moves a point by `fraction` of the way from its cube about the origin to the sphere within that.
 fn rounded(p: Point, fraction: f64) -> Point {
     let radius = p[0].hypot(p[1]).hypot(p[2]);
-    let shrink = if radius > 0.0 {
-        largest(p) / radius
-    } else {
-        1.0
-    };
+    let shrink = if radius > 0.0 { largest(p) / radius } else { 1.0 };
     scale(1.0 + fraction * (shrink - 1.0), p)
 }
 

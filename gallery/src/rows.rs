@@ -62,12 +62,7 @@ impl Rows {
 
     /// Places these rows within a matrix of `height` rows.
     pub(crate) fn placed(self, rows: Range<usize>, height: usize, columns: Range<usize>) -> Self {
-        Self {
-            owned_rows: rows,
-            owned_columns: columns,
-            shape: (height, self.shape.1),
-            ..self
-        }
+        Self { owned_rows: rows, owned_columns: columns, shape: (height, self.shape.1), ..self }
     }
 
     /// Replaces the entries of each row, and keeps the layout.
@@ -97,9 +92,7 @@ impl Rows {
     /// The rank's share of the product with the whole vector `x`.
     pub fn multiply(&self, x: &[f64]) -> Vec<f64> {
         assert_eq!(x.len(), self.shape.1, "the vector must be whole");
-        self.rows()
-            .map(|row| row.map(|(column, value)| value * x[column]).sum())
-            .collect()
+        self.rows().map(|row| row.map(|(column, value)| value * x[column]).sum()).collect()
     }
 
     /// `self + factor · other`, on the union of the two patterns.
@@ -162,11 +155,7 @@ impl Rows {
     }
 
     fn assert_whole(&self) {
-        assert_eq!(
-            self.owned_rows.len(),
-            self.shape.0,
-            "the matrix must be whole"
-        );
+        assert_eq!(self.owned_rows.len(), self.shape.0, "the matrix must be whole");
     }
 }
 

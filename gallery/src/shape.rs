@@ -118,9 +118,7 @@ impl Shape {
             (0..digits.len()).filter(spans).collect()
         };
         let children = self.product(simplex_children).into_iter();
-        children
-            .map(|child| digits.iter().map(|v| parents(&child, v)).collect())
-            .collect()
+        children.map(|child| digits.iter().map(|v| parents(&child, v)).collect()).collect()
     }
 
     /// The cells that fill the unit cube, by Kuhn's division of each factor. Bit k of a vertex is
@@ -132,9 +130,7 @@ impl Shape {
             factors.fold(0, |bits, (path, &v)| bits << (path.len() - 1) | path[v])
         };
         let cells = self.product(monotone_paths).into_iter();
-        cells
-            .map(|paths| digits.iter().map(|v| vertex(&paths, v)).collect())
-            .collect()
+        cells.map(|paths| digits.iter().map(|v| vertex(&paths, v)).collect()).collect()
     }
 }
 
@@ -142,9 +138,7 @@ impl Shape {
 pub(crate) fn product<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     lists.into_iter().fold(vec![vec![]], |prefixes, list| {
         let extend = |last: &T, prefix: &[T]| [prefix, std::slice::from_ref(last)].concat();
-        list.iter()
-            .flat_map(|last| prefixes.iter().map(|prefix| extend(last, prefix)))
-            .collect()
+        list.iter().flat_map(|last| prefixes.iter().map(|prefix| extend(last, prefix))).collect()
     })
 }
 

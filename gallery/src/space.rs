@@ -97,9 +97,7 @@ impl Numbering {
 
     /// The rank's row for a global number, if it owns that.
     pub fn row(&self, number: usize) -> Option<usize> {
-        self.owned
-            .contains(&number)
-            .then(|| number - self.owned.start)
+        self.owned.contains(&number).then(|| number - self.owned.start)
     }
 
     /// The first item with each owned number.
@@ -188,12 +186,7 @@ impl<'a> Space<'a> {
             functions: basis(node.at),
         };
         let tables = rule.iter().map(table).collect();
-        Self {
-            mesh,
-            numbering,
-            kind,
-            tables,
-        }
+        Self { mesh, numbering, kind, tables }
     }
 
     /// Visits each quadrature point of the cell.
@@ -211,11 +204,7 @@ impl<'a> Space<'a> {
             functions.clear();
             let signed = table.functions.iter().zip(self.numbering.signed(cell));
             functions.extend(signed.map(mapped));
-            visit(Sample {
-                at,
-                weight: table.weight * frame.volume(),
-                functions: &functions,
-            });
+            visit(Sample { at, weight: table.weight * frame.volume(), functions: &functions });
         }
     }
 

@@ -160,10 +160,7 @@ impl System {
         for (index, value) in near.values.iter_mut().enumerate() {
             *value = noise(&[index as u64]);
         }
-        Self {
-            gradient: self.gradient.plus(size, &near),
-            ..self.clone()
-        }
+        Self { gradient: self.gradient.plus(size, &near), ..self.clone() }
     }
 
     /// Puts a node that no edge uses before every `period` nodes.
@@ -175,12 +172,7 @@ impl System {
             Rows::from_entries(coordinates.len(), rows.rows().map(|row| row.map(entry)))
         };
         let transfers = self.with_transfers(spread);
-        Self {
-            matrix: self.matrix.clone(),
-            coordinates,
-            rhs: self.rhs.clone(),
-            ..transfers
-        }
+        Self { matrix: self.matrix.clone(), coordinates, rhs: self.rhs.clone(), ..transfers }
     }
 
     /// G and each Π after `change`, in a system that is otherwise empty.

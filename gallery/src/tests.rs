@@ -75,10 +75,7 @@ fn gradients_have_no_curl() {
     let mut problems = general_problems();
     for shape in SHAPES {
         let cut = grid(shape, 4).without(|[x, y, _]| x < 0.5 && y < 0.5);
-        let grids = [
-            cut.graded(9.0).rotated(1.0),
-            grid(shape, 3).periodic([true; 3]),
-        ];
+        let grids = [cut.graded(9.0).rotated(1.0), grid(shape, 3).periodic([true; 3])];
         problems.extend(grids.map(Problem::new));
     }
     let saddle = grid(Quadrilateral, 4).surface(|[x, y, _]| [x, y, x * y]);
@@ -101,11 +98,7 @@ fn a_rigid_motion_has_its_exact_energies() {
         let constant = mesh.interpolate(|_| [3.0, 4.0, 0.0]);
         assert_close(energy(&mesh.edge_mass(|_| 2.0), &constant), 50.0);
         let (values, _) = mesh.cell_fields(&constant);
-        assert!(
-            values
-                .iter()
-                .all(|&v| largest(&sub(v, [3.0, 4.0, 0.0])) < 1e-12)
-        );
+        assert!(values.iter().all(|&v| largest(&sub(v, [3.0, 4.0, 0.0])) < 1e-12));
 
         let mesh = Grid::new(shape, 3).mesh();
         let turn = mesh.interpolate(|p| cross([0.0, 0.0, 1.0], p));
@@ -133,10 +126,7 @@ fn interpolations_reproduce_constant_fields() {
         assert_close(energy(&system.matrix, &constant), 25.0);
         let potential = system.coordinates.iter().map(|p| 3.0 * p[0] + 4.0 * p[1]);
         let gradient = system.gradient.multiply(&Vec::from_iter(potential));
-        gradient
-            .iter()
-            .zip(constant)
-            .for_each(|(&a, b)| assert_close(a, b));
+        gradient.iter().zip(constant).for_each(|(&a, b)| assert_close(a, b));
     }
 }
 
@@ -157,8 +147,7 @@ fn errors_halve_with_the_mesh_width() {
         let [coarse, fine] = [0, 1].map(|times| {
             let grid = grid(shape, 4).refined(times);
             let x = solve(&Problem::new(grid.clone()).whole());
-            grid.mesh()
-                .errors(&x, |p| exact.value(p), |p| exact.curl(p))
+            grid.mesh().errors(&x, |p| exact.value(p), |p| exact.curl(p))
         });
         for ratio in [coarse.field / fine.field, coarse.curl / fine.curl] {
             assert!((1.8..2.6).contains(&ratio), "{shape:?}: {ratio}");
@@ -194,11 +183,7 @@ fn ranks_assemble_the_system_that_one_rank_does() {
             let nodes: Vec<usize> = serial.coordinates.iter().map(node).collect();
             let same_edges = Vec::from_iter(0..joined.unknowns());
             let gradient = joined.gradient.select(&same_edges, &nodes);
-            let edge = |i| {
-                gradient
-                    .rows()
-                    .position(|row| row.eq(serial.gradient.row(i)))
-            };
+            let edge = |i| gradient.rows().position(|row| row.eq(serial.gradient.row(i)));
             let edges: Vec<usize> = (0..serial.unknowns()).map(|i| edge(i).unwrap()).collect();
             let reordered = joined.select(&edges, &nodes);
             assert_eq!(joined.gradient.shape, serial.gradient.shape);
@@ -219,11 +204,7 @@ fn a_rank_builds_only_its_block() {
 fn every_boundary_form_has_the_same_solution() {
     let problem = Problem::new(grid(Tetrahedron, 3)).boundary_values(|p| add(p, [1.0; 3]));
     let x = solve(&problem.whole());
-    for form in [
-        Boundary::Diagonal(0.0),
-        Boundary::RowsOnly,
-        Boundary::Penalty(1e30),
-    ] {
+    for form in [Boundary::Diagonal(0.0), Boundary::RowsOnly, Boundary::Penalty(1e30)] {
         let system = problem.clone().boundary(form).whole();
         assert!(system.relative_residual(&x) < 1e-10, "{form:?}");
     }
@@ -288,11 +269,7 @@ fn prolongations_connect_nested_spaces() {
     };
     for region in [Region::Square, Region::Cube] {
         let levels = region.levels(1);
-        nested(
-            &levels.meshes[0],
-            &levels.meshes[1],
-            &levels.prolongations[0],
-        );
+        nested(&levels.meshes[0], &levels.meshes[1], &levels.prolongations[0]);
     }
     for shape in SHAPES {
         let (coarse, fine) = (grid(shape, 2).mesh(), grid(shape, 2).refined(1).mesh());

@@ -19,29 +19,18 @@ fn main() {
 
     let named = env::var_os("HYPRE_INCLUDE").filter(|folder| !folder.is_empty());
     let has_hypre = |folder: &PathBuf| folder.join("_hypre_parcsr_ls.h").is_file();
-    let system = || {
-        SYSTEM_FOLDERS
-            .map(PathBuf::from)
-            .into_iter()
-            .find(has_hypre)
-    };
+    let system = || SYSTEM_FOLDERS.map(PathBuf::from).into_iter().find(has_hypre);
     let Some(folder) = named.map(PathBuf::from).or_else(system) else {
         println!("cargo::rerun-if-changed={}", SYSTEM_FOLDERS[0]);
         println!("cargo::warning=no overlay is built: set HYPRE_INCLUDE to hypre's header folder");
         return;
     };
-    assert!(
-        has_hypre(&folder),
-        "HYPRE_INCLUDE holds no _hypre_parcsr_ls.h"
-    );
+    assert!(has_hypre(&folder), "HYPRE_INCLUDE holds no _hypre_parcsr_ls.h");
 
     let path = folder.join("HYPRE_config.h");
     let config = std::fs::read_to_string(&path).expect("HYPRE_config.h is among hypre's headers");
-    let defines = |name| {
-        config
-            .lines()
-            .any(|line| line.split_whitespace().take(2).eq(["#define", name]))
-    };
+    let defines =
+        |name| config.lines().any(|line| line.split_whitespace().take(2).eq(["#define", name]));
     println!("cargo::rerun-if-changed={}", path.display());
     println!("cargo::rustc-cfg=hypre_found");
     if defines("HYPRE_BIGINT") {

@@ -18,10 +18,7 @@ const AMG: &str = "method=beck";
 const TABLE_2: [(f64, [[usize; 3]; 3]); 3] = [
     (1.5, [[400, 219, 19], [816, 424, 19], [1592, 839, 19]]),
     (3.0, [[500, 353, 42], [1028, 679, 41], [2069, 1392, 42]]),
-    (
-        6.0,
-        [[847, 1114, 171], [1680, 2586, 174], [3122, 4961, 166]],
-    ),
+    (6.0, [[847, 1114, 171], [1680, 2586, 174], [3122, 4961, 166]]),
 ];
 
 /// The uniform refinements of Tables 3 and 4: the counts with SGS-P and AMG.
@@ -29,16 +26,13 @@ const TABLE_3: [[usize; 2]; 4] = [[377, 28], [778, 30], [1614, 27], [4462, 27]];
 const TABLE_4: [[usize; 2]; 3] = [[141, 67], [256, 56], [521, 59]];
 
 pub fn run(sheet: &mut Sheet) {
-    sheet.for_each(
-        sheet.portion(&TABLE_2, 1),
-        |sheet, &(half_turns, published)| {
-            let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
-            let rows = sheet.portion(&published, 1).iter().zip(5..);
-            let rows =
-                rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
-            table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
-        },
-    );
+    sheet.for_each(sheet.portion(&TABLE_2, 1), |sheet, &(half_turns, published)| {
+        let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
+        let rows = sheet.portion(&published, 1).iter().zip(5..);
+        let rows =
+            rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
+        table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
+    });
     if !sheet.is_quick() {
         let rows = TABLE_3
             .iter()
@@ -67,10 +61,7 @@ fn table<'a>(
     judge_amg: fn(usize, usize) -> Cell,
 ) {
     let names = single_level.iter().map(|method| method.0);
-    sheet.table(
-        title,
-        &Vec::from_iter(["edges"].into_iter().chain(names).chain(["AMG"])),
-    );
+    sheet.table(title, &Vec::from_iter(["edges"].into_iter().chain(names).chain(["AMG"])));
     let (mut coarser, mut first_amg) = (vec![0; single_level.len()], None);
     for (system, published) in rows {
         let count = |method: &str| iterations(&system, true, &format!("{RULE} {method}"));
@@ -92,13 +83,8 @@ fn eddy_currents(sheet: &mut Sheet) {
     let title = "Eddy currents in a copper ring and an iron core, by the default solver";
     sheet.table(title, &["Hz", "air of 1 S/m", "air of 10⁻⁶ S/m"]);
     for &hertz in sheet.portion(&[1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6], 1) {
-        let count = |air| {
-            iterations(
-                &Harmonic::ring_and_core(boxes, hertz, air),
-                false,
-                "tolerance=1e-8",
-            )
-        };
+        let count =
+            |air| iterations(&Harmonic::ring_and_core(boxes, hertz, air), false, "tolerance=1e-8");
         sheet.row(hertz, [1.0, 1e-6].map(|air| Cell::at_most(count(air), 70)));
     }
 }

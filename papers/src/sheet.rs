@@ -19,10 +19,7 @@ pub struct Cell {
 
 impl Cell {
     pub fn plain(figure: impl Display) -> Self {
-        Self {
-            text: figure.to_string(),
-            verdict: None,
-        }
+        Self { text: figure.to_string(), verdict: None }
     }
 
     /// Ours and the published one, with no limit.
@@ -59,10 +56,7 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn new(is_quick: bool) -> Self {
-        Self {
-            is_quick,
-            ..Self::default()
-        }
+        Self { is_quick, ..Self::default() }
     }
 
     /// Whether only the small problems are wanted.
@@ -120,10 +114,7 @@ impl Sheet {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         thread::scope(|scope| (0..cores).for_each(|_| _ = scope.spawn(work)));
         for part in parts {
-            part.held
-                .into_iter()
-                .flatten()
-                .for_each(|line| self.print(line));
+            part.held.into_iter().flatten().for_each(|line| self.print(line));
             self.checked += part.checked;
             self.broken.extend(part.broken);
         }

@@ -34,11 +34,7 @@ impl Coarsest {
         }
         a.for_each_coupling(|i, j, values| record(i, a.halo.id(j), values));
         let parcels = comm.deliver(Parcel::pack((a.rows() > 0).then_some((0, words))));
-        let records = || {
-            parcels
-                .iter()
-                .flat_map(|parcel| parcel.words.chunks_exact(2 + lanes))
-        };
+        let records = || parcels.iter().flat_map(|parcel| parcel.words.chunks_exact(2 + lanes));
 
         let mut numbering = Ghosts::new(comm, a.rows());
         records().for_each(|record| _ = numbering.number(Id(record[0])));
@@ -46,10 +42,8 @@ impl Coarsest {
         let invert = |lane: usize| {
             let (mut dense, mut floor) = (vec![0.0; n * n], vec![0.0; n]);
             for record in records() {
-                let (i, value) = (
-                    numbering.number(Id(record[0])) as usize,
-                    f64::from_bits(record[2 + lane]),
-                );
+                let (i, value) =
+                    (numbering.number(Id(record[0])) as usize, f64::from_bits(record[2 + lane]));
                 match Id(record[1]) {
                     Id::NONE => floor[i] = value,
                     column => dense[i * n + numbering.number(column) as usize] += value,
@@ -57,9 +51,7 @@ impl Coarsest {
             }
             PseudoInverse::new(dense, &floor)
         };
-        let inverses = (0..if comm.rank() == 0 { lanes } else { 0 })
-            .map(invert)
-            .collect();
+        let inverses = (0..if comm.rank() == 0 { lanes } else { 0 }).map(invert).collect();
         Self {
             halo: numbering.into_halo(comm),
             inverses,
@@ -79,19 +71,12 @@ impl Coarsest {
             all.fill(0.0);
         }
         let [b, solution] = &mut self.column;
-        for (n, inverse) in self
-            .inverses
-            .iter()
-            .flat_map(|lane| std::iter::repeat_n(lane, width))
-            .enumerate()
+        for (n, inverse) in
+            self.inverses.iter().flat_map(|lane| std::iter::repeat_n(lane, width)).enumerate()
         {
-            b.iter_mut()
-                .zip(all.chunks_exact(per_row))
-                .for_each(|(b, row)| *b = row[n]);
+            b.iter_mut().zip(all.chunks_exact(per_row)).for_each(|(b, row)| *b = row[n]);
             inverse.solve(b, solution);
-            all.chunks_exact_mut(per_row)
-                .zip(&*solution)
-                .for_each(|(row, x)| row[n] = *x);
+            all.chunks_exact_mut(per_row).zip(&*solution).for_each(|(row, x)| row[n] = *x);
         }
         self.halo.accumulate(all, per_row);
         crate::sparse::dense::add(1.0, all, x);

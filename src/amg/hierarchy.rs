@@ -77,29 +77,16 @@ impl Hierarchy {
         while let Some(p) = coarsen(&fine, levels.len()) {
             let coarse = fine.coarsened(&p);
             let length = p.halo.extended() * fine.a.lanes();
-            links.push(Link {
-                p,
-                b: Buffer::new(length),
-                x: Buffer::new(length),
-            });
+            links.push(Link { p, b: Buffer::new(length), x: Buffer::new(length) });
             // Coarse matrices come from the unrounded one, and are too small to be worth rounding.
             let narrow = narrow && levels.is_empty();
-            levels.push(Level::new(
-                std::mem::replace(&mut fine, coarse),
-                options,
-                narrow,
-            ));
+            levels.push(Level::new(std::mem::replace(&mut fine, coarse), options, narrow));
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let coarsest = (rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50)))
             .then(|| Coarsest::new(&fine));
         levels.push(Level::new(fine, options, false));
-        Self {
-            levels,
-            links,
-            coarsest,
-            visits: options.visit_count(),
-        }
+        Self { levels, links, coarsest, visits: options.visit_count() }
     }
 
     /// The coarsening, for [`Hierarchy::on`].
@@ -141,11 +128,7 @@ impl Hierarchy {
 
     /// `x = B b`: one cycle from zero.
     pub fn cycle(&mut self, b: &[f64], x: &mut [f64], width: usize) {
-        let mut descent = Descent {
-            coarsest: self.coarsest.as_mut(),
-            visits: self.visits,
-            width,
-        };
+        let mut descent = Descent { coarsest: self.coarsest.as_mut(), visits: self.visits, width };
         descent.solve(&mut self.levels, &mut self.links, b, x, 1);
     }
 
@@ -153,14 +136,8 @@ impl Hierarchy {
         let level =
             |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
         let link = |l: &Link| l.p.rows.bytes() + 2 * size_of_val(&*l.b);
-        let sizes = self
-            .levels
-            .iter()
-            .map(level)
-            .chain(self.links.iter().map(link));
-        sizes
-            .chain(self.coarsest.as_ref().map(Coarsest::bytes))
-            .sum()
+        let sizes = self.levels.iter().map(level).chain(self.links.iter().map(link));
+        sizes.chain(self.coarsest.as_ref().map(Coarsest::bytes)).sum()
     }
 }
 

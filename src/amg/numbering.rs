@@ -49,10 +49,7 @@ impl Gathering {
         for request in &mut requests {
             owned += std::mem::replace(&mut request.words[0], owned);
         }
-        let first = comm
-            .deliver(requests)
-            .first()
-            .map_or(0, |answer| answer.words[0]);
+        let first = comm.deliver(requests).first().map_or(0, |answer| answer.words[0]);
         Some((owned as usize, Id::new(holder, first as usize)))
     }
 }
@@ -71,17 +68,9 @@ impl CoarsePoints {
         halo.extend(&mut ids);
         let mut columns = Ghosts::new(halo.comm(), owned);
         let number = |&id: &Id| {
-            if id == Id::NONE {
-                NO_POINT
-            } else {
-                columns.number(id)
-            }
+            if id == Id::NONE { NO_POINT } else { columns.number(id) }
         };
-        Self {
-            comm: halo.comm().clone(),
-            of: ids.iter().map(number).collect(),
-            columns,
-        }
+        Self { comm: halo.comm().clone(), of: ids.iter().map(number).collect(), columns }
     }
 
     /// Numbers the C-points of a splitting, unless coarsening has stalled. Collective.
@@ -91,11 +80,7 @@ impl CoarsePoints {
         let (owned, first) = gathering.place(halo.comm(), count, own.len())?;
         let mut names = (first.0..).map(Id);
         let name = |&point| {
-            if point == Point::Coarse {
-                names.next()
-            } else {
-                None
-            }
+            if point == Point::Coarse { names.next() } else { None }
         };
         let ids = own.iter().map(name).map(|id| id.unwrap_or(Id::NONE));
         Some(Self::new(ids.collect(), halo, owned))
@@ -104,8 +89,6 @@ impl CoarsePoints {
     /// The coarse number of a fine point, if it has one.
     #[inline(always)]
     pub fn get(&self, point: usize) -> Option<usize> {
-        Some(self.of[point])
-            .filter(|&c| c != NO_POINT)
-            .map(|c| c as usize)
+        Some(self.of[point]).filter(|&c| c != NO_POINT).map(|c| c as usize)
     }
 }

@@ -23,11 +23,7 @@ impl Operator {
     /// A matrix that was assembled directly, so that nothing has cancelled in its diagonal.
     pub fn assembled(a: Symmetric) -> Self {
         let floor = memory::collected(a.diagonal.iter().map(|d| NOISE * d.abs()));
-        Self {
-            a,
-            floor,
-            functions: None,
-        }
+        Self { a, floor, functions: None }
     }
 
     /// Whether any lane of the row is above its floor.
@@ -65,19 +61,10 @@ impl Operator {
         floor.iter_mut().for_each(|floor| *floor = floor.abs());
         // All the rows that a coarse point serves have its function, so any mean of theirs is it.
         let functions = self.functions.as_ref().map(|functions| {
-            let weighted: Vec<f64> = functions
-                .iter()
-                .flat_map(|&f| [f64::from(f), 1.0])
-                .collect();
+            let weighted: Vec<f64> = functions.iter().flat_map(|&f| [f64::from(f), 1.0]).collect();
             let sums = restricted(&weighted, 2);
-            sums.chunks_exact(2)
-                .map(|sum| (sum[0] / sum[1]).round() as u32)
-                .collect()
+            sums.chunks_exact(2).map(|sum| (sum[0] / sum[1]).round() as u32).collect()
         });
-        Self {
-            a: galerkin(&self.a, p),
-            floor,
-            functions,
-        }
+        Self { a: galerkin(&self.a, p), floor, functions }
     }
 }

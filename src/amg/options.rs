@@ -65,11 +65,8 @@ impl Default for AmgOptions {
 impl AmgOptions {
     /// Aggregation, unless an option that only classical AMG has was changed.
     pub fn method(&self) -> Coarsening {
-        let implied = if self.has_classical_choices() {
-            Coarsening::Hmis
-        } else {
-            Coarsening::Aggregation
-        };
+        let implied =
+            if self.has_classical_choices() { Coarsening::Hmis } else { Coarsening::Aggregation };
         self.coarsening.unwrap_or(implied)
     }
 
@@ -85,21 +82,11 @@ impl AmgOptions {
     /// The classical quarter, or a little more where the skew couplings of anisotropic trilinear
     /// elements, which are just a quarter, would misshape aggregates.
     pub(super) fn threshold(&self) -> f64 {
-        self.strength
-            .unwrap_or(if self.method() == Coarsening::Aggregation {
-                0.28
-            } else {
-                0.25
-            })
+        self.strength.unwrap_or(if self.method() == Coarsening::Aggregation { 0.28 } else { 0.25 })
     }
 
     /// Aggregation coarsens so fast that a second visit is nearly free, and it needs one.
     pub(super) fn visit_count(&self) -> usize {
-        self.visits
-            .unwrap_or(if self.method() == Coarsening::Aggregation {
-                2
-            } else {
-                1
-            })
+        self.visits.unwrap_or(if self.method() == Coarsening::Aggregation { 2 } else { 1 })
     }
 }

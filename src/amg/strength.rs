@@ -29,10 +29,7 @@ impl Strength {
     fn of_lanes<const L: usize>(operator: &Operator, threshold: f64, max_row_sum: f64) -> Self {
         let (a, n) = (&operator.a, operator.a.rows());
         let couplings = Couplings::<L>::new(operator);
-        let diagonal: Vec<f64> = rows::<_, L>(&a.diagonal)
-            .iter()
-            .map(|d| d.iter().sum())
-            .collect();
+        let diagonal: Vec<f64> = rows::<_, L>(&a.diagonal).iter().map(|d| d.iter().sum()).collect();
 
         let (mut cut, mut sum) = (memory::zeros::<f64>(n), diagonal.clone());
         couplings.for_each(|i, _, w| {
@@ -65,14 +62,8 @@ impl Strength {
 
         a.halo.extend(&mut cut);
         Self {
-            graph: Csr {
-                starts: next,
-                columns,
-                values,
-            },
-            leak: (0..n)
-                .map(|i| (sum[i] * inverse[i]).max(0.0) as f32)
-                .collect(),
+            graph: Csr { starts: next, columns, values },
+            leak: (0..n).map(|i| (sum[i] * inverse[i]).max(0.0) as f32).collect(),
             cut,
             diagonal,
         }
@@ -89,17 +80,12 @@ impl Strength {
     /// Collective.
     pub fn with_ghost_rows(mut self, halo: &Halo) -> (Self, Halo) {
         let records = halo.fetch_records(|i, words| {
-            words.extend(
-                self.graph
-                    .row(i)
-                    .flat_map(|(j, w)| [halo.id(j).0, w.to_bits().into()]),
-            );
+            words.extend(self.graph.row(i).flat_map(|(j, w)| [halo.id(j).0, w.to_bits().into()]));
         });
         let mut numbering = halo.numbering();
         for record in records {
             for &[id, w] in record.as_chunks().0 {
-                self.graph
-                    .push(numbering.number(Id(id)), f32::from_bits(w as u32));
+                self.graph.push(numbering.number(Id(id)), f32::from_bits(w as u32));
             }
             self.graph.end_row();
         }
@@ -118,18 +104,9 @@ const INACTIVE: u32 = u32::MAX;
 
 impl<'a, const L: usize> Couplings<'a, L> {
     fn new(operator: &'a Operator) -> Self {
-        let function = |i: usize| {
-            operator
-                .functions
-                .as_ref()
-                .map_or(0, |functions| functions[i])
-        };
+        let function = |i: usize| operator.functions.as_ref().map_or(0, |functions| functions[i]);
         let class = |i| {
-            if operator.is_active(i) {
-                function(i)
-            } else {
-                INACTIVE
-            }
+            if operator.is_active(i) { function(i) } else { INACTIVE }
         };
         let mut class = (0..operator.a.rows()).map(class).collect();
         operator.a.halo.extend(&mut class);

@@ -25,12 +25,8 @@ pub unsafe fn query<T>(
 ) -> Status {
     local(|| {
         // SAFETY: the contract is the same.
-        let (handle, value) = unsafe {
-            (
-                cast::object(solver, "solver")?,
-                cast::place(value, "value")?,
-            )
-        };
+        let (handle, value) =
+            unsafe { (cast::object(solver, "solver")?, cast::place(value, "value")?) };
         value.write(answer(handle)?);
         Ok(())
     })

@@ -24,14 +24,7 @@ pub unsafe extern "C" fn auxmax_set_alpha_poisson(
 ) -> Status {
     let csr = ([first_row, rows, entries], starts, columns, values);
     // SAFETY: the header's contract.
-    unsafe {
-        set_square(
-            solver,
-            "auxmax_set_alpha_poisson",
-            csr,
-            Solver::set_alpha_poisson,
-        )
-    }
+    unsafe { set_square(solver, "auxmax_set_alpha_poisson", csr, Solver::set_alpha_poisson) }
 }
 
 /// As auxmax_set_alpha_poisson, with the matrix of (beta grad u, grad v), to stand for G^T A G.
@@ -48,14 +41,7 @@ pub unsafe extern "C" fn auxmax_set_beta_poisson(
 ) -> Status {
     let csr = ([first_row, rows, entries], starts, columns, values);
     // SAFETY: the header's contract.
-    unsafe {
-        set_square(
-            solver,
-            "auxmax_set_beta_poisson",
-            csr,
-            Solver::set_beta_poisson,
-        )
-    }
+    unsafe { set_square(solver, "auxmax_set_beta_poisson", csr, Solver::set_beta_poisson) }
 }
 
 /// Sets the nodal prolongation into mesh `level` from mesh `level + 1`, of which this rank owns the
@@ -133,12 +119,7 @@ pub unsafe extern "C" fn auxmax_set_masses(
         collective(
             solver,
             "auxmax_set_masses",
-            |base| {
-                Ok((
-                    base.rows(csr)?,
-                    cast::counted(lumped, "lumped", (nodes, "nodes"))?,
-                ))
-            },
+            |base| Ok((base.rows(csr)?, cast::counted(lumped, "lumped", (nodes, "nodes"))?)),
             |handle, (rows, lumped)| handle.solver.set_masses(rows, lumped),
         )
     }

@@ -21,14 +21,7 @@ pub unsafe extern "C" fn auxmax_set_complex_matrix(
 ) -> Status {
     let csr = ([first_row, rows, entries], starts, columns, values);
     // SAFETY: the header's contract.
-    unsafe {
-        set_square(
-            solver,
-            "auxmax_set_complex_matrix",
-            csr,
-            Solver::set_complex_matrix,
-        )
-    }
+    unsafe { set_square(solver, "auxmax_set_complex_matrix", csr, Solver::set_complex_matrix) }
 }
 
 /// Sets a real positive semidefinite matrix to build the preconditioner on, in place of a complex

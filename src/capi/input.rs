@@ -173,20 +173,13 @@ pub unsafe extern "C" fn auxmax_set_interpolation_components(
                 let columns = cast::array(columns, count, "columns")?;
                 let values = cast::array(values, count, "values")?;
                 let components = (0..count).map(|c| {
-                    base.rows((
-                        [first_row, rows, entries[c]],
-                        starts[c],
-                        columns[c],
-                        values[c],
-                    ))
+                    base.rows(([first_row, rows, entries[c]], starts[c], columns[c], values[c]))
                 });
                 let components = components.collect::<Result<Vec<_>>>()?;
                 Ok((components, base.nodes(first_node, nodes)?))
             },
             |handle, (components, nodes)| {
-                handle
-                    .solver
-                    .set_interpolation_components(&components, nodes)
+                handle.solver.set_interpolation_components(&components, nodes)
             },
         )
     }

@@ -188,9 +188,5 @@ fn pick<T: Copy>(figures: &[(&str, T)], name: &str) -> Result<T> {
         return Ok(value);
     }
     let names: Vec<_> = figures.iter().map(|figure| figure.0).collect();
-    fail!(
-        UnknownOption,
-        "there is no figure \"{name}\"; ask for one of {}",
-        names.join(", ")
-    )
+    fail!(UnknownOption, "there is no figure \"{name}\"; ask for one of {}", names.join(", "))
 }

@@ -13,12 +13,7 @@ use super::status::Status;
 pub unsafe extern "C" fn auxmax_setup(solver: *mut Handle) -> Status {
     // SAFETY: the header's contract.
     unsafe {
-        collective(
-            solver,
-            "auxmax_setup",
-            |_| Ok(()),
-            |handle, ()| handle.solver.setup().map(drop),
-        )
+        collective(solver, "auxmax_setup", |_| Ok(()), |handle, ()| handle.solver.setup().map(drop))
     }
 }
 

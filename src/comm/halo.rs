@@ -65,12 +65,7 @@ pub struct Ghosts {
 
 impl Ghosts {
     pub fn new(comm: &Comm, owned: usize) -> Self {
-        Self {
-            rank: comm.rank(),
-            owned,
-            ids: Vec::new(),
-            known: HashMap::new(),
-        }
+        Self { rank: comm.rank(), owned, ids: Vec::new(), known: HashMap::new() }
     }
 
     /// The extended number of `id`, which becomes a ghost if it is new.
@@ -135,20 +130,11 @@ impl Side {
         incoming: &'a mut [f64],
         width: usize,
     ) -> Exchange<'a> {
-        Exchange {
-            sends: &self.routes,
-            outgoing,
-            receives: &to.routes,
-            incoming,
-            width,
-        }
+        Exchange { sends: &self.routes, outgoing, receives: &to.routes, incoming, width }
     }
 
     fn routes_of(parcels: &[Parcel]) -> Vec<Route> {
-        let route = |parcel: &Parcel| Route {
-            peer: parcel.peer,
-            items: parcel.words.len(),
-        };
+        let route = |parcel: &Parcel| Route { peer: parcel.peer, items: parcel.words.len() };
         parcels.iter().map(route).collect()
     }
 }
@@ -167,14 +153,8 @@ impl Halo {
             routes: Side::routes_of(&requests),
             entries: asked.map(|&index| index as u32).collect(),
         };
-        let halo = Self {
-            comm: comm.clone(),
-            owned,
-            ghosts,
-            imports,
-            exports,
-            buffers: Mutex::default(),
-        };
+        let halo =
+            Self { comm: comm.clone(), owned, ghosts, imports, exports, buffers: Mutex::default() };
         halo.rehearse();
         halo
     }
@@ -222,9 +202,7 @@ impl Halo {
         meanwhile: &mut dyn FnMut(),
     ) {
         let sides = (&self.exports, &self.imports);
-        self.carry(sides, owned, ghosts, width, meanwhile, |to, from| {
-            *to = from
-        });
+        self.carry(sides, owned, ghosts, width, meanwhile, |to, from| *to = from);
     }
 
     /// Fills the ghost tail of an extended vector.
@@ -237,9 +215,7 @@ impl Halo {
     pub fn accumulate(&self, extended: &mut [f64], width: usize) {
         let (owned, ghosts) = extended.split_at_mut(self.owned * width);
         let sides = (&self.imports, &self.exports);
-        self.carry(sides, ghosts, owned, width, &mut || (), |to, from| {
-            *to += from
-        });
+        self.carry(sides, ghosts, owned, width, &mut || (), |to, from| *to += from);
     }
 
     /// The ghosts' values of a per-entry property.
@@ -247,9 +223,7 @@ impl Halo {
         let word = |&entry: &u32| f64::from_bits(owned(entry as usize).to_word());
         let outgoing: Vec<f64> = self.exports.entries.iter().map(word).collect();
         let mut incoming = vec![0.0; self.ghosts.len()];
-        let exchange = self
-            .exports
-            .towards(&self.imports, &outgoing, &mut incoming, 1);
+        let exchange = self.exports.towards(&self.imports, &outgoing, &mut incoming, 1);
         self.comm.exchange(exchange, &mut || ());
         let mut ghosts = vec![T::from_word(0); incoming.len()];
         for (&ghost, word) in self.imports.entries.iter().zip(incoming) {
@@ -292,14 +266,10 @@ impl Halo {
     fn rehearse(&self) {
         if self.comm.size() > 1 {
             let [outgoing, incoming] = &mut *lock(&self.buffers);
-            for (from, to) in [
-                (&self.exports, &self.imports),
-                (&self.imports, &self.exports),
-            ] {
+            for (from, to) in [(&self.exports, &self.imports), (&self.imports, &self.exports)] {
                 outgoing.resize(4 * from.entries.len(), 0.0);
                 incoming.resize(4 * to.entries.len(), 0.0);
-                self.comm
-                    .exchange(from.towards(to, outgoing, incoming, 4), &mut || ());
+                self.comm.exchange(from.towards(to, outgoing, incoming, 4), &mut || ());
             }
         }
     }

@@ -38,10 +38,7 @@ pub struct Traffic {
 
 impl Comm {
     fn over(transport: impl Transport + 'static) -> Self {
-        Self {
-            transport: Arc::new(transport),
-            counters: Arc::default(),
-        }
+        Self { transport: Arc::new(transport), counters: Arc::default() }
     }
 
     /// One rank. MPI is never called.
@@ -157,11 +154,7 @@ impl Comm {
 
     pub fn traffic(&self) -> Traffic {
         let [messages, bytes, reductions] = self.counters.each_ref().map(|n| n.load(Relaxed));
-        Traffic {
-            messages,
-            bytes,
-            reductions,
-        }
+        Traffic { messages, bytes, reductions }
     }
 
     fn reduce(&self, reduction: Reduction, values: &mut [f64]) {
@@ -189,7 +182,5 @@ impl std::fmt::Debug for Comm {
 
 /// Locks scratch space. Its contents never outlive a call, so a panic cannot have spoilt them.
 fn lock<T>(scratch: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    scratch
-        .lock()
-        .unwrap_or_else(|poisoned| poisoned.into_inner())
+    scratch.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }

@@ -72,27 +72,18 @@ impl Comm {
     #[doc(hidden)]
     pub unsafe fn from_raw_mpi(handle: ffi::MPI_Comm) -> Result<Self> {
         if !is_running() {
-            fail!(
-                Mpi,
-                "MPI is not running; call MPI_Init first, or make a serial solver"
-            );
+            fail!(Mpi, "MPI is not running; call MPI_Init first, or make a serial solver");
         }
         // SAFETY: MPI runs and the caller vouches for `handle`. The duplicate is ours alone and
         // is an intracommunicator, as `from_raw` demands.
         let world = unsafe {
             let (mut duplicate, mut joins_two_groups) = (ffi::RSMPI_COMM_NULL, 0);
             if handle == duplicate {
-                fail!(
-                    Mpi,
-                    "the communicator is MPI_COMM_NULL; call only on ranks that are in it"
-                );
+                fail!(Mpi, "the communicator is MPI_COMM_NULL; call only on ranks that are in it");
             }
             ffi::MPI_Comm_test_inter(handle, &mut joins_two_groups);
             if joins_two_groups != 0 || ffi::MPI_Comm_dup(handle, &mut duplicate) != 0 {
-                fail!(
-                    Mpi,
-                    "the communicator cannot be used; pass an intracommunicator"
-                );
+                fail!(Mpi, "the communicator cannot be used; pass an intracommunicator");
             }
             SimpleCommunicator::from_raw(duplicate)
         };

@@ -21,11 +21,7 @@ pub struct Partition {
 impl Partition {
     /// Checks that the ranks' ranges tile `0..total`. `what` names them in a message.
     pub fn new(comm: &Comm, owned: Range<u64>, what: &str) -> Result<Self> {
-        let total = comm.max(if owned.is_empty() {
-            0.0
-        } else {
-            owned.end as f64
-        }) as u64;
+        let total = comm.max(if owned.is_empty() { 0.0 } else { owned.end as f64 }) as u64;
         comm.agree(if owned.end < 1 << 53 || owned.is_empty() {
             Ok(())
         } else {
@@ -41,12 +37,7 @@ impl Partition {
         let entries = comm.deliver(Parcel::pack(entries)).into_iter();
         let mut directory: Vec<_> = entries.map(|e| (e.words[0]..e.words[1], e.peer)).collect();
         directory.sort_by_key(|(range, _)| range.start);
-        let partition = Self {
-            comm: comm.clone(),
-            total,
-            section,
-            directory,
-        };
+        let partition = Self { comm: comm.clone(), total, section, directory };
         comm.agree(partition.check_section(what))?;
         Ok(partition)
     }
@@ -61,9 +52,7 @@ impl Partition {
         let questions = Parcel::pack(numbers.iter().map(|&n| (keeper(n), [n])));
         let mut answers = self.comm.deliver(questions);
         for number in answers.iter_mut().flat_map(|parcel| &mut parcel.words) {
-            let at = self
-                .directory
-                .partition_point(|(range, _)| range.end <= *number);
+            let at = self.directory.partition_point(|(range, _)| range.end <= *number);
             let (range, owner) = &self.directory[at];
             *number = Id::new(*owner, (*number - range.start) as usize).0;
         }

@@ -45,9 +45,7 @@ impl Asymmetry {
             "the matrix is not symmetric: row {first_row} is the first that differs from its column, \
              and the largest relative difference is {size:.1e}; pass both triangles, or use krylov=gmres"
         );
-        first_row
-            .is_finite()
-            .then(|| Error::new(ErrorKind::Unsymmetric, sentence))
+        first_row.is_finite().then(|| Error::new(ErrorKind::Unsymmetric, sentence))
     }
 }
 
@@ -86,8 +84,7 @@ impl Engine {
             ]);
             for (all, found) in [&mut strangers, &mut reversed].into_iter().zip(found) {
                 all.cases += found.cases;
-                all.failures
-                    .extend(found.failures.iter().map(|&edge| share[edge] as usize));
+                all.failures.extend(found.failures.iter().map(|&edge| share[edge] as usize));
             }
         }
         if let Some(row) = self.convicts(&strangers, 0.3) {
@@ -122,16 +119,9 @@ impl Layout {
     fn row_within(&self, thread: usize, a: &Matrix<'_>, row: usize) -> mismatch::Row {
         let (run, positions) = (self.numbering.run(thread), self.numbering.positions());
         let nonzeros = a.row(row).filter(|entry| entry.1 != 0.0);
-        let position = |j: usize| {
-            positions
-                .get(j)
-                .map(|&p| p as usize)
-                .filter(|p| run.contains(p))
-        };
-        let within: Vec<_> = nonzeros
-            .clone()
-            .filter_map(|(j, a)| Some((position(j)? - run.start, a)))
-            .collect();
+        let position = |j: usize| positions.get(j).map(|&p| p as usize).filter(|p| run.contains(p));
+        let within: Vec<_> =
+            nonzeros.clone().filter_map(|(j, a)| Some((position(j)? - run.start, a))).collect();
         let is_whole = within.len() == nonzeros.count();
         (within, is_whole)
     }

@@ -108,11 +108,7 @@ impl<'a> NestedMeshes<'a> {
             let plan = Plan::new(comm, prolongation, "a prolongation")?;
             let mut ids = (0..count).map(|node| nodes.id(node)).collect();
             plan.halo().extend(&mut ids);
-            coarser.push(CoarseMesh {
-                prolongation,
-                nodes,
-                ids,
-            });
+            coarser.push(CoarseMesh { prolongation, nodes, ids });
         }
         Ok(Self { finest, coarser })
     }

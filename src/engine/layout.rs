@@ -30,36 +30,20 @@ impl Layout {
 
 /// Checks a matrix's columns, and plans their exchange between the ranks. Collective.
 pub fn column_halo(comm: &Comm, a: &Matrix<'_>, name: &str) -> Result<Halo> {
-    Ok(Halo::new(
-        comm,
-        a.column_count(),
-        algebra::locate_ghosts(comm, a, name)?,
-    ))
+    Ok(Halo::new(comm, a.column_count(), algebra::locate_ghosts(comm, a, name)?))
 }
 
 impl Engine {
     /// The threads' shares of the free rows of `a`, or of its symmetric part if that differs.
     pub(super) fn import(&mut self, a: &Matrix<'_>) -> Result<(Vec<Symmetric>, Option<Asymmetry>)> {
-        let (
-            comm,
-            Layout {
-                numbering,
-                halo,
-                ghost_ids,
-                ..
-            },
-        ) = (&self.comm, &self.layout);
+        let (comm, Layout { numbering, halo, ghost_ids, .. }) = (&self.comm, &self.layout);
         let mut shares = self.team.map(|comm| import(comm, a, numbering, ghost_ids));
-        let left_out: Vec<_> = shares
-            .iter_mut()
-            .flat_map(|share| share.left_out.drain(..))
-            .collect();
+        let left_out: Vec<_> =
+            shares.iter_mut().flat_map(|share| share.left_out.drain(..)).collect();
         let asymmetry =
             Asymmetry::among(comm, a, shares.iter().flat_map(|share| &share.asymmetries));
-        let mut apart = left_out
-            .iter()
-            .map(|entry| entry.2)
-            .chain(self.fixed.rows.iter().map(|row| row.1));
+        let mut apart =
+            left_out.iter().map(|entry| entry.2).chain(self.fixed.rows.iter().map(|row| row.1));
         if comm.any(asymmetry.is_some() || !apart.all(f64::is_finite)) {
             comm.agree(a.check_finite("the matrix"))?;
         }
@@ -71,14 +55,9 @@ impl Engine {
                 algebra::triplets(a).flat_map(|(i, j, a)| [(i, j, a / 2.0), (j, i, a / 2.0)]);
             let symmetric = algebra::assemble(comm, a.rows.clone(), a.columns.clone(), halves)?;
             let ghost_ids = numbering.ghost_ids(&column_halo(comm, &symmetric, "the matrix")?);
-            shares = self
-                .team
-                .map(|comm| import(comm, &symmetric, numbering, &ghost_ids));
+            shares = self.team.map(|comm| import(comm, &symmetric, numbering, &ghost_ids));
             self.general = Some((a.clone().into_owned(), Plan::new(comm, a, "the matrix")?));
         }
-        Ok((
-            shares.into_iter().map(|share| share.matrix).collect(),
-            asymmetry,
-        ))
+        Ok((shares.into_iter().map(|share| share.matrix).collect(), asymmetry))
     }
 }

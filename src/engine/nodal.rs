@@ -51,23 +51,20 @@ fn poisson_shares(
     name: &str,
     nodes: &Renumbering,
 ) -> Result<Vec<Operator>> {
-    comm.agree(
-        check_square(matrix, name).and_then(|()| match nodes.positions().len() {
-            count if count == matrix.row_count() => matrix.check_finite(name),
-            count => fail!(
-                SizeMismatch,
-                "a rank has {} rows of {name} and {count} nodes; give one row for each",
-                matrix.row_count()
-            ),
-        }),
-    )?;
+    comm.agree(check_square(matrix, name).and_then(|()| match nodes.positions().len() {
+        count if count == matrix.row_count() => matrix.check_finite(name),
+        count => fail!(
+            SizeMismatch,
+            "a rank has {} rows of {name} and {count} nodes; give one row for each",
+            matrix.row_count()
+        ),
+    }))?;
     let ghost_ids = nodes.ghost_ids(&column_halo(comm, matrix, name)?);
     let is_free = FixedRows::find(matrix).free_mask(matrix.row_count());
     Ok(team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
-        rows.filter(|&(_, &row)| !is_free[row as usize])
-            .for_each(|(d, _)| *d = 0.0);
+        rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
         Operator::assembled(a)
     }))
 }

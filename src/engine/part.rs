@@ -34,10 +34,7 @@ impl Engine {
             )),
             (method, Some((maps, ..)), _) if method.is_beck() => {
                 let system = self.harmonic.as_ref().map(|system| system.share(comm));
-                let matrices = Matrices {
-                    companion: a,
-                    system,
-                };
+                let matrices = Matrices { companion: a, system };
                 Preconditioner::Beck(Box::new(Beck::new(matrices, maps, method == Method::Beck)))
             }
             (_, Some((maps, poisson, earlier)), _) => {
@@ -49,10 +46,7 @@ impl Engine {
                     (options.scalar_amg.functions as u64, self.layout.first_row);
                 let function = |&row: &u32| ((first_row + u64::from(row)) % count) as u32;
                 let functions = (count > 1).then(|| rows.iter().map(function).collect());
-                let operator = Operator {
-                    functions,
-                    ..Operator::assembled(a)
-                };
+                let operator = Operator { functions, ..Operator::assembled(a) };
                 Preconditioner::Scalar(Box::new(Hierarchy::new(
                     operator,
                     &options.scalar_amg,
@@ -98,14 +92,12 @@ impl Preconditioner {
         match self {
             Self::Scalar(hierarchy) => vec![("A".into(), hierarchy)],
             Self::Tv(tv) => tv.hierarchies(),
-            Self::Beck(beck) => beck
-                .hierarchies()
-                .map(|(space, h)| (space.to_string(), h))
-                .collect(),
-            Self::Auxiliary(auxiliary) => auxiliary
-                .hierarchies()
-                .map(|(space, h)| (space.to_string(), h))
-                .collect(),
+            Self::Beck(beck) => {
+                beck.hierarchies().map(|(space, h)| (space.to_string(), h)).collect()
+            }
+            Self::Auxiliary(auxiliary) => {
+                auxiliary.hierarchies().map(|(space, h)| (space.to_string(), h)).collect()
+            }
         }
     }
 

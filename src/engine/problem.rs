@@ -49,9 +49,7 @@ impl<'a> Problem<'a> {
         let given =
             [self.gradient, self.alpha_poisson, self.beta_poisson].map(|matrix| matrix.is_some());
         let geometry = self.geometry.as_ref().map(|g| (g.name(), g.dimension()));
-        if !comm.same(crate::sparse::Digest::of_text(&format!(
-            "{given:?}{geometry:?}"
-        ))) {
+        if !comm.same(crate::sparse::Digest::of_text(&format!("{given:?}{geometry:?}"))) {
             fail!(
                 RanksDisagree,
                 "the ranks have given different kinds of input; each must give the gradient and the \

@@ -27,9 +27,7 @@ impl GradientProjection {
         }
         let mut marks = marks.unwrap_or_default().to_vec();
         comm.agree(check_length(marks.len(), g.column_count()))?;
-        Plan::new(comm, g, "the gradient")?
-            .halo()
-            .extend(&mut marks);
+        Plan::new(comm, g, "the gradient")?.halo().extend(&mut marks);
         let mut rows = MatrixBuilder::new(g.rows.clone(), g.columns.clone(), 0);
         for edge in 0..g.row_count() {
             let marked = g.row(edge).filter(|&(node, _)| marks[node] == 1.0);
@@ -38,20 +36,12 @@ impl GradientProjection {
         }
         let gradient = rows.finish();
         let plan = Plan::new(comm, &gradient, "the gradient")?;
-        Ok(Some(Self {
-            gradient,
-            plan,
-            laplacian: None,
-        }))
+        Ok(Some(Self { gradient, plan, laplacian: None }))
     }
 
     pub fn apply(&mut self, x: &mut [f64]) -> Result<()> {
         let (g, comm) = (&self.gradient, self.plan.halo().comm());
-        let options = Options {
-            method: Method::Amg,
-            tolerance: TOLERANCE,
-            ..Options::default()
-        };
+        let options = Options { method: Method::Amg, tolerance: TOLERANCE, ..Options::default() };
         let laplacian = match &mut self.laplacian {
             Some(engine) => engine,
             none => {

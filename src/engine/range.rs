@@ -37,9 +37,7 @@ impl Engine {
             self.hand_back(&mut part, 1);
         }
         if !self.is_harmonic() {
-            self.fixed
-                .unmet(b, 1, 0)
-                .for_each(|(row, value)| part[row] = value);
+            self.fixed.unmet(b, 1, 0).for_each(|(row, value)| part[row] = value);
         }
         let [null, whole] = [&part, b].map(|vector| norm(&self.comm, vector.iter().copied()));
         let share = if null > 0.0 { null / whole } else { 0.0 };
@@ -64,20 +62,13 @@ impl Engine {
 
     /// The first global row on which a vector is of its largest order of magnitude.
     pub(super) fn first_large_row(&self, vector: &[f64]) -> u64 {
-        let largest = self
-            .comm
-            .max(vector.iter().fold(0.0, |most, x| x.abs().max(most)));
-        self.first_row(vector.iter().position(|x| x.abs() >= 0.5 * largest))
-            .unwrap_or(0)
+        let largest = self.comm.max(vector.iter().fold(0.0, |most, x| x.abs().max(most)));
+        self.first_row(vector.iter().position(|x| x.abs() >= 0.5 * largest)).unwrap_or(0)
     }
 
     /// The least global number of the ranks' local rows, if any has one.
     pub(super) fn first_row(&self, row: Option<usize>) -> Option<u64> {
-        let row = row.map_or(f64::INFINITY, |row| {
-            (self.layout.first_row + row as u64) as f64
-        });
-        Some(self.comm.min(row))
-            .filter(|row| row.is_finite())
-            .map(|row| row as u64)
+        let row = row.map_or(f64::INFINITY, |row| (self.layout.first_row + row as u64) as f64);
+        Some(self.comm.min(row)).filter(|row| row.is_finite()).map(|row| row as u64)
     }
 }

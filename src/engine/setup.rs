@@ -28,10 +28,7 @@ impl Engine {
         clock.lap("checks");
 
         let is_free = fixed.free_mask(a.row_count());
-        let EdgeOrder {
-            edges: order,
-            clusters,
-        } = match &input {
+        let EdgeOrder { edges: order, clusters } = match &input {
             Some(input) => order_edges(input, &is_free, team.threads(), options.wants_patches()),
             None => EdgeOrder::natural(&is_free),
         };
@@ -100,18 +97,11 @@ impl Engine {
         drop(self.dump.take());
         self.dump = Dump::begin(&comm, problem, options)?;
         if comm.any(a.ghost_columns != self.layout.ghost_columns) {
-            self.layout = Layout::new(
-                a,
-                self.layout.numbering,
-                column_halo(&comm, a, "the matrix")?,
-            );
+            self.layout =
+                Layout::new(a, self.layout.numbering, column_halo(&comm, a, "the matrix")?);
         }
         (self.fixed, self.options) = (fixed, options.clone());
-        let nodal = self
-            .parts
-            .drain(..)
-            .map(|part| part.preconditioner.dismantle())
-            .collect();
+        let nodal = self.parts.drain(..).map(|part| part.preconditioner.dismantle()).collect();
         clock.lap("checks");
         self.build(problem, nodal, None, clock, true)?;
         Ok(self)
@@ -130,17 +120,13 @@ impl Engine {
         self.harmonic = None;
         let (matrices, asymmetry) = self.import(a)?;
         diagnosis::check_diagonal(&self.comm, &self.layout, &matrices)?;
-        self.harmonic = problem
-            .harmonic
-            .map(|system| HarmonicSystem::new(self, system))
-            .transpose()?;
+        self.harmonic =
+            problem.harmonic.map(|system| HarmonicSystem::new(self, system)).transpose()?;
         clock.lap("matrix");
 
-        self.parts = self
-            .team
-            .map_with(matrices.into_iter().zip(nodal), |comm, (a, nodal)| {
-                Part::new(self.preconditioner(comm, a, nodal, placement.as_ref()))
-            });
+        self.parts = self.team.map_with(matrices.into_iter().zip(nodal), |comm, (a, nodal)| {
+            Part::new(self.preconditioner(comm, a, nodal, placement.as_ref()))
+        });
         self.check_gradient(a)?;
         clock.lap("hierarchies");
         self.report = self.summarise(asymmetry, clock, is_update);

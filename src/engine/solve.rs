@@ -45,30 +45,18 @@ impl Engine {
         let b = projected.as_deref().unwrap_or(b);
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {
-            let mut system = General {
-                matrix: &matrix,
-                plan: &mut plan,
-                engine: self,
-                width,
-                monitor,
-            };
-            let outcomes = krylov::solve(
-                method,
-                &mut system,
-                b,
-                x,
-                control,
-                &mut Workspace::default(),
-            );
+            let mut system =
+                General { matrix: &matrix, plan: &mut plan, engine: self, width, monitor };
+            let outcomes =
+                krylov::solve(method, &mut system, b, x, control, &mut Workspace::default());
             self.general = Some((matrix, plan));
             return outcomes;
         }
 
         let reduced = self.fixed.reduced(b, x, &self.layout.halo, width);
         let free_b = reduced.as_deref().unwrap_or(b);
-        let prescribed = self
-            .prescribed(b, free_b, width)
-            .filter(|_| method.norm() == Norm::Euclidean);
+        let prescribed =
+            self.prescribed(b, free_b, width).filter(|_| method.norm() == Norm::Euclidean);
         let mut reduced_control = control.clone();
         if let (Some(norms), Reference::RightHandSide) = (&prescribed, &control.reference) {
             reduced_control.reference =
@@ -85,15 +73,8 @@ impl Engine {
                 numbering.gather(thread, guess, x, width);
                 let mut monitor =
                     (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
-                let monitor = monitor
-                    .as_mut()
-                    .map(|monitor| &mut ***monitor as &mut Monitor<'_>);
-                let mut system = Fused {
-                    comm,
-                    preconditioner,
-                    width,
-                    monitor,
-                };
+                let monitor = monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>);
+                let mut system = Fused { comm, preconditioner, width, monitor };
                 krylov::solve(method, &mut system, b, x, &reduced_control, workspace)
             })
             .swap_remove(0);
@@ -142,18 +123,12 @@ impl Norms {
     /// Turns the outcome for the free rows into that for the whole system.
     pub fn restate(&self, outcome: &mut Outcome, control: &Control) {
         let is_relative_to_b = control.reference == Reference::RightHandSide && self.whole > 0.0;
-        let reference = if is_relative_to_b {
-            self.whole
-        } else {
-            outcome.reference
-        };
+        let reference = if is_relative_to_b { self.whole } else { outcome.reference };
         for residual in outcome.history.iter_mut().chain([&mut outcome.residual]) {
             *residual = (*residual * (outcome.reference / reference)).hypot(self.unmet / reference);
         }
         outcome.reference = reference;
-        let target = control
-            .tolerance
-            .max(control.absolute_tolerance / reference);
+        let target = control.tolerance.max(control.absolute_tolerance / reference);
         // Prescribed values can make the free rows' right-hand side so much larger than `b` that
         // its rounding, which no residual of those rows shows, is beyond the tolerance.
         let rounding = f64::EPSILON * self.free / reference;
@@ -177,11 +152,7 @@ impl Norms {
 
 /// The 2-norm of a distributed vector in any units; NaN if it holds one. Collective.
 pub(super) fn norm(comm: &Comm, values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let unit = comm.max(
-        values
-            .clone()
-            .fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs())),
-    );
+    let unit = comm.max(values.clone().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs())));
     unit * comm.sum(values.map(|x| (x / unit).powi(2)).sum()).sqrt()
 }
 
@@ -199,9 +170,7 @@ impl System for Fused<'_, '_> {
     }
 
     fn multiply_dot(&mut self, x: &[f64], y: &mut [f64], dots: &mut [f64]) {
-        self.preconditioner
-            .matrix()
-            .multiply_dot(x, y, self.width, dots);
+        self.preconditioner.matrix().multiply_dot(x, y, self.width, dots);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {

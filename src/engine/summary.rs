@@ -17,10 +17,7 @@ pub struct Stopwatch {
 
 impl Stopwatch {
     pub fn start() -> Self {
-        Self {
-            last: Instant::now(),
-            laps: Vec::new(),
-        }
+        Self { last: Instant::now(), laps: Vec::new() }
     }
 
     /// Ends a phase.
@@ -42,26 +39,17 @@ impl Engine {
             self.parts.iter().map(|part| &part.preconditioner),
             |_, preconditioner| {
                 let hierarchies =
-                    preconditioner
-                        .hierarchies()
-                        .into_iter()
-                        .map(|(name, hierarchy)| {
-                            let levels = hierarchy.matrices().map(level).collect();
-                            HierarchyReport { name, levels }
-                        });
+                    preconditioner.hierarchies().into_iter().map(|(name, hierarchy)| {
+                        let levels = hierarchy.matrices().map(level).collect();
+                        HierarchyReport { name, levels }
+                    });
                 (level(preconditioner.matrix()), hierarchies.collect())
             },
         );
         let (matrix, hierarchies) = levels.into_iter().next().expect("a team has a thread");
-        let auxiliaries = || {
-            self.parts
-                .iter()
-                .filter_map(|part| part.preconditioner.auxiliary())
-        };
-        let bytes = self
-            .parts
-            .iter()
-            .map(|part| part.preconditioner.bytes() + 2 * size_of_val(&*part.x));
+        let auxiliaries = || self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
+        let bytes =
+            self.parts.iter().map(|part| part.preconditioner.bytes() + 2 * size_of_val(&*part.x));
         Report {
             unknowns: comm.total(self.rows()),
             ranks: comm.size(),
@@ -71,9 +59,7 @@ impl Engine {
             nodes: comm.total(auxiliaries().map(|part| part.census.used).sum()),
             air_nodes: comm.total(auxiliaries().map(|part| part.census.air).sum()),
             flat_nodes: comm.total(auxiliaries().map(|part| part.maps.flat_nodes).sum()),
-            obstacle: asymmetry
-                .and_then(Asymmetry::obstacle)
-                .or(self.negative_gradient()),
+            obstacle: asymmetry.and_then(Asymmetry::obstacle).or(self.negative_gradient()),
             matrix,
             hierarchies,
             reused_ordering: is_update,
@@ -93,15 +79,8 @@ impl Engine {
             Preconditioner::Beck(beck) => beck.describe().into(),
             Preconditioner::Tv(_) => format!("T-V multigrid, {}", self.options.method_name()),
             Preconditioner::Auxiliary(auxiliary) => {
-                let maps = if auxiliary.maps.is_implicit() {
-                    "implicit"
-                } else {
-                    "stored"
-                };
-                format!(
-                    "auxiliary spaces in the cycle {}, with {maps} G and Pi",
-                    auxiliary.cycle
-                )
+                let maps = if auxiliary.maps.is_implicit() { "implicit" } else { "stored" };
+                format!("auxiliary spaces in the cycle {}, with {maps} G and Pi", auxiliary.cycle)
             }
         };
         if self.general.is_some() {
@@ -135,11 +114,5 @@ fn level(a: &Symmetric) -> LevelReport {
     a.comm().max_each(&mut maxima);
     let ([rows, entries, holders], [messages, bytes]) =
         (sums.map(|n| n as u64), maxima.map(|n| n as u64));
-    LevelReport {
-        rows,
-        entries,
-        holders,
-        messages,
-        bytes,
-    }
+    LevelReport { rows, entries, holders, messages, bytes }
 }

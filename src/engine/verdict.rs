@@ -76,16 +76,9 @@ impl Engine {
 
     /// Casts doubt on `G` if most gradients have the energy of a curl.
     fn suspect(&self) -> &'static str {
-        let auxiliaries = self
-            .parts
-            .iter()
-            .filter_map(|part| part.preconditioner.auxiliary());
+        let auxiliaries = self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
         let inner = |a: &crate::maxwell::AuxiliarySpace| {
-            a.census
-                .stiff
-                .iter()
-                .filter(|&&v| !a.maps.on_boundary[v as usize])
-                .count()
+            a.census.stiff.iter().filter(|&&v| !a.maps.on_boundary[v as usize]).count()
         };
         match 10 * self.comm.total(auxiliaries.map(inner).sum()) > self.report.nodes {
             true => {

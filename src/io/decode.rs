@@ -18,11 +18,7 @@ pub(super) fn narrowed(head: &[u8], bytes: Box<dyn Read>) -> Box<dyn Read> {
         [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => (2, true),
         _ => return bytes,
     };
-    Box::new(Wide {
-        units: BufReader::with_capacity(1 << 16, bytes),
-        width,
-        big_endian,
-    })
+    Box::new(Wide { units: BufReader::with_capacity(1 << 16, bytes), width, big_endian })
 }
 
 /// Rewrites a line of UTF-8 or of a code page as ASCII, and returns its new length.

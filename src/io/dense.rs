@@ -64,9 +64,7 @@ impl Expected {
         let most = self.most_columns();
         match (1..=most).contains(&width) {
             true => Ok(width as usize),
-            false => Err(format!(
-                "it has {width} columns where 1 to {most} are expected"
-            )),
+            false => Err(format!("it has {width} columns where 1 to {most} are expected")),
         }
     }
 
@@ -128,8 +126,7 @@ impl DenseSink<'_> {
             Layout::Transposed => (column, row),
             Layout::Interleaved => (row / width, row % width),
         };
-        rows.contains(&row)
-            .then(|| ((row - rows.start) * width + column) as usize)
+        rows.contains(&row).then(|| ((row - rows.start) * width + column) as usize)
     }
 
     fn finish(mut self) -> DenseRows {

@@ -87,9 +87,7 @@ fn split_choice(path: &Path) -> (PathBuf, Option<usize>) {
         let (file, choice) = path.to_str()?.rsplit_once('#')?;
         Some((PathBuf::from(file), Some(choice.parse().ok()?)))
     };
-    split()
-        .filter(|_| !path.exists())
-        .unwrap_or_else(|| (path.to_owned(), None))
+    split().filter(|_| !path.exists()).unwrap_or_else(|| (path.to_owned(), None))
 }
 
 /// Whether a file that has lost its `.00000` begins as an IJ file from a single rank does.

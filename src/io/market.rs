@@ -55,11 +55,7 @@ impl Banner {
     #[inline]
     fn value(self, mut fields: Fields) -> Result<Complex64> {
         let re = fields.real("value")?;
-        let im = if self.complex {
-            fields.real("imaginary part")?
-        } else {
-            0.0
-        };
+        let im = if self.complex { fields.real("imaginary part")? } else { 0.0 };
         fields.end()?;
         Ok(Complex64::new(re, im))
     }
@@ -103,9 +99,7 @@ pub(super) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) 
         false => read_coordinates(&mut text, banner, shape, entries, sink)?,
     }
     match text.next_line()? {
-        true => Err(text.error(format!(
-            "the header claims {entries} entries, but more follow"
-        ))),
+        true => Err(text.error(format!("the header claims {entries} entries, but more follow"))),
         false => Ok(()),
     }
 }
@@ -170,11 +164,7 @@ pub(super) fn write_header(
     shape: Shape,
     entries: Option<u64>,
 ) -> io::Result<()> {
-    let layout = if entries.is_some() {
-        "coordinate"
-    } else {
-        "array"
-    };
+    let layout = if entries.is_some() { "coordinate" } else { "array" };
     let field = if shape.complex { "complex" } else { "real" };
     writeln!(out, "%%MatrixMarket matrix {layout} {field} general")?;
     write!(out, "{} {}", shape.rows, shape.columns)?;

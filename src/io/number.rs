@@ -40,17 +40,13 @@ pub(super) fn with_decimal_comma(word: &[u8]) -> Option<f64> {
 #[inline]
 pub(super) fn leading_digits(bytes: &[u8]) -> (i64, usize) {
     let digits = bytes.iter().take(15).take_while(|c| c.is_ascii_digit());
-    digits.fold((0, 0), |(n, count), &c| {
-        (10 * n + i64::from(c - b'0'), count + 1)
-    })
+    digits.fold((0, 0), |(n, count), &c| (10 * n + i64::from(c - b'0'), count + 1))
 }
 
 /// A whole number below 2^53. MATLAB's `save -ascii` writes even indices as `1.2000000e+01`.
 pub(super) fn integer(word: &[u8]) -> Option<i64> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    real(word)
-        .filter(|x| x.fract() == 0.0 && x.abs() < EXACT)
-        .map(|x| x as i64)
+    real(word).filter(|x| x.fract() == 0.0 && x.abs() < EXACT).map(|x| x as i64)
 }
 
 /// A complex number in one word: `1+2j`, `1-2i`, `2j`, `(1+2j)` or `(1,2)`.

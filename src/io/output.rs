@@ -51,31 +51,18 @@ impl Output {
     pub fn create(path: &Path) -> Result<Self> {
         let unopened = |error| Error::unopened(path, format!("cannot create it: {error}"));
         let (file, draft) = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            (
-                File::options().write(true).open(path).map_err(unopened)?,
-                None,
-            )
+            (File::options().write(true).open(path).map_err(unopened)?, None)
         } else {
             // A symbolic link stays, and the file behind it is replaced.
             let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
             let draft = draft_beside(&target);
-            (
-                File::create(&draft).map_err(unopened)?,
-                Some((draft, target)),
-            )
+            (File::create(&draft).map_err(unopened)?, Some((draft, target)))
         };
-        let bytes = match path
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("gz"))
-        {
+        let bytes = match path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
             true => Bytes(Box::new(GzEncoder::new(file, Compression::fast()))),
             false => Bytes(Box::new(file)),
         };
-        Ok(Self {
-            path: path.to_owned(),
-            writer: BufWriter::with_capacity(1 << 16, bytes),
-            draft,
-        })
+        Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, bytes), draft })
     }
 
     /// Creates, fills and finishes a file.

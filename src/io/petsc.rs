@@ -27,9 +27,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 /// The width of an index, if these bytes begin with a class number.
 fn index_bytes(head: &[u8]) -> Option<u64> {
     let begins = |width: usize, class: i64| head.starts_with(&class.to_be_bytes()[8 - width..]);
-    let width = [4, 8]
-        .into_iter()
-        .find(|&w| begins(w, MATRIX) || begins(w, VECTOR));
+    let width = [4, 8].into_iter().find(|&w| begins(w, MATRIX) || begins(w, VECTOR));
     width.map(|width| width as u64)
 }
 
@@ -53,10 +51,7 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(
-            &self.source.path,
-            format!("at byte {}: {cause}", self.offset),
-        )
+        Error::new(&self.source.path, format!("at byte {}: {cause}", self.offset))
     }
 
     #[inline]
@@ -87,11 +82,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     fn value(&mut self, complex: bool) -> Result<Complex64> {
         let re = f64::from_be_bytes(self.take()?);
-        let im = if complex {
-            f64::from_be_bytes(self.take()?)
-        } else {
-            0.0
-        };
+        let im = if complex { f64::from_be_bytes(self.take()?) } else { 0.0 };
         let value = Complex64::new(re, im);
         match value.is_finite() {
             true => Ok(value),
@@ -116,22 +107,14 @@ impl Header {
     fn at(source: &Source, offset: u64) -> Result<Self> {
         let mut cursor = Cursor::at(source, offset)?;
         let index = if cursor.wide { 8 } else { 4 };
-        let kind = if cursor.integer()? == MATRIX {
-            Object::Matrix
-        } else {
-            Object::Vector
-        };
+        let kind = if cursor.integer()? == MATRIX { Object::Matrix } else { Object::Vector };
         let rows = cursor.below(u64::MAX, "row count")?;
         let (columns, count) = match kind {
             Object::Matrix => (cursor.below(u64::MAX, "column count")?, cursor.integer()?),
             Object::Vector => (1, DENSE),
         };
         check_size(rows, columns).map_err(|cause| cursor.error(cause))?;
-        let entries = if count == DENSE {
-            rows.saturating_mul(columns)
-        } else {
-            count as u64
-        };
+        let entries = if count == DENSE { rows.saturating_mul(columns) } else { count as u64 };
         if entries > source.capacity.unwrap_or(0).min(1 << 56) / 8 {
             return Err(cursor.error(format!(
                 "the header claims {entries} entries, more than a file of this size can hold; \
@@ -152,14 +135,7 @@ impl Header {
                 let mut shape = Shape::new(rows, columns, complex);
                 shape.interleaved = kind == Object::Vector;
                 let next = followed.then_some(end);
-                return Ok(Self {
-                    kind,
-                    shape,
-                    entries,
-                    pattern,
-                    values,
-                    next,
-                });
+                return Ok(Self { kind, shape, entries, pattern, values, next });
             }
         }
         Err(cursor.error(format!(
@@ -177,14 +153,8 @@ pub(super) fn read(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let header = choose(source, wanted, chosen)?;
-    let Shape {
-        rows,
-        columns,
-        complex,
-        ..
-    } = header.shape;
-    sink.begin(header.shape)
-        .map_err(|cause| Error::new(&source.path, cause))?;
+    let Shape { rows, columns, complex, .. } = header.shape;
+    sink.begin(header.shape).map_err(|cause| Error::new(&source.path, cause))?;
 
     let mut values = Cursor::at(source, header.values)?;
     let Some((lengths, indices)) = header.pattern else {
@@ -202,11 +172,7 @@ pub(super) fn read(
         let length = lengths.below(left + 1, "row length")?;
         left -= length;
         for _ in 0..length {
-            sink.set(
-                row,
-                indices.below(columns, "column")?,
-                values.value(complex)?,
-            );
+            sink.set(row, indices.below(columns, "column")?, values.value(complex)?);
         }
     }
     match left {
@@ -218,9 +184,7 @@ pub(super) fn read(
 fn choose(source: &Source, wanted: Object, chosen: Option<usize>) -> Result<Header> {
     let fault = |cause: String| Error::new(&source.path, cause);
     if source.capacity.is_none() {
-        return Err(fault(
-            "PETSc's format cannot be read from a pipe".to_owned(),
-        ));
+        return Err(fault("PETSc's format cannot be read from a pipe".to_owned()));
     }
     let mut objects = vec![Header::at(source, 0)?];
     while let Some(next) = objects.last().and_then(|header| header.next) {
@@ -231,11 +195,7 @@ fn choose(source: &Source, wanted: Object, chosen: Option<usize>) -> Result<Head
         objects.retain(|header| header.kind == wanted);
     }
     let count = objects.len();
-    let what = if wanted == Object::Matrix {
-        "matrices"
-    } else {
-        "vectors"
-    };
+    let what = if wanted == Object::Matrix { "matrices" } else { "vectors" };
     match chosen {
         None if count == 1 => Ok(objects.swap_remove(0)),
         Some(number) if (1..=count).contains(&number) => Ok(objects.swap_remove(number - 1)),
@@ -254,14 +214,10 @@ pub(super) fn write_header(out: &mut impl Write, shape: Shape) -> io::Result<()>
         _ => &[MATRIX, rows, columns, DENSE],
     };
     let skipped = if rows > i32::MAX.into() { 0 } else { 4 };
-    header
-        .iter()
-        .try_for_each(|n| out.write_all(&n.to_be_bytes()[skipped..]))
+    header.iter().try_for_each(|n| out.write_all(&n.to_be_bytes()[skipped..]))
 }
 
 pub(super) fn write_value(out: &mut impl Write, value: Complex64, complex: bool) -> io::Result<()> {
     let parts = &[value.re, value.im][..1 + usize::from(complex)];
-    parts
-        .iter()
-        .try_for_each(|part| out.write_all(&part.to_be_bytes()))
+    parts.iter().try_for_each(|part| out.write_all(&part.to_be_bytes()))
 }

@@ -17,12 +17,7 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn new(rows: u64, columns: u64, complex: bool) -> Self {
-        Self {
-            rows,
-            columns,
-            complex,
-            interleaved: false,
-        }
+        Self { rows, columns, complex, interleaved: false }
     }
 }
 

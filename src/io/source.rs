@@ -60,13 +60,7 @@ impl Source {
             let remedy = "save the numbers as Matrix Market or CSV, plain or gzipped";
             return Err(Error::new(path, format!("this is {what}; {remedy}")));
         }
-        Ok(Self {
-            path: path.to_owned(),
-            head,
-            bytes,
-            capacity,
-            packed,
-        })
+        Ok(Self { path: path.to_owned(), head, bytes, capacity, packed })
     }
 
     /// A second reader of the same content, from `offset` on.

@@ -173,9 +173,7 @@ impl Sink for SparseSink<'_> {
         let rows = (self.share)(shape.rows);
         if rows.end - rows.start > i32::MAX as u64 {
             let total = shape.rows;
-            return Err(format!(
-                "{total} rows are beyond the limit of 2^31 - 1 for each rank"
-            ));
+            return Err(format!("{total} rows are beyond the limit of 2^31 - 1 for each rank"));
         }
         (self.frame.global_rows, self.frame.global_columns) = (shape.rows, shape.columns);
         self.frame.rows = rows;

@@ -43,13 +43,8 @@ impl Separator {
                 Some(&quote @ (b'"' | b'\'')) => closed_by(quote),
                 _ => 0,
             };
-            let end = line[enclosed..]
-                .iter()
-                .position(separates)
-                .map(|k| enclosed + k);
-            rest = end
-                .filter(|&end| line[end] != b'#')
-                .map(|end| &line[end + 1..]);
+            let end = line[enclosed..].iter().position(separates).map(|k| enclosed + k);
+            rest = end.filter(|&end| line[end] != b'#').map(|end| &line[end + 1..]);
             Some(match line[..end.unwrap_or(line.len())].trim_ascii_end() {
                 [b'"', cell @ .., b'"'] | [b'\'', cell @ .., b'\''] => cell.trim_ascii(),
                 cell => cell,
@@ -86,10 +81,7 @@ impl Scan {
             separator,
             row: Vec::new(),
             width: 0,
-            margin: separator
-                .cells(first_line)
-                .take_while(|c| c.is_empty())
-                .count(),
+            margin: separator.cells(first_line).take_while(|c| c.is_empty()).count(),
             labels: Vec::new(),
             lines: 0,
             complex: false,
@@ -118,10 +110,7 @@ impl Scan {
             } else if let Some(gap) = gap {
                 return Err(format!("column {gap} is empty"));
             } else if column < self.margin {
-                return Err(format!(
-                    "column {} is empty in the first row only",
-                    column + 1
-                ));
+                return Err(format!("column {} is empty in the first row only", column + 1));
             } else {
                 self.first_is_whole &= !self.row.is_empty() || cell.iter().all(u8::is_ascii_digit);
                 let value = self.value(cell)?;
@@ -139,9 +128,7 @@ impl Scan {
                 false => "",
             };
             let (found, width) = (self.row.len(), self.width);
-            return Err(format!(
-                "this row has {found} columns, the first has {width}{hint}"
-            ));
+            return Err(format!("this row has {found} columns, the first has {width}{hint}"));
         }
         let counts = |from: &f64| self.first_is_whole && from + self.lines as f64 == first;
         self.counts_from = self.counts_from.filter(counts);
@@ -156,13 +143,9 @@ impl Scan {
         let line = heading.trim_start_matches(['#', '%', '!', ' ']).as_bytes();
         let separators = [b';', b'|', b',', b'\t'].map(Separator::Byte);
         for separator in separators.into_iter().chain([Separator::Blanks]) {
-            let cells = separator
-                .cells(line)
-                .enumerate()
-                .filter(|(k, _)| !self.labels.contains(k));
-            let mut names: Vec<String> = cells
-                .map(|(_, cell)| String::from_utf8_lossy(cell).into())
-                .collect();
+            let cells = separator.cells(line).enumerate().filter(|(k, _)| !self.labels.contains(k));
+            let mut names: Vec<String> =
+                cells.map(|(_, cell)| String::from_utf8_lossy(cell).into()).collect();
             if names.len() > self.width {
                 names.retain(|name| !name.is_empty());
             }
@@ -202,9 +185,7 @@ pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
         scan.take(text.line()).map_err(|cause| text.error(cause))?;
         let on_its_side = scan.width as u64 == expected.global_rows && scan.width > 4;
         if on_its_side {
-            expected
-                .check_width(scan.lines)
-                .map_err(|cause| text.error(cause))?;
+            expected.check_width(scan.lines).map_err(|cause| text.error(cause))?;
             values.extend_from_slice(&scan.row[kept.clone()]);
         } else if expected.rows.contains(&(scan.lines - 1)) {
             values.extend_from_slice(&scan.row);
@@ -214,10 +195,7 @@ pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
         }
     };
 
-    if let Some(line) = preamble
-        .title_line
-        .filter(|_| scan.lines + 1 == expected.global_rows)
-    {
+    if let Some(line) = preamble.title_line.filter(|_| scan.lines + 1 == expected.global_rows) {
         let cause = format!(
             "{}; this line is not numbers, and was taken for a heading",
             expected.misfit(scan.lines)
@@ -244,10 +222,7 @@ fn has_word(name: &str, words: &[&str]) -> bool {
 
 /// Whether a column of this name numbers the rows.
 fn is_numbering(name: &str) -> bool {
-    [
-        "", "i", "n", "row", "node", "vertex", "point", "edge", "dof",
-    ]
-    .contains(&name)
+    ["", "i", "n", "row", "node", "vertex", "point", "edge", "dof"].contains(&name)
         || has_word(name, &["id", "index", "idx", "no", "nr", "number"])
 }
 
@@ -258,11 +233,9 @@ fn turned(
     expected: &Expected,
 ) -> std::result::Result<DenseRows, String> {
     if scan.lines == expected.global_rows {
-        return Err(
-            "a square table does not say whether its rows or its columns are the \
+        return Err("a square table does not say whether its rows or its columns are the \
                     vectors; save it as a Matrix Market array"
-                .to_owned(),
-        );
+            .to_owned());
     }
     let (rows, width) = (expected.kept(), scan.lines as usize);
     let by_row = (0..rows * width).map(|k| values[k % width * rows + k / width]);
@@ -281,11 +254,9 @@ fn upright(
     }
     let components = expected.meaning == Meaning::Components;
     if scan.maybe_decimal_commas && names.is_empty() && !components {
-        return Err(
-            "each line is either two whole numbers or one number with a decimal comma; \
+        return Err("each line is either two whole numbers or one number with a decimal comma; \
                     write decimal points, or name the two columns in a first line"
-                .to_owned(),
-        );
+            .to_owned());
     }
     let numbered = scan.width > 1
         && scan.first_is_whole
@@ -315,11 +286,7 @@ fn upright(
     if (named_parts || bare_parts) && !scan.complex {
         let pairs = rows.flat_map(|row| row.chunks(2));
         let values = pairs.map(|pair| Complex64::new(pair[0].re, pair[1].re));
-        return Ok(collect(
-            values,
-            expected.check_width(width as u64 / 2)?,
-            true,
-        ));
+        return Ok(collect(values, expected.check_width(width as u64 / 2)?, true));
     }
     let width = expected.check_width(width as u64)?;
     Ok(collect(rows.flatten().copied(), width, scan.complex))
@@ -327,9 +294,5 @@ fn upright(
 
 fn collect(values: impl Iterator<Item = Complex64>, width: usize, complex: bool) -> DenseRows {
     let (real, imaginary) = values.map(|value| (value.re, value.im)).unzip();
-    DenseRows {
-        width,
-        real,
-        imaginary: complex.then_some(imaginary),
-    }
+    DenseRows { width, real, imaginary: complex.then_some(imaginary) }
 }

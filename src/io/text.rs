@@ -65,10 +65,7 @@ impl Text {
         while self.next_raw_line()? {
             let line = self.line();
             if line.contains(&0) {
-                return Err(Error::new(
-                    &self.path,
-                    "this is binary, but not PETSc's format",
-                ));
+                return Err(Error::new(&self.path, "this is binary, but not PETSc's format"));
             }
             if is_blank(line) {
                 continue;
@@ -120,10 +117,7 @@ impl Text {
     /// The blank-separated fields of the current line.
     #[inline]
     pub fn fields(&self) -> Fields<'_> {
-        Fields {
-            text: self,
-            rest: self.line(),
-        }
+        Fields { text: self, rest: self.line() }
     }
 
     pub fn path(&self) -> &Path {
@@ -196,9 +190,7 @@ impl Text {
                 return Err(fault("this is binary data, not text".to_owned()));
             }
             if self.buffer.len() >= LONGEST_LINE {
-                return Err(fault(format!(
-                    "a line may have at most {LONGEST_LINE} bytes"
-                )));
+                return Err(fault(format!("a line may have at most {LONGEST_LINE} bytes")));
             }
             self.buffer.resize(2 * self.buffer.len(), 0);
         }
@@ -224,8 +216,7 @@ pub(super) fn is_comment(rest: &[u8]) -> bool {
 /// Spreadsheets save an empty row as its separators, and DOS ends a file with Ctrl-Z.
 #[inline]
 fn is_blank(line: &[u8]) -> bool {
-    line.iter()
-        .all(|c| matches!(c, b' ' | b'\t' | b',' | b';' | b'|' | b'"' | 0x1a))
+    line.iter().all(|c| matches!(c, b' ' | b'\t' | b',' | b';' | b'|' | b'"' | 0x1a))
 }
 
 /// Tells data, even with a damaged field or a label, from a title, even with a number in it.
@@ -274,8 +265,7 @@ impl Fields<'_> {
             return Ok(value);
         }
         let word = self.next();
-        word.and_then(number::integer)
-            .ok_or_else(|| self.fault(word, what, "a whole number"))
+        word.and_then(number::integer).ok_or_else(|| self.fault(word, what, "a whole number"))
     }
 
     /// The next field as a size.
@@ -317,10 +307,9 @@ impl Fields<'_> {
     pub fn end(&mut self) -> Result<()> {
         match self.next() {
             None => Ok(()),
-            Some(word) => Err(self.text.error(format!(
-                "{} is one field more than this line should have",
-                quoted(word)
-            ))),
+            Some(word) => Err(self
+                .text
+                .error(format!("{} is one field more than this line should have", quoted(word)))),
         }
     }
 
@@ -334,7 +323,6 @@ impl Fields<'_> {
             false => "",
         };
         let word = quoted(word);
-        self.text
-            .error(format!("the {what} {word} is not {kind}{remedy}"))
+        self.text.error(format!("the {what} {word} is not {kind}{remedy}"))
     }
 }

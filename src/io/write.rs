@@ -64,11 +64,7 @@ impl DenseWriter {
             }
             Style::Table { .. } => Ok(()),
         })?;
-        Ok(Self {
-            output,
-            style,
-            shape,
-        })
+        Ok(Self { output, style, shape })
     }
 
     /// Writes a table that is all in one place.
@@ -99,15 +95,7 @@ impl DenseWriter {
             }
             Style::Table { separator } => places.try_for_each(|k| {
                 write_cell(out, block.value(k), complex.then_some(separator))?;
-                write!(
-                    out,
-                    "{}",
-                    if (k + 1) % block.width == 0 {
-                        '\n'
-                    } else {
-                        separator
-                    }
-                )
+                write!(out, "{}", if (k + 1) % block.width == 0 { '\n' } else { separator })
             }),
         })
     }

@@ -64,9 +64,7 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
                 swap(q, &mut z);
             }
             run.system.precondition(r, z);
-            let zq = kept_q
-                .as_ref()
-                .map_or([0.0; MAX_WIDTH], |q| dots(z, q, width));
+            let zq = kept_q.as_ref().map_or([0.0; MAX_WIDTH], |q| dots(z, q, width));
             let [next_rz, zq, rr] = run.total_lanes([dots(r, z, width), zq, rr]);
 
             if options.norm == Norm::Preconditioned {
@@ -80,11 +78,7 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
                 conclude(options, run, &rr, &change, &step, p, x);
             }
             for (k, _) in run.running() {
-                beta[k] = if options.flexible {
-                    -alpha[k] * zq[k]
-                } else {
-                    next_rz[k]
-                } / rz[k];
+                beta[k] = if options.flexible { -alpha[k] * zq[k] } else { next_rz[k] } / rz[k];
             }
             rz = next_rz;
         }
@@ -125,10 +119,7 @@ fn conclude(
         return;
     }
     let norms = squares.map(f64::sqrt);
-    if options.relative_change
-        && run
-            .running()
-            .any(|(k, lane)| lane.is_near(norms[k] * lane.unit))
+    if options.relative_change && run.running().any(|(k, lane)| lane.is_near(norms[k] * lane.unit))
     {
         let (p_lengths, x_lengths) = (run.lengths(p), run.lengths(x));
         for (k, lane) in run.running() {

@@ -20,20 +20,13 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
             return;
         }
         run.lane().watch(energy.abs().max(rho.abs()));
-        T::aypx(
-            previous_rho.map_or(T::zero(), |previous| rho.over(previous)),
-            z,
-            p,
-        );
+        T::aypx(previous_rho.map_or(T::zero(), |previous| rho.over(previous)), z, p);
         previous_rho = Some(rho);
 
         let q = &mut *z;
         run.system.multiply(p, q);
         let [curvature] = run.total([T::bilinear(p, q)]);
-        if !run
-            .lane()
-            .require_positive(curvature.abs(), Stop::Breakdown)
-        {
+        if !run.lane().require_positive(curvature.abs(), Stop::Breakdown) {
             return;
         }
         let alpha = rho.over(curvature);

@@ -39,10 +39,7 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
 
         run.system.precondition(q, w);
         let [curvature] = run.total([T::bilinear(q, w)]);
-        if !run
-            .lane()
-            .require_positive(curvature.abs(), Stop::Breakdown)
-        {
+        if !run.lane().require_positive(curvature.abs(), Stop::Breakdown) {
             return;
         }
         let alpha = rho.over(curvature);

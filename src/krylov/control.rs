@@ -109,11 +109,7 @@ pub struct Gmres {
 
 impl Default for Gmres {
     fn default() -> Self {
-        Self {
-            field: Field::Real,
-            restart: 50,
-            flexible: false,
-        }
+        Self { field: Field::Real, restart: 50, flexible: false }
     }
 }
 

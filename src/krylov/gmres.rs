@@ -98,11 +98,7 @@ struct LeastSquares<T> {
 
 impl<T: Scalar> LeastSquares<T> {
     fn new(beta: f64) -> Self {
-        Self {
-            columns: Vec::new(),
-            rotations: Vec::new(),
-            right_side: vec![T::real(beta)],
-        }
+        Self { columns: Vec::new(), rotations: Vec::new(), right_side: vec![T::real(beta)] }
     }
 
     /// Applies the rotations so far to a new column, and finds the pivot that the next will leave.

@@ -57,11 +57,7 @@ impl<'a> Lane<'a> {
     /// A lane whose guess has the true residual norm `residual`.
     pub fn new(control: &'a Control, reference: f64, residual: f64, unit: f64) -> Self {
         let target = (control.tolerance * reference).max(control.absolute_tolerance);
-        let floor = if control.confirm {
-            DRIFT * residual
-        } else {
-            0.0
-        };
+        let floor = if control.confirm { DRIFT * residual } else { 0.0 };
         let mut lane = Self {
             control,
             state: State::Restarting,
@@ -186,9 +182,7 @@ impl<'a> Lane<'a> {
             self.refuted = self.residual;
             // The least energy was the recurrence's too.
             self.least_energy = f64::INFINITY;
-            self.aim = self
-                .target
-                .clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
+            self.aim = self.target.clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
         }
         self.least_energy *= (self.unit / unit).powi(2);
         self.unit = unit;
@@ -206,9 +200,7 @@ impl<'a> Lane<'a> {
     }
 
     pub fn into_outcome(self, reductions: usize) -> Outcome {
-        let State::Stopped(stop) = self.state else {
-            unreachable!("the lane is still active")
-        };
+        let State::Stopped(stop) = self.state else { unreachable!("the lane is still active") };
         let residual = self.residual / self.reference;
         let stop = match stop {
             Stop::Diverged
@@ -226,11 +218,7 @@ impl<'a> Lane<'a> {
             iterations: self.iterations(),
             residual,
             reference: self.reference,
-            history: self
-                .history
-                .iter()
-                .map(|norm| norm / self.reference)
-                .collect(),
+            history: self.history.iter().map(|norm| norm / self.reference).collect(),
             reductions,
         }
     }

@@ -27,10 +27,7 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
     let (mut delta_bar, mut epsilon) = (0.0, 0.0);
     let mut phi_bar = square.sqrt();
 
-    while run
-        .lane()
-        .require_positive(square, Stop::IndefinitePreconditioner)
-    {
+    while run.lane().require_positive(square, Stop::IndefinitePreconditioner) {
         let beta = square.sqrt();
         v.iter_mut().for_each(|v| *v /= beta);
         run.system.multiply(v, next);

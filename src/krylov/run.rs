@@ -73,8 +73,7 @@ impl<'a> Run<'a> {
                 Reference::InitialResidual => norms[index],
                 Reference::Given(references) => references[index],
             };
-            self.lanes
-                .push(Lane::new(control, reference, norms[index], units[index]));
+            self.lanes.push(Lane::new(control, reference, norms[index], units[index]));
         }
         self.report();
     }
@@ -85,10 +84,7 @@ impl<'a> Run<'a> {
 
     /// The lanes that are running, with their places.
     pub fn running(&mut self) -> impl Iterator<Item = (usize, &mut Lane<'a>)> {
-        self.lanes
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, lane)| lane.is_running())
+        self.lanes.iter_mut().enumerate().filter(|(_, lane)| lane.is_running())
     }
 
     /// The lane of a method that has only one.
@@ -101,11 +97,7 @@ impl<'a> Run<'a> {
     /// `x` is the iterate from *before* the step. It is copied only if it is the best so far and
     /// the step makes it worse, so a solve that converges steadily copies nothing.
     pub fn record(&mut self, norms: &[f64], x: &[f64]) {
-        for (index, lane) in self
-            .lanes
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, lane)| lane.is_running())
+        for (index, lane) in self.lanes.iter_mut().enumerate().filter(|(_, lane)| lane.is_running())
         {
             let residual = norms[index] * lane.unit;
             let worsens = residual > lane.residual || residual.is_nan();
@@ -122,8 +114,7 @@ impl<'a> Run<'a> {
 
     /// Asks that the running lanes start again from their true residuals.
     pub fn restart(&mut self) {
-        self.running()
-            .for_each(|(_, lane)| lane.state = State::Restarting);
+        self.running().for_each(|(_, lane)| lane.state = State::Restarting);
     }
 
     /// Stops each paused lane, or sets it running again from the residual left in `vectors[0]`.
@@ -136,11 +127,8 @@ impl<'a> Run<'a> {
         let is_paused = |lane: &Lane| !matches!(lane.state, State::Stopped(_));
         if self.lanes.iter().any(is_paused) {
             let (norms, units) = self.true_residual(x, vectors);
-            for (index, lane) in self
-                .lanes
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, lane)| is_paused(lane))
+            for (index, lane) in
+                self.lanes.iter_mut().enumerate().filter(|(_, lane)| is_paused(lane))
             {
                 lane.judge(norms[index], units[index]);
             }
@@ -151,9 +139,8 @@ impl<'a> Run<'a> {
     pub fn finish(mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) -> Vec<Outcome> {
         let width = self.width;
         let beats = |norm: f64, lane: &Lane| norm < lane.residual || lane.residual.is_nan();
-        let failed: Vec<usize> = (0..width)
-            .filter(|&index| self.lanes[index].wants_best())
-            .collect();
+        let failed: Vec<usize> =
+            (0..width).filter(|&index| self.lanes[index].wants_best()).collect();
         let mut kept = failed.clone();
         kept.retain(|&index| self.best_norms[index] < self.b_norms[index]);
 
@@ -175,10 +162,7 @@ impl<'a> Run<'a> {
                 self.lanes[index].residual = self.b_norms[index];
             }
         }
-        self.lanes
-            .into_iter()
-            .map(|lane| lane.into_outcome(self.reductions))
-            .collect()
+        self.lanes.into_iter().map(|lane| lane.into_outcome(self.reductions)).collect()
     }
 
     fn report(&mut self) {
@@ -187,11 +171,7 @@ impl<'a> Run<'a> {
             (residuals[index], references[index]) =
                 (lane.residual / lane.reference, lane.reference);
         }
-        self.system.monitor(
-            self.iterations,
-            &residuals[..self.width],
-            &references[..self.width],
-        );
+        self.system.monitor(self.iterations, &residuals[..self.width], &references[..self.width]);
     }
 
     /// Leaves b − A x, normalised, in `vectors[0]`, and returns its norms and units.

@@ -82,10 +82,7 @@ impl Scalar for Complex64 {
 }
 
 fn entries(x: &[f64]) -> impl Iterator<Item = Complex64> {
-    x.as_chunks()
-        .0
-        .iter()
-        .map(|&[re, im]| Complex64::new(re, im))
+    x.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im))
 }
 
 /// y = f(x, y), entry by entry.

@@ -21,9 +21,7 @@ struct Dense {
 
 impl Dense {
     fn new(n: usize, field: Field, entry: impl Fn(usize, usize) -> Complex64) -> Self {
-        let a: Vec<Vec<_>> = (0..n)
-            .map(|i| (0..n).map(|j| entry(i, j)).collect())
-            .collect();
+        let a: Vec<Vec<_>> = (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect();
         let inverse_diagonal = (0..n).map(|i| a[i][i].norm().recip()).collect();
         let width = if field == Field::Complex { 2 } else { 1 };
         Self {
@@ -41,11 +39,7 @@ impl Dense {
 
     /// A ring of springs of the given stiffness, each node tied down by `shift`.
     fn ring(n: usize, shift: Complex64, stiffness: impl Fn(usize) -> f64) -> Self {
-        let field = if shift.im == 0.0 {
-            Field::Real
-        } else {
-            Field::Complex
-        };
+        let field = if shift.im == 0.0 { Field::Real } else { Field::Complex };
         Self::new(n, field, |i, j| match (j + n - i) % n {
             0 => shift + stiffness(i) + stiffness((i + n - 1) % n),
             1 => (-stiffness(i)).into(),
@@ -63,15 +57,11 @@ impl Dense {
     }
 
     fn unsymmetric(&self) -> Self {
-        Self::new(N, self.field, |i, j| {
-            self.a[i][j] * if j > i { 0.6 } else { 1.0 }
-        })
+        Self::new(N, self.field, |i, j| self.a[i][j] * if j > i { 0.6 } else { 1.0 })
     }
 
     fn right_side(&self) -> Vec<f64> {
-        (1..=self.a.len() * self.width)
-            .map(|i| ((i * i) as f64).sin())
-            .collect()
+        (1..=self.a.len() * self.width).map(|i| ((i * i) as f64).sin()).collect()
     }
 
     fn run(&mut self, method: Method, b: &[f64], control: &Control) -> (Vec<f64>, Outcome) {
@@ -99,15 +89,11 @@ impl Dense {
             let pivot: Vec<_> = rows[k].iter().map(|entry| entry / rows[k][k]).collect();
             for row in &mut rows {
                 let factor = row[k];
-                row.iter_mut()
-                    .zip(&pivot)
-                    .for_each(|(entry, pivot)| *entry -= factor * pivot);
+                row.iter_mut().zip(&pivot).for_each(|(entry, pivot)| *entry -= factor * pivot);
             }
             rows[k] = pivot;
         }
-        rows.iter()
-            .flat_map(|row| [row[n].re, row[n].im].into_iter().take(self.width))
-            .collect()
+        rows.iter().flat_map(|row| [row[n].re, row[n].im].into_iter().take(self.width)).collect()
     }
 }
 
@@ -146,10 +132,7 @@ const N: usize = 61;
 
 /// ‖x − y‖ / ‖y‖.
 fn distance(x: &[f64], y: &[f64]) -> f64 {
-    let gap = x
-        .iter()
-        .zip(y)
-        .fold(0.0, |norm: f64, (x, y)| norm.hypot(x - y));
+    let gap = x.iter().zip(y).fold(0.0, |norm: f64, (x, y)| norm.hypot(x - y));
     gap / y.iter().fold(0.0, |norm: f64, y| norm.hypot(*y))
 }
 
@@ -158,47 +141,24 @@ fn cg() -> Method {
 }
 
 fn gmres(field: Field, restart: usize, flexible: bool) -> Method {
-    Method::Gmres(Gmres {
-        field,
-        restart,
-        flexible,
-    })
+    Method::Gmres(Gmres { field, restart, flexible })
 }
 
 fn to(tolerance: f64) -> Control {
-    Control {
-        tolerance,
-        ..Control::default()
-    }
+    Control { tolerance, ..Control::default() }
 }
 
 /// Each method with each kind of system that it is meant for.
 fn cases() -> Vec<(Method, Dense)> {
-    let (definite, indefinite, complex) = (
-        Dense::shifted(0.5, 0.0),
-        Dense::shifted(-0.3, 0.0),
-        Dense::shifted(-0.3, 0.4),
-    );
+    let (definite, indefinite, complex) =
+        (Dense::shifted(0.5, 0.0), Dense::shifted(-0.3, 0.0), Dense::shifted(-0.3, 0.4));
     let with = |options| (Method::Cg(options), definite.clone());
     vec![
         with(Cg::default()),
-        with(Cg {
-            norm: Norm::Preconditioned,
-            ..Cg::default()
-        }),
-        with(Cg {
-            flexible: true,
-            ..Cg::default()
-        }),
-        with(Cg {
-            recompute_every: 5,
-            ..Cg::default()
-        }),
-        with(Cg {
-            recompute_every: 5,
-            norm: Norm::Preconditioned,
-            ..Cg::default()
-        }),
+        with(Cg { norm: Norm::Preconditioned, ..Cg::default() }),
+        with(Cg { flexible: true, ..Cg::default() }),
+        with(Cg { recompute_every: 5, ..Cg::default() }),
+        with(Cg { recompute_every: 5, norm: Norm::Preconditioned, ..Cg::default() }),
         (Method::Stationary, definite.clone()),
         (Method::Minres, indefinite.clone()),
         (Method::Cocg(Field::Real), indefinite.clone()),
@@ -222,36 +182,20 @@ fn every_method_agrees_with_elimination() {
         assert!(distance(&x, &system.eliminate(&b)) < 1e-9, "{method:?}");
         assert_eq!(outcome.history.len(), outcome.iterations + 1);
         assert_eq!(outcome.reductions, system.sums);
-        assert_eq!(
-            system.heard,
-            Vec::from_iter(0..=outcome.iterations),
-            "{method:?}"
-        );
+        assert_eq!(system.heard, Vec::from_iter(0..=outcome.iterations), "{method:?}");
     }
 }
 
 #[test]
 fn every_recurrence_follows_the_true_residual() {
-    for (method, mut system) in cases()
-        .into_iter()
-        .filter(|(method, _)| method.norm() == Norm::Euclidean)
+    for (method, mut system) in
+        cases().into_iter().filter(|(method, _)| method.norm() == Norm::Euclidean)
     {
         let b = system.right_side();
-        let control = Control {
-            max_iterations: 8,
-            confirm: false,
-            keep_best: false,
-            ..to(0.0)
-        };
+        let control = Control { max_iterations: 8, confirm: false, keep_best: false, ..to(0.0) };
         let (x, outcome) = system.run(method, &b, &control);
-        assert_eq!(
-            (outcome.stop, outcome.iterations),
-            (Stop::IterationLimit, 8)
-        );
-        assert!(
-            (outcome.residual / system.residual(&b, &x) - 1.0).abs() < 1e-9,
-            "{method:?}"
-        );
+        assert_eq!((outcome.stop, outcome.iterations), (Stop::IterationLimit, 8));
+        assert!((outcome.residual / system.residual(&b, &x) - 1.0).abs() < 1e-9, "{method:?}");
     }
 }
 
@@ -260,18 +204,11 @@ fn units_change_nothing() {
     for (method, mut system) in cases() {
         let b = system.right_side();
         let (expected, plain) = system.run(method, &b, &to(1e-10));
-        for (a_power, b_power) in [
-            (500, 500),
-            (-500, -500),
-            (400, -500),
-            (-400, 500),
-            (0, -900),
-            (0, 900),
-        ] {
+        for (a_power, b_power) in
+            [(500, 500), (-500, -500), (400, -500), (-400, 500), (0, -900), (0, 900)]
+        {
             let scaled_b: Vec<_> = b.iter().map(|b| b * 2f64.powi(b_power)).collect();
-            let (x, outcome) = system
-                .scaled(2f64.powi(a_power))
-                .run(method, &scaled_b, &to(1e-10));
+            let (x, outcome) = system.scaled(2f64.powi(a_power)).run(method, &scaled_b, &to(1e-10));
             assert_eq!(
                 (outcome.stop, outcome.iterations),
                 (plain.stop, plain.iterations),
@@ -296,11 +233,8 @@ fn a_tolerance_below_rounding_stops_at_the_floor() {
 #[test]
 fn trivial_and_broken_input() {
     for (method, mut system) in cases() {
-        let (mut b, control, workspace) = (
-            system.right_side(),
-            Control::default(),
-            &mut Workspace::default(),
-        );
+        let (mut b, control, workspace) =
+            (system.right_side(), Control::default(), &mut Workspace::default());
         let mut run = |b: &[f64], x: &mut [f64]| {
             let outcome = solve(&method, &mut system.clone(), b, x, &control, workspace).remove(0);
             (outcome.stop, outcome.iterations)
@@ -326,34 +260,18 @@ fn trivial_and_broken_input() {
 fn lanes_are_independent() {
     for width in [2, 4, 8] {
         let mut single = Dense::shifted(0.5, 0.0);
-        let mut wide = Dense {
-            width,
-            ..single.clone()
-        };
+        let mut wide = Dense { width, ..single.clone() };
         let mut b = wide.right_side();
         for (i, b) in b.iter_mut().enumerate() {
             *b = [*b, 1e-200, 0.0, f64::NAN, 1e200 * *b, *b, 3.0, -*b][i % width];
         }
         let mut x = vec![0.0; b.len()];
-        let method = Method::Cg(Cg {
-            width,
-            ..Cg::default()
-        });
-        let outcomes = solve(
-            &method,
-            &mut wide,
-            &b,
-            &mut x,
-            &to(1e-9),
-            &mut Workspace::default(),
-        );
+        let method = Method::Cg(Cg { width, ..Cg::default() });
+        let outcomes = solve(&method, &mut wide, &b, &mut x, &to(1e-9), &mut Workspace::default());
         for (k, outcome) in outcomes.iter().enumerate() {
             let column = |v| Vec::from_iter(kernels::lane(v, k, width).copied());
             let (expected, alone) = single.run(cg(), &column(&b), &to(1e-9));
-            assert_eq!(
-                (outcome.stop, outcome.iterations),
-                (alone.stop, alone.iterations)
-            );
+            assert_eq!((outcome.stop, outcome.iterations), (alone.stop, alone.iterations));
             assert!(column(&x) == expected || distance(&column(&x), &expected) < 1e-12);
         }
     }
@@ -366,10 +284,7 @@ fn cg_does_no_needless_work() {
     let outcome = solve(&cg(), &mut system, &b, &mut x, &to(1e-10), &mut workspace).remove(0);
     assert_eq!(system.applications, outcome.iterations);
     assert_eq!(system.products, outcome.iterations + 1);
-    assert!(
-        outcome.reductions <= 2 * outcome.iterations + 8,
-        "{outcome:?}"
-    );
+    assert!(outcome.reductions <= 2 * outcome.iterations + 8, "{outcome:?}");
     assert_eq!(workspace.bytes(), 3 * N * size_of::<f64>());
 }
 
@@ -377,16 +292,11 @@ fn cg_does_no_needless_work() {
 fn an_incompatible_right_side_gives_the_best_iterate() {
     // Diffusion on a well-connected graph: singular, and otherwise well conditioned.
     let weight = |i: usize, j: usize| {
-        if i == j {
-            0.0
-        } else {
-            ((i * j + i + j) as f64).sin().powi(8)
-        }
+        if i == j { 0.0 } else { ((i * j + i + j) as f64).sin().powi(8) }
     };
     let degree = |i| (0..N).map(|j| weight(i, j)).sum::<f64>();
-    let mut system = Dense::new(N, Field::Real, |i, j| {
-        if i == j { degree(i) } else { -weight(i, j) }.into()
-    });
+    let mut system =
+        Dense::new(N, Field::Real, |i, j| if i == j { degree(i) } else { -weight(i, j) }.into());
     let mut b = vec![0.0; N];
     system.multiply(&system.right_side(), &mut b);
     assert_eq!(system.run(cg(), &b, &to(1e-10)).1.stop, Stop::Converged);
@@ -397,10 +307,7 @@ fn an_incompatible_right_side_gives_the_best_iterate() {
     for method in [cg(), Method::Cocg(Field::Real)] {
         let (x, outcome) = system.run(method, &unreachable, &to(1e-10));
         assert_eq!(outcome.stop, Stop::Diverged);
-        assert!(
-            outcome.iterations < 40 && outcome.residual < 2.0 * least,
-            "{outcome:?}"
-        );
+        assert!(outcome.iterations < 40 && outcome.residual < 2.0 * least, "{outcome:?}");
         assert!((outcome.residual / system.residual(&unreachable, &x) - 1.0).abs() < 1e-9);
     }
 }
@@ -409,11 +316,7 @@ fn an_incompatible_right_side_gives_the_best_iterate() {
 fn a_rising_residual_is_no_alarm() {
     let mut system = Dense::ring(N, 0.1.into(), |i| if i % 10 < 3 { 1e9 } else { 1.0 });
     let b: Vec<_> = (0..N).map(|i| f64::from(i % 10 > 4)).collect();
-    system
-        .inverse_diagonal
-        .iter_mut()
-        .step_by(2)
-        .for_each(|d| *d *= 2.0);
+    system.inverse_diagonal.iter_mut().step_by(2).for_each(|d| *d *= 2.0);
     let (_, outcome) = system.run(cg(), &b, &to(1e-4));
     assert_eq!(outcome.stop, Stop::Converged);
     let (mut least, mut rise) = (1.0, 1.0);
@@ -431,33 +334,20 @@ fn each_failure_has_its_name() {
     let (x, outcome) = indefinite.run(cg(), &b, &control);
     assert_eq!(outcome.stop, Stop::IndefiniteOperator);
     assert!(indefinite.residual(&b, &x) < 1.0);
-    assert_eq!(
-        indefinite.run(Method::Stationary, &b, &control).1.stop,
-        Stop::Diverged
-    );
+    assert_eq!(indefinite.run(Method::Stationary, &b, &control).1.stop, Stop::Diverged);
 
     definite.inverse_diagonal[7] *= -1.0;
     for method in [cg(), Method::Minres] {
-        assert_eq!(
-            definite.run(method, &b, &control).1.stop,
-            Stop::IndefinitePreconditioner
-        );
+        assert_eq!(definite.run(method, &b, &control).1.stop, Stop::IndefinitePreconditioner);
     }
 
     // bᵀb = 0 for b = (1, i), and A b = 0 for the matrix of ones and b = (1, −1).
     let mut identity = Dense::new(2, Field::Complex, |i, j| f64::from(i == j).into());
     for method in [Method::Cocg(Field::Complex), Method::Cocr(Field::Complex)] {
-        assert_eq!(
-            identity.run(method, &[1.0, 0.0, 0.0, 1.0], &control).1.stop,
-            Stop::Breakdown
-        );
+        assert_eq!(identity.run(method, &[1.0, 0.0, 0.0, 1.0], &control).1.stop, Stop::Breakdown);
     }
     let mut ones = Dense::new(2, Field::Real, |_, _| 1.0.into());
-    for method in [
-        Method::Minres,
-        Method::BiCgStab,
-        gmres(Field::Real, 5, false),
-    ] {
+    for method in [Method::Minres, Method::BiCgStab, gmres(Field::Real, 5, false)] {
         let (x, outcome) = ones.run(method, &[1.0, -1.0], &control);
         assert_eq!((outcome.stop, x), (Stop::Breakdown, vec![0.0; 2]));
     }
@@ -465,24 +355,12 @@ fn each_failure_has_its_name() {
 
 #[test]
 fn flexible_methods_bear_a_varying_preconditioner() {
-    let system = Dense {
-        wobble: 0.5,
-        ..Dense::shifted(0.5, 0.0)
-    };
+    let system = Dense { wobble: 0.5, ..Dense::shifted(0.5, 0.0) };
     let iterations = |method| {
         let (_, outcome) = system.clone().run(method, &system.right_side(), &to(1e-10));
-        if outcome.stop == Stop::Converged {
-            outcome.iterations
-        } else {
-            usize::MAX
-        }
+        if outcome.stop == Stop::Converged { outcome.iterations } else { usize::MAX }
     };
-    assert!(
-        iterations(Method::Cg(Cg {
-            flexible: true,
-            ..Cg::default()
-        })) < iterations(cg())
-    );
+    assert!(iterations(Method::Cg(Cg { flexible: true, ..Cg::default() })) < iterations(cg()));
     assert!(iterations(gmres(Field::Real, N, true)) < iterations(gmres(Field::Real, N, false)));
 }
 
@@ -493,45 +371,17 @@ fn each_stopping_rule_takes_effect() {
     let (_, plain) = system.run(cg(), &b, &to(1e-4));
     let mut run = |options, control| system.run(Method::Cg(options), &b, &control).1;
 
-    let absolute = Control {
-        absolute_tolerance: 1e-4 * plain.reference,
-        ..to(0.0)
-    };
+    let absolute = Control { absolute_tolerance: 1e-4 * plain.reference, ..to(0.0) };
     assert_eq!(run(Cg::default(), absolute).iterations, plain.iterations);
-    let given = Control {
-        reference: Reference::Given(vec![1e4 * plain.reference]),
-        ..to(1e-8)
-    };
+    let given = Control { reference: Reference::Given(vec![1e4 * plain.reference]), ..to(1e-8) };
     assert_eq!(run(Cg::default(), given).iterations, plain.iterations);
-    let at_least = Control {
-        min_iterations: plain.iterations + 3,
-        ..to(1e-4)
-    };
-    assert_eq!(
-        run(Cg::default(), at_least).iterations,
-        plain.iterations + 3
-    );
-    let loose = Control {
-        reference: Reference::Given(vec![1e3 * plain.reference]),
-        ..to(1e-4)
-    };
-    let settled = run(
-        Cg {
-            relative_change: true,
-            ..Cg::default()
-        },
-        loose.clone(),
-    );
+    let at_least = Control { min_iterations: plain.iterations + 3, ..to(1e-4) };
+    assert_eq!(run(Cg::default(), at_least).iterations, plain.iterations + 3);
+    let loose = Control { reference: Reference::Given(vec![1e3 * plain.reference]), ..to(1e-4) };
+    let settled = run(Cg { relative_change: true, ..Cg::default() }, loose.clone());
     assert!(settled.iterations > run(Cg::default(), loose).iterations + 3);
     for norm in [Norm::Euclidean, Norm::Preconditioned] {
-        let outcome = run(
-            Cg {
-                residual_change: 1e-3,
-                norm,
-                ..Cg::default()
-            },
-            to(1e-8),
-        );
+        let outcome = run(Cg { residual_change: 1e-3, norm, ..Cg::default() }, to(1e-8));
         assert_eq!(outcome.stop, Stop::SmallChange);
         assert!((1e-4..1e-3).contains(&outcome.residual), "{outcome:?}");
     }

@@ -22,9 +22,7 @@ impl Workspace {
         if self.vectors.len() < count {
             self.vectors.resize_with(count, Buffer::default);
         }
-        let lent = self.vectors[..count]
-            .iter_mut()
-            .map(|vector| vector.at_least(length));
+        let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
         (lent.collect(), &mut self.best)
     }
 }

@@ -63,15 +63,8 @@ impl AuxiliarySpace {
             .as_ref()
             .filter(|_| is_plane_with_jumps && given.alpha.is_none())
             .unwrap_or(&recipe.cycle);
-        let mut builder = Builder {
-            cycle,
-            is_flat,
-            a: &a,
-            maps: &maps,
-            recipe,
-            earlier,
-            has_coarsened: false,
-        };
+        let mut builder =
+            Builder { cycle, is_flat, a: &a, maps: &maps, recipe, earlier, has_coarsened: false };
         let (corrections, census) = with_rows!(maps, |rows| builder.build(rows, given));
         let is_reused = !builder.has_coarsened;
         let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
@@ -89,10 +82,7 @@ impl AuxiliarySpace {
             census,
             is_reused,
             cycle: cycle.clone(),
-            tools: Tools {
-                smoother,
-                corrections,
-            },
+            tools: Tools { smoother, corrections },
             work: Work::new(a.rows()),
             terms: (0..cycle.depth()).map(term).collect(),
             a,
@@ -112,10 +102,7 @@ impl AuxiliarySpace {
     }
 
     pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
-        self.tools
-            .corrections
-            .iter()
-            .map(|(&space, correction)| (space, &correction.hierarchy))
+        self.tools.corrections.iter().map(|(&space, correction)| (space, &correction.hierarchy))
     }
 
     pub fn bytes(&self) -> usize {

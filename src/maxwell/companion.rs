@@ -26,12 +26,7 @@ pub fn make(
 ) -> Result<Option<(Matrix<'static>, &'static str)>> {
     let plan = Plan::new(comm, real, "the matrix")?;
     let shift = match gradient {
-        Some(g) => mass_shift(
-            real,
-            plan.halo(),
-            g,
-            Plan::new(comm, g, "the gradient")?.halo(),
-        ),
+        Some(g) => mass_shift(real, plan.halo(), g, Plan::new(comm, g, "the gradient")?.halo()),
         None => None,
     };
     let words = match (imaginary, &shift) {
@@ -56,14 +51,8 @@ pub fn make(
         let mut losses = imaginary.into_iter().flat_map(|s| s.row(i));
         let mut shift = shift.as_ref().map_or(0.0, |shift| shift[i]);
         for (j, a) in real.row(i) {
-            let loss = losses
-                .next()
-                .map_or(0.0, |(_, s)| s * 0.5 * (signs[i] + signs[j]));
-            let shift = if j == i {
-                std::mem::take(&mut shift)
-            } else {
-                0.0
-            };
+            let loss = losses.next().map_or(0.0, |(_, s)| s * 0.5 * (signs[i] + signs[j]));
+            let shift = if j == i { std::mem::take(&mut shift) } else { 0.0 };
             companion.push(real.global_column(j), a + loss + shift);
         }
         companion.end_row();
@@ -72,10 +61,7 @@ pub fn make(
 }
 
 fn diagonal(a: &Matrix<'_>, i: usize) -> f64 {
-    a.local
-        .row(i)
-        .filter(|&(j, _)| j == i)
-        .fold(0.0, |sum, (_, a)| sum + a)
+    a.local.row(i).filter(|&(j, _)| j == i).fold(0.0, |sum, (_, a)| sum + a)
 }
 
 /// `D`, unless no node's gradient has negative energy in `a`. Collective.
@@ -108,11 +94,7 @@ fn mass_shift(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>, nodes: &Halo) -> Opt
                 (mass, counted) = (mass - share, counted + weight * weight);
             }
         }
-        if mass > 0.0 {
-            SHIFT * mass * all / counted
-        } else {
-            0.0
-        }
+        if mass > 0.0 { SHIFT * mass * all / counted } else { 0.0 }
     };
     Some((0..a.row_count()).map(shift).collect())
 }
@@ -121,10 +103,7 @@ fn mass_shift(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>, nodes: &Halo) -> Opt
 /// gradient. Collective.
 fn energy_shares(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>) -> Vec<f64> {
     let ghost_rows = edges.fetch_records(|edge, words| {
-        words.extend(
-            g.global_row(edge)
-                .flat_map(|(node, weight)| [node, weight.to_bits()]),
-        );
+        words.extend(g.global_row(edge).flat_map(|(node, weight)| [node, weight.to_bits()]));
     });
     let (mut shares, mut row) = (Vec::with_capacity(g.entries()), Vec::new());
     for edge in 0..a.row_count() {
@@ -135,8 +114,7 @@ fn energy_shares(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>) -> Vec<f64> {
             }
         };
         for (other, a) in a.local.row(edge) {
-            g.global_row(other)
-                .for_each(|(node, weight)| add(node, a * weight));
+            g.global_row(other).for_each(|(node, weight)| add(node, a * weight));
         }
         for (ghost, a) in a.ghost.row(edge) {
             for &[node, weight] in ghost_rows[ghost].as_chunks().0 {

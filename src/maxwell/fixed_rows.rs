@@ -25,20 +25,11 @@ impl FixedRows {
     pub fn find(a: &Matrix<'_>) -> Self {
         let mut fixed = Self::default();
         for i in (0..a.row_count()).filter(|&i| !is_plainly_free(a, i)) {
-            let diagonal: f64 = a
-                .row(i)
-                .filter(|entry| entry.0 == i)
-                .map(|entry| entry.1)
-                .sum();
+            let diagonal: f64 = a.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum();
             let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
-            if others
-                .clone()
-                .all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs())
-            {
+            if others.clone().all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs()) {
                 fixed.rows.push((i as u32, diagonal));
-                fixed
-                    .beside_penalties
-                    .extend(others.map(|(j, value)| (i as u32, j as u32, value)));
+                fixed.beside_penalties.extend(others.map(|(j, value)| (i as u32, j as u32, value)));
             }
         }
         fixed
@@ -47,24 +38,17 @@ impl FixedRows {
     /// Whether each of `count` rows is free.
     pub fn free_mask(&self, count: usize) -> Vec<bool> {
         let mut is_free = memory::filled(true, count);
-        self.rows
-            .iter()
-            .for_each(|&(i, _)| is_free[i as usize] = false);
+        self.rows.iter().for_each(|&(i, _)| is_free[i as usize] = false);
         is_free
     }
 
     pub fn has_same_rows(&self, other: &Self) -> bool {
-        self.rows
-            .iter()
-            .map(|row| row.0)
-            .eq(other.rows.iter().map(|row| row.0))
+        self.rows.iter().map(|row| row.0).eq(other.rows.iter().map(|row| row.0))
     }
 
     /// Takes the entries of free rows in fixed columns. Collective.
     pub fn couple(&mut self, in_free_rows: Vec<(u32, u32, f64)>, halo: &Halo) {
-        self.is_coupled = halo
-            .comm()
-            .any(in_free_rows.len() + self.beside_penalties.len() > 0);
+        self.is_coupled = halo.comm().any(in_free_rows.len() + self.beside_penalties.len() > 0);
         self.in_free_rows = in_free_rows;
     }
 
@@ -79,18 +63,13 @@ impl FixedRows {
 
     /// The right-hand side of the free rows, if the fixed values in `x` change it. Collective.
     pub fn reduced(&self, b: &[f64], x: &[f64], halo: &Halo, width: usize) -> Option<Vec<f64>> {
-        self.is_coupled
-            .then(|| subtract(&self.in_free_rows, b, x, halo, width))
+        self.is_coupled.then(|| subtract(&self.in_free_rows, b, x, halo, width))
     }
 
     /// Solves the penalty rows, now that `x` holds their neighbours. Collective.
     pub fn complete(&self, b: &[f64], x: &mut [f64], halo: &Halo, width: usize) {
         if self.is_coupled {
-            self.divide(
-                &subtract(&self.beside_penalties, b, x, halo, width),
-                x,
-                width,
-            );
+            self.divide(&subtract(&self.beside_penalties, b, x, halo, width), x, width);
         }
     }
 
@@ -101,13 +80,9 @@ impl FixedRows {
         width: usize,
         lane: usize,
     ) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
-        let values = self
-            .rows
-            .iter()
-            .map(move |&(i, d)| (i as usize, b[i as usize * width + lane], d));
-        values
-            .filter(|&(_, b, d)| b != 0.0 && !(b / d).is_finite())
-            .map(|(i, b, _)| (i, b))
+        let values =
+            self.rows.iter().map(move |&(i, d)| (i as usize, b[i as usize * width + lane], d));
+        values.filter(|&(_, b, d)| b != 0.0 && !(b / d).is_finite()).map(|(i, b, _)| (i, b))
     }
 }
 
@@ -120,10 +95,7 @@ fn is_plainly_free(a: &Matrix<'_>, i: usize) -> bool {
         return false;
     };
     let reach = p.abs().min(q.abs()) / NEGLIGIBLE;
-    j != k
-        && values
-            .iter()
-            .fold(true, |within, value| within & (value.abs() < reach))
+    j != k && values.iter().fold(true, |within, value| within & (value.abs() < reach))
 }
 
 /// `b − E x` for some entries `E`. Collective.

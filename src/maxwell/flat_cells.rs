@@ -39,16 +39,10 @@ impl Clusters {
             return None;
         }
 
-        let lengths: Vec<f64> = (0..input.nodes.matrix.row_count())
-            .map(|edge| input.length(edge))
-            .collect();
+        let lengths: Vec<f64> =
+            (0..input.nodes.matrix.row_count()).map(|edge| input.length(edge)).collect();
         let longest: Vec<f64> = (0..nodes)
-            .map(|v| {
-                edges_at
-                    .neighbours(v)
-                    .map(|e| lengths[e])
-                    .fold(0.0, f64::max)
-            })
+            .map(|v| edges_at.neighbours(v).map(|e| lengths[e]).fold(0.0, f64::max))
             .collect();
         let mut short: Vec<usize> = (0..lengths.len())
             .filter(|&e| aspect(input, e, lengths[e], |v| longest[v]) >= ASPECT)
@@ -62,10 +56,7 @@ impl Clusters {
         };
         short.sort_by_cached_key(octave);
         let mut sets = Sets::new(nodes);
-        for pair in short
-            .into_iter()
-            .flat_map(|edge| input.nodes_of(edge).windows(2))
-        {
+        for pair in short.into_iter().flat_map(|edge| input.nodes_of(edge).windows(2)) {
             sets.join(pair[0] as usize, pair[1] as usize, CLUSTER_LIMIT);
         }
         let root: Vec<u32> = (0..nodes).map(|node| sets.root(node) as u32).collect();
@@ -90,31 +81,19 @@ impl Clusters {
         let mut roots = Vec::new();
         let mut key = |edge: u32| {
             roots.clear();
-            roots.extend(
-                input
-                    .nodes_of(edge as usize)
-                    .iter()
-                    .map(|&node| self.root[node as usize]),
-            );
+            roots
+                .extend(input.nodes_of(edge as usize).iter().map(|&node| self.root[node as usize]));
             roots.sort_unstable();
             roots.dedup();
             let mut digest = Digest::default();
             digest.add(&roots, u64::from);
-            roots
-                .iter()
-                .any(|&root| self.has_company(root as usize))
-                .then(|| digest.finish())
+            roots.iter().any(|&root| self.has_company(root as usize)).then(|| digest.finish())
         };
-        let mut keyed: Vec<(u64, u32)> = edges
-            .iter()
-            .zip(0..)
-            .filter_map(|(&edge, place)| Some((key(edge)?, place)))
-            .collect();
+        let mut keyed: Vec<(u64, u32)> =
+            edges.iter().zip(0..).filter_map(|(&edge, place)| Some((key(edge)?, place))).collect();
         keyed.sort_unstable();
-        let mut groups: Vec<_> = keyed
-            .chunk_by(|p, q| p.0 == q.0)
-            .filter(|group| group.len() > 1)
-            .collect();
+        let mut groups: Vec<_> =
+            keyed.chunk_by(|p, q| p.0 == q.0).filter(|group| group.len() > 1).collect();
         groups.sort_by_key(|group| group[0].1);
         let mut bundles = Csr::default();
         for group in groups {
@@ -132,23 +111,13 @@ fn aspect(
     length: f64,
     longest_at: impl Fn(usize) -> f64,
 ) -> f64 {
-    let around = input
-        .nodes_of(edge)
-        .iter()
-        .map(|&node| longest_at(node as usize));
-    around
-        .reduce(f64::min)
-        .filter(|_| length > 0.0)
-        .map_or(0.0, |longest| longest / length)
+    let around = input.nodes_of(edge).iter().map(|&node| longest_at(node as usize));
+    around.reduce(f64::min).filter(|_| length > 0.0).map_or(0.0, |longest| longest / length)
 }
 
 /// How flat the cells at a node are: see [`NOTICEABLE`].
 fn severity(input: &NodalInput<'_>, edges_at: &Csr<()>, node: usize) -> f64 {
-    let lengths = |node: usize| {
-        edges_at
-            .neighbours(node)
-            .map(|edge| (edge, input.length(edge)))
-    };
+    let lengths = |node: usize| edges_at.neighbours(node).map(|edge| (edge, input.length(edge)));
     let longest_at = |node: usize| lengths(node).map(|edge| edge.1).fold(0.0, f64::max);
     let mut own: Vec<_> = lengths(node).filter(|edge| edge.1 > 0.0).collect();
     own.sort_by(|p, q| p.1.total_cmp(&q.1));

@@ -67,15 +67,9 @@ impl<'a> NodeColumns<'a> {
             );
         }
         let owned = matrix.columns.start.div_ceil(step)..matrix.columns.end.div_ceil(step);
-        let columns = matrix
-            .ghost_columns
-            .iter()
-            .copied()
-            .chain(matrix.columns.clone().take(1));
-        let mut ghost_nodes: Vec<u64> = columns
-            .map(|j| j / step)
-            .filter(|j| !owned.contains(j))
-            .collect();
+        let columns = matrix.ghost_columns.iter().copied().chain(matrix.columns.clone().take(1));
+        let mut ghost_nodes: Vec<u64> =
+            columns.map(|j| j / step).filter(|j| !owned.contains(j)).collect();
         ghost_nodes.sort_unstable();
         ghost_nodes.dedup();
         let ghosts = Partition::new(comm, owned.clone(), "the ranks' nodes")?.locate(&ghost_nodes);
@@ -153,10 +147,7 @@ impl<'a> NodalInput<'a> {
                 Source::Interpolations(vec![interpolation(pi, *dimension)?])
             }
             Geometry::Components(parts) => Source::Interpolations(
-                parts
-                    .iter()
-                    .map(|pi| interpolation(pi, 1))
-                    .collect::<Result<_>>()?,
+                parts.iter().map(|pi| interpolation(pi, 1)).collect::<Result<_>>()?,
             ),
         };
         let pairs = pairs(&nodes).filter(|_| !matches!(source, Source::Interpolations(_)));
@@ -164,12 +155,7 @@ impl<'a> NodalInput<'a> {
             (false, Some(pairs)) => Gradient::Pairs(pairs),
             _ => Gradient::General(cleaned(&nodes, comm)),
         };
-        Ok(Self {
-            nodes,
-            gradient,
-            source,
-            dimension: geometry.dimension(),
-        })
+        Ok(Self { nodes, gradient, source, dimension: geometry.dimension() })
     }
 
     /// The nodes of one of the caller's edges.
@@ -193,13 +179,7 @@ impl<'a> NodalInput<'a> {
                         terms += weight.abs();
                     }
                 }
-                sums.map(|sum| {
-                    if sum.abs() > STORED_NOISE * terms {
-                        sum
-                    } else {
-                        0.0
-                    }
-                })
+                sums.map(|sum| if sum.abs() > STORED_NOISE * terms { sum } else { 0.0 })
             }
             (_, Gradient::Pairs(pairs)) => self.tangent(edge, pairs[edge]),
             (_, Gradient::General(g)) => self.constants(edge, g.row(edge)),
@@ -210,10 +190,7 @@ impl<'a> NodalInput<'a> {
     /// The vector along a lowest-order edge with these ends.
     #[inline(always)]
     pub fn tangent(&self, edge: usize, [from, to]: [u32; 2]) -> [f64; 3] {
-        self.constants(
-            edge,
-            [(from as usize, -1.0), (to as usize, 1.0)].into_iter(),
-        )
+        self.constants(edge, [(from as usize, -1.0), (to as usize, 1.0)].into_iter())
     }
 
     /// The constant fields on an edge with the given row of `G`; at lowest order, its tangent.
@@ -261,10 +238,7 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
     };
     check_rows(g, "the gradient")?;
     if !(1..=3).contains(&dimension) {
-        fail!(
-            InvalidValue,
-            "the dimension of {name} is {dimension}; it must be 1, 2 or 3"
-        );
+        fail!(InvalidValue, "the dimension of {name} is {dimension}; it must be 1, 2 or 3");
     }
     match geometry {
         Geometry::Coordinates(axes) => {
@@ -279,10 +253,7 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
 fn positions(axes: &[&[f64]], halo: &Halo) -> Vec<[f64; 3]> {
     let mut positions = memory::zeros::<[f64; 3]>(halo.extended());
     for (c, axis) in axes.iter().enumerate() {
-        positions
-            .iter_mut()
-            .zip(*axis)
-            .for_each(|(position, &x)| position[c] = x);
+        positions.iter_mut().zip(*axis).for_each(|(position, &x)| position[c] = x);
     }
     halo.fetch(positions.as_flattened_mut(), 3);
     positions
@@ -294,14 +265,10 @@ fn pairs(nodes: &NodeColumns<'_>) -> Option<Vec<[u32; 2]>> {
     let mut pairs = memory::reserved(nodes.matrix.row_count());
     for edge in 0..nodes.matrix.row_count() {
         let (mut ends, mut found, mut exact) = ([MISSING; 2], 0, true);
-        nodes
-            .matrix
-            .row(edge)
-            .filter(|(_, g)| g.abs() > STORED_NOISE)
-            .for_each(|(j, g)| {
-                ends[usize::from(g > 0.0)] = nodes.node(j).0 as u32;
-                (found, exact) = (found + 1, exact && (g.abs() - 1.0).abs() <= STORED_NOISE);
-            });
+        nodes.matrix.row(edge).filter(|(_, g)| g.abs() > STORED_NOISE).for_each(|(j, g)| {
+            ends[usize::from(g > 0.0)] = nodes.node(j).0 as u32;
+            (found, exact) = (found + 1, exact && (g.abs() - 1.0).abs() <= STORED_NOISE);
+        });
         if !exact || found != 2 || ends.contains(&MISSING) || ends[0] == ends[1] {
             return None;
         }
@@ -314,20 +281,9 @@ fn pairs(nodes: &NodeColumns<'_>) -> Option<Vec<[u32; 2]>> {
 fn cleaned(nodes: &NodeColumns<'_>, comm: &Comm) -> Csr {
     let g = nodes.matrix;
     let largest = |most: f64, value: f64| {
-        if value.abs() > most {
-            value.abs()
-        } else {
-            most
-        }
+        if value.abs() > most { value.abs() } else { most }
     };
-    let scale = comm.max(
-        g.local
-            .values
-            .iter()
-            .chain(&*g.ghost.values)
-            .copied()
-            .fold(0.0, largest),
-    );
+    let scale = comm.max(g.local.values.iter().chain(&*g.ghost.values).copied().fold(0.0, largest));
     let mut rows = Csr::with_capacity(g.row_count(), g.entries());
     for edge in 0..g.row_count() {
         let in_row = g.row(edge).map(|entry| entry.1).fold(0.0, largest);

@@ -53,10 +53,7 @@ impl Maps {
             Storage::Implicit(maps) => &maps.half_tangents,
             Storage::Stored(maps) => &maps.pi.values,
         };
-        let bits = weights
-            .as_flattened()
-            .iter()
-            .map(|weight| weight.abs().to_bits());
+        let bits = weights.as_flattened().iter().map(|weight| weight.abs().to_bits());
         f32::from_bits(bits.max().unwrap_or(0)).into()
     }
 
@@ -111,16 +108,12 @@ pub struct SparseMaps {
 
 impl SparseMaps {
     pub fn with_capacity(edges: usize, entries: usize) -> Self {
-        Self {
-            pi: Csr::with_capacity(edges, entries),
-            gradient: memory::reserved(entries),
-        }
+        Self { pi: Csr::with_capacity(edges, entries), gradient: memory::reserved(entries) }
     }
 
     #[inline(always)]
     pub fn push(&mut self, node: usize, [x, y, z, g]: [f64; 4]) {
-        self.pi
-            .push(node as u32, [x as f32, y as f32, z as f32, 0.0]);
+        self.pi.push(node as u32, [x as f32, y as f32, z as f32, 0.0]);
         self.gradient.push(g);
     }
 }
@@ -135,10 +128,7 @@ impl NodalRows for SparseMaps {
     #[inline(always)]
     fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
         let gradient = &self.gradient[self.pi.span(edge)];
-        self.pi
-            .row(edge)
-            .zip(gradient)
-            .map(|((node, pi), &g)| (node, pi, g))
+        self.pi.row(edge).zip(gradient).map(|((node, pi), &g)| (node, pi, g))
     }
 }
 
@@ -215,22 +205,15 @@ mod tests {
             let (mut restricted, mut prolonged) = (coarse.clone(), fine.clone());
             restrict(view, &fine, &mut restricted, width);
             prolong(view, &coarse, &mut prolonged, width);
-            for (f, c) in (0..fine.len()).flat_map(|f| {
-                (f % width..coarse.len())
-                    .step_by(width)
-                    .map(move |c| (f, c))
-            }) {
+            for (f, c) in (0..fine.len())
+                .flat_map(|f| (f % width..coarse.len()).step_by(width).map(move |c| (f, c)))
+            {
                 let weight = entry(f / width, c / width / L, c / width % L);
                 restricted[c] -= weight * fine[f];
                 prolonged[f] -= weight * coarse[c];
             }
             assert!(restricted.iter().all(|rest| rest.abs() < 1e-14));
-            assert!(
-                prolonged
-                    .iter()
-                    .zip(fine)
-                    .all(|(rest, x)| (rest - x).abs() < 1e-14)
-            );
+            assert!(prolonged.iter().zip(fine).all(|(rest, x)| (rest - x).abs() < 1e-14));
         }
     }
 
@@ -241,10 +224,7 @@ mod tests {
             let tangent =
                 |e: u32| [1, 2, 3, 0].map(|c| c as f32 * random((4 * e + c).into()) as f32);
             let half_tangents = (0..edges).map(tangent).collect();
-            let maps = Arc::new(EdgeMaps {
-                ends,
-                half_tangents,
-            });
+            let maps = Arc::new(EdgeMaps { ends, half_tangents });
             let g = |e: usize, v: usize| {
                 f64::from(maps.ends[e][1] == v as u32) - f64::from(maps.ends[e][0] == v as u32)
             };
@@ -253,9 +233,12 @@ mod tests {
             check(&Gradients(maps.clone()), |e, v, _| g(e, v));
             check(&Component(maps.clone(), 1), |e, v, _| pi(e, v, 1));
             check(&Components(maps.clone()), pi);
-            check(&AllLanes(maps.clone()), |e, v, l| {
-                if l == GRADIENT { g(e, v) } else { pi(e, v, l) }
-            });
+            check(
+                &AllLanes(maps.clone()),
+                |e, v, l| {
+                    if l == GRADIENT { g(e, v) } else { pi(e, v, l) }
+                },
+            );
         }
     }
 }

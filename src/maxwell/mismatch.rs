@@ -24,20 +24,13 @@ pub type Row = (Vec<(usize, f64)>, bool);
 
 /// The curl couples each edge to others at its nodes. Fails the edges that have no such neighbour.
 pub fn strangers(maps: &impl NodalRows, row: impl Fn(usize) -> Row) -> Evidence {
-    let nodes = |edge: usize| {
-        maps.entries(edge)
-            .filter(|entry| entry.2 != 0.0)
-            .map(|entry| entry.0)
-    };
+    let nodes =
+        |edge: usize| maps.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
     let mut evidence = Evidence::default();
     for edge in (0..maps.edges()).step_by(1 + maps.edges() / SAMPLE) {
         let (entries, is_whole) = row(edge);
         let norm = |on_diagonal| {
-            entries
-                .iter()
-                .filter(|e| (e.0 == edge) == on_diagonal)
-                .map(|e| e.1.abs())
-                .sum::<f64>()
+            entries.iter().filter(|e| (e.0 == edge) == on_diagonal).map(|e| e.1.abs()).sum::<f64>()
         };
         if is_whole && nodes(edge).next().is_some() {
             let meets = |&(other, _): &(usize, f64)| {
@@ -62,9 +55,8 @@ pub fn reversed(maps: &impl NodalRows, stiff: &[u32], row: impl Fn(usize) -> Row
         .for_each(|&node| is_sampled[node as usize] = true);
     let mut stars = BTreeMap::<usize, BTreeMap<usize, f64>>::new();
     for edge in 0..maps.edges() {
-        for (node, _, g) in maps
-            .entries(edge)
-            .filter(|e| is_sampled.get(e.0) == Some(&true) && e.2 != 0.0)
+        for (node, _, g) in
+            maps.entries(edge).filter(|e| is_sampled.get(e.0) == Some(&true) && e.2 != 0.0)
         {
             stars.entry(node).or_default().insert(edge, g);
         }
@@ -73,10 +65,8 @@ pub fn reversed(maps: &impl NodalRows, stiff: &[u32], row: impl Fn(usize) -> Row
     for star in stars.values().filter(|star| star.len() >= 4) {
         // Each edge's share `gₑ (A g)ₑ` of the energy, and the part of that from the diagonal.
         let share = |(&edge, &g): (&usize, &f64)| {
-            let terms = row(edge)
-                .0
-                .into_iter()
-                .filter_map(|(j, a)| Some((j, g * a * star.get(&j)?)));
+            let terms =
+                row(edge).0.into_iter().filter_map(|(j, a)| Some((j, g * a * star.get(&j)?)));
             terms.fold((edge, 0.0, 0.0), |(_, all, own), (j, term)| {
                 (edge, all + term, if j == edge { own + term } else { own })
             })
@@ -86,9 +76,7 @@ pub fn reversed(maps: &impl NodalRows, stiff: &[u32], row: impl Fn(usize) -> Row
         let cures =
             |(_, all, own): &&(usize, f64, f64)| (energy - 4.0 * (all - own)).abs() < 0.05 * energy;
         evidence.cases += 1;
-        evidence
-            .failures
-            .extend(shares.iter().find(cures).map(|share| share.0));
+        evidence.failures.extend(shares.iter().find(cures).map(|share| share.0));
     }
     evidence
 }

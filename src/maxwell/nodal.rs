@@ -28,21 +28,12 @@ impl<'a> NodalLayout<'a> {
     /// right where they are the same nodes, and harmless where not: no lane reads another.
     /// Collective over the ranks.
     pub fn new(comm: &Comm, input: &'a NodalInput<'a>, edges: &Renumbering) -> Self {
-        let matrices = || {
-            [&input.nodes]
-                .into_iter()
-                .chain(given_interpolations(input))
-        };
-        let count = matrices()
-            .map(|matrix| matrix.halo.owned())
-            .fold(0, usize::max);
+        let matrices = || [&input.nodes].into_iter().chain(given_interpolations(input));
+        let count = matrices().map(|matrix| matrix.halo.owned()).fold(0, usize::max);
         let mut is_placed = vec![false; count.max(input.nodes.halo.extended())];
         let (mut order, mut cuts) = (memory::reserved(count), vec![0]);
         for thread in 0..edges.threads() {
-            for &node in edges
-                .share(thread)
-                .iter()
-                .flat_map(|&edge| input.nodes_of(edge as usize))
+            for &node in edges.share(thread).iter().flat_map(|&edge| input.nodes_of(edge as usize))
             {
                 if (node as usize) < input.nodes.halo.owned()
                     && !std::mem::replace(&mut is_placed[node as usize], true)
@@ -57,19 +48,14 @@ impl<'a> NodalLayout<'a> {
         let numbering = Renumbering::new(comm, count, order, cuts);
         let mut fixed_edges = vec![0.0; input.nodes.halo.extended()];
         for edge in (0..edges.positions().len()).filter(|&e| edges.positions()[e] == LEFT_OUT) {
-            input
-                .nodes_of(edge)
-                .iter()
-                .for_each(|&node| fixed_edges[node as usize] += 1.0);
+            input.nodes_of(edge).iter().for_each(|&node| fixed_edges[node as usize] += 1.0);
         }
         input.nodes.halo.accumulate(&mut fixed_edges, 1);
         fixed_edges.truncate(input.nodes.halo.owned());
         Self {
             input,
             fixed_edges,
-            ghost_ids: matrices()
-                .map(|matrix| numbering.ghost_ids(&matrix.halo))
-                .collect(),
+            ghost_ids: matrices().map(|matrix| numbering.ghost_ids(&matrix.halo)).collect(),
             numbering,
         }
     }
@@ -83,18 +69,12 @@ impl<'a> NodalLayout<'a> {
             }
             Gradient::General(g) => Storage::Stored(Arc::new(self.stored(g, edges, &mut columns))),
         };
-        let is_fixed = |&node: &u32| {
-            self.fixed_edges
-                .get(node as usize)
-                .is_some_and(|&n| n > 0.0)
-        };
+        let is_fixed = |&node: &u32| self.fixed_edges.get(node as usize).is_some_and(|&n| n > 0.0);
         let maps = Maps {
             storage,
             halo: Arc::new(columns.into_halo(comm)),
             dimension: self.input.dimension,
-            bundles: clusters
-                .map(|c| c.bundles(self.input, edges))
-                .unwrap_or_default(),
+            bundles: clusters.map(|c| c.bundles(self.input, edges)).unwrap_or_default(),
             flat_nodes: clusters.map_or(0, |c| {
                 self.numbering
                     .share(comm.rank())
@@ -102,12 +82,7 @@ impl<'a> NodalLayout<'a> {
                     .filter(|&&v| c.has_company(v as usize))
                     .count()
             }),
-            on_boundary: self
-                .numbering
-                .share(comm.rank())
-                .iter()
-                .map(is_fixed)
-                .collect(),
+            on_boundary: self.numbering.share(comm.rank()).iter().map(is_fixed).collect(),
         };
         let (largest, has_edges) = (comm.max(maps.largest_weight()), comm.any(!edges.is_empty()));
         if has_edges && largest == 0.0 {
@@ -150,10 +125,7 @@ impl<'a> NodalLayout<'a> {
         for node in ends.as_flattened_mut() {
             *node = self.number(0, &self.input.nodes, *node as usize, columns);
         }
-        EdgeMaps {
-            ends,
-            half_tangents,
-        }
+        EdgeMaps { ends, half_tangents }
     }
 
     fn stored(&self, g: &Csr, edges: &[u32], columns: &mut Ghosts) -> SparseMaps {
@@ -170,27 +142,20 @@ impl<'a> NodalLayout<'a> {
         let mut maps =
             SparseMaps::with_capacity(edges.len(), 2 * g.entries() / self.numbering.threads());
         for edge in edges.iter().map(|&edge| edge as usize) {
-            let pi = if given.is_empty() {
-                self.spread_constants(g, edge)
-            } else {
-                [0.0; 3]
-            };
+            let pi = if given.is_empty() { self.spread_constants(g, edge) } else { [0.0; 3] };
             for (node, g) in g.row(edge) {
                 let [x, y, z] = pi.map(|pi| pi * g.abs());
                 let (j, _) = cache[0].get(node, || (self.number(0, nodes, node, columns), 0));
                 row.add(j, [x, y, z, g]);
             }
             for (m, pi) in given.iter().enumerate() {
-                pi.matrix
-                    .row(edge)
-                    .filter(|entry| entry.1 != 0.0)
-                    .for_each(|(column, weight)| {
-                        let (j, lane) = cache[1 + m].get(column, || {
-                            let (node, component) = pi.node(column);
-                            (self.number(1 + m, pi, node, columns), m + component)
-                        });
-                        row.add(j, UNIT[lane].map(|unit| unit * weight));
+                pi.matrix.row(edge).filter(|entry| entry.1 != 0.0).for_each(|(column, weight)| {
+                    let (j, lane) = cache[1 + m].get(column, || {
+                        let (node, component) = pi.node(column);
+                        (self.number(1 + m, pi, node, columns), m + component)
                     });
+                    row.add(j, UNIT[lane].map(|unit| unit * weight));
+                });
             }
             row.drain(|j, weights| maps.push(j, weights));
             maps.pi.end_row();
@@ -202,22 +167,12 @@ impl<'a> NodalLayout<'a> {
     /// A lone node takes half, as if the other end had been removed with the boundary.
     fn spread_constants(&self, g: &Csr, edge: usize) -> [f64; 3] {
         let norm: f64 = g.row(edge).map(|(_, g)| g.abs()).sum();
-        let share = if g.span(edge).len() == 1 {
-            0.5 / norm
-        } else {
-            1.0 / norm
-        };
-        self.input
-            .constants(edge, g.row(edge))
-            .map(|constant| share * constant)
+        let share = if g.span(edge).len() == 1 { 0.5 / norm } else { 1.0 / norm };
+        self.input.constants(edge, g.row(edge)).map(|constant| share * constant)
     }
 }
 
-const UNIT: [[f64; 4]; 3] = [
-    [1.0, 0.0, 0.0, 0.0],
-    [0.0, 1.0, 0.0, 0.0],
-    [0.0, 0.0, 1.0, 0.0],
-];
+const UNIT: [[f64; 4]; 3] = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
 
 fn given_interpolations<'a>(input: &'a NodalInput<'a>) -> &'a [NodeColumns<'a>] {
     match &input.source {

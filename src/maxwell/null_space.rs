@@ -24,10 +24,7 @@ pub struct NullSpace {
 impl NullSpace {
     pub fn new(a: &Symmetric, maps: &Maps) -> Self {
         let rows = with_rows!(maps, |rows| stored(&Gradients(rows.clone())));
-        let gradient = Interpolation {
-            rows,
-            halo: maps.halo.clone(),
-        };
+        let gradient = Interpolation { rows, halo: maps.halo.clone() };
         let bodies = merged(&gradient, bodies(&galerkin_operator(a, &gradient)));
         // A body has energy after all if it lies on a boundary whose nodes `G` does not have.
         let energy = galerkin_operator(a, &bodies);
@@ -40,30 +37,21 @@ impl NullSpace {
         };
         let basis = merged(&bodies, (0..bodies.halo.owned()).map(null).collect());
         let laplacian = Operator::assembled(galerkin(&identity(a), &basis));
-        Self {
-            basis,
-            laplacian: Hierarchy::new(laplacian, &AmgOptions::default(), false),
-        }
+        Self { basis, laplacian: Hierarchy::new(laplacian, &AmgOptions::default(), false) }
     }
 
     /// The part of `b` in the null space.
     pub fn part_of(&mut self, b: &[f64], part: &mut [f64]) {
         let (owned, extended) = (self.basis.halo.owned(), self.basis.halo.extended());
-        let control = Control {
-            tolerance: 1e-9,
-            max_iterations: 200,
-            ..Control::default()
-        };
+        let control = Control { tolerance: 1e-9, max_iterations: 200, ..Control::default() };
         let (mut divergence, mut rest) = (vec![0.0; extended], b.to_vec());
         part.fill(0.0);
         // The second round takes what the tolerance of the first has left.
         for _ in 0..2 {
             let mut potential = vec![0.0; extended];
             self.basis.restrict(&rest, &mut divergence, 1);
-            let (cg, workspace) = (
-                krylov::Method::Cg(Default::default()),
-                &mut Workspace::default(),
-            );
+            let (cg, workspace) =
+                (krylov::Method::Cg(Default::default()), &mut Workspace::default());
             krylov::solve(
                 &cg,
                 self,
@@ -96,8 +84,7 @@ impl System for NullSpace {
 fn stored(p: &impl Rows<1>) -> Csr {
     let mut rows = Csr::default();
     for i in 0..p.count() {
-        p.row(i)
-            .for_each(|(j, [weight])| rows.push(j as u32, weight));
+        p.row(i).for_each(|(j, [weight])| rows.push(j as u32, weight));
         rows.end_row();
     }
     rows
@@ -107,11 +94,7 @@ fn stored(p: &impl Rows<1>) -> Csr {
 fn bodies(operator: &Operator) -> Vec<Id> {
     let (a, halo) = (&operator.a, &operator.a.halo);
     let noise = |v: usize| {
-        if operator.is_active(v) {
-            operator.floor[v].sqrt()
-        } else {
-            f64::INFINITY
-        }
+        if operator.is_active(v) { operator.floor[v].sqrt() } else { f64::INFINITY }
     };
     let mut noise: Vec<f64> = (0..a.rows()).map(noise).collect();
     halo.extend(&mut noise);
@@ -140,17 +123,11 @@ fn bodies(operator: &Operator) -> Vec<Id> {
 fn merged(p: &Interpolation<Csr>, mut names: Vec<Id>) -> Interpolation<Csr> {
     p.halo.extend(&mut names);
     let mut columns = Ghosts::new(p.halo.comm(), p.halo.owned());
-    let numbers: Vec<_> = names
-        .iter()
-        .map(|&id| (id != Id::NONE).then(|| columns.number(id)))
-        .collect();
+    let numbers: Vec<_> =
+        names.iter().map(|&id| (id != Id::NONE).then(|| columns.number(id))).collect();
     let (mut rows, mut row) = (Csr::default(), Accumulator::<2>::new(columns.extended()));
     for i in 0..p.rows.rows() {
-        for (j, weight) in p
-            .rows
-            .row(i)
-            .filter_map(|(j, weight)| Some((numbers[j]?, weight)))
-        {
+        for (j, weight) in p.rows.row(i).filter_map(|(j, weight)| Some((numbers[j]?, weight))) {
             row.add(j as usize, [weight, weight.abs()]);
         }
         row.drain(|j, [sum, terms]| {

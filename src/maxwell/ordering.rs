@@ -22,13 +22,8 @@ pub struct EdgeOrder {
 impl EdgeOrder {
     /// The free rows as they come, for a matrix without a mesh.
     pub fn natural(is_free: &[bool]) -> Self {
-        let edges = (0..is_free.len() as u32)
-            .filter(|&i| is_free[i as usize])
-            .collect();
-        Self {
-            edges,
-            clusters: None,
-        }
+        let edges = (0..is_free.len() as u32).filter(|&i| is_free[i as usize]).collect();
+        Self { edges, clusters: None }
     }
 }
 
@@ -40,28 +35,16 @@ pub fn order_edges(
     patches: Option<bool>,
 ) -> EdgeOrder {
     let free = || (0..is_free.len()).filter(|&edge| is_free[edge]);
-    let incidences = |edge: usize| {
-        input
-            .nodes_of(edge)
-            .iter()
-            .map(move |&v| (v as usize, edge as u32, ()))
-    };
+    let incidences =
+        |edge: usize| input.nodes_of(edge).iter().map(move |&v| (v as usize, edge as u32, ()));
     let edges_at = Csr::from_entries(input.nodes.halo.extended(), || free().flat_map(incidences));
     let clusters = (patches != Some(false))
         .then(|| Clusters::find(input, &edges_at, patches.is_some()))
         .flatten();
-    let mut search = Search {
-        input,
-        edges_at,
-        clusters,
-        is_open: is_free.to_vec(),
-    };
+    let mut search = Search { input, edges_at, clusters, is_open: is_free.to_vec() };
     let mut edges = search.visit(free(), is_free.len());
     search.bisect(&mut edges, threads);
-    EdgeOrder {
-        edges,
-        clusters: search.clusters,
-    }
+    EdgeOrder { edges, clusters: search.clusters }
 }
 
 struct Search<'a> {
@@ -146,8 +129,7 @@ impl Search<'_> {
         }
         for (half, parts) in [(low, low_parts), (high, parts - low_parts)] {
             if parts > 1 {
-                half.iter()
-                    .for_each(|&edge| self.is_open[edge as usize] = true);
+                half.iter().for_each(|&edge| self.is_open[edge as usize] = true);
                 let order = self.visit(half.iter().map(|&edge| edge as usize), half.len());
                 half.copy_from_slice(&order);
                 self.bisect(half, parts);

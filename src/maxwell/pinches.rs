@@ -34,12 +34,9 @@ pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr
         }
     });
     let mut is_on_border = vec![false; a.rows()];
-    a.border_entries()
-        .for_each(|(e, _, _)| is_on_border[e] = true);
+    a.border_entries().for_each(|(e, _, _)| is_on_border[e] = true);
     let stars = Csr::from_entries(nodes, || {
-        ends.iter()
-            .zip(0..)
-            .map(|(&node, end)| (node as usize, end, ()))
+        ends.iter().zip(0..).map(|(&node, end)| (node as usize, end, ()))
     });
     for star in (0..nodes).map(|node| stars.neighbours(node)) {
         let stiffest = star.clone().map(|end| d[end / 2]).fold(0.0, f64::max);

@@ -35,10 +35,7 @@ impl SubspaceSolve {
     /// sides count as one block-diagonal system. Collective.
     pub fn solve(&mut self, hierarchy: &mut Hierarchy, b: &[f64], x: &mut [f64], width: usize) {
         let length = hierarchy.finest().diagonal.len() * width;
-        let method = Method::Cg(Cg {
-            norm: krylov::Norm::Preconditioned,
-            ..Cg::default()
-        });
+        let method = Method::Cg(Cg { norm: krylov::Norm::Preconditioned, ..Cg::default() });
         let (b, x) = (&b[..length], &mut x[..length]);
         x.fill(0.0);
         let system = &mut Nodal { hierarchy, width };

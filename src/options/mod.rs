@@ -137,15 +137,10 @@ impl Options {
 
     /// Sets the options in `name=value` words.
     pub fn read_words(&mut self, words: &str) -> Result<()> {
-        words
-            .split_whitespace()
-            .try_for_each(|word| match word.split_once('=') {
-                Some((name, value)) => self.set(name, value),
-                None => fail!(
-                    InvalidValue,
-                    "the word \"{word}\" has no value; write name=value"
-                ),
-            })
+        words.split_whitespace().try_for_each(|word| match word.split_once('=') {
+            Some((name, value)) => self.set(name, value),
+            None => fail!(InvalidValue, "the word \"{word}\" has no value; write name=value"),
+        })
     }
 
     /// Whether the two lead to the same preconditioner.
@@ -170,10 +165,7 @@ impl Options {
 
     /// Ranks with different options would wait for each other for ever. Collective.
     pub fn check_same(&self, comm: &Comm) -> Result<()> {
-        let shared = Self {
-            print: 0,
-            ..self.clone()
-        };
+        let shared = Self { print: 0, ..self.clone() };
         if !comm.same(Digest::of_text(&format!("{shared:?}"))) {
             fail!(
                 RanksDisagree,
@@ -197,16 +189,9 @@ impl Options {
     pub fn recipe(&self) -> Recipe {
         let is_free_choice =
             self.cycle.is_none() && !self.is_stationary() && self.method == Method::Ams;
-        let default = if self.is_stationary() {
-            "SGXYZYXGS"
-        } else {
-            "S[G+C]S"
-        };
+        let default = if self.is_stationary() { "SGXYZYXGS" } else { "S[G+C]S" };
         self.adapt(Recipe {
-            cycle: self
-                .cycle
-                .clone()
-                .unwrap_or_else(|| default.parse().expect("a valid cycle")),
+            cycle: self.cycle.clone().unwrap_or_else(|| default.parse().expect("a valid cycle")),
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
@@ -220,25 +205,15 @@ impl Options {
     /// The Krylov method for `width` real right-hand sides, which only CG takes more than one of.
     pub fn real_method(&self, width: usize) -> krylov::Method {
         let (field, restart, norm) = (krylov::Field::Real, self.restart, self.norm);
-        let default = if self.method.is_beck() {
-            Krylov::Cocg
-        } else {
-            Krylov::Cg
-        };
+        let default = if self.method.is_beck() { Krylov::Cocg } else { Krylov::Cg };
         match self.krylov.unwrap_or(default) {
-            Krylov::Cg => krylov::Method::Cg(krylov::Cg {
-                width,
-                norm,
-                ..Default::default()
-            }),
+            Krylov::Cg => krylov::Method::Cg(krylov::Cg { width, norm, ..Default::default() }),
             Krylov::Cocg => krylov::Method::Cocg(field),
             Krylov::Cocr => krylov::Method::Cocr(field),
             Krylov::Minres => krylov::Method::Minres,
-            Krylov::Gmres => krylov::Method::Gmres(krylov::Gmres {
-                field,
-                restart,
-                flexible: false,
-            }),
+            Krylov::Gmres => {
+                krylov::Method::Gmres(krylov::Gmres { field, restart, flexible: false })
+            }
             Krylov::BiCgStab => krylov::Method::BiCgStab,
             Krylov::None => krylov::Method::Stationary,
         }

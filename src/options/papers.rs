@@ -58,9 +58,7 @@ impl Options {
     pub fn tv_recipe(&self, scheme: Scheme) -> TvRecipe {
         TvRecipe {
             scheme,
-            interpolation: self
-                .edge_interpolation
-                .unwrap_or(EdgeInterpolation::Operator),
+            interpolation: self.edge_interpolation.unwrap_or(EdgeInterpolation::Operator),
             sweeps: self.smoother.sweeps,
             is_symmetric: !self.is_stationary(),
         }
@@ -80,10 +78,8 @@ impl Options {
     /// Refuses a choice that the method would have to ignore.
     pub fn check_used(&self) -> Result<()> {
         let is_tv = matches!(self.method, Method::JonesLee(_));
-        let has_spaces = matches!(
-            self.method,
-            Method::Ams | Method::KolevVassilevski(_) | Method::Muenger
-        );
+        let has_spaces =
+            matches!(self.method, Method::Ams | Method::KolevVassilevski(_) | Method::Muenger);
         let is_foreign = |name: &str| match name.split('.').next().unwrap_or(name) {
             _ if name == "amg.functions" => self.method != Method::Amg,
             "subspace_iterations" => !has_spaces,
@@ -132,9 +128,7 @@ impl Options {
 
 fn symmetric(smoother: SmootherOptions) -> SmootherOptions {
     SmootherOptions {
-        relaxation: smoother
-            .relaxation
-            .or(Some(Relaxation::SymmetricGaussSeidel)),
+        relaxation: smoother.relaxation.or(Some(Relaxation::SymmetricGaussSeidel)),
         ..smoother
     }
 }

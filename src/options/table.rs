@@ -98,22 +98,12 @@ pub struct OptionInfo {
 /// those of that space.
 pub fn option_table() -> Vec<OptionInfo> {
     let defaults = Options::default();
-    let info = |name, default, meaning| OptionInfo {
-        name,
-        default,
-        meaning,
-    };
-    let general = SOLVE
+    let info = |name, default, meaning| OptionInfo { name, default, meaning };
+    let general =
+        SOLVE.iter().chain(SETUP).map(|e| info(e.name.into(), (e.get)(&defaults), e.meaning));
+    let amg = AMG
         .iter()
-        .chain(SETUP)
-        .map(|e| info(e.name.into(), (e.get)(&defaults), e.meaning));
-    let amg = AMG.iter().map(|e| {
-        info(
-            format!("amg.{}", e.name),
-            (e.get)(&defaults.scalar_amg),
-            e.meaning,
-        )
-    });
+        .map(|e| info(format!("amg.{}", e.name), (e.get)(&defaults.scalar_amg), e.meaning));
     general.chain(amg).collect()
 }
 
@@ -129,18 +119,12 @@ impl Options {
                 (entry.set)(&mut next.gradient_amg, value)
             }
             (_, Some(entry), "pi") if key != "functions" => (entry.set)(&mut next.pi_amg, value),
-            (_, Some(entry), "amg") => [
-                &mut next.scalar_amg,
-                &mut next.gradient_amg,
-                &mut next.pi_amg,
-            ]
-            .into_iter()
-            .try_for_each(|amg| (entry.set)(amg, value)),
-            _ => fail!(
-                UnknownOption,
-                "there is no option \"{name}\"; {}",
-                suggestion(key)
-            ),
+            (_, Some(entry), "amg") => {
+                [&mut next.scalar_amg, &mut next.gradient_amg, &mut next.pi_amg]
+                    .into_iter()
+                    .try_for_each(|amg| (entry.set)(amg, value))
+            }
+            _ => fail!(UnknownOption, "there is no option \"{name}\"; {}", suggestion(key)),
         };
         match outcome {
             Ok(()) => *self = next,
@@ -155,26 +139,16 @@ impl Options {
     /// The names and values that, set in this order, turn the defaults into these options.
     pub fn changes(&self) -> Vec<(String, String)> {
         let defaults = Self::default();
-        let general = SOLVE
-            .iter()
-            .chain(SETUP)
-            .map(|e| (e.name.into(), (e.get)(self), (e.get)(&defaults)));
+        let general =
+            SOLVE.iter().chain(SETUP).map(|e| (e.name.into(), (e.get)(self), (e.get)(&defaults)));
         let hierarchies = [
             ("amg", &self.scalar_amg, &defaults.scalar_amg),
             ("gradient", &self.gradient_amg, &self.scalar_amg),
             ("pi", &self.pi_amg, &self.scalar_amg),
         ];
         let amg = hierarchies.into_iter().flat_map(|(prefix, now, before)| {
-            let entries = AMG
-                .iter()
-                .filter(move |e| prefix == "amg" || e.name != "functions");
-            entries.map(move |e| {
-                (
-                    format!("{prefix}.{}", e.name),
-                    (e.get)(now),
-                    (e.get)(before),
-                )
-            })
+            let entries = AMG.iter().filter(move |e| prefix == "amg" || e.name != "functions");
+            entries.map(move |e| (format!("{prefix}.{}", e.name), (e.get)(now), (e.get)(before)))
         });
         let changed = general.chain(amg).filter(|(_, now, before)| now != before);
         changed.map(|(name, now, _)| (name, now)).collect()
@@ -185,16 +159,9 @@ impl Options {
 fn suggestion(misspelt: &str) -> String {
     let shared = |info: &OptionInfo| {
         let key = info.name.trim_start_matches("amg.").bytes();
-        key.zip(misspelt.bytes())
-            .take_while(|(a, b)| a.eq_ignore_ascii_case(b))
-            .count()
+        key.zip(misspelt.bytes()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
     };
-    match option_table()
-        .into_iter()
-        .rev()
-        .max_by_key(shared)
-        .filter(|info| shared(info) >= 3)
-    {
+    match option_table().into_iter().rev().max_by_key(shared).filter(|info| shared(info) >= 3) {
         Some(info) => format!("the nearest is {}", info.name),
         None => "`auxmax options` lists them".into(),
     }

@@ -17,25 +17,17 @@ pub trait Value: Sized {
 
 impl Value for f64 {
     fn read(text: &str) -> Result<Self, String> {
-        text.parse()
-            .ok()
-            .filter(|x: &f64| x.is_finite())
-            .ok_or_else(|| "a number".into())
+        text.parse().ok().filter(|x: &f64| x.is_finite()).ok_or_else(|| "a number".into())
     }
 
     fn show(&self) -> String {
-        if *self == 0.0 || *self >= 1e-3 {
-            self.to_string()
-        } else {
-            format!("{self:e}")
-        }
+        if *self == 0.0 || *self >= 1e-3 { self.to_string() } else { format!("{self:e}") }
     }
 }
 
 impl Value for usize {
     fn read(text: &str) -> Result<Self, String> {
-        text.parse()
-            .map_err(|_| "a whole number, not negative".into())
+        text.parse().map_err(|_| "a whole number, not negative".into())
     }
 
     fn show(&self) -> String {
@@ -59,8 +51,7 @@ impl Value for Option<PathBuf> {
     }
 
     fn show(&self) -> String {
-        self.as_ref()
-            .map_or("off".into(), |path| path.display().to_string())
+        self.as_ref().map_or("off".into(), |path| path.display().to_string())
     }
 }
 
@@ -69,9 +60,7 @@ impl<T: Value> Value for Option<T> {
     fn read(text: &str) -> Result<Self, String> {
         match text.eq_ignore_ascii_case("auto") {
             true => Ok(None),
-            false => T::read(text)
-                .map(Some)
-                .map_err(|expected| format!("auto, or {expected}")),
+            false => T::read(text).map(Some).map_err(|expected| format!("auto, or {expected}")),
         }
     }
 

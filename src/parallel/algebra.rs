@@ -116,10 +116,7 @@ pub fn assemble(
     let total = partition.total();
     comm.agree(foreign_rows.iter().try_for_each(|&row| match row < total {
         true => Ok(()),
-        false => fail!(
-            IndexOutOfRange,
-            "an entry lies in row {row} of a matrix with {total} rows"
-        ),
+        false => fail!(IndexOutOfRange, "an entry lies in row {row} of a matrix with {total} rows"),
     }))?;
     let addressed = partition.locate(&foreign_rows).into_iter().zip(others);
     let parcels = Parcel::pack(addressed.map(|(id, (i, j, a))| (id.owner(), [i, j, a.to_bits()])));
@@ -129,8 +126,7 @@ pub fn assemble(
     }
     let count = (rows.end - rows.start) as usize;
     let by_row = Csr::from_entries(count, || {
-        mine.iter()
-            .map(|&(i, j, a)| ((i - rows.start) as usize, 0, (j, a)))
+        mine.iter().map(|&(i, j, a)| ((i - rows.start) as usize, 0, (j, a)))
     });
     let mut matrix = MatrixBuilder::new(rows, columns, mine.len());
     let mut row = Vec::new();

@@ -49,11 +49,7 @@ pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &
         probe.by_rows.push(sum);
 
         let owned = a.column_count();
-        outside.extend(
-            a.ghost
-                .row(row as usize)
-                .map(|(j, value)| (owned + j, value)),
-        );
+        outside.extend(a.ghost.row(row as usize).map(|(j, value)| (owned + j, value)));
         for (column, value) in outside.drain(..).filter(|entry| entry.1 != 0.0) {
             let id = match column.checked_sub(owned) {
                 None if positions[column] == LEFT_OUT => Id::NONE,
@@ -68,21 +64,9 @@ pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &
             }
         }
     }
-    let matrix = Symmetric::new(
-        lower.finish(),
-        diagonal,
-        border,
-        ghosts.into_halo(comm).into(),
-    );
-    let asymmetries = probe
-        .compare(&matrix)
-        .map(|(i, size)| (share[i], size))
-        .collect();
-    Imported {
-        matrix,
-        left_out,
-        asymmetries,
-    }
+    let matrix = Symmetric::new(lower.finish(), diagonal, border, ghosts.into_halo(comm).into());
+    let asymmetries = probe.compare(&matrix).map(|(i, size)| (share[i], size)).collect();
+    Imported { matrix, left_out, asymmetries }
 }
 
 /// Rows are visited in the solver's order, which the processor cannot foresee.
@@ -110,11 +94,7 @@ impl Triangle {
         let mut starts = memory::reserved(rows + 1);
         starts.push(0);
         let room = entries + entries / 4;
-        Self {
-            starts,
-            columns: memory::zeros(room),
-            values: memory::zeros(room),
-        }
+        Self { starts, columns: memory::zeros(room), values: memory::zeros(room) }
     }
 
     fn end(&self) -> usize {
@@ -167,12 +147,8 @@ impl Probe {
         let n = a.rows();
         let w = memory::collected((0..n).map(Self::weight));
         let mut difference = memory::zeros(a.halo.extended());
-        let product = Product {
-            diagonal: &a.diagonal,
-            b: Some(&self.by_rows),
-            x: &w,
-            y: &mut difference,
-        };
+        let product =
+            Product { diagonal: &a.diagonal, b: Some(&self.by_rows), x: &w, y: &mut difference };
         a.lower.multiply(product, 1, &mut []);
         for (i, j, value) in a.border_entries() {
             difference[i] += value[0] * Self::weight(a.halo.id(j).index());
@@ -183,8 +159,6 @@ impl Probe {
             let size = a.diagonal[i].abs() + self.by_rows[i].abs();
             (i, difference[i].abs() / size.max(f64::MIN_POSITIVE))
         };
-        (0..n)
-            .map(relative)
-            .filter(|(_, size)| size.is_nan() || *size > ROUNDING)
+        (0..n).map(relative).filter(|(_, size)| size.is_nan() || *size > ROUNDING)
     }
 }

@@ -110,12 +110,7 @@ impl Matrix<'_> {
 
     pub fn digest(&self, digest: &mut Digest) {
         digest.add(
-            &[
-                self.rows.start,
-                self.rows.end,
-                self.columns.start,
-                self.columns.end,
-            ],
+            &[self.rows.start, self.rows.end, self.columns.start, self.columns.end],
             u64::from,
         );
         digest.add(&self.ghost_columns, u64::from);

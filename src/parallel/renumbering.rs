@@ -28,12 +28,7 @@ impl Renumbering {
         for (position, &number) in order.iter().enumerate() {
             positions[number as usize] = position as u32;
         }
-        Self {
-            order,
-            positions,
-            first_rank: comm.rank() * (cuts.len() - 1),
-            cuts,
-        }
+        Self { order, positions, first_rank: comm.rank() * (cuts.len() - 1), cuts }
     }
 
     /// As [`Renumbering::new`], in equal runs.

@@ -33,13 +33,7 @@ pub struct Border {
 impl Symmetric {
     pub fn new(lower: Lower, diagonal: Vec<f64>, border: Border, halo: Arc<Halo>) -> Self {
         let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
-        Self {
-            lower,
-            diagonal,
-            border,
-            halo,
-            ghost_values,
-        }
+        Self { lower, diagonal, border, halo, ghost_values }
     }
 
     pub fn comm(&self) -> &Comm {
@@ -92,30 +86,19 @@ impl Symmetric {
         let diagonal = rows_mut(&mut self.diagonal).iter_mut().enumerate();
         let diagonal = memory::collected(diagonal.map(|(i, d)| factor(i, i) * take(d)));
         let mut border = Border::default();
-        for (&[i, ghost], values) in self
-            .border
-            .places
-            .iter()
-            .zip(rows_mut(&mut self.border.values))
+        for (&[i, ghost], values) in
+            self.border.places.iter().zip(rows_mut(&mut self.border.values))
         {
             border.places.push([i, ghost]);
-            border
-                .values
-                .push(factor(i as usize, diagonal.len() + ghost as usize) * take(values));
+            border.values.push(factor(i as usize, diagonal.len() + ghost as usize) * take(values));
         }
-        let lower = self
-            .lower
-            .extract(|i, j, values| factor(i, j) * take(values));
+        let lower = self.lower.extract(|i, j, values| factor(i, j) * take(values));
         Self::new(lower, diagonal, border, self.halo.clone())
     }
 
     /// Halves the storage if the rows whose diagonal is above `floor` fit the range of `f32`.
     pub fn narrow(&mut self, floor: &[f64]) {
-        let active = self
-            .diagonal
-            .iter()
-            .zip(floor)
-            .filter(|(d, floor)| d > floor);
+        let active = self.diagonal.iter().zip(floor).filter(|(d, floor)| d > floor);
         let least = active.fold(f64::INFINITY, |least, (&d, _)| least.min(d));
         let most = self.diagonal.iter().fold(0.0, |most, d| d.abs().max(most));
         if most.is_normal() && least > SINGLE_RANGE * most {
@@ -147,8 +130,7 @@ impl Symmetric {
     fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {
         let (diagonal, sign) = (&self.diagonal, if b.is_some() { -1.0 } else { 1.0 });
         self.with_ghosts(x, y, width, sign, dots, |y, dots| {
-            self.lower
-                .multiply(Product { diagonal, b, x, y }, width, dots);
+            self.lower.multiply(Product { diagonal, b, x, y }, width, dots);
         });
     }
 
@@ -166,10 +148,8 @@ impl Symmetric {
         let per_row = self.lanes() * width;
         let mut buffer = self.ghost_values.lock().unwrap_or_else(|e| e.into_inner());
         let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
-        self.halo
-            .fetch_while(x, ghosts, per_row, &mut || local(y, dots));
-        self.border
-            .multiply(self.lanes(), width, sign, [x, ghosts], y, dots);
+        self.halo.fetch_while(x, ghosts, per_row, &mut || local(y, dots));
+        self.border.multiply(self.lanes(), width, sign, [x, ghosts], y, dots);
     }
 }
 
@@ -184,11 +164,7 @@ impl Border {
         dots: &mut [f64],
     ) {
         specialise!(lanes, width, |L, K| {
-            let (x, ghosts, y) = (
-                cells::<L, K>(x),
-                cells::<L, K>(ghosts),
-                cells_mut::<L, K>(y),
-            );
+            let (x, ghosts, y) = (cells::<L, K>(x), cells::<L, K>(ghosts), cells_mut::<L, K>(y));
             let mut energy = [[0.0; K]; L];
             for (&[i, ghost], a) in self.places.iter().zip(rows::<_, L>(&self.values)) {
                 let (xi, ghost) = (&x[i as usize], &ghosts[ghost as usize]);
@@ -196,9 +172,7 @@ impl Border {
                 add_scaled(&mut y[i as usize], [sign; L], &term);
                 energy = cell(|l, k| energy[l][k] + xi[l][k] * term[l][k]);
             }
-            dots.iter_mut()
-                .zip(energy.as_flattened())
-                .for_each(|(dot, sum)| *dot += sum);
+            dots.iter_mut().zip(energy.as_flattened()).for_each(|(dot, sum)| *dot += sum);
         });
     }
 }

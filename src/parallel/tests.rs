@@ -12,18 +12,11 @@ const FINE: u64 = 37;
 const COARSE: u64 = 11;
 
 fn sparse(seed: u64, share: f64) -> f64 {
-    if random(seed) < share {
-        random(seed + 1) - 0.5
-    } else {
-        0.0
-    }
+    if random(seed) < share { random(seed + 1) - 0.5 } else { 0.0 }
 }
 
 fn a(i: u64, j: u64) -> f64 {
-    sparse(
-        2 * (FINE * i.max(j) + i.min(j)),
-        if i == j { 1.0 } else { 0.2 },
-    )
+    sparse(2 * (FINE * i.max(j) + i.min(j)), if i == j { 1.0 } else { 0.2 })
 }
 
 fn p(i: u64, j: u64) -> f64 {
@@ -31,9 +24,7 @@ fn p(i: u64, j: u64) -> f64 {
 }
 
 fn ptap(v: u64, w: u64) -> f64 {
-    (0..FINE)
-        .flat_map(|i| (0..FINE).map(move |j| p(i, v) * a(i, j) * p(j, w)))
-        .sum()
+    (0..FINE).flat_map(|i| (0..FINE).map(move |j| p(i, v) * a(i, j) * p(j, w))).sum()
 }
 
 /// Ranges that grow with the rank's place, of which the first few are empty, in reverse order.
@@ -49,28 +40,20 @@ fn assembled(
     entry: fn(u64, u64) -> f64,
 ) -> Matrix<'static> {
     let all = (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j, entry(i, j))));
-    let parts = all
-        .filter(|e| e.2 != 0.0)
-        .map(|(i, j, value)| (i, j, value / comm.size() as f64));
+    let parts = all.filter(|e| e.2 != 0.0).map(|(i, j, value)| (i, j, value / comm.size() as f64));
     let [rows, columns] = [rows, columns].map(|total| share(total, comm.rank(), comm.size()));
     algebra::assemble(comm, rows, columns, parts).unwrap()
 }
 
 fn assert_close(found: f64, expected: f64) {
-    assert!(
-        (found - expected).abs() < 1e-13,
-        "{found} is not {expected}"
-    );
+    assert!((found - expected).abs() < 1e-13, "{found} is not {expected}");
 }
 
 #[test]
 fn transposes_and_products_match_dense_ones() {
     for ranks in [1, 2, 7] {
         Comm::simulate(ranks, |comm| {
-            let (a, p) = (
-                assembled(&comm, [FINE; 2], a),
-                assembled(&comm, [FINE, COARSE], p),
-            );
+            let (a, p) = (assembled(&comm, [FINE; 2], a), assembled(&comm, [FINE, COARSE], p));
             let times =
                 |x: &Matrix<'_>, y: &Matrix<'_>| Plan::new(&comm, x, "x").unwrap().product(x, y);
             let coarse = times(&algebra::transpose(&comm, &p).unwrap(), &times(&a, &p));
@@ -110,31 +93,22 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                         .for_each(|j| rows.push(columns.number(ids[j as usize]), p(i, j)));
                     rows.end_row();
                 }
-                let interpolation = Interpolation {
-                    rows,
-                    halo: Arc::new(columns.into_halo(comm)),
-                };
+                let interpolation = Interpolation { rows, halo: Arc::new(columns.into_halo(comm)) };
                 let coarse = galerkin(&imported.matrix, &interpolation);
                 for w in 0..COARSE {
                     let mut unit = vec![0.0; interpolation.halo.extended()];
-                    mine.clone()
-                        .zip(&mut unit)
-                        .for_each(|(v, x)| *x = f64::from(v == w));
+                    mine.clone().zip(&mut unit).for_each(|(v, x)| *x = f64::from(v == w));
                     let (mut column, mut prolonged) =
                         (vec![0.0; coarse.rows()], vec![0.0; fine.len()]);
                     coarse.multiply(&unit[..coarse.rows()], &mut column, 1);
-                    mine.clone()
-                        .zip(column)
-                        .for_each(|(v, found)| assert_close(found, ptap(v, w)));
+                    mine.clone().zip(column).for_each(|(v, found)| assert_close(found, ptap(v, w)));
                     interpolation.prolong(&mut unit, &mut prolonged, 1);
                     fine.iter()
                         .zip(&prolonged)
                         .for_each(|(&i, &found)| assert_close(found, p(i, w)));
                     interpolation.restrict(&prolonged, &mut unit, 1);
                     let gram = |v| (0..FINE).map(|i| p(i, v) * p(i, w)).sum();
-                    mine.clone()
-                        .zip(unit)
-                        .for_each(|(v, found)| assert_close(found, gram(v)));
+                    mine.clone().zip(unit).for_each(|(v, found)| assert_close(found, gram(v)));
                 }
             });
         });

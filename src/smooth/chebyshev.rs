@@ -80,17 +80,10 @@ fn largest_eigenvalue(a: &Symmetric, inverse: &[f64]) -> f64 {
         };
         tridiagonal.iter().try_fold(1.0, pivot).is_some()
     };
-    let (mut low, mut high) = (
-        0.0,
-        tridiagonal.iter().map(|(a, b)| a.abs() + 2.0 * b).sum(),
-    );
+    let (mut low, mut high) = (0.0, tridiagonal.iter().map(|(a, b)| a.abs() + 2.0 * b).sum());
     for _ in 0..40 {
         let middle = f64::midpoint(low, high);
-        (low, high) = if is_above(middle) {
-            (low, middle)
-        } else {
-            (middle, high)
-        };
+        (low, high) = if is_above(middle) { (low, middle) } else { (middle, high) };
     }
     high
 }

@@ -32,30 +32,20 @@ impl GaussSeidel {
         let (a, width, from_zero) = (it.a, it.width, it.is_zero());
         let step = if from_zero { &mut *it.x } else { &mut *it.step };
         let b = from_zero.then_some(it.b);
-        a.lower.forward(
-            self.operands(a, b, step, it.residual),
-            !self.symmetric,
-            width,
-        );
+        a.lower.forward(self.operands(a, b, step, it.residual), !self.symmetric, width);
         a.subtract_border(step, it.residual, width);
         if self.symmetric {
-            a.lower
-                .back_again(self.operands(a, None, step, it.residual), width);
+            a.lower.back_again(self.operands(a, None, step, it.residual), width);
         }
         if !from_zero {
             dense::add(1.0, it.step, it.x);
         }
-        it.state = if self.symmetric {
-            State::Stale
-        } else {
-            State::Fresh
-        };
+        it.state = if self.symmetric { State::Stale } else { State::Fresh };
     }
 
     /// Makes the residual of a symmetric sweep from its last change, in half a product.
     fn catch_up(&self, it: &mut Iterate<'_>) {
-        it.a.lower
-            .lag(self.operands(it.a, None, it.residual, it.step), it.width);
+        it.a.lower.lag(self.operands(it.a, None, it.residual, it.step), it.width);
         it.a.subtract_border(it.residual, it.step, it.width);
         std::mem::swap(&mut it.residual, &mut it.step);
         it.state = State::Fresh;
@@ -66,8 +56,7 @@ impl GaussSeidel {
         it.settle();
         it.residual.fill(0.0);
         it.a.subtract_border(it.x, it.residual, it.width);
-        it.a.lower
-            .backward(self.operands(it.a, Some(it.b), it.x, it.residual), it.width);
+        it.a.lower.backward(self.operands(it.a, Some(it.b), it.x, it.residual), it.width);
         it.state = State::Stale;
     }
 
@@ -78,13 +67,7 @@ impl GaussSeidel {
         x: &'a mut [f64],
         work: &'a mut [f64],
     ) -> Sweep<'a> {
-        Sweep {
-            diagonal: &a.diagonal,
-            inverse: &self.inverse,
-            b,
-            x,
-            work,
-        }
+        Sweep { diagonal: &a.diagonal, inverse: &self.inverse, b, x, work }
     }
 }
 
@@ -96,16 +79,12 @@ pub fn border_norms(a: &Symmetric, floor: &[f64]) -> Vec<(usize, f64)> {
         d if d > floor.get(k).map_or(0.0, |&floor| floor) => d.sqrt(),
         _ => f64::INFINITY,
     };
-    let ghost_roots: Vec<_> = (0..lanes)
-        .map(|l| a.halo.fetched(|i| root(i * lanes + l)))
-        .collect();
+    let ghost_roots: Vec<_> = (0..lanes).map(|l| a.halo.fetched(|i| root(i * lanes + l))).collect();
     let entries: Vec<_> = a.border_entries().collect();
     let mut norms = Vec::new();
     for row in entries.chunk_by(|p, q| p.0 == q.0) {
         for (l, ghost_roots) in ghost_roots.iter().enumerate() {
-            let scaled = row
-                .iter()
-                .map(|(_, j, value)| value[l].abs() / ghost_roots[j - a.rows()]);
+            let scaled = row.iter().map(|(_, j, value)| value[l].abs() / ghost_roots[j - a.rows()]);
             let k = row[0].0 * lanes + l;
             norms.push((k, scaled.sum::<f64>() / root(k)));
         }

@@ -12,10 +12,7 @@ pub struct Work {
 
 impl Work {
     pub fn new(length: usize) -> Self {
-        Self {
-            residual: Buffer::new(length),
-            step: Buffer::new(length),
-        }
+        Self { residual: Buffer::new(length), step: Buffer::new(length) }
     }
 }
 
@@ -87,11 +84,7 @@ impl<'a> Iterate<'a> {
         }
         self.refresh();
         self.settle();
-        self.state = if keeps_residual {
-            State::Fresh
-        } else {
-            State::Stale
-        };
+        self.state = if keeps_residual { State::Fresh } else { State::Stale };
         [self.residual, self.x, self.step]
     }
 

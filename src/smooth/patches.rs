@@ -31,8 +31,7 @@ impl Patches {
     /// Patches may overlap. Collective.
     pub fn new(a: &Symmetric, patches: &Csr<()>, point: Box<dyn Relax>) -> Self {
         let (rows, mut is_on_border) = (full_rows(a, patches), vec![false; a.rows()]);
-        a.border_entries()
-            .for_each(|(i, _, _)| is_on_border[i] = true);
+        a.border_entries().for_each(|(i, _, _)| is_on_border[i] = true);
         let (inner, outer): (Vec<_>, Vec<_>) =
             (0..patches.rows()).partition(|&p| !patches.neighbours(p).any(|i| is_on_border[i]));
 
@@ -56,11 +55,8 @@ impl Patches {
             factors,
             rows,
             colour,
-            colours: a.comm().max(if outer.is_empty() {
-                0.0
-            } else {
-                colour as f64 + 1.0
-            }) as usize,
+            colours: a.comm().max(if outer.is_empty() { 0.0 } else { colour as f64 + 1.0 })
+                as usize,
         }
     }
 
@@ -76,16 +72,11 @@ impl Patches {
         let mut solution = self.solution.lock().unwrap_or_else(|e| e.into_inner());
         for (patch, k) in patches.flat_map(|patch| (0..width).map(move |k| (patch, k))) {
             let members = self.members.neighbours(patch);
-            solution
-                .iter_mut()
-                .zip(members.clone())
-                .for_each(|(x, i)| *x = r[i * width + k]);
+            solution.iter_mut().zip(members.clone()).for_each(|(x, i)| *x = r[i * width + k]);
             self.factors.solve(self.members.span(patch), &mut solution);
             for (&x, i) in solution.iter().zip(members) {
                 step[i * width + k] += x;
-                self.rows
-                    .row(i)
-                    .for_each(|(j, a)| r[j * width + k] -= a * x);
+                self.rows.row(i).for_each(|(j, a)| r[j * width + k] -= a * x);
             }
         }
     }
@@ -100,15 +91,8 @@ impl Patches {
         let (a, width) = (it.a, it.width);
         let [r, x, step] = it.update(true);
         let clear = |step: &mut [f64], i: usize| step[i * width..][..width].fill(0.0);
-        let mine = || {
-            patches
-                .clone()
-                .flat_map(|patch| self.members.neighbours(patch))
-        };
-        a.border_entries()
-            .map(|entry| entry.0)
-            .chain(mine())
-            .for_each(|i| clear(step, i));
+        let mine = || patches.clone().flat_map(|patch| self.members.neighbours(patch));
+        a.border_entries().map(|entry| entry.0).chain(mine()).for_each(|i| clear(step, i));
         for colour in colours {
             if colour == self.colour {
                 self.solve(patches.clone(), r, step, width);
@@ -126,11 +110,7 @@ impl Relax for Patches {
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
         self.solve(0..self.first_on_border, r, x, width);
-        self.take_turns(
-            iterate,
-            0..self.colours,
-            self.first_on_border..self.members.rows(),
-        );
+        self.take_turns(iterate, 0..self.colours, self.first_on_border..self.members.rows());
         self.point.sweep(iterate);
     }
 
@@ -154,10 +134,7 @@ impl Relax for Patches {
 
 fn full_rows(a: &Symmetric, patches: &Csr<()>) -> Csr {
     let mut is_used = vec![false; a.rows()];
-    patches
-        .columns
-        .iter()
-        .for_each(|&i| is_used[i as usize] = true);
+    patches.columns.iter().for_each(|&i| is_used[i as usize] = true);
     let (starts, columns, values) = a.lower.arrays::<1>();
     let both_triangles = |i: usize| {
         let lower =
@@ -166,23 +143,16 @@ fn full_rows(a: &Symmetric, patches: &Csr<()>) -> Csr {
         mirrored.chain([(i, i as u32, a.diagonal[i])])
     };
     Csr::from_entries(a.rows(), || {
-        (0..a.rows())
-            .flat_map(both_triangles)
-            .filter(|entry| is_used[entry.0])
+        (0..a.rows()).flat_map(both_triangles).filter(|entry| is_used[entry.0])
     })
 }
 
 /// The block of the given rows. `place` is scratch, and all [`ABSENT`] between calls.
 fn block(rows: &Csr, members: &[usize], place: &mut [u32]) -> Csr {
-    members
-        .iter()
-        .enumerate()
-        .for_each(|(k, &i)| place[i] = k as u32);
+    members.iter().enumerate().for_each(|(k, &i)| place[i] = k as u32);
     let mut block = Csr::default();
     for &i in members {
-        rows.row(i)
-            .filter(|&(j, _)| place[j] != ABSENT)
-            .for_each(|(j, a)| block.push(place[j], a));
+        rows.row(i).filter(|&(j, _)| place[j] != ABSENT).for_each(|(j, a)| block.push(place[j], a));
         block.end_row();
     }
     members.iter().for_each(|&i| place[i] = ABSENT);
@@ -198,9 +168,7 @@ fn colour(halo: &Halo) -> usize {
         let waits =
             |(id, &colour): (&crate::comm::Id, &u32)| colour == ABSENT && priority(id.owner()) > me;
         if colour == ABSENT && !halo.ghosts().iter().zip(&theirs).any(waits) {
-            colour = (0..)
-                .find(|free| !theirs.contains(free))
-                .expect("neighbours are finite");
+            colour = (0..).find(|free| !theirs.contains(free)).expect("neighbours are finite");
         }
     }
     colour as usize

@@ -114,15 +114,9 @@ impl Solver {
 
 fn check_lines(lines: &[f64], axis: &str) -> Result<()> {
     if let Some(line) = lines.iter().find(|line| !line.is_finite()) {
-        fail!(
-            NotFinite,
-            "the grid's {axis} lines hold {line}; give finite numbers"
-        );
+        fail!(NotFinite, "the grid's {axis} lines hold {line}; give finite numbers");
     } else if lines.len() < 2 || !lines.is_sorted_by(|a, b| a < b) {
-        fail!(
-            InvalidValue,
-            "the grid needs two or more {axis} lines, each beyond the one before"
-        );
+        fail!(InvalidValue, "the grid needs two or more {axis} lines, each beyond the one before");
     }
     Ok(())
 }

@@ -54,8 +54,7 @@ impl Solver {
             fail!(OutOfOrder, "there is no matrix to update; set one first");
         };
         let (re, im): (Vec<f64>, Vec<f64>) = values.iter().map(|z| (z.re, z.im)).unzip();
-        self.comm
-            .agree(real.check_values(&re).and(imaginary.check_values(&im)))?;
+        self.comm.agree(real.check_values(&re).and(imaginary.check_values(&im)))?;
         real.replace_values(&re);
         imaginary.replace_values(&im);
         self.set_up_with_new_values()
@@ -74,14 +73,12 @@ impl Solver {
     /// Refuses a real call on a complex matrix, and the reverse. It does not communicate.
     pub(super) fn check_field(&self, field: Field) -> Result<()> {
         match (field, &self.matrix, &self.imaginary) {
-            (Field::Real, _, Some(_)) => fail!(
-                OutOfOrder,
-                "the matrix is complex; use the complex form of this call"
-            ),
-            (Field::Complex, Some(_), None) => fail!(
-                OutOfOrder,
-                "the matrix is real; use the real form of this call"
-            ),
+            (Field::Real, _, Some(_)) => {
+                fail!(OutOfOrder, "the matrix is complex; use the complex form of this call")
+            }
+            (Field::Complex, Some(_), None) => {
+                fail!(OutOfOrder, "the matrix is real; use the real form of this call")
+            }
             _ => Ok(()),
         }
     }
@@ -97,11 +94,7 @@ impl Solver {
         let imaginary = self.imaginary.as_ref().map(|part| &part.matrix);
         options.check_same(comm)?;
         let kinds = [imaginary, self.companion.as_ref(), problem.gradient].map(|m| m.is_some());
-        if !comm.same(
-            kinds
-                .iter()
-                .fold(0, |bits, &given| 2 * bits + u64::from(given)),
-        ) {
+        if !comm.same(kinds.iter().fold(0, |bits, &given| 2 * bits + u64::from(given))) {
             fail!(
                 RanksDisagree,
                 "the ranks have given different kinds of input; each must give a real or a complex \
@@ -109,19 +102,8 @@ impl Solver {
             );
         }
         let on_companion = |earlier, matrix, made| {
-            let harmonic = Some(Harmonic {
-                real,
-                imaginary,
-                made,
-            });
-            set_up(
-                earlier,
-                &Problem {
-                    matrix,
-                    harmonic,
-                    ..problem.clone()
-                },
-            )
+            let harmonic = Some(Harmonic { real, imaginary, made });
+            set_up(earlier, &Problem { matrix, harmonic, ..problem.clone() })
         };
         if let Some(given) = &self.companion {
             comm.agree(check_same_rows(given, real))?;
@@ -136,12 +118,7 @@ impl Solver {
         let mut earlier = earlier;
         if !is_suspected {
             let engine = set_up(earlier, problem)?;
-            if engine
-                .report()
-                .obstacle
-                .as_ref()
-                .is_none_or(|o| o.kind() != ErrorKind::Indefinite)
-            {
+            if engine.report().obstacle.as_ref().is_none_or(|o| o.kind() != ErrorKind::Indefinite) {
                 return Ok(engine);
             }
             earlier = Some(engine);

@@ -55,9 +55,7 @@ impl Solver {
     /// Sets the geometry of lowest-order elements from a table with one row for each owned node.
     pub fn set_coordinates(&mut self, dimension: usize, table: &[f64]) -> Result<()> {
         self.enter("set_coordinates")?;
-        let axes = self
-            .comm
-            .agree(columns_of(table, dimension, "the coordinates"))?;
+        let axes = self.comm.agree(columns_of(table, dimension, "the coordinates"))?;
         self.set_geometry(StoredGeometry::Coordinates(axes))
     }
 
@@ -65,9 +63,7 @@ impl Solver {
     /// as a table with one row for each owned edge.
     pub fn set_constant_fields(&mut self, dimension: usize, table: &[f64]) -> Result<()> {
         self.enter("set_constant_fields")?;
-        let fields = self
-            .comm
-            .agree(columns_of(table, dimension, "the constant fields"))?;
+        let fields = self.comm.agree(columns_of(table, dimension, "the constant fields"))?;
         self.set_geometry(StoredGeometry::ConstantFields(fields))
     }
 
@@ -80,8 +76,7 @@ impl Solver {
         columns: Range<u64>,
     ) -> Result<()> {
         self.enter("set_interpolation")?;
-        self.comm
-            .agree(check_dimension(dimension, "the interpolation"))?;
+        self.comm.agree(check_dimension(dimension, "the interpolation"))?;
         let pi = self.copy(rows, columns, "the interpolation")?;
         self.set_geometry(StoredGeometry::Whole(pi.matrix, dimension))
     }
@@ -93,8 +88,7 @@ impl Solver {
         nodes: Range<u64>,
     ) -> Result<()> {
         self.enter("set_interpolation_components")?;
-        self.comm
-            .agree(check_dimension(components.len(), "the interpolation"))?;
+        self.comm.agree(check_dimension(components.len(), "the interpolation"))?;
         if !self.comm.same(components.len() as u64) {
             fail!(
                 RanksDisagree,
@@ -125,21 +119,14 @@ impl Solver {
 
     /// Checks that the ranks' rows and columns make up one matrix.
     pub(super) fn check_layout(&self, matrix: &Matrix<'_>, name: &str) -> Result<()> {
-        Partition::new(
-            &self.comm,
-            matrix.rows.clone(),
-            &format!("the ranks' rows of {name}"),
-        )?;
+        Partition::new(&self.comm, matrix.rows.clone(), &format!("the ranks' rows of {name}"))?;
         algebra::locate_ghosts(&self.comm, matrix, name).map(drop)
     }
 }
 
 fn check_dimension(dimension: usize, name: &str) -> Result<()> {
     if !(1..=3).contains(&dimension) {
-        fail!(
-            InvalidValue,
-            "the dimension of {name} is {dimension}; it must be 1, 2 or 3"
-        );
+        fail!(InvalidValue, "the dimension of {name} is {dimension}; it must be 1, 2 or 3");
     }
     Ok(())
 }

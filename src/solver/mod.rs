@@ -129,11 +129,7 @@ impl Solver {
     }
 
     fn set_up_with_new_values(&mut self) -> Result<&Report> {
-        self.set_up_with(if self.is_current {
-            Engine::update
-        } else {
-            Engine::refresh
-        })
+        self.set_up_with(if self.is_current { Engine::update } else { Engine::refresh })
     }
 
     fn set_up_with(
@@ -141,10 +137,7 @@ impl Solver {
         again: fn(Engine, &Problem<'_>, &Options) -> Result<Engine>,
     ) -> Result<&Report> {
         let Some(copied) = &self.matrix else {
-            fail!(
-                OutOfOrder,
-                "the matrix has not been set; set it before setup"
-            );
+            fail!(OutOfOrder, "the matrix has not been set; set it before setup");
         };
         let problem = Problem {
             gradient: self.gradient.as_ref().map(|g| &g.matrix),

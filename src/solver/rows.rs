@@ -25,14 +25,7 @@ pub struct Rows<'a, I = i64, T = f64> {
 impl<'a, I: SpIndex, T> Rows<'a, I, T> {
     /// Row `first_row + i` has the entries from `starts[i]` up to `starts[i + 1]`.
     pub fn new(first_row: u64, starts: &'a [I], columns: &'a [I], values: &'a [T]) -> Self {
-        Self {
-            first_row,
-            starts,
-            columns,
-            values,
-            first_entry: 0,
-            base: 0,
-        }
+        Self { first_row, starts, columns, values, first_entry: 0, base: 0 }
     }
 
     /// The rows of an sprs matrix that is as wide as the whole distributed one.
@@ -43,20 +36,13 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
         assert!(matrix.is_csr(), "the matrix must be stored by rows");
         let (starts, columns, values) = matrix.into_raw_storage();
         let first_entry = starts.first().map_or(0, |&start| wide(start));
-        Self {
-            first_entry,
-            ..Self::new(first_row, starts, columns, values)
-        }
+        Self { first_entry, ..Self::new(first_row, starts, columns, values) }
     }
 
     /// Reads `starts` and `columns` as Fortran writes them. `first_row` still counts from 0.
     #[must_use]
     pub fn one_based(self) -> Self {
-        Self {
-            first_entry: 1,
-            base: 1,
-            ..self
-        }
+        Self { first_entry: 1, base: 1, ..self }
     }
 
     /// The global numbers of the rows.
@@ -73,11 +59,7 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
         part: impl Fn(&T) -> f64,
     ) -> Result<Copied> {
         let entries = self.check_starts(name)?;
-        if owned_columns
-            .end
-            .checked_sub(owned_columns.start)
-            .is_none_or(|n| n >= LIMIT / 4)
-        {
+        if owned_columns.end.checked_sub(owned_columns.start).is_none_or(|n| n >= LIMIT / 4) {
             fail!(
                 SizeMismatch,
                 "a rank cannot own the columns {owned_columns:?} of {name}; the limit is 2^29 a rank"
@@ -106,10 +88,7 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
         }
         let matrix = matrix.finish();
         matrix.check_finite(name)?;
-        Ok(Copied {
-            matrix,
-            ghost_entries,
-        })
+        Ok(Copied { matrix, ghost_entries })
     }
 
     /// The number of entries.
@@ -166,26 +145,16 @@ impl Copied {
                 self.matrix.entries()
             );
         }
-        if values
-            .iter()
-            .fold(true, |finite, value| finite & value.is_finite())
-        {
+        if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
             return Ok(());
         }
         let k = values.iter().take_while(|value| value.is_finite()).count();
-        fail!(
-            NotFinite,
-            "the new values hold {} at position {k}; check their assembly",
-            values[k]
-        )
+        fail!(NotFinite, "the new values hold {} at position {k}; check their assembly", values[k])
     }
 
     /// Takes values that have passed [`Copied::check_values`].
     pub fn replace_values(&mut self, values: &[f64]) {
-        let (local, ghost) = (
-            self.matrix.local.values.to_mut(),
-            self.matrix.ghost.values.to_mut(),
-        );
+        let (local, ghost) = (self.matrix.local.values.to_mut(), self.matrix.ghost.values.to_mut());
         let mut from = 0;
         for (g, &k) in self.ghost_entries.iter().enumerate() {
             local[from - g..k as usize - g].copy_from_slice(&values[from..k as usize]);

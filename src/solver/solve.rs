@@ -49,23 +49,13 @@ impl Solver {
         if let Some(obstacle) = engine.report().obstacle.as_ref().filter(|_| is_cg) {
             return Err(obstacle.clone());
         } else if !is_cg && self.options.norm != Norm::Euclidean {
-            fail!(
-                InvalidValue,
-                "only cg can stop on the preconditioned norm; set norm=euclidean"
-            );
+            fail!(InvalidValue, "only cg can stop on the preconditioned norm; set norm=euclidean");
         }
         if self.options.initial_guess {
-            self.comm
-                .agree(check_finite(x, field, engine.rows(), "the initial guess"))?;
+            self.comm.agree(check_finite(x, field, engine.rows(), "the initial guess"))?;
         }
-        let (rows, batch) = (
-            engine.length(),
-            if is_cg && !engine.is_harmonic() {
-                MAX_WIDTH
-            } else {
-                1
-            },
-        );
+        let (rows, batch) =
+            (engine.length(), if is_cg && !engine.is_harmonic() { MAX_WIDTH } else { 1 });
         for first in (0..count).step_by(batch) {
             let last = count.min(first + batch);
             self.solve_batch(
@@ -74,11 +64,7 @@ impl Solver {
                 &mut x[first * rows..last * rows],
             )?;
         }
-        match self
-            .results
-            .iter()
-            .find_map(|result| result.failure.clone())
-        {
+        match self.results.iter().find_map(|result| result.failure.clone()) {
             Some(failure) => Err(failure),
             None => Ok(&self.results),
         }
@@ -87,12 +73,7 @@ impl Solver {
     /// The share of a real `b`, in the 2-norm, that setup knows the matrix cannot produce.
     pub fn incompatible_part(&mut self, b: &[f64]) -> Result<f64> {
         self.check_call(Field::Real, 1, b, b, "the right-hand side")?;
-        Ok(self
-            .engine
-            .as_mut()
-            .expect("the call was checked")
-            .incompatible(b)
-            .share)
+        Ok(self.engine.as_mut().expect("the call was checked").incompatible(b).share)
     }
 
     /// `z = B r`: the preconditioner alone, which is linear, symmetric and positive definite.
@@ -108,10 +89,7 @@ impl Solver {
                 "method=muenger is a sequence of solves and has no preconditioner to apply; call solve"
             );
         }
-        self.engine
-            .as_mut()
-            .expect("the call was checked")
-            .apply(r, z, field.parts());
+        self.engine.as_mut().expect("the call was checked").apply(r, z, field.parts());
         Ok(())
     }
 
@@ -133,15 +111,9 @@ impl Solver {
                 );
             };
             if !options.sets_up_like(engine.options()) {
-                fail!(
-                    OutOfOrder,
-                    "an option of the preconditioner has changed; call setup again"
-                );
+                fail!(OutOfOrder, "an option of the preconditioner has changed; call setup again");
             }
-            let (rows, lengths) = (
-                engine.rows(),
-                [input, output].map(|v| v.len() / field.parts()),
-            );
+            let (rows, lengths) = (engine.rows(), [input, output].map(|v| v.len() / field.parts()));
             if count == 0 || lengths.map(Some) != [rows.checked_mul(count); 2] {
                 fail!(
                     SizeMismatch,
@@ -160,19 +132,13 @@ impl Solver {
         let engine = self.engine.as_mut().expect("the call was checked");
         let (rows, width) = (engine.length(), count.next_power_of_two());
         let (method, control) = (engine.method(options, width)?, options.control());
-        let prints = if self.comm.rank() == 0 {
-            options.print
-        } else {
-            0
-        };
+        let prints = if self.comm.rank() == 0 { options.print } else { 0 };
         let mut monitor = |iteration: usize, residuals: &[f64], _: &[f64]| {
             let residual = residuals.iter().copied().fold(0.0, f64::max);
             if prints > 1 {
                 println!("iteration {iteration:4}: relative residual {residual:.3e}");
             }
-            progress
-                .iter_mut()
-                .for_each(|progress| progress(iteration, residual));
+            progress.iter_mut().for_each(|progress| progress(iteration, residual));
         };
         engine.set_projection(options.project_rhs);
         if !options.initial_guess {
@@ -225,10 +191,7 @@ fn interleaved(vectors: &[f64], rows: usize, width: usize) -> Vec<f64> {
 }
 
 fn check_finite(vectors: &[f64], field: Field, rows: usize, name: &str) -> Result<()> {
-    if vectors
-        .iter()
-        .fold(true, |finite, value| finite & value.is_finite())
-    {
+    if vectors.iter().fold(true, |finite, value| finite & value.is_finite()) {
         return Ok(());
     }
     let at = vectors.iter().take_while(|value| value.is_finite()).count();

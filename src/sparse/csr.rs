@@ -22,11 +22,7 @@ impl<T> Csr<T> {
     pub fn with_capacity(rows: usize, entries: usize) -> Self {
         let mut starts = memory::reserved(rows + 1);
         starts.push(0);
-        Self {
-            starts,
-            columns: memory::reserved(entries),
-            values: memory::reserved(entries),
-        }
+        Self { starts, columns: memory::reserved(entries), values: memory::reserved(entries) }
     }
 
     /// Adds an entry to the row being built.
@@ -92,11 +88,7 @@ impl<T: Copy + Default> Csr<T> {
             next[row + 1] += 1;
         });
         next.pop();
-        Self {
-            starts: next,
-            columns,
-            values,
-        }
+        Self { starts: next, columns, values }
     }
 
     /// The transpose of a matrix with this many columns.

@@ -23,12 +23,8 @@ impl PseudoInverse {
         {
             let k = open.swap_remove(at);
             let (ak, zk) = (a[k * n..][..n].to_vec(), z[k * n..][..n].to_vec());
-            let noise: f64 = zk
-                .iter()
-                .zip(floor)
-                .filter(|(z, _)| **z != 0.0)
-                .map(|(z, f)| f * z * z)
-                .sum();
+            let noise: f64 =
+                zk.iter().zip(floor).filter(|(z, _)| **z != 0.0).map(|(z, f)| f * z * z).sum();
             if ak[k] > noise {
                 for &i in &open {
                     let factor = -ak[i] / ak[k];

@@ -31,7 +31,5 @@ impl Digest {
 
 #[inline(always)]
 fn mix(chain: u64, word: u64) -> u64 {
-    (chain ^ word)
-        .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-        .rotate_left(29)
+    (chain ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
 }

@@ -15,10 +15,7 @@ pub struct Envelopes {
 
 impl Default for Envelopes {
     fn default() -> Self {
-        Self {
-            starts: vec![0],
-            values: Vec::new(),
-        }
+        Self { starts: vec![0], values: Vec::new() }
     }
 }
 
@@ -32,10 +29,7 @@ impl Envelopes {
             let start = self.values.len();
             self.values.resize(start + i + 1 - first, 0.0);
             let (earlier, row) = self.values.split_at_mut(start);
-            block
-                .row(i)
-                .filter(|&(j, _)| j <= i)
-                .for_each(|(j, a)| row[j - first] += a);
+            block.row(i).filter(|&(j, _)| j <= i).for_each(|(j, a)| row[j - first] += a);
             for j in first..i {
                 let other = &earlier[self.starts[first_row + j]..self.starts[first_row + j + 1]];
                 let (inverse, other) = other.split_last().expect("a row has a diagonal");
@@ -43,13 +37,7 @@ impl Envelopes {
             }
             let (diagonal, row) = row.split_last_mut().expect("a row has a diagonal");
             let pivot = *diagonal - dot_of_ends(row, row);
-            *diagonal = if pivot > SINGULAR * *diagonal {
-                pivot
-            } else {
-                *diagonal
-            }
-            .sqrt()
-            .recip();
+            *diagonal = if pivot > SINGULAR * *diagonal { pivot } else { *diagonal }.sqrt().recip();
             self.starts.push(self.values.len());
         }
     }
@@ -80,17 +68,10 @@ impl Envelopes {
 #[inline]
 fn dot_of_ends(a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (
-        a[a.len() - n..].as_chunks::<4>(),
-        b[b.len() - n..].as_chunks(),
-    );
-    let sums = a
-        .iter()
-        .zip(b)
-        .fold([0.0; 4], |sums, (&a, &b)| super::simd::plus(sums, a, b));
-    sums.into_iter()
-        .chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b))
-        .sum()
+    let ((a, a_rest), (b, b_rest)) =
+        (a[a.len() - n..].as_chunks::<4>(), b[b.len() - n..].as_chunks());
+    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (&a, &b)| super::simd::plus(sums, a, b));
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
 }
 
 /// The reverse Cuthill-McKee order of a small graph, which keeps its envelope narrow.

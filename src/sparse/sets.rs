@@ -8,10 +8,7 @@ pub struct Sets {
 impl Sets {
     /// Each of `count` items by itself.
     pub fn new(count: usize) -> Self {
-        Self {
-            parent: (0..count as u32).collect(),
-            size: vec![1; count],
-        }
+        Self { parent: (0..count as u32).collect(), size: vec![1; count] }
     }
 
     /// The item that stands for the set of `item`.
@@ -28,11 +25,7 @@ impl Sets {
     #[inline]
     pub fn join(&mut self, a: usize, b: usize, limit: u32) {
         let (a, b) = (self.root(a), self.root(b));
-        let (small, large) = if self.size[a] < self.size[b] {
-            (a, b)
-        } else {
-            (b, a)
-        };
+        let (small, large) = if self.size[a] < self.size[b] { (a, b) } else { (b, a) };
         if a != b && self.size[a] + self.size[b] <= limit {
             self.parent[small] = large as u32;
             self.size[large] += self.size[small];

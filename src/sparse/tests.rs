@@ -9,31 +9,17 @@ fn path(conductances: &[f64], leak: f64) -> Csr {
     let n = conductances.len() + 1;
     let link = |k: usize| {
         let (i, j, c) = (7 * k % n, 7 * (k + 1) % n, conductances[k]);
-        [
-            (i, i as u32, c),
-            (j, j as u32, c),
-            (i, j as u32, -c),
-            (j, i as u32, -c),
-        ]
+        [(i, i as u32, c), (j, j as u32, c), (i, j as u32, -c), (j, i as u32, -c)]
     };
-    Csr::from_entries(n, || {
-        (0..n - 1)
-            .flat_map(link)
-            .chain((0..n).map(|i| (i, i as u32, leak)))
-    })
+    Csr::from_entries(n, || (0..n - 1).flat_map(link).chain((0..n).map(|i| (i, i as u32, leak))))
 }
 
 fn product(a: &Csr, x: &[f64]) -> Vec<f64> {
-    (0..a.rows())
-        .map(|i| a.row(i).map(|(j, a)| a * x[j]).sum())
-        .collect()
+    (0..a.rows()).map(|i| a.row(i).map(|(j, a)| a * x[j]).sum()).collect()
 }
 
 fn assert_close(a: &[f64], b: &[f64], tolerance: f64) {
-    assert!(
-        a.iter().zip(b).all(|(a, b)| (a - b).abs() <= tolerance),
-        "{a:?} is not {b:?}"
-    );
+    assert!(a.iter().zip(b).all(|(a, b)| (a - b).abs() <= tolerance), "{a:?} is not {b:?}");
 }
 
 #[test]
@@ -53,11 +39,7 @@ fn the_pseudo_inverse_solves_a_singular_system_and_amplifies_no_noise() {
 
 #[test]
 fn envelopes_solve_each_of_their_blocks() {
-    let blocks = [
-        path(&[1.0; 10], 0.1),
-        path(&[], 2.0),
-        path(&[3.0; 29], 1e-3),
-    ];
+    let blocks = [path(&[1.0; 10], 0.1), path(&[], 2.0), path(&[3.0; 29], 1e-3)];
     let (mut factors, mut first) = (Envelopes::default(), 0);
     blocks.iter().for_each(|block| factors.push(block));
     for block in &blocks {
@@ -74,9 +56,5 @@ fn the_banded_order_of_a_path_follows_it() {
     let a = path(&[1.0; 29], 0.0);
     let order = banded_order(&a);
     assert_eq!(order.len(), 30);
-    assert!(
-        order
-            .windows(2)
-            .all(|pair| a.neighbours(pair[0]).any(|j| j == pair[1]))
-    );
+    assert!(order.windows(2).all(|pair| a.neighbours(pair[0]).any(|j| j == pair[1])));
 }

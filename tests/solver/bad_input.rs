@@ -30,11 +30,7 @@ fn failure(bad: &[System], options: &str) -> (Error, Vec<f64>) {
         attempt(&mut solver, good, &mut good.rhs.clone()).expect("the corrected system is solved");
         (outcome, x)
     });
-    assert!(
-        outcomes
-            .iter()
-            .all(|(outcome, _)| *outcome == outcomes[0].0)
-    );
+    assert!(outcomes.iter().all(|(outcome, _)| *outcome == outcomes[0].0));
     let error = outcomes[0].0.clone().expect_err("the input is bad");
     println!("{error}");
     (error, outcomes.into_iter().flat_map(|(_, x)| x).collect())
@@ -86,33 +82,19 @@ fn a_transposed_gradient() {
         let ranks = parts.len();
         (0..ranks).for_each(|rank| parts[rank].gradient = transposed.part(rank, ranks));
     };
-    refused(
-        &system,
-        transpose,
-        ErrorKind::GradientMismatch,
-        "transposed",
-    );
+    refused(&system, transpose, ErrorKind::GradientMismatch, "transposed");
 }
 
 #[test]
 fn coordinates_that_are_all_equal() {
     let collapsed = cube().whole().rescaled(1.0, 0.0, 1.0);
-    refused(
-        &collapsed,
-        |_| (),
-        ErrorKind::DegenerateGeometry,
-        "coordinates",
-    );
+    refused(&collapsed, |_| (), ErrorKind::DegenerateGeometry, "coordinates");
 }
 
 #[test]
 fn numbers_that_are_not_finite() {
     let kind = ErrorKind::NotFinite;
-    refused_from_one_rank(
-        |part| part.coordinates[7][1] = f64::NAN,
-        kind,
-        "coordinates",
-    );
+    refused_from_one_rank(|part| part.coordinates[7][1] = f64::NAN, kind, "coordinates");
     refused_from_one_rank(|part| part.matrix.values[7] = f64::INFINITY, kind, "matrix");
     refused_from_one_rank(|part| part.gradient.values[7] = f64::NAN, kind, "gradient");
     refused_from_one_rank(|part| part.rhs[7] = f64::NAN, kind, "right-hand side");
@@ -151,10 +133,7 @@ fn ranks_with_different_kinds_of_input() {
             1 => solver.set_constant_fields(3, &fields),
             _ => solver.set_coordinates(3, &part.coordinate_table()),
         };
-        given
-            .and_then(|()| solver.setup().map(|_| ()))
-            .unwrap_err()
-            .kind()
+        given.and_then(|()| solver.setup().map(|_| ())).unwrap_err().kind()
     });
     assert_eq!(errors, [ErrorKind::RanksDisagree; 3]);
 
@@ -183,11 +162,7 @@ fn an_unsymmetric_matrix() {
     let mut system = cube().boundary(Boundary::Natural).whole();
     let skew =
         |i: usize| move |(j, a): (usize, f64)| (j, if i == 700 && j > i { 1.01 * a } else { a });
-    let rows = system
-        .matrix
-        .rows()
-        .enumerate()
-        .map(|(i, row)| row.map(skew(i)));
+    let rows = system.matrix.rows().enumerate().map(|(i, row)| row.map(skew(i)));
     system.matrix = Rows::from_entries(system.unknowns(), rows);
     refused(&system, |_| (), ErrorKind::Unsymmetric, "row 700");
     solve(&cut(&system, 3), "krylov=gmres");
@@ -216,17 +191,11 @@ fn projection_removes_the_incompatible_part() {
     let potential = random_vector(system.coordinates.len(), 1);
     let gradient = system.gradient.multiply(&potential);
     let size = 0.1 * norm(&system.rhs) / norm(&gradient);
-    system
-        .rhs
-        .iter_mut()
-        .zip(gradient)
-        .for_each(|(b, g)| *b += size * g);
+    system.rhs.iter_mut().zip(gradient).for_each(|(b, g)| *b += size * g);
     for ranks in [1, 3] {
         let shares = on_ranks(&cut(&system, ranks), |comm, part| {
-            let (mut solver, mut x) = (
-                set_up(comm, part, "project_rhs=on").unwrap(),
-                part.rhs.clone(),
-            );
+            let (mut solver, mut x) =
+                (set_up(comm, part, "project_rhs=on").unwrap(), part.rhs.clone());
             solver.solve(&part.rhs, &mut x).unwrap();
             x
         });

@@ -60,10 +60,7 @@ fn ranks_and_threads_change_the_count_by_a_quarter_at_most() {
     let serial = solve(&assemble(&problem, 1), "").iterations;
     for (ranks, threads) in [(2, 1), (3, 1), (8, 1), (32, 1), (1, 2), (3, 2)] {
         let solution = solve(&assemble(&problem, ranks), &format!("threads={threads}"));
-        assert_eq!(
-            (solution.report.ranks, solution.report.threads),
-            (ranks, threads)
-        );
+        assert_eq!((solution.report.ranks, solution.report.threads), (ranks, threads));
         let what = format!("{ranks} ranks of {threads} threads");
         assert_near(solution.iterations, serial, 0.25, &what);
     }
@@ -71,12 +68,7 @@ fn ranks_and_threads_change_the_count_by_a_quarter_at_most() {
 
 #[test]
 fn the_same_run_gives_the_same_bits() {
-    for (ranks, options) in [
-        (1, ""),
-        (8, ""),
-        (2, "threads=2"),
-        (3, "amg.coarsening=hmis"),
-    ] {
+    for (ranks, options) in [(1, ""), (8, ""), (2, "threads=2"), (3, "amg.coarsening=hmis")] {
         let parts = assemble(&Problem::new(tetrahedra()), ranks);
         let bits = || Vec::from_iter(solve(&parts, options).x.into_iter().map(f64::to_bits));
         assert!(bits() == bits(), "{ranks} ranks with {options:?}");

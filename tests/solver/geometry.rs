@@ -111,16 +111,10 @@ fn surfaces_in_space() {
     holds(Problem::new(saddle));
     let level = grid(Quadrilateral, 10_000).surface(|[x, y, _]| [x, y, 0.25]);
     holds(Problem::new(level));
-    let torus = grid(Triangle, 10_000)
-        .periodic([true; 3])
-        .surface(|[u, v, _]| {
-            let radius = 1.0 + 0.6 * (TAU * v).cos();
-            [
-                radius * (TAU * u).cos(),
-                radius * (TAU * u).sin(),
-                0.6 * (TAU * v).sin(),
-            ]
-        });
+    let torus = grid(Triangle, 10_000).periodic([true; 3]).surface(|[u, v, _]| {
+        let radius = 1.0 + 0.6 * (TAU * v).cos();
+        [radius * (TAU * u).cos(), radius * (TAU * u).sin(), 0.6 * (TAU * v).sin()]
+    });
     holds(Problem::new(torus));
 }
 

@@ -56,18 +56,11 @@ fn attempt(
         } else {
             solver.solve_complex(&part.rhs(), &mut x)?;
         }
-        Ok(Solution {
-            x,
-            iterations: solver.results()[0].iterations,
-            method,
-        })
+        Ok(Solution { x, iterations: solver.results()[0].iterations, method })
     });
     let mut shares = shares.into_iter().collect::<Result<Vec<_>>>()?;
     let x = shares.iter().flat_map(|share| share.x.clone()).collect();
-    Ok(Solution {
-        x,
-        ..shares.remove(0)
-    })
+    Ok(Solution { x, ..shares.remove(0) })
 }
 
 /// Solves, and checks the residual with the gallery's own rows.
@@ -79,17 +72,12 @@ fn solve(whole: &Harmonic, ranks: usize, companion: Companion, options: &str) ->
     };
     let residual = whole.relative_residual(&solution.x);
     assert!(residual <= TOLERANCE, "the true residual is {residual:e}");
-    println!(
-        "{ranks} rank(s), {options}: {} iterations",
-        solution.iterations
-    );
+    println!("{ranks} rank(s), {options}: {} iterations", solution.iterations);
     solution
 }
 
 fn failure(whole: &Harmonic, companion: Companion, options: &str) -> Option<ErrorKind> {
-    attempt(whole, 3, companion, options)
-        .err()
-        .map(|error| error.kind())
+    attempt(whole, 3, companion, options).err().map(|error| error.kind())
 }
 
 /// A wave in a box whose left half has the loss `sigma`, with prescribed values on its walls.
@@ -101,12 +89,7 @@ fn cavity(shape: Shape, sigma: f64, form: Boundary) -> Harmonic {
         loss: mesh.edge_mass(|[x, ..]| if x < 0.5 { sigma } else { 0.0 }),
         load: mesh.edge_load(|[x, y, _]| [y, x * x, 1.0]),
     };
-    Harmonic::new(
-        &mesh,
-        terms,
-        &mesh.fixed_edges(|_| true, |[x, y, _]| [y, x, 0.0]),
-        form,
-    )
+    Harmonic::new(&mesh, terms, &mesh.fixed_edges(|_| true, |[x, y, _]| [y, x, 0.0]), form)
 }
 
 /// Gaussian elimination with partial pivoting.
@@ -115,23 +98,15 @@ fn dense_solve(system: &Harmonic) -> Vec<Complex64> {
     let mut rows = vec![vec![Complex64::ZERO; x.len()]; x.len()];
     let mut values = system.values().into_iter();
     for (dense, sparse) in rows.iter_mut().zip(a.rows()) {
-        sparse
-            .zip(&mut values)
-            .for_each(|((j, _), value)| dense[j] = value);
+        sparse.zip(&mut values).for_each(|((j, _), value)| dense[j] = value);
     }
     for k in 0..x.len() {
         let size = |i: &usize| rows[*i][k].l1_norm();
-        let largest = (k..x.len())
-            .max_by(|i, j| size(i).total_cmp(&size(j)))
-            .unwrap();
+        let largest = (k..x.len()).max_by(|i, j| size(i).total_cmp(&size(j))).unwrap();
         rows.swap(k, largest);
         x.swap(k, largest);
         let (done, below) = rows.split_at_mut(k + 1);
-        for (row, i) in below
-            .iter_mut()
-            .zip(k + 1..)
-            .filter(|(row, _)| row[k] != Complex64::ZERO)
-        {
+        for (row, i) in below.iter_mut().zip(k + 1..).filter(|(row, _)| row[k] != Complex64::ZERO) {
             let factor = row[k] / done[k][k];
             (k..row.len()).for_each(|j| row[j] -= factor * done[k][j]);
             x[i] = x[i] - factor * x[k];
@@ -151,14 +126,8 @@ fn relative_distance(x: &[Complex64], y: &[Complex64]) -> f64 {
 
 #[test]
 fn eddy_currents_converge_at_every_frequency() {
-    for (hertz, air) in [
-        (1.0, 1e-6),
-        (1.0, 1.0),
-        (1e2, 1e-3),
-        (1e4, 0.0),
-        (1e6, 1e-6),
-        (1e6, 1.0),
-    ] {
+    for (hertz, air) in [(1.0, 1e-6), (1.0, 1.0), (1e2, 1e-3), (1e4, 0.0), (1e6, 1e-6), (1e6, 1.0)]
+    {
         let system = Harmonic::ring_and_core(10, hertz, air);
         for ranks in [1, 3] {
             let solution = solve(&system, ranks, Made, "");
@@ -172,18 +141,11 @@ fn eddy_currents_converge_at_every_frequency() {
 fn eddy_currents_agree_with_a_dense_solve() {
     let system = Harmonic::ring_and_core(5, 1e3, 100.0);
     let expected = dense_solve(&system);
-    for (ranks, options) in [
-        (1, ""),
-        (3, "krylov=cocr"),
-        (3, "krylov=gmres"),
-        (2, "threads=2"),
-        (3, "method=beck"),
-    ] {
+    for (ranks, options) in
+        [(1, ""), (3, "krylov=cocr"), (3, "krylov=gmres"), (2, "threads=2"), (3, "method=beck")]
+    {
         let solution = solve(&system, ranks, Made, &format!("tolerance=1e-12 {options}"));
-        assert!(
-            relative_distance(&solution.x, &expected) < 1e-6,
-            "{options}"
-        );
+        assert!(relative_distance(&solution.x, &expected) < 1e-6, "{options}");
     }
 }
 
@@ -191,74 +153,41 @@ fn eddy_currents_agree_with_a_dense_solve() {
 fn either_sign_of_time_gives_the_conjugate_answer() {
     let mut system = cavity(Shape::Tetrahedron, 20.0, Boundary::DIRICHLET);
     let forward = solve(&system, 3, Made, "");
-    let parts = system
-        .imaginary
-        .values
-        .iter_mut()
-        .chain(&mut system.imaginary_rhs);
+    let parts = system.imaginary.values.iter_mut().chain(&mut system.imaginary_rhs);
     parts.for_each(|value| *value = -*value);
     let backward = solve(&system, 3, Made, "");
-    assert_eq!(
-        forward.x,
-        Vec::from_iter(backward.x.iter().map(Complex64::conj))
-    );
+    assert_eq!(forward.x, Vec::from_iter(backward.x.iter().map(Complex64::conj)));
 }
 
 #[test]
 fn a_made_companion_is_nearly_as_good_as_the_true_one() {
-    for shape in [
-        Shape::Triangle,
-        Shape::Quadrilateral,
-        Shape::Tetrahedron,
-        Shape::Hexahedron,
-    ] {
+    for shape in [Shape::Triangle, Shape::Quadrilateral, Shape::Tetrahedron, Shape::Hexahedron] {
         // With a loss of 6 the real and imaginary mass terms cancel in Re A + Im A.
         for (sigma, options) in [(0.0, "krylov=minres"), (6.0, "")] {
             let system = cavity(shape, sigma, Boundary::DIRICHLET);
             let [given, made] =
                 [Given, Made].map(|companion| solve(&system, 3, companion, options));
             assert!(given.method.ends_with("the given companion") && made.method.contains("+ D"));
-            assert!(
-                made.iterations <= 2 * given.iterations,
-                "{shape:?}, {sigma}"
-            );
+            assert!(made.iterations <= 2 * given.iterations, "{shape:?}, {sigma}");
         }
     }
 }
 
 #[test]
 fn every_form_of_boundary_row_gives_the_same_field() {
-    let field = |form| {
-        solve(
-            &cavity(Shape::Tetrahedron, 20.0, form),
-            3,
-            Made,
-            "tolerance=1e-11",
-        )
-        .x
-    };
+    let field = |form| solve(&cavity(Shape::Tetrahedron, 20.0, form), 3, Made, "tolerance=1e-11").x;
     let expected = field(Boundary::DIRICHLET);
-    for form in [
-        Boundary::RowsOnly,
-        Boundary::Penalty(1e30),
-        Boundary::Diagonal(1e-100),
-    ] {
-        assert!(
-            relative_distance(&field(form), &expected) < 1e-7,
-            "{form:?}"
-        );
+    for form in [Boundary::RowsOnly, Boundary::Penalty(1e30), Boundary::Diagonal(1e-100)] {
+        assert!(relative_distance(&field(form), &expected) < 1e-7, "{form:?}");
     }
 }
 
 #[test]
 fn becks_method_is_flat_on_ranks_and_threads() {
     let [coarse, fine] = [4, 5].map(|refinements| Harmonic::square(refinements, 1.5 * PI));
-    for (system, ranks, options) in [
-        (&coarse, 3, ""),
-        (&fine, 1, ""),
-        (&fine, 3, ""),
-        (&fine, 2, "threads=2"),
-    ] {
+    for (system, ranks, options) in
+        [(&coarse, 3, ""), (&fine, 1, ""), (&fine, 3, ""), (&fine, 2, "threads=2")]
+    {
         assert!(solve(system, ranks, Given, &format!("method=beck {options}")).iterations <= 19);
     }
     let [coarse, fine] =
@@ -292,10 +221,7 @@ fn the_preconditioners_are_complex_symmetric() {
             })
         });
         let [uv, vu] = [0, 1].map(|k| shares.iter().map(|share| share[k]).sum::<Complex64>());
-        assert!(
-            (uv - vu).norm() < 1e-10 * uv.norm(),
-            "{options}: {uv} and {vu}"
-        );
+        assert!((uv - vu).norm() < 1e-10 * uv.norm(), "{options}: {uv} and {vu}");
     }
 }
 
@@ -305,28 +231,17 @@ fn one_handle_follows_the_frequency_and_returns_to_real() {
     for options in ["", "method=beck"] {
         let (mut solver, _) = prepare(&Comm::serial(), &low, Made, options).unwrap();
         solver.setup().unwrap();
-        assert!(
-            solver
-                .update_complex(&high.values())
-                .unwrap()
-                .reused_ordering
-        );
+        assert!(solver.update_complex(&high.values()).unwrap().reused_ordering);
         let (b, mut x, mut real_x) = (high.rhs(), high.rhs(), high.real.rhs.clone());
         solver.solve_complex(&b, &mut x).unwrap();
         assert!(high.relative_residual(&x) <= TOLERANCE);
-        let kind = solver
-            .solve(&high.real.rhs, &mut real_x)
-            .unwrap_err()
-            .kind();
+        let kind = solver.solve(&high.real.rhs, &mut real_x).unwrap_err().kind();
         assert_eq!(kind, ErrorKind::OutOfOrder);
 
         set_matrix(&mut solver, &high.companion).unwrap();
         assert!(!solver.setup().unwrap().method.contains("companion"));
         solver.solve(&high.real.rhs, &mut real_x).unwrap();
-        assert_eq!(
-            solver.solve_complex(&b, &mut x).unwrap_err().kind(),
-            ErrorKind::OutOfOrder
-        );
+        assert_eq!(solver.solve_complex(&b, &mut x).unwrap_err().kind(), ErrorKind::OutOfOrder);
     }
 }
 
@@ -336,10 +251,7 @@ fn an_unannounced_wave_is_refused_by_cg_and_then_solved_by_minres() {
     let (mut solver, _) = prepare(&Comm::serial(), &system, Made, "").unwrap();
     solver.setup().unwrap();
     let (b, mut x) = (&system.real.rhs, system.real.rhs.clone());
-    assert_eq!(
-        solver.solve(b, &mut x).unwrap_err().kind(),
-        ErrorKind::Indefinite
-    );
+    assert_eq!(solver.solve(b, &mut x).unwrap_err().kind(), ErrorKind::Indefinite);
     solver.set_option("krylov", "minres").unwrap();
     solver.solve(b, &mut x).unwrap();
     assert!(system.real.relative_residual(&x) <= TOLERANCE);
@@ -349,11 +261,7 @@ fn an_unannounced_wave_is_refused_by_cg_and_then_solved_by_minres() {
 fn bad_input_is_named() {
     let mut system = cavity(Shape::Tetrahedron, 20.0, Boundary::DIRICHLET);
     for options in ["krylov=cg", "method=beck sweeps=2", "project_rhs=on"] {
-        assert_eq!(
-            failure(&system, Given, options),
-            Some(ErrorKind::InvalidValue),
-            "{options}"
-        );
+        assert_eq!(failure(&system, Given, options), Some(ErrorKind::InvalidValue), "{options}");
     }
     system.companion = cavity(Shape::Tetrahedron, 20.0, Boundary::Natural).companion;
     assert_eq!(failure(&system, Given, ""), Some(ErrorKind::InvalidValue));
@@ -380,9 +288,5 @@ fn bad_input_is_named() {
         }
         solver.setup().map(drop)
     });
-    assert!(
-        kinds
-            .into_iter()
-            .all(|result| result.unwrap_err().kind() == ErrorKind::RanksDisagree)
-    );
+    assert!(kinds.into_iter().all(|result| result.unwrap_err().kind() == ErrorKind::RanksDisagree));
 }

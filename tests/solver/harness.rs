@@ -95,11 +95,7 @@ pub fn solve_with(
         assert!(residual <= TOLERANCE, "the true residual is {residual:e}");
     }
     println!("{} rank(s): {} iterations", parts.len(), result.iterations);
-    Solution {
-        x,
-        iterations: result.iterations,
-        report: report.clone(),
-    }
+    Solution { x, iterations: result.iterations, report: report.clone() }
 }
 
 /// With no option set, the system is solved within `limit` iterations on 1 and on 3 ranks.
@@ -109,10 +105,7 @@ pub fn holds_within(limit: usize, system: &System) -> Solution {
     let (serial, parallel) = (solve(&cut(system, 1), ""), solve(&cut(system, 3), ""));
     let counts = [serial.iterations, parallel.iterations];
     let within = counts.iter().all(|&count| count <= limit);
-    assert!(
-        within,
-        "{counts:?} iterations on 1 and 3 ranks exceed {limit}"
-    );
+    assert!(within, "{counts:?} iterations on 1 and 3 ranks exceed {limit}");
     serial
 }
 

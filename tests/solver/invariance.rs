@@ -52,9 +52,7 @@ fn stored_zeros_and_noise_in_the_gradient() {
 
 #[test]
 fn nodes_that_no_edge_uses() {
-    moves_the_count_by(0.1, |system, seed| {
-        vec![system.with_unused_nodes(1 + seed as usize)]
-    });
+    moves_the_count_by(0.1, |system, seed| vec![system.with_unused_nodes(1 + seed as usize)]);
 }
 
 #[test]

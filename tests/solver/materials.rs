@@ -156,11 +156,7 @@ fn a_checkerboard_in_beta() {
 #[test]
 fn boundary_rows_of_any_form() {
     let diagonals = [0.0, 1e30, f64::MIN_POSITIVE, 5e-324].map(Boundary::Diagonal);
-    let others = [
-        Boundary::RowsOnly,
-        Boundary::Penalty(1e30),
-        Boundary::Removed,
-    ];
+    let others = [Boundary::RowsOnly, Boundary::Penalty(1e30), Boundary::Removed];
     let reference = holds(cube());
     assert_eq!(reference.report.boundary_rows, 18 * 12 * 12);
     for form in diagonals.into_iter().chain(others) {
@@ -174,11 +170,7 @@ fn boundary_rows_of_any_form() {
 fn prescribed_values_in_any_form() {
     let problem = cube().boundary_values(|[x, y, z]| [y, z, x]);
     let reference = holds(problem.clone()).x;
-    for form in [
-        Boundary::RowsOnly,
-        Boundary::Diagonal(1e30),
-        Boundary::Penalty(1e30),
-    ] {
+    for form in [Boundary::RowsOnly, Boundary::Diagonal(1e30), Boundary::Penalty(1e30)] {
         // Huge rows leave the rest no weight in the residual, so it cannot vouch for the answer.
         let x = holds(problem.clone().boundary(form)).x;
         let error = distance(&x, &reference) / norm(&reference);

@@ -42,16 +42,9 @@ fn alone(name: &str, body: impl FnOnce()) {
         return body();
     }
     let mut test = Command::new(std::env::current_exe().unwrap());
-    let output = test
-        .args([name, "--exact"])
-        .env(MARK, "1")
-        .output()
-        .unwrap();
+    let output = test.args([name, "--exact"]).env(MARK, "1").output().unwrap();
     let text = String::from_utf8_lossy(&output.stdout);
-    assert!(
-        output.status.success() && text.contains(" 1 passed"),
-        "{text}"
-    );
+    assert!(output.status.success() && text.contains(" 1 passed"), "{text}");
 }
 
 fn allocations_in_apply(problem: &Problem, ranks: usize, options: &str) -> usize {
@@ -81,11 +74,7 @@ fn apply_allocates_nothing() {
             (&plain, 1, ""),
             (&plain, 3, ""),
             (&plain, 2, "threads=2"),
-            (
-                &plain,
-                2,
-                "cycle=SGXYZYXGS smoother=chebyshev amg.coarsening=hmis",
-            ),
+            (&plain, 2, "cycle=SGXYZYXGS smoother=chebyshev amg.coarsening=hmis"),
             (&flat, 2, ""),
             (&quadratic, 2, ""),
         ];
@@ -98,11 +87,8 @@ fn apply_allocates_nothing() {
 fn memory_stays_flat_over_200_rounds() {
     alone("memory::memory_stays_flat_over_200_rounds", || {
         // Two of these share a pattern, so that rounds of update and of fresh setup alternate.
-        let systems = [(5, 1.0), (5, 3.0), (6, 1.0), (4, 0.0)].map(|(n, beta)| {
-            Problem::new(Grid::new(Tetrahedron, n))
-                .beta(move |_| beta)
-                .whole()
-        });
+        let systems = [(5, 1.0), (5, 3.0), (6, 1.0), (4, 0.0)]
+            .map(|(n, beta)| Problem::new(Grid::new(Tetrahedron, n)).beta(move |_| beta).whole());
         let mut solver = solver(&auxmax::Comm::serial(), "threads=2").unwrap();
         let bytes: [usize; 50] = std::array::from_fn(|_| {
             for system in &systems {

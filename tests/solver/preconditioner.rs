@@ -13,9 +13,7 @@ fn apply(problem: &Problem, ranks: usize, options: &str, vectors: &[Vec<f64>]) -
         let mut solver = set_up(comm, part, &format!("amg.coarse_size=8 {options}")).unwrap();
         let product = |r: &Vec<f64>| {
             let mut z = vec![f64::NAN; part.rhs.len()];
-            solver
-                .apply(&r[part.matrix.owned_rows.clone()], &mut z)
-                .unwrap();
+            solver.apply(&r[part.matrix.owned_rows.clone()], &mut z).unwrap();
             z
         };
         Vec::from_iter(vectors.iter().map(product))
@@ -56,10 +54,7 @@ fn assert_symmetric_definite(problem: &Problem, ranks: usize, options: &str) {
         for j in 0..i {
             let scale = (columns[i][i] * columns[j][j]).sqrt();
             let difference = (columns[i][j] - columns[j][i]).abs() / scale;
-            assert!(
-                difference < 1e-9,
-                "{case}: ({i}, {j}) is off by {difference:e}"
-            );
+            assert!(difference < 1e-9, "{case}: ({i}, {j}) is off by {difference:e}");
         }
     }
     let combined = Vec::from_iter(columns.iter().map(|column| inner(column, &vectors[n])));
@@ -105,31 +100,13 @@ fn every_option_changes_it() {
     let problem = Problem::new(grid(Tetrahedron, 3_000));
     let vectors = [random_vector(problem.whole().unknowns(), 1)];
     for (base, words) in [
-        (
-            "",
-            "precision=double sweeps=2 weight=0.8 smoother=l1-jacobi cycle=SGCGS",
-        ),
-        (
-            "",
-            "gradient.sweeps=2 pi.sweeps=2 amg.weight=0.8 amg.max_levels=1 amg.strength=0.7",
-        ),
+        ("", "precision=double sweeps=2 weight=0.8 smoother=l1-jacobi cycle=SGCGS"),
+        ("", "gradient.sweeps=2 pi.sweeps=2 amg.weight=0.8 amg.max_levels=1 amg.strength=0.7"),
         ("amg.coarse_size=1", "amg.visits=1"),
-        (
-            "smoother=chebyshev",
-            "chebyshev_order=5 chebyshev_fraction=0.1",
-        ),
-        (
-            "amg.smoother=chebyshev",
-            "amg.chebyshev_order=5 amg.chebyshev_fraction=0.1",
-        ),
-        (
-            "amg.coarsening=pmis",
-            "amg.coarsening=hmis amg.interpolation=classical amg.visits=2",
-        ),
-        (
-            "amg.coarsening=pmis",
-            "amg.max_entries=2 amg.truncation=0.6 amg.aggressive_levels=1",
-        ),
+        ("smoother=chebyshev", "chebyshev_order=5 chebyshev_fraction=0.1"),
+        ("amg.smoother=chebyshev", "amg.chebyshev_order=5 amg.chebyshev_fraction=0.1"),
+        ("amg.coarsening=pmis", "amg.coarsening=hmis amg.interpolation=classical amg.visits=2"),
+        ("amg.coarsening=pmis", "amg.max_entries=2 amg.truncation=0.6 amg.aggressive_levels=1"),
     ] {
         let reference = apply(&problem, 1, base, &vectors);
         for option in words.split_whitespace() {

@@ -28,10 +28,7 @@ fn updates(old: &Problem, new: &Problem) -> bool {
         });
         let count = updated.iterations;
         let close = count <= (fresh + 2).max(fresh * 115 / 100);
-        assert!(
-            close,
-            "{count} iterations against {fresh} on {ranks} rank(s)"
-        );
+        assert!(close, "{count} iterations against {fresh} on {ranks} rank(s)");
         kept &= updated.report.reused_coarsening;
     }
     kept
@@ -41,14 +38,8 @@ fn updates(old: &Problem, new: &Problem) -> bool {
 fn a_tenfold_change_keeps_the_coarsening() {
     let wavy = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
     assert!(updates(&cube(), &cube().alpha(wavy)));
-    assert!(updates(
-        &cube(),
-        &cube().beta(two_valued(in_middle, 10.0, 1.0))
-    ));
-    assert!(updates(
-        &cube(),
-        &cube().alpha(two_valued(in_left_half, 0.1, 1.0))
-    ));
+    assert!(updates(&cube(), &cube().beta(two_valued(in_middle, 10.0, 1.0))));
+    assert!(updates(&cube(), &cube().alpha(two_valued(in_left_half, 0.1, 1.0))));
 }
 
 #[test]
@@ -65,10 +56,7 @@ fn a_jump_in_alpha_appears() {
 
 #[test]
 fn conductivity_appears_and_vanishes() {
-    let (air, conductor) = (
-        cube().beta(|_| 0.0),
-        cube().beta(two_valued(in_middle, 1.0, 0.0)),
-    );
+    let (air, conductor) = (cube().beta(|_| 0.0), cube().beta(two_valued(in_middle, 1.0, 0.0)));
     updates(&air, &conductor);
     updates(&conductor, &air);
     updates(&cube(), &conductor);
@@ -102,31 +90,18 @@ fn right_hand_sides_solved_together_are_solved_as_alone() {
     for (ranks, options, count) in [(1, "", 11), (3, "", 8), (1, "threads=2", 2), (2, "", 3)] {
         // They differ in smoothness and in size, and the third is zero.
         let systems = Vec::from_iter((0..count).map(|k| {
-            let source = if k == 0 {
-                problem.clone()
-            } else {
-                problem.clone().rough_source(k as u64)
-            };
+            let source =
+                if k == 0 { problem.clone() } else { problem.clone().rough_source(k as u64) };
             let mut parts = assemble(&source, ranks);
             let factor = f64::from(k != 2) * 1e-3_f64.powi(k as i32);
-            parts
-                .iter_mut()
-                .flat_map(|part| &mut part.rhs)
-                .for_each(|b| *b *= factor);
+            parts.iter_mut().flat_map(|part| &mut part.rhs).for_each(|b| *b *= factor);
             parts
         }));
         let shares = on_ranks(&systems[0], |comm, part| {
-            let b = Vec::from_iter(
-                systems
-                    .iter()
-                    .flat_map(|parts| parts[comm.rank()].rhs.clone()),
-            );
+            let b = Vec::from_iter(systems.iter().flat_map(|parts| parts[comm.rank()].rhs.clone()));
             let (mut solver, mut x) = (set_up(comm, part, options).unwrap(), b.clone());
             let results = solver.solve_many(count, &b, &mut x).unwrap().to_vec();
-            (
-                Vec::from_iter(x.chunks(part.rhs.len()).map(<[f64]>::to_vec)),
-                results,
-            )
+            (Vec::from_iter(x.chunks(part.rhs.len()).map(<[f64]>::to_vec)), results)
         });
         for (k, parts) in systems.iter().enumerate() {
             let x = Vec::from_iter(shares.iter().flat_map(|(x, _)| x[k].clone()));
@@ -135,10 +110,7 @@ fn right_hand_sides_solved_together_are_solved_as_alone() {
                 _ => assert!(System::relative_residual_of(parts, &x) <= TOLERANCE),
             }
             let (together, alone) = (shares[0].1[k].iterations, solve(parts, options).iterations);
-            assert!(
-                together.abs_diff(alone) <= 1,
-                "{k}: {together} against {alone}"
-            );
+            assert!(together.abs_diff(alone) <= 1, "{k}: {together} against {alone}");
         }
     }
 }

@@ -43,10 +43,7 @@ fn solved_within(limit: usize, parts: &[System], options: &str) -> Solution {
         Ok(solver)
     });
     let (count, ranks) = (solution.iterations, parts.len());
-    assert!(
-        count <= limit,
-        "{options} on {ranks} rank(s): {count} iterations"
-    );
+    assert!(count <= limit, "{options} on {ranks} rank(s): {count} iterations");
     solution
 }
 
@@ -56,12 +53,7 @@ fn cube() -> Grid {
 
 #[test]
 fn every_coarsening_is_flat() {
-    for (shape, n) in [
-        (Triangle, 50),
-        (Triangle, 200),
-        (Hexahedron, 12),
-        (Hexahedron, 32),
-    ] {
+    for (shape, n) in [(Triangle, 50), (Triangle, 200), (Hexahedron, 12), (Hexahedron, 32)] {
         for ranks in [1, 4] {
             let parts = diffusion(&Grid::new(shape, n).perturbed(0.15), |_| 1.0, ranks);
             for coarsening in COARSENINGS {
@@ -99,10 +91,7 @@ fn aggressive_levels_make_a_lighter_hierarchy() {
             let options = format!("amg.coarsening=hmis amg.aggressive_levels={levels}");
             solved_within(30, &parts, &options).report.hierarchies[0].operator_complexity()
         });
-        assert!(
-            aggressive - 1.0 < 0.5 * (plain - 1.0),
-            "{aggressive} against {plain}"
-        );
+        assert!(aggressive - 1.0 < 0.5 * (plain - 1.0), "{aggressive} against {plain}");
     }
 }
 

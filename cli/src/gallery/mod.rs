@@ -20,33 +20,14 @@ use crate::{Status, outputs, solve};
 pub use models::{CELLS, MODELS};
 use models::{Coefficient, Model, in_ring, ring_current};
 
-const INPUTS: [Input; 4] = [
-    Input::Matrix,
-    Input::Gradient,
-    Input::Coordinates,
-    Input::Rhs,
-];
+const INPUTS: [Input; 4] = [Input::Matrix, Input::Gradient, Input::Coordinates, Input::Rhs];
 
 pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Status> {
-    let word = |name| {
-        arguments
-            .get_one::<String>(name)
-            .expect("it has a default")
-            .as_str()
-    };
-    let model = MODELS
-        .iter()
-        .find(|model| model.name == word("model"))
-        .expect("it was checked");
-    let (_, shape) = CELLS
-        .iter()
-        .find(|cell| cell.0 == word("cells"))
-        .expect("it was checked");
+    let word = |name| arguments.get_one::<String>(name).expect("it has a default").as_str();
+    let model = MODELS.iter().find(|model| model.name == word("model")).expect("it was checked");
+    let (_, shape) = CELLS.iter().find(|cell| cell.0 == word("cells")).expect("it was checked");
     let unknowns = *arguments.get_one("unknowns").expect("it has a default");
-    let folder = arguments
-        .get_one("output")
-        .cloned()
-        .unwrap_or(PathBuf::from(model.name));
+    let folder = arguments.get_one("output").cloned().unwrap_or(PathBuf::from(model.name));
     let grid = (model.grid)(Grid::with_edges(*shape, unknowns));
 
     let paths = INPUTS.map(|input| folder.join(format!("{}.mtx", input.name())));
@@ -69,14 +50,8 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     }
     console.say(written);
 
-    let files = INPUTS
-        .into_iter()
-        .zip(paths.map(|path| vec![path]))
-        .collect();
-    let sources = Sources {
-        files,
-        folder: None,
-    };
+    let files = INPUTS.into_iter().zip(paths.map(|path| vec![path])).collect();
+    let sources = Sources { files, folder: None };
     let picture = folder.join("solution.vtu");
     let solution = solve::solve(comm, console, arguments, &sources, Some(&picture))?;
     let mut parts = [Vec::new(), Vec::new()];
@@ -84,9 +59,7 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
         parts[0].extend(&block.real);
         parts[1].extend(block.imaginary.iter().flatten());
     });
-    outputs::on_first_rank(comm, || {
-        write_picture(model, &grid.mesh(), &parts, &picture)
-    })?;
+    outputs::on_first_rank(comm, || write_picture(model, &grid.mesh(), &parts, &picture))?;
     solution.conclude(console, Some(&picture))
 }
 
@@ -95,10 +68,7 @@ fn write_system(
     grid: &Grid,
     [matrix, gradient, coordinates, rhs]: &[PathBuf; 4],
 ) -> io::Result<()> {
-    let mut system = Problem::new(grid.clone())
-        .alpha(model.alpha)
-        .beta(model.beta)
-        .whole();
+    let mut system = Problem::new(grid.clone()).alpha(model.alpha).beta(model.beta).whole();
     let mut imaginary = None;
     if model.is_driven || model.beta_imaginary.is_some() {
         let mesh = grid.mesh();
@@ -115,15 +85,8 @@ fn write_system(
         // Every form on the edges has the same pattern.
         imaginary = model.beta_imaginary.map(|beta| mass(&beta).values);
     }
-    let table = |width, real| DenseRows {
-        width,
-        real,
-        imaginary: None,
-    };
-    DenseWriter::whole(
-        coordinates,
-        &table(system.dimension, system.coordinate_table()),
-    )?;
+    let table = |width, real| DenseRows { width, real, imaginary: None };
+    DenseWriter::whole(coordinates, &table(system.dimension, system.coordinate_table()))?;
     DenseWriter::whole(rhs, &table(1, system.rhs))?;
     io::write_sparse(gradient, &sparse(system.gradient, None))?;
     io::write_sparse(matrix, &sparse(system.matrix, imaginary))
@@ -135,11 +98,7 @@ fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
         global_columns: rows.shape.1 as u64,
         rows: 0..rows.shape.0 as u64,
         starts: rows.starts,
-        columns: rows
-            .columns
-            .into_iter()
-            .map(|column| column as u64)
-            .collect(),
+        columns: rows.columns.into_iter().map(|column| column as u64).collect(),
         real: rows.values,
         imaginary,
     }
@@ -149,10 +108,7 @@ fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
 fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path) -> io::Result<()> {
     let centre = |cell: &[u32]| -> Point {
         let mean = |axis: usize| {
-            cell.iter()
-                .map(|&v| mesh.points()[v as usize][axis])
-                .sum::<f64>()
-                / cell.len() as f64
+            cell.iter().map(|&v| mesh.points()[v as usize][axis]).sum::<f64>() / cell.len() as f64
         };
         std::array::from_fn(mean)
     };
@@ -167,16 +123,9 @@ fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path)
     let scalars: Vec<_> = coefficients.into_iter().filter_map(sampled).collect();
 
     let mut vectors = Vec::new();
-    for (x, ending) in parts
-        .iter()
-        .zip(["", "_imaginary"])
-        .filter(|(x, _)| !x.is_empty())
-    {
+    for (x, ending) in parts.iter().zip(["", "_imaginary"]).filter(|(x, _)| !x.is_empty()) {
         let (values, curls) = mesh.cell_fields(x);
-        vectors.extend([
-            (format!("u{ending}"), values),
-            (format!("curl_u{ending}"), curls),
-        ]);
+        vectors.extend([(format!("u{ending}"), values), (format!("curl_u{ending}"), curls)]);
     }
     io::Output::whole(path, |out| vtu::write(out, mesh, &scalars, &vectors))
 }

@@ -80,10 +80,7 @@ pub const MODELS: [Model; 6] = [
 /// The distance from the vertical axis of the box, and from its middle plane. A flat mesh, at
 /// z = 0, is that plane.
 fn cylindrical([x, y, z]: Point) -> (f64, f64) {
-    (
-        (x - 0.5).hypot(y - 0.5),
-        if z == 0.0 { 0.0 } else { (z - 0.5).abs() },
-    )
+    ((x - 0.5).hypot(y - 0.5), if z == 0.0 { 0.0 } else { (z - 0.5).abs() })
 }
 
 pub fn in_ring(at: Point) -> bool {
@@ -93,11 +90,7 @@ pub fn in_ring(at: Point) -> bool {
 
 fn reluctivity(at: Point) -> f64 {
     let (radius, height) = cylindrical(at);
-    if radius < 0.12 && height < 0.3 {
-        1e-3
-    } else {
-        1.0
-    }
+    if radius < 0.12 && height < 0.3 { 1e-3 } else { 1.0 }
 }
 
 pub fn ring_current([x, y, _]: Point) -> Point {

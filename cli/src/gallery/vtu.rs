@@ -23,13 +23,7 @@ pub fn write(
     writeln!(out, "</Points>\n<Cells>")?;
     let vertices = mesh.cells().flat_map(|cell| order.iter().map(|&k| cell[k]));
     array(out, "Int64", "connectivity", 1, vertices)?;
-    array(
-        out,
-        "Int64",
-        "offsets",
-        1,
-        (1..=cells).map(|cell| cell * order.len()),
-    )?;
+    array(out, "Int64", "offsets", 1, (1..=cells).map(|cell| cell * order.len()))?;
     array(out, "UInt8", "types", 1, (0..cells).map(|_| cell_type))?;
     writeln!(out, "</Cells>\n<CellData>")?;
     for (name, values) in scalars {
@@ -38,21 +32,12 @@ pub fn write(
     for (name, values) in vectors {
         reals(out, name, 3, values.as_flattened())?;
     }
-    writeln!(
-        out,
-        "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>"
-    )
+    writeln!(out, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
 /// Seven digits are more than a picture shows.
 fn reals(out: &mut impl Write, name: &str, components: usize, values: &[f64]) -> io::Result<()> {
-    array(
-        out,
-        "Float64",
-        name,
-        components,
-        values.iter().map(|x| format!("{x:.6e}")),
-    )
+    array(out, "Float64", name, components, values.iter().map(|x| format!("{x:.6e}")))
 }
 
 fn array(

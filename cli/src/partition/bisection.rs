@@ -44,10 +44,7 @@ fn keys(comm: &Comm, points: &[Point], first: u64, group_of: &[usize], groups: u
     comm.max_each(bounds.as_flattened_mut().as_flattened_mut());
     let key = |((point, &group), number): ((&Point, &usize), u64)| {
         let side = |axis: usize| bounds[group][axis][0] + bounds[group][axis][1];
-        let axis = (0..3).fold(
-            0,
-            |best, axis| if side(axis) > side(best) { axis } else { best },
-        );
+        let axis = (0..3).fold(0, |best, axis| if side(axis) > side(best) { axis } else { best });
         let position = (point[axis] + bounds[group][axis][1]) / side(axis);
         ((position * POSITION_STEPS) as u64) << NUMBER_BITS | number
     };

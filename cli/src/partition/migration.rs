@@ -30,13 +30,7 @@ impl Migration {
             numbers[row] = number;
         }
         let owned = first..first + origins.len() as u64;
-        Self {
-            shares,
-            owners,
-            numbers,
-            origins,
-            owned,
-        }
+        Self { shares, owners, numbers, origins, owned }
     }
 
     /// Renumbers the columns of a matrix that has one of them, or a few in turn, for each row.
@@ -55,13 +49,9 @@ impl Migration {
         let span = |row: usize| old[row]..old[row + 1];
         matrix.starts.push(0);
         for length in send(shares, owners, |row| [span(row).len() as u64]) {
-            matrix
-                .starts
-                .push(matrix.starts[matrix.starts.len() - 1] + length as usize);
+            matrix.starts.push(matrix.starts[matrix.starts.len() - 1] + length as usize);
         }
-        matrix.columns = send(shares, owners, |row| {
-            matrix.columns[span(row)].iter().copied()
-        });
+        matrix.columns = send(shares, owners, |row| matrix.columns[span(row)].iter().copied());
         for values in std::iter::once(&mut matrix.real).chain(&mut matrix.imaginary) {
             *values = self.send_values(values, span);
         }
@@ -103,13 +93,7 @@ fn send<R: IntoIterator<Item = u64>>(
     owners: &[usize],
     record: impl Fn(usize) -> R,
 ) -> Vec<u64> {
-    let records = owners
-        .iter()
-        .enumerate()
-        .map(|(row, &owner)| (owner, record(row)));
+    let records = owners.iter().enumerate().map(|(row, &owner)| (owner, record(row)));
     let arrived = shares.comm.deliver(Parcel::pack(records));
-    arrived
-        .into_iter()
-        .flat_map(|parcel| parcel.words)
-        .collect()
+    arrived.into_iter().flat_map(|parcel| parcel.words).collect()
 }

@@ -25,17 +25,10 @@ pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
     };
     let edge_owners = bisection::owners(comm, &points, edges.mine.start);
     let node_owners = gradient.map_or(Vec::new(), |g| follow_edges(g, &edge_owners, &nodes));
-    let (edges, nodes) = (
-        Migration::new(edges, edge_owners),
-        Migration::new(nodes, node_owners),
-    );
+    let (edges, nodes) = (Migration::new(edges, edge_owners), Migration::new(nodes, node_owners));
 
     let of = |space| {
-        if space == Space::Edges {
-            &edges
-        } else {
-            &nodes
-        }
+        if space == Space::Edges { &edges } else { &nodes }
     };
     for (input, matrices) in &mut system.matrices {
         match input.description().form {

@@ -14,12 +14,8 @@ pub fn midpoints(gradient: &SparseRows, nodes: &Shares, coordinates: &DenseRows)
         for (point, ends) in points.iter_mut().zip(gradient.starts.windows(2)) {
             let weights = gradient.real[ends[0]..ends[1]].iter().map(|g| g.abs());
             let sum: f64 = weights.clone().sum();
-            let terms = weights
-                .zip(&xs[ends[0]..])
-                .filter(|(weight, _)| *weight > 0.0);
-            point[axis] = terms
-                .map(|(weight, &x)| weight / sum * f64::from_bits(x))
-                .sum();
+            let terms = weights.zip(&xs[ends[0]..]).filter(|(weight, _)| *weight > 0.0);
+            point[axis] = terms.map(|(weight, &x)| weight / sum * f64::from_bits(x)).sum();
         }
     }
     points
@@ -28,17 +24,9 @@ pub fn midpoints(gradient: &SparseRows, nodes: &Shares, coordinates: &DenseRows)
 /// Where no coordinates are given, the steps through the matrix's graph to three landmarks serve
 /// as coordinates. Each landmark is the row farthest from the earlier ones.
 pub fn landmark_distances(matrix: &SparseRows, rows: &Shares) -> Vec<Point> {
-    let couplings = |ends: &[usize]| {
-        matrix.real[ends[0]..ends[1]]
-            .iter()
-            .filter(|a| **a != 0.0)
-            .count()
-    };
-    let couplings: Vec<f64> = matrix
-        .starts
-        .windows(2)
-        .map(|ends| couplings(ends) as f64)
-        .collect();
+    let couplings =
+        |ends: &[usize]| matrix.real[ends[0]..ends[1]].iter().filter(|a| **a != 0.0).count();
+    let couplings: Vec<f64> = matrix.starts.windows(2).map(|ends| couplings(ends) as f64).collect();
     let mut nearest = distances(matrix, rows, largest(rows, &couplings));
     let mut points = vec![[0.0; 3]; rows.count()];
     for axis in 0..3 {
@@ -54,13 +42,8 @@ pub fn landmark_distances(matrix: &SparseRows, rows: &Shares) -> Vec<Point> {
 /// The first row with the largest value.
 fn largest(rows: &Shares, values: &[f64]) -> u64 {
     let most = rows.comm.max(values.iter().copied().fold(0.0, f64::max));
-    let here = rows
-        .mine
-        .clone()
-        .zip(values)
-        .find(|(_, value)| **value == most);
-    rows.comm
-        .min(here.map_or(f64::INFINITY, |(row, _)| row as f64)) as u64
+    let here = rows.mine.clone().zip(values).find(|(_, value)| **value == most);
+    rows.comm.min(here.map_or(f64::INFINITY, |(row, _)| row as f64)) as u64
 }
 
 /// Breadth-first search. The start is at distance 1, and rows out of its reach at 0.

@@ -18,11 +18,7 @@ pub struct Shares {
 impl Shares {
     pub fn new(comm: &Comm, total: u64) -> Self {
         let mine = even_share(total, comm.rank(), comm.size());
-        Self {
-            comm: comm.clone(),
-            total,
-            mine,
-        }
+        Self { comm: comm.clone(), total, mine }
     }
 
     pub fn count(&self) -> usize {
@@ -39,19 +35,14 @@ impl Shares {
         let parcels = Parcel::pack(items.map(|(n, word)| (self.holder(n), [n, word])));
         let arrived = self.comm.deliver(parcels);
         let pairs = arrived.iter().flat_map(|parcel| parcel.words.chunks(2));
-        pairs
-            .map(|pair| ((pair[0] - self.mine.start) as usize, pair[1]))
-            .collect()
+        pairs.map(|pair| ((pair[0] - self.mine.start) as usize, pair[1])).collect()
     }
 
     /// For each of `numbers`, what `word` gives on its holder for its local index.
     pub fn fetch(&self, numbers: &[u64], word: impl Fn(usize) -> u64) -> Vec<u64> {
         let own = |number: u64| word((number - self.mine.start) as usize);
-        let mut foreign: Vec<u64> = numbers
-            .iter()
-            .copied()
-            .filter(|n| !self.mine.contains(n))
-            .collect();
+        let mut foreign: Vec<u64> =
+            numbers.iter().copied().filter(|n| !self.mine.contains(n)).collect();
         foreign.sort_unstable();
         foreign.dedup();
         let questions = Parcel::pack(foreign.iter().map(|&n| (self.holder(n), [n])));
@@ -59,21 +50,8 @@ impl Shares {
         for number in answers.iter_mut().flat_map(|parcel| &mut parcel.words) {
             *number = own(*number);
         }
-        let answers = self
-            .comm
-            .deliver(answers)
-            .into_iter()
-            .flat_map(|parcel| parcel.words);
+        let answers = self.comm.deliver(answers).into_iter().flat_map(|parcel| parcel.words);
         let known: HashMap<u64, u64> = foreign.into_iter().zip(answers).collect();
-        numbers
-            .iter()
-            .map(|&n| {
-                if self.mine.contains(&n) {
-                    own(n)
-                } else {
-                    known[&n]
-                }
-            })
-            .collect()
+        numbers.iter().map(|&n| if self.mine.contains(&n) { own(n) } else { known[&n] }).collect()
     }
 }

@@ -7,11 +7,7 @@ fn assert_refused(folder: &Folder, ranks: usize, words: &str, sentence: &str) {
     let files = || fs::read_dir(&folder.0).unwrap().count();
     let before = files();
     let Outcome { status, stderr, .. } = folder.run(ranks, words);
-    assert_eq!(
-        (status, stderr.matches(sentence).count()),
-        (2, 1),
-        "{words}\n{stderr}"
-    );
+    assert_eq!((status, stderr.matches(sentence).count()), (2, 1), "{words}\n{stderr}");
     assert_eq!(files(), before, "{words}");
 }
 
@@ -44,38 +40,17 @@ fn mistakes_in_the_arguments() {
         ("--gradient G.mtx", "", "--gradient is missing"),
         ("--coordinates xyz.mtx", "", "the geometry has not been set"),
         ("A.mtx", "G.mtx", "G.mtx: it has 25 columns"),
-        (
-            "xyz.mtx",
-            "b.mtx",
-            "b.mtx:3: it has 56 rows where 25 are expected",
-        ),
+        ("xyz.mtx", "b.mtx", "b.mtx:3: it has 56 rows where 25 are expected"),
         ("G.mtx", "A-complex.mtx", "--gradient must be real"),
         ("b.mtx", "b.mtx --constant-fields b.mtx", "give only one of"),
-        (
-            "b.mtx",
-            "b.mtx --tolerance -1",
-            "the option tolerance cannot be",
-        ),
-        (
-            "b.mtx",
-            "b.mtx --option tolerence=1",
-            "the nearest is tolerance",
-        ),
+        ("b.mtx", "b.mtx --tolerance -1", "the option tolerance cannot be"),
+        ("b.mtx", "b.mtx --option tolerence=1", "the nearest is tolerance"),
         ("b.mtx", "b.mtx --no-such-flag", "unexpected argument"),
-        (
-            "b.mtx",
-            "b.mtx --output absent/x.mtx",
-            "absent/x.mtx: cannot create it",
-        ),
+        ("b.mtx", "b.mtx --output absent/x.mtx", "absent/x.mtx: cannot create it"),
         ("b.mtx", "b.mtx --output x --plot x", "two outputs"),
     ];
     for (right, wrong, sentence) in mistakes {
-        assert_refused(
-            &folder,
-            1,
-            &format!("solve {}", SCIPY.replace(right, wrong)),
-            sentence,
-        );
+        assert_refused(&folder, 1, &format!("solve {}", SCIPY.replace(right, wrong)), sentence);
     }
     let refusal = folder.json(1, "solve absent", 2);
     assert_eq!(refusal["status"], "bad input");
@@ -87,18 +62,8 @@ fn no_output_replaces_an_input() {
     std::os::unix::fs::symlink("b.mtx", folder.0.join("link.mtx")).unwrap();
     let before = [folder.read("b.mtx"), folder.read("ij.A.00001")];
     let system = SCIPY.replace("A.mtx", "ij.A");
-    for output in [
-        "--output ./b.mtx",
-        "--output link.mtx",
-        "--plot ij.A.00001",
-        "--dump .",
-    ] {
-        assert_refused(
-            &folder,
-            1,
-            &format!("solve {system} {output}"),
-            "replace the input",
-        );
+    for output in ["--output ./b.mtx", "--output link.mtx", "--plot ij.A.00001", "--dump ."] {
+        assert_refused(&folder, 1, &format!("solve {system} {output}"), "replace the input");
     }
     assert_eq!([folder.read("b.mtx"), folder.read("ij.A.00001")], before);
 }

@@ -10,26 +10,17 @@ fn rows(rows: &auxmax_gallery::Rows) -> (Vec<i64>, &auxmax_gallery::Rows) {
 }
 
 fn view<'a>((starts, rows): &'a (Vec<i64>, &auxmax_gallery::Rows)) -> Rows<'a> {
-    Rows::new(
-        rows.owned_rows.start as u64,
-        starts,
-        &rows.columns,
-        &rows.values,
-    )
+    Rows::new(rows.owned_rows.start as u64, starts, &rows.columns, &rows.values)
 }
 
 /// A solver for a rank's part of a system, which dumps to `dump` in the folder.
 fn solver(comm: &Comm, part: &System, folder: &Folder) -> Solver {
     let mut solver = Solver::new(comm).unwrap();
-    solver
-        .set_option("dump", folder.0.join("dump").to_str().unwrap())
-        .unwrap();
+    solver.set_option("dump", folder.0.join("dump").to_str().unwrap()).unwrap();
     let nodes = &part.gradient.owned_columns;
     let nodes = nodes.start as u64..nodes.end as u64;
     solver.set_matrix(view(&rows(&part.matrix))).unwrap();
-    solver
-        .set_gradient(view(&rows(&part.gradient)), nodes.clone())
-        .unwrap();
+    solver.set_gradient(view(&rows(&part.gradient)), nodes.clone()).unwrap();
     let components: Vec<_> = part.interpolations.iter().map(rows).collect();
     match components.is_empty() {
         true => solver.set_coordinates(part.dimension, &part.coordinate_table()),
@@ -42,9 +33,7 @@ fn solver(comm: &Comm, part: &System, folder: &Folder) -> Solver {
 }
 
 fn cube() -> System {
-    Problem::new(Grid::new(Shape::Tetrahedron, 7).perturbed(0.15))
-        .whole()
-        .renumbered(1)
+    Problem::new(Grid::new(Shape::Tetrahedron, 7).perturbed(0.15)).whole().renumbered(1)
 }
 
 #[test]
@@ -58,11 +47,7 @@ fn a_replay_on_as_many_ranks_repeats_the_solve_to_the_last_bit() {
             |n: usize| n * place.pow(2) / ranks.pow(2)..n * (place + 1).pow(2) / ranks.pow(2);
         let part = system.slice(share(system.unknowns()), share(system.coordinates.len()));
         let mut solver = solver(&comm, &part, &folder);
-        for (name, value) in [
-            ("tolerance", "1e-9"),
-            ("sweeps", "2"),
-            ("pi.coarse_size", "20"),
-        ] {
+        for (name, value) in [("tolerance", "1e-9"), ("sweeps", "2"), ("pi.coarse_size", "20")] {
             solver.set_option(name, value).unwrap();
         }
         solver.setup().unwrap();
@@ -83,9 +68,7 @@ fn own_cg(system: &System, solver: &mut Solver, tolerance: f64) -> u64 {
     while dot(&r, &r) > tolerance.powi(2) * dot(&system.rhs, &system.rhs) {
         solver.apply(&r, &mut z).unwrap();
         let rho = dot(&r, &z);
-        p.iter_mut()
-            .zip(&z)
-            .for_each(|(p, z)| *p = z + rho / last * *p);
+        p.iter_mut().zip(&z).for_each(|(p, z)| *p = z + rho / last * *p);
         let q = system.matrix.multiply(&p);
         let step = rho / dot(&p, &q);
         r.iter_mut().zip(q).for_each(|(r, q)| *r -= step * q);
@@ -109,9 +92,8 @@ fn a_callers_own_cg_gives_away_its_right_hand_side_and_its_tolerance() {
     assert!(!folder.0.join("dump/3").exists());
     for (dump, original) in ["dump", "dump/2"].into_iter().zip(iterations) {
         for &ranks in RANKS {
-            let replay = folder.json(ranks, &format!("solve {dump}"), 0)["iterations"]
-                .as_u64()
-                .unwrap();
+            let replay =
+                folder.json(ranks, &format!("solve {dump}"), 0)["iterations"].as_u64().unwrap();
             assert!(
                 replay.abs_diff(original) <= 2,
                 "{replay} on {ranks} ranks, and {original} at first"
@@ -125,16 +107,8 @@ fn a_complex_dump_replaces_one_from_more_ranks() {
     let folder = Folder::with_data("again");
     let system =
         "--matrix A-complex.mtx --gradient G.mtx --coordinates xyz.mtx --rhs b-complex.txt";
-    folder.json(
-        RANKS[RANKS.len() - 1],
-        &format!("solve {SCIPY} --guess b.txt --dump dump"),
-        0,
-    );
-    folder.json(
-        1,
-        &format!("solve {system} --companion A.mtx --dump dump --output x.mtx"),
-        0,
-    );
+    folder.json(RANKS[RANKS.len() - 1], &format!("solve {SCIPY} --guess b.txt --dump dump"), 0);
+    folder.json(1, &format!("solve {system} --companion A.mtx --dump dump --output x.mtx"), 0);
     folder.json(1, "solve dump --output replay.mtx", 0);
     assert_eq!(folder.read("replay.mtx"), folder.read("x.mtx"));
 }
@@ -143,30 +117,19 @@ fn a_complex_dump_replaces_one_from_more_ranks() {
 #[cfg(feature = "mpi")]
 #[test]
 fn bisection_cuts_far_fewer_couplings_than_a_shuffled_file_does() {
-    let second_order = Problem::new(Grid::new(Shape::Quadrilateral, 16))
-        .order(2)
-        .whole();
+    let second_order = Problem::new(Grid::new(Shape::Quadrilateral, 16)).order(2).whole();
     for (name, system) in [("lowest", cube()), ("second", second_order.renumbered(2))] {
         let folder = Folder::new(name);
         let mut solver = solver(&Comm::serial(), &system, &folder);
         solver.setup().unwrap();
-        solver
-            .solve(&system.rhs, &mut vec![0.0; system.unknowns()])
-            .unwrap();
+        solver.solve(&system.rhs, &mut vec![0.0; system.unknowns()]).unwrap();
         let [shuffled, bisected] = ["file", "bisection"].map(|how| {
-            let result = folder.json(
-                3,
-                &format!("solve dump --partition {how} --output x.mtx"),
-                0,
-            );
+            let result = folder.json(3, &format!("solve dump --partition {how} --output x.mtx"), 0);
             let x: Vec<f64> = folder.vector("x.mtx").iter().map(|x| x.re).collect();
             assert!(system.relative_residual(&x) <= 1e-6);
             result["setup"]["matrix"]["bytes"].as_u64().unwrap()
         });
-        assert!(
-            3 * bisected < shuffled,
-            "{name}: {bisected} and {shuffled} bytes"
-        );
+        assert!(3 * bisected < shuffled, "{name}: {bisected} and {shuffled} bytes");
     }
 }
 
@@ -187,8 +150,7 @@ fn set_extras(
             }
             let poisson = |beta: f64| {
                 let mut matrix = mesh.nodal_matrix(|_| 1.0, |_| beta);
-                mesh.fixed_nodes(|_| true, |_| 0.0)
-                    .eliminate(&mut matrix, 1.0);
+                mesh.fixed_nodes(|_| true, |_| 0.0).eliminate(&mut matrix, 1.0);
                 matrix
             };
             solver.set_beta_poisson(view(&rows(&poisson(0.0))))?;
@@ -217,12 +179,8 @@ fn the_inputs_of_the_papers_methods_are_dumped_and_partitioned() {
         solver.solve(&system.rhs, &mut x).unwrap();
         for &ranks in RANKS {
             folder.json(ranks, "solve dump --output x.mtx", 0);
-            let error = folder
-                .vector("x.mtx")
-                .iter()
-                .zip(&x)
-                .map(|(y, x)| y.re - x)
-                .fold(0.0, f64::hypot);
+            let error =
+                folder.vector("x.mtx").iter().zip(&x).map(|(y, x)| y.re - x).fold(0.0, f64::hypot);
             let allowed = if ranks == 1 { 0.0 } else { 1e-3 };
             assert!(
                 error <= allowed * x.iter().copied().fold(0.0, f64::hypot),

@@ -60,9 +60,6 @@ fn several_right_hand_sides_and_a_guess() {
         let x = folder.vector("x.mtx");
         assert!(folder.residual("A.mtx", &x[..56], &folder.vector("b.mtx")) <= 1e-9);
         assert!(folder.residual("A.mtx", &x[56..], &ones) <= 1e-9);
-        assert_eq!(
-            folder.json(ranks, &format!("{both} --guess x.mtx"), 0)["iterations"],
-            0
-        );
+        assert_eq!(folder.json(ranks, &format!("{both} --guess x.mtx"), 0)["iterations"], 0);
     }
 }

@@ -28,9 +28,7 @@ struct Outcome {
 
 impl Folder {
     fn new(name: &str) -> Self {
-        let path = Path::new(env!("CARGO_TARGET_TMPDIR"))
-            .join("command")
-            .join(name);
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("command").join(name);
         if path.exists() {
             fs::remove_dir_all(&path).unwrap();
         }
@@ -57,10 +55,7 @@ impl Folder {
             command = Command::new(format!("{PACKAGE}/../scripts/launch"));
             command.args([&ranks.to_string(), auxmax]);
         }
-        command
-            .args(words.split_whitespace())
-            .current_dir(&self.0)
-            .env_remove("AUXMAX_OPTIONS");
+        command.args(words.split_whitespace()).current_dir(&self.0).env_remove("AUXMAX_OPTIONS");
         let output = command.output().unwrap();
         Outcome {
             status: output.status.code().expect("no signal ended it"),
@@ -73,11 +68,7 @@ impl Folder {
     #[track_caller]
     fn json(&self, ranks: usize, words: &str, status: i32) -> Value {
         let outcome = self.run(ranks, &format!("{words} --json"));
-        assert_eq!(
-            outcome.status, status,
-            "{words}\n{}{}",
-            outcome.stdout, outcome.stderr
-        );
+        assert_eq!(outcome.status, status, "{words}\n{}{}", outcome.stdout, outcome.stderr);
         serde_json::from_str(&outcome.stdout).unwrap()
     }
 
@@ -92,12 +83,7 @@ impl Folder {
     /// The numbers on each line of a plain Matrix Market file, after the sizes.
     fn lines(&self, name: &str) -> Vec<Vec<f64>> {
         let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
-        self.read(name)
-            .lines()
-            .filter(|line| !line.starts_with('%'))
-            .skip(1)
-            .map(numbers)
-            .collect()
+        self.read(name).lines().filter(|line| !line.starts_with('%')).skip(1).map(numbers).collect()
     }
 
     fn vector(&self, name: &str) -> Vec<Complex64> {

@@ -14,15 +14,8 @@ fn falling_short_is_status_1_with_the_best_iterate_and_its_plot() {
         assert!((result["residual"].as_f64().unwrap() - residual).abs() < 1e-10);
     }
     let picture = folder.read("history.svg");
-    let curve = picture
-        .lines()
-        .find(|line| line.starts_with("<polyline"))
-        .unwrap();
-    assert_eq!(
-        curve.matches(',').count(),
-        3,
-        "one point for the guess and each iteration"
-    );
+    let curve = picture.lines().find(|line| line.starts_with("<polyline")).unwrap();
+    assert_eq!(curve.matches(',').count(), 3, "one point for the guess and each iteration");
 }
 
 #[test]
@@ -31,12 +24,7 @@ fn progress_is_shown_only_on_a_terminal_or_on_request() {
     let quiet = folder.run(1, &format!("solve {SCIPY}"));
     assert!(quiet.stdout.contains("complexity") && quiet.stdout.contains("converged after"));
     assert_eq!(quiet.stderr, "");
-    assert!(
-        folder
-            .run(1, &format!("solve {SCIPY} --progress"))
-            .stderr
-            .contains("iteration    2")
-    );
+    assert!(folder.run(1, &format!("solve {SCIPY} --progress")).stderr.contains("iteration    2"));
 }
 
 #[test]
@@ -44,18 +32,11 @@ fn every_option_is_a_flag_and_the_last_one_wins() {
     let folder = Folder::with_data("flags");
     let table = folder.json(1, "options", 0);
     let flag = |o: &Value| {
-        format!(
-            " --{} {}",
-            o["name"].as_str().unwrap(),
-            o["default"].as_str().unwrap()
-        )
+        format!(" --{} {}", o["name"].as_str().unwrap(), o["default"].as_str().unwrap())
     };
     let defaults: String = table.as_array().unwrap().iter().map(flag).collect();
-    let result = folder.json(
-        1,
-        &format!("solve {SCIPY} {defaults} --option tolerance=1e-9 --print 2"),
-        0,
-    );
+    let result =
+        folder.json(1, &format!("solve {SCIPY} {defaults} --option tolerance=1e-9 --print 2"), 0);
     assert!(result["residual"].as_f64().unwrap() <= 1e-9);
 }
 
@@ -63,10 +44,7 @@ fn every_option_is_a_flag_and_the_last_one_wins() {
 fn the_manual_has_the_librarys_table_of_options() {
     let page = fs::read_to_string(format!("{PACKAGE}/../docs/options.md")).unwrap();
     let table = Folder::new("options").run(1, "options --markdown").stdout;
-    assert!(
-        page == table,
-        "docs/options.md is out of date; run `make options-page`"
-    );
+    assert!(page == table, "docs/options.md is out of date; run `make options-page`");
 }
 
 #[test]
@@ -81,11 +59,7 @@ fn every_model_of_the_gallery_solves_and_is_pictured() {
         ("flat", "tri"),
     ];
     for ((model, cells), &ranks) in models.into_iter().zip(RANKS.iter().cycle()) {
-        folder.json(
-            ranks,
-            &format!("gallery {model} --cells {cells} --unknowns 1500"),
-            0,
-        );
+        folder.json(ranks, &format!("gallery {model} --cells {cells} --unknowns 1500"), 0);
         folder.json(1, &format!("solve {model} --output x.mtx"), 0);
         let b = folder.vector(&format!("{model}/rhs.mtx"));
         assert!(
@@ -99,19 +73,12 @@ fn every_model_of_the_gallery_solves_and_is_pictured() {
 #[test]
 fn the_picture_shows_the_exact_solution() {
     let folder = Folder::new("picture");
-    folder.json(
-        RANKS[RANKS.len() - 1],
-        "gallery uniform --cells tri --unknowns 3000",
-        0,
-    );
+    folder.json(RANKS[RANKS.len() - 1], "gallery uniform --cells tri --unknowns 3000", 0);
     let picture = folder.read("uniform/solution.vtu");
     let triples = |name: &str| -> Vec<Vec<f64>> {
         let array = picture.split(&format!("Name=\"{name}\"")).nth(1).unwrap();
         let numbers = array.split(['>', '<']).nth(1).unwrap().split_whitespace();
-        Vec::from_iter(numbers.map(|word| word.parse().unwrap()))
-            .chunks(3)
-            .map(Vec::from)
-            .collect()
+        Vec::from_iter(numbers.map(|word| word.parse().unwrap())).chunks(3).map(Vec::from).collect()
     };
     let (points, cells, field) = (triples("position"), triples("connectivity"), triples("u"));
     assert_eq!(cells.len(), field.len());
@@ -134,43 +101,23 @@ fn check_finds_air_boundaries_and_obstacles() {
         let found = folder.json(ranks, "check ring", 0);
         assert!(found["setup"]["air_nodes"].as_u64().unwrap() > 0);
         let found = folder.json(ranks, &format!("check {SCIPY}"), 0);
-        assert_eq!(
-            [
-                &found["setup"]["boundary_rows"],
-                &found["setup"]["air_nodes"]
-            ],
-            [16, 0]
-        );
+        assert_eq!([&found["setup"]["boundary_rows"], &found["setup"]["air_nodes"]], [16, 0]);
     }
     let matrix = folder.read("A.mtx");
     let coupling = matrix.lines().find(|line| line.contains(" -")).unwrap();
-    folder.write(
-        "A.mtx",
-        &matrix.replace(coupling, &coupling.replace(" -", " ")),
-    );
-    assert_eq!(
-        folder.json(1, &format!("check {SCIPY}"), 1)["problems"][0]["kind"],
-        "Unsymmetric"
-    );
+    folder.write("A.mtx", &matrix.replace(coupling, &coupling.replace(" -", " ")));
+    assert_eq!(folder.json(1, &format!("check {SCIPY}"), 1)["problems"][0]["kind"], "Unsymmetric");
 }
 
 #[test]
 fn check_finds_flat_cells_and_a_source_out_of_range() {
     let folder = Folder::new("source");
     folder.json(1, "gallery flat --cells hex --unknowns 1000 --no-solve", 0);
-    assert!(
-        folder.json(1, "check flat", 0)["setup"]["flat_nodes"]
-            .as_u64()
-            .unwrap()
-            > 0
-    );
+    assert!(folder.json(1, "check flat", 0)["setup"]["flat_nodes"].as_u64().unwrap() > 0);
 
     folder.json(1, "gallery ring --unknowns 3000 --no-solve", 0);
     let edges = 0..folder.vector("ring/rhs.mtx").len();
-    folder.write(
-        "open.txt",
-        &String::from_iter(edges.map(|k| format!("{}\n", k * k % 11))),
-    );
+    folder.write("open.txt", &String::from_iter(edges.map(|k| format!("{}\n", k * k % 11))));
     for &ranks in RANKS {
         let found = folder.json(ranks, "check ring --rhs open.txt", 1);
         assert_eq!(found["problems"][0]["kind"], "IncompatibleRhs");

@@ -130,8 +130,5 @@ fn say(sentence: &str) {
 }
 
 fn defect() -> Failure {
-    Failure::new(
-        GENERIC,
-        "a defect in auxmax stopped this call; please report it",
-    )
+    Failure::new(GENERIC, "a defect in auxmax stopped this call; please report it")
 }

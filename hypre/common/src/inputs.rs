@@ -92,11 +92,7 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
         let components = present(&self.components[..dimension]).map(Geometry::Components);
         let constants = present(&self.constants[..dimension]).map(Geometry::ConstantFields);
         let coordinates = present(&self.coordinates[..dimension]).map(Geometry::Coordinates);
-        let interpolation = if by_component {
-            components.or(whole)
-        } else {
-            whole.or(components)
-        };
+        let interpolation = if by_component { components.or(whole) } else { whole.or(components) };
         match interpolation.or(constants).or(coordinates) {
             Some(geometry) => Ok(geometry),
             None => refuse!(

@@ -31,25 +31,15 @@ pub fn verdict(
             }
             return Ok(());
         }
-        Stop::NotFinite => (
-            GENERIC,
-            "the system or the preconditioner gave NaN or an infinity",
-        ),
-        Stop::IndefiniteOperator => (
-            CONVERGENCE,
-            "the matrix is not positive definite; use GMRES",
-        ),
-        Stop::IndefinitePreconditioner => (
-            CONVERGENCE,
-            "the preconditioner is not positive definite; use GMRES",
-        ),
+        Stop::NotFinite => (GENERIC, "the system or the preconditioner gave NaN or an infinity"),
+        Stop::IndefiniteOperator => (CONVERGENCE, "the matrix is not positive definite; use GMRES"),
+        Stop::IndefinitePreconditioner => {
+            (CONVERGENCE, "the preconditioner is not positive definite; use GMRES")
+        }
         Stop::Breakdown => (GENERIC, "the Krylov method broke down; try GMRES"),
         Stop::Diverged | Stop::IterationLimit => (CONVERGENCE, "the iteration diverges"),
     };
-    Err(Failure::new(
-        bits,
-        cause.map_or(sentence.into(), |cause| cause.to_string()),
-    ))
+    Err(Failure::new(bits, cause.map_or(sentence.into(), |cause| cause.to_string())))
 }
 
 /// The table of a Krylov solve: residual, its ratio to the one before, and relative residual.
@@ -76,32 +66,20 @@ pub fn print_cycles(outcome: &Outcome) {
     ));
     print_steps(outcome, |step| format!("    Cycle {step:2}   "));
     let factor = (outcome.residual / first).powf((outcome.iterations as f64).recip());
-    print(&format!(
-        "\n\n Average Convergence Factor = {factor:.6}\n\n"
-    ));
+    print(&format!("\n\n Average Convergence Factor = {factor:.6}\n\n"));
 }
 
 fn print_steps(outcome: &Outcome, label: impl Fn(usize) -> String) {
     for (step, pair) in (1..).zip(outcome.history.windows(2)) {
-        let (absolute, relative) = (
-            exponential(pair[1] * outcome.reference),
-            exponential(pair[1]),
-        );
-        print(&format!(
-            "{}{absolute}    {:.6}     {relative}\n",
-            label(step),
-            pair[1] / pair[0]
-        ));
+        let (absolute, relative) = (exponential(pair[1] * outcome.reference), exponential(pair[1]));
+        print(&format!("{}{absolute}    {:.6}     {relative}\n", label(step), pair[1] / pair[0]));
     }
 }
 
 /// As C's `%e`.
 fn exponential(value: f64) -> String {
     let text = format!("{value:.6e}");
-    match text
-        .split_once('e')
-        .map(|(digits, power)| (digits, power.parse::<i32>()))
-    {
+    match text.split_once('e').map(|(digits, power)| (digits, power.parse::<i32>())) {
         Some((digits, Ok(power))) => format!("{digits}e{power:+03}"),
         _ => text,
     }

@@ -36,10 +36,7 @@ pub struct Progress {
 
 impl Progress {
     /// No norm is computed for it.
-    const ONE_APPLICATION: Self = Self {
-        iterations: 1,
-        residual: 0.0,
-    };
+    const ONE_APPLICATION: Self = Self { iterations: 1, residual: 0.0 };
 }
 
 /// The state of one AMS or BoomerAMG solver. All that takes `ranks` is collective.
@@ -65,10 +62,7 @@ impl Session {
     }
 
     pub fn not_set_up() -> Failure {
-        Failure::new(
-            GENERIC,
-            "the solver has not been set up; call its Setup first",
-        )
+        Failure::new(GENERIC, "the solver has not been set up; call its Setup first")
     }
 
     pub fn set_up(&mut self, ranks: &Comm, source: &dyn Source) -> Fallible {
@@ -84,11 +78,7 @@ impl Session {
             self.build(ranks, source, matrix, inputs, earlier.take())
         });
         // A rank with nothing to lend meets the others at the first agreement in `build`.
-        if was_lent {
-            result
-        } else {
-            agree(ranks, result)
-        }
+        if was_lent { result } else { agree(ranks, result) }
     }
 
     fn build<'a>(
@@ -149,11 +139,7 @@ impl Session {
         let mut facts = [flags, [limit, -limit, tolerance, -tolerance]];
         ranks.max_each(facts.as_flattened_mut());
         let [has_failed, has_rhs, has_guess, is_stale] = facts[0].map(|flag| flag > 0.0);
-        let (b, x) = if has_failed {
-            agree(ranks, checked)?
-        } else {
-            checked?
-        };
+        let (b, x) = if has_failed { agree(ranks, checked)? } else { checked? };
         if facts[1][0] != -facts[1][1] || facts[1][2] != -facts[1][3] {
             refuse!(
                 RanksDisagree,
@@ -184,16 +170,12 @@ impl Session {
         x: &mut [f64],
     ) -> Fallible {
         let (engine, control) = (self.engine()?, control_of(iteration, has_rhs));
-        let mut outcome = engine
-            .solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {})
-            .remove(0);
+        let mut outcome =
+            engine.solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {}).remove(0);
         if !has_rhs {
             make_absolute(&mut outcome);
         }
-        self.progress = Progress {
-            iterations: outcome.iterations,
-            residual: outcome.residual,
-        };
+        self.progress = Progress { iterations: outcome.iterations, residual: outcome.residual };
         let quiet_up_to = i32::from(matches!(self.settings, Some(Settings::BoomerAmg(_))));
         if iteration.limit > 1 && iteration.print_level > quiet_up_to && ranks.rank() == 0 {
             print_cycles(&outcome);
@@ -238,9 +220,7 @@ impl Session {
             (control.keep_best, control.growth_limit) = (true, Control::default().growth_limit);
         }
         let engine = self.engine.as_mut()?;
-        let outcome = engine
-            .solve(method, &control, b, x, &mut |_, _, _| {})
-            .remove(0);
+        let outcome = engine.solve(method, &control, b, x, &mut |_, _, _| {}).remove(0);
         let cause = engine.verdict(&outcome, &control, b);
         let result = verdict(ranks, &outcome, &control, cause);
         self.progress = Progress::ONE_APPLICATION;
@@ -250,10 +230,7 @@ impl Session {
     /// Removes from `x` the gradients of the interior nodes, if Setup was given any.
     pub fn project(&mut self, ranks: &Comm, x: &mut [f64]) -> Fallible {
         agree(ranks, self.check_lengths(ranks, &[x]))?;
-        Ok(self
-            .projection
-            .as_mut()
-            .map_or(Ok(()), |projection| projection.apply(x))?)
+        Ok(self.projection.as_mut().map_or(Ok(()), |projection| projection.apply(x))?)
     }
 
     /// hypre reads most settings in each Solve. Here a change takes a new Setup.
@@ -284,21 +261,15 @@ impl Session {
     /// A Setup that failed has said why.
     fn engine(&mut self) -> Fallible<&mut Engine> {
         let has_tried = self.settings.is_some();
-        self.engine.as_mut().ok_or_else(|| {
-            if has_tried {
-                Failure::silent(GENERIC)
-            } else {
-                Self::not_set_up()
-            }
-        })
+        self.engine
+            .as_mut()
+            .ok_or_else(|| if has_tried { Failure::silent(GENERIC) } else { Self::not_set_up() })
     }
 
     fn check_lengths(&mut self, ranks: &Comm, vectors: &[&[f64]]) -> Fallible {
         let (rows, rank) = (self.engine()?.rows(), ranks.rank());
-        if let Some(length) = vectors
-            .iter()
-            .map(|vector| vector.len())
-            .find(|&length| length != rows)
+        if let Some(length) =
+            vectors.iter().map(|vector| vector.len()).find(|&length| length != rows)
         {
             refuse!(
                 SizeMismatch,
@@ -321,17 +292,10 @@ fn announce(
         translation.options.print = translation.options.print.max(1);
     }
     if ranks.rank() == 0 {
-        translation
-            .remarks
-            .iter()
-            .for_each(|remark| say_once(remark));
+        translation.remarks.iter().for_each(|remark| say_once(remark));
         if translation.options.print > 0 {
             let name = if is_ams { "AMS" } else { "BoomerAMG" };
-            let whose = if translation.is_literal {
-                "the program's"
-            } else {
-                "its own"
-            };
+            let whose = if translation.is_literal { "the program's" } else { "its own" };
             println!(
                 "auxmax {} runs in the place of hypre's {name}, with {whose} options",
                 env!("CARGO_PKG_VERSION")
@@ -343,16 +307,11 @@ fn announce(
 /// Whether no coupled row has a positive diagonal, as in a Laplacian with its natural sign.
 /// BoomerAMG takes those, and the engine wants the other sign. Collective.
 fn is_negative(ranks: &Comm, a: &Matrix<'_>) -> bool {
-    let is_coupled = |row: &usize| {
-        a.row(*row)
-            .any(|(column, value)| column != *row && value != 0.0)
-    };
+    let is_coupled =
+        |row: &usize| a.row(*row).any(|(column, value)| column != *row && value != 0.0);
     let has_sign = |sign: f64| {
-        let has_it = |row| {
-            a.local
-                .row(row)
-                .any(|(column, value)| column == row && sign * value > 0.0)
-        };
+        let has_it =
+            |row| a.local.row(row).any(|(column, value)| column == row && sign * value > 0.0);
         ranks.any((0..a.row_count()).filter(is_coupled).any(has_it))
     };
     !has_sign(1.0) && has_sign(-1.0)
@@ -361,30 +320,18 @@ fn is_negative(ranks: &Comm, a: &Matrix<'_>) -> bool {
 fn negative_of<'a>(a: &Matrix<'a>) -> Matrix<'a> {
     let mut negative = a.clone();
     for block in [&mut negative.local, &mut negative.ghost] {
-        block
-            .values
-            .to_mut()
-            .iter_mut()
-            .for_each(|value| *value = -*value);
+        block.values.to_mut().iter_mut().for_each(|value| *value = -*value);
     }
     negative
 }
 
 /// At least one cycle runs. A single one has no tolerance, and a zero `b` has an absolute one.
 fn control_of(iteration: Iteration, has_rhs: bool) -> Control {
-    let tolerance = if iteration.limit > 1 {
-        iteration.tolerance.max(0.0)
-    } else {
-        0.0
-    };
+    let tolerance = if iteration.limit > 1 { iteration.tolerance.max(0.0) } else { 0.0 };
     Control {
         tolerance: if has_rhs { tolerance } else { 0.0 },
         absolute_tolerance: if has_rhs { 0.0 } else { tolerance },
-        reference: if has_rhs {
-            Reference::RightHandSide
-        } else {
-            Reference::InitialResidual
-        },
+        reference: if has_rhs { Reference::RightHandSide } else { Reference::InitialResidual },
         min_iterations: 1,
         max_iterations: iteration.limit.max(0) as usize,
         confirm: false,
@@ -401,10 +348,7 @@ fn make_absolute(outcome: &mut Outcome) {
 
 /// Tests a block at a time, so that the test is vectorised and still ends early.
 fn is_zero(values: &[f64]) -> bool {
-    let magnitudes = |block: &[f64]| {
-        block
-            .iter()
-            .fold(0, |bits, value| bits | value.to_bits() << 1)
-    };
+    let magnitudes =
+        |block: &[f64]| block.iter().fold(0, |bits, value| bits | value.to_bits() << 1);
     values.chunks(256).all(|block| magnitudes(block) == 0)
 }

@@ -142,10 +142,7 @@ impl Settings {
                 }
             }
             Self::BoomerAmg(amg) => {
-                *amg == BoomerSettings {
-                    functions: amg.functions,
-                    ..Default::default()
-                }
+                *amg == BoomerSettings { functions: amg.functions, ..Default::default() }
             }
         }
     }

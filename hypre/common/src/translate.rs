@@ -68,11 +68,7 @@ impl Translation {
             Tuning::Default => !settings.are_defaults(),
             tuning => tuning == Tuning::Literal,
         };
-        let mut this = Self {
-            options: Options::default(),
-            is_literal,
-            remarks: Vec::new(),
-        };
+        let mut this = Self { options: Options::default(), is_literal, remarks: Vec::new() };
         match settings {
             Settings::Ams(ams) if is_literal => this.follow_ams(ams),
             Settings::BoomerAmg(amg) if is_literal => this.follow_boomeramg(amg),
@@ -103,11 +99,7 @@ impl Translation {
             Some(cycle) => cycle,
             None => self.instead(format!("cycle type {}", ams.cycle), "type 1", CYCLES[1]),
         };
-        let cycle = if ams.beta_is_zero == 0 {
-            normal
-        } else {
-            without_beta
-        };
+        let cycle = if ams.beta_is_zero == 0 { normal } else { without_beta };
         self.options.cycle = Some(cycle.parse().expect("the table's cycles are valid"));
         self.options.smoother = self.edge_smoother(ams);
         self.options.pi_amg = self.hierarchy(&ams.alpha);
@@ -139,26 +131,14 @@ impl Translation {
                 ams.weight * ams.omega,
             ),
         };
-        self.smoother(
-            relaxation,
-            ams.sweeps,
-            weight,
-            (ams.chebyshev_order, ams.chebyshev_fraction),
-        )
+        self.smoother(relaxation, ams.sweeps, weight, (ams.chebyshev_order, ams.chebyshev_fraction))
     }
 
     fn follow_boomeramg(&mut self, boomer: &BoomerSettings) {
         let options = self.hierarchy(&boomer.amg);
-        let (down, up) = (
-            options.smoother.relaxation,
-            self.relaxation(boomer.up_relaxation),
-        );
+        let (down, up) = (options.smoother.relaxation, self.relaxation(boomer.up_relaxation));
         if down != Some(up) || boomer.sweeps[0] != boomer.sweeps[1] {
-            self.instead(
-                "a cycle that smooths differently down and up",
-                "a symmetric one",
-                (),
-            );
+            self.instead("a cycle that smooths differently down and up", "a symmetric one", ());
         }
         let sweeps = boomer.sweeps[0].max(boomer.sweeps[1]);
         let chebyshev = (boomer.chebyshev_order, boomer.chebyshev_fraction);
@@ -181,11 +161,9 @@ impl Translation {
             1 | 3 => Coarsening::RugeStueben,
             8 | 9 => Coarsening::Pmis,
             10 | 11 => Coarsening::Hmis,
-            code @ (0 | 6 | 7) => self.instead(
-                format!("coarsening {code}"),
-                "Ruge-Stueben",
-                Coarsening::RugeStueben,
-            ),
+            code @ (0 | 6 | 7) => {
+                self.instead(format!("coarsening {code}"), "Ruge-Stueben", Coarsening::RugeStueben)
+            }
             code => self.instead(format!("coarsening {code}"), "HMIS", Coarsening::Hmis),
         };
         let interpolation = match amg.interpolation {
@@ -228,11 +206,9 @@ impl Translation {
             6 | 8 | 88 | 89 => Relaxation::SymmetricGaussSeidel,
             16 => Relaxation::Chebyshev,
             18 => Relaxation::L1Jacobi,
-            _ => self.instead(
-                format!("relaxation {code}"),
-                "Gauss-Seidel",
-                Relaxation::GaussSeidel,
-            ),
+            _ => {
+                self.instead(format!("relaxation {code}"), "Gauss-Seidel", Relaxation::GaussSeidel)
+            }
         }
     }
 
@@ -280,9 +256,7 @@ impl Translation {
     }
 
     fn instead<T>(&mut self, asked: impl Display, given: impl Display, substitute: T) -> T {
-        self.remarks.push(format!(
-            "{asked} is not implemented; {given} takes its place"
-        ));
+        self.remarks.push(format!("{asked} is not implemented; {given} takes its place"));
         substitute
     }
 }
@@ -312,10 +286,7 @@ mod tests {
                 });
                 assert_eq!(translation.options.cycle.unwrap().to_string(), expected);
                 assert_eq!(
-                    (
-                        translation.options.smoother.sweeps,
-                        translation.remarks.len()
-                    ),
+                    (translation.options.smoother.sweeps, translation.remarks.len()),
                     (2, 0)
                 );
             }
@@ -327,14 +298,8 @@ mod tests {
         let options =
             translated(|ams| (ams.alpha.coarsening, ams.alpha.relaxation) = (8, 18)).options;
         let choice = |amg: AmgOptions| (amg.coarsening.unwrap(), amg.smoother.relaxation.unwrap());
-        assert_eq!(
-            choice(options.pi_amg),
-            (Coarsening::Pmis, Relaxation::L1Jacobi)
-        );
-        assert_eq!(
-            choice(options.gradient_amg),
-            (Coarsening::Hmis, Relaxation::GaussSeidel)
-        );
+        assert_eq!(choice(options.pi_amg), (Coarsening::Pmis, Relaxation::L1Jacobi));
+        assert_eq!(choice(options.gradient_amg), (Coarsening::Hmis, Relaxation::GaussSeidel));
     }
 
     #[test]

@@ -44,10 +44,8 @@ impl Host {
     pub fn get() -> &'static Self {
         static HOST: OnceLock<Host> = OnceLock::new();
         HOST.get_or_init(|| {
-            let mut host = Self {
-                library: find_library().unwrap_or(libc::RTLD_DEFAULT),
-                is_overlaid: false,
-            };
+            let mut host =
+                Self { library: find_library().unwrap_or(libc::RTLD_DEFAULT), is_overlaid: false };
             if overlay_is_on() {
                 let checked = host.check().inspect_err(|why| step_aside(why));
                 host.is_overlaid = checked.is_ok();
@@ -78,22 +76,15 @@ impl Host {
 
     /// A new vector that is distributed as the matrix's rows, or else as its columns.
     pub fn vector_for(&self, matrix: Matrix, as_rows: bool) -> Option<Vector> {
-        let name = if as_rows {
-            "hypre_ParVectorInRangeOf"
-        } else {
-            "hypre_ParVectorInDomainOf"
-        };
+        let name = if as_rows { "hypre_ParVectorInRangeOf" } else { "hypre_ParVectorInDomainOf" };
         call!(self, name, (matrix => Matrix) -> Option<Vector>).flatten()
     }
 
     /// Whether this hypre lays its objects out as the one whose headers we were built with.
     fn check(&self) -> Result<(), String> {
         // One function from each of the parts of hypre that we call.
-        let needed = [
-            "hypre_ParVectorInRangeOf",
-            "HYPRE_VersionNumber",
-            "HYPRE_ParCSRMatrixGetDims",
-        ];
+        let needed =
+            ["hypre_ParVectorInRangeOf", "HYPRE_VersionNumber", "HYPRE_ParCSRMatrixGetDims"];
         if let Some(name) = needed.iter().find(|name| self.address(name).is_none()) {
             return Err(format!(
                 "it cannot find {name}; link a static hypre with -rdynamic -u {name}"
@@ -111,21 +102,9 @@ impl Host {
         }
         let getters = [
             ("HYPRE_AMSGetNumIterations", "HYPRE_Int", size_of::<Int>()),
-            (
-                "HYPRE_ParCSRMatrixGetDims",
-                "HYPRE_BigInt",
-                size_of::<BigInt>(),
-            ),
-            (
-                "HYPRE_AMSGetFinalRelativeResidualNorm",
-                "HYPRE_Real",
-                size_of::<f64>(),
-            ),
-            (
-                "HYPRE_ParCSRMatrixGetComm",
-                "MPI_Comm",
-                size_of::<MPI_Comm>(),
-            ),
+            ("HYPRE_ParCSRMatrixGetDims", "HYPRE_BigInt", size_of::<BigInt>()),
+            ("HYPRE_AMSGetFinalRelativeResidualNorm", "HYPRE_Real", size_of::<f64>()),
+            ("HYPRE_ParCSRMatrixGetComm", "MPI_Comm", size_of::<MPI_Comm>()),
         ];
         for (getter, name, built) in getters {
             let loaded = self.width_of_result(getter);
@@ -152,28 +131,14 @@ impl Host {
 /// MPI's launchers give each process its rank, so the first can speak for all before any
 /// communicator is known.
 fn step_aside(why: &str) {
-    let ranks = [
-        "OMPI_COMM_WORLD_RANK",
-        "PMI_RANK",
-        "PMIX_RANK",
-        "SLURM_PROCID",
-    ];
-    if ranks
-        .iter()
-        .find_map(std::env::var_os)
-        .is_none_or(|rank| rank == "0")
-    {
+    let ranks = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID"];
+    if ranks.iter().find_map(std::env::var_os).is_none_or(|rank| rank == "0") {
         say_once(&format!("the overlay steps aside, because {why}"));
     }
 }
 
 fn dotted(release: u64) -> String {
-    format!(
-        "{}.{}.{}",
-        release / 10000,
-        release / 100 % 100,
-        release % 100
-    )
+    format!("{}.{}.{}", release / 10000, release / 100 % 100, release % 100)
 }
 
 /// The first loaded object from which hypre is reached. A search from it finds hypre's functions

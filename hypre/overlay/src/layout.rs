@@ -141,10 +141,7 @@ impl Matrix {
             )
         };
         let (Some(local), Some(ghost), Some(ghost_columns)) = (local, ghost, ghost_columns) else {
-            refuse!(
-                OutOfOrder,
-                "a matrix is not assembled; call HYPRE_IJMatrixAssemble"
-            );
+            refuse!(OutOfOrder, "a matrix is not assembled; call HYPRE_IJMatrixAssemble");
         };
         Ok(internal::Matrix {
             rows: range(raw.first_row, raw.rows),

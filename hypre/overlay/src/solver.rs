@@ -56,20 +56,14 @@ impl Source for System {
             interior,
         };
         let borrowed = inputs.map(Matrix::borrowed, |&vector| Ok(vector))?;
-        borrower(
-            &self.matrix.borrowed()?,
-            &borrowed.map(Ok, |&vector| Ok(vector))?,
-        )
+        borrower(&self.matrix.borrowed()?, &borrowed.map(Ok, |&vector| Ok(vector))?)
     }
 }
 
 /// Without a matrix, the gradient still tells which ranks to answer with.
 pub fn set_up(ams: Ams, a: Fallible<Matrix>) -> Fallible {
     let handle = layout::contents(ams);
-    let ranks = a
-        .clone()
-        .or_else(|failure| handle.gradient.ok_or(failure))?
-        .ranks()?;
+    let ranks = a.clone().or_else(|failure| handle.gradient.ok_or(failure))?.ranks()?;
     let solver = Arc::clone(lock(&SOLVERS).entry(ams).or_default());
     let Solver { system, session } = &mut *lock(&solver);
     collectively(&ranks, || {
@@ -138,20 +132,13 @@ pub fn set_up_in_hypre(ame: Ame) -> Fallible {
         return Ok(());
     };
     let mut solver = lock(&solver);
-    let Some(system) = solver
-        .system
-        .as_mut()
-        .filter(|system| !system.is_set_up_in_hypre)
-    else {
+    let Some(system) = solver.system.as_mut().filter(|system| !system.is_set_up_in_hypre) else {
         return Ok(());
     };
     let (host, ams) = (Host::get(), system.ams);
     let handle = layout::contents(ams);
     let Some(gradient) = handle.gradient else {
-        refuse!(
-            MissingInput,
-            "the AMS solver has no gradient; call HYPRE_AMSSetDiscreteGradient"
-        );
+        refuse!(MissingInput, "the AMS solver has no gradient; call HYPRE_AMSSetDiscreteGradient");
     };
     let mut vectors = [None; 7];
     for (at, values) in system.vectors.iter().enumerate() {
@@ -188,10 +175,8 @@ fn with_solver(
     step: impl FnOnce(&System, &mut Session) -> Fallible,
 ) -> Fallible<Next> {
     let solver = lock(&SOLVERS).get(&ams).cloned();
-    if let Some(Solver {
-        system: Some(system),
-        session,
-    }) = solver.as_deref().map(lock).as_deref_mut()
+    if let Some(Solver { system: Some(system), session }) =
+        solver.as_deref().map(lock).as_deref_mut()
     {
         return collectively(&system.ranks, || step(system, session)).map(|()| Next::Return);
     }

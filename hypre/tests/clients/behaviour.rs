@@ -9,28 +9,17 @@ const CASE: &[&str] = &["cycle=13"];
 const BANNER: &str = "runs in the place of hypre's AMS";
 
 fn remarks(output: &Output) -> Vec<&str> {
-    output
-        .err
-        .lines()
-        .filter(|line| line.starts_with("auxmax: "))
-        .collect()
+    output.err.lines().filter(|line| line.starts_with("auxmax: ")).collect()
 }
 
 /// The second run in each folder reads the files that the first wrote.
 #[test]
 fn objects_and_their_files_behave_as_hypres() {
-    for order in [
-        [Library::Hypre, Library::Relinked],
-        [Library::Relinked, Library::Hypre],
-    ] {
+    for order in [[Library::Hypre, Library::Relinked], [Library::Relinked, Library::Hypre]] {
         let folder = scratch(&format!("written-by-{:?}", order[0]));
         std::fs::create_dir(&folder).unwrap();
         for library in order {
-            let arguments: &[&str] = if library == Library::Hypre {
-                &[]
-            } else {
-                &["auxmax"]
-            };
+            let arguments: &[&str] = if library == Library::Hypre { &[] } else { &["auxmax"] };
             library.run("objects", 3, &folder, "", arguments);
         }
     }
@@ -72,11 +61,8 @@ fn a_substitution_is_mentioned_once_and_a_good_run_is_silent() {
 /// The first case sets no option, and the second a cycle. The report names the cycle that runs.
 #[test]
 fn tuning_decides_whose_options_count() {
-    let expected = [
-        ("default", [false, true]),
-        ("auto", [false, false]),
-        ("literal", [true, true]),
-    ];
+    let expected =
+        [("default", [false, true]), ("auto", [false, false]), ("literal", [true, true])];
     for library in OURS {
         for (tuning, is_followed) in expected {
             let options = format!("print=1 tuning={tuning}");
@@ -91,10 +77,7 @@ fn tuning_decides_whose_options_count() {
 fn ads_ame_and_a_copied_handle_give_hypres_figures_under_the_overlay() {
     let [theirs, ours] = [Library::Hypre, Library::Overlay]
         .map(|library| library.run("hosts", 2, &folder(2), "print=1", &[]));
-    assert_eq!(
-        (ours.results(), ours.results().len()),
-        (theirs.results(), 4)
-    );
+    assert_eq!((ours.results(), ours.results().len()), (theirs.results(), 4));
     assert_eq!(ours.out.matches(BANNER).count(), 3, "ADS keeps hypre's AMS");
 }
 
@@ -104,16 +87,8 @@ fn the_overlay_steps_aside_when_asked_and_for_another_hypre() {
     let off = Library::Overlay.run("solve", 2, &folder(2), "print=1 overlay=off", CASE);
     assert_eq!((&off.out, remarks(&off).len()), (&plain.out, 0));
 
-    let newer = compile(
-        "newer_hypre",
-        "libnewer.so",
-        &["-shared", "-fPIC", "-lHYPRE"],
-    );
-    let preload = format!(
-        "LD_PRELOAD={} {}",
-        library("overlay").display(),
-        newer.display()
-    );
+    let newer = compile("newer_hypre", "libnewer.so", &["-shared", "-fPIC", "-lHYPRE"]);
+    let preload = format!("LD_PRELOAD={} {}", library("overlay").display(), newer.display());
     let other = mpirun(&scratch("solve"), 2, &folder(2), &[preload], CASE);
     assert_eq!(other.out, plain.out);
     assert!(matches!(remarks(&other)[..], [remark] if remark.contains("hypre 9.1.0 is loaded")));
@@ -122,16 +97,9 @@ fn the_overlay_steps_aside_when_asked_and_for_another_hypre() {
 /// The recipes of the manual.
 #[test]
 fn the_overlay_can_be_linked_first_and_before_a_static_hypre() {
-    let (overlay, taken, archive) = (
-        library("overlay"),
-        scratch("taken.txt"),
-        scratch("libHYPRE-host.a"),
-    );
-    let names = succeed(
-        Command::new("nm")
-            .args(["-D", "--defined-only", "-j"])
-            .arg(&overlay),
-    );
+    let (overlay, taken, archive) =
+        (library("overlay"), scratch("taken.txt"), scratch("libHYPRE-host.a"));
+    let names = succeed(Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(&overlay));
     std::fs::write(&taken, names.out).unwrap();
     let system = succeed(Command::new("cc").arg("-print-file-name=libHYPRE.a")).out;
     succeed(
@@ -163,10 +131,6 @@ fn the_overlay_can_be_linked_first_and_before_a_static_hypre() {
             &["AUXMAX_OPTIONS=print=1".into()],
             &[],
         );
-        assert_eq!(
-            (output.out.matches(BANNER).count(), output.results().len()),
-            (3, 4),
-            "{name}"
-        );
+        assert_eq!((output.out.matches(BANNER).count(), output.results().len()), (3, 4), "{name}");
     }
 }

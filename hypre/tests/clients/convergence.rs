@@ -14,11 +14,7 @@ fn solve(library: Library, ranks: usize, options: &str, cases: &[&str]) -> Vec<S
     let output = library.run("solve", ranks, &folder(ranks), options, cases);
     let parse = |line: &str| {
         let words: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
-        Solved {
-            iterations: words[0] as usize,
-            residual: words[1],
-            flag: words[2] as i32,
-        }
+        Solved { iterations: words[0] as usize, residual: words[1], flag: words[2] as i32 }
     };
     assert_eq!(output.results().len(), cases.len());
     output.results().into_iter().map(parse).collect()
@@ -54,10 +50,7 @@ fn keeps_up(theirs: Solved, ours: Solved) -> bool {
 }
 
 fn cycles(types: &[u8], more: &str) -> Vec<String> {
-    types
-        .iter()
-        .map(|number| format!("cycle={number} {more}"))
-        .collect()
+    types.iter().map(|number| format!("cycle={number} {more}")).collect()
 }
 
 fn words(cases: &[String]) -> Vec<&str> {
@@ -110,24 +103,13 @@ fn boomeramg_keeps_up_with_hypre() {
         "flexible hook",
     ];
     let cases = cases.map(|case| format!("system=beta boomeramg {case}"));
-    compare(
-        &[Library::Relinked],
-        "tuning=literal",
-        &words(&cases),
-        keeps_up,
-    );
+    compare(&[Library::Relinked], "tuning=literal", &words(&cases), keeps_up);
 }
 
 /// With the same preconditioner on both sides, the iterates differ only by rounding.
 #[test]
 fn krylov_solvers_stop_where_hypres_do() {
-    let rules = [
-        "",
-        "tol=1e-4 guess=3",
-        "tol=0 absolute=1e-5",
-        "tol=0 limit=7",
-        "limit=7",
-    ];
+    let rules = ["", "tol=1e-4 guess=3", "tol=0 absolute=1e-5", "tol=0 limit=7", "limit=7"];
     let methods = [
         "diagonal",
         "diagonal energy",

@@ -25,18 +25,13 @@ pub struct Output {
 impl Output {
     /// The lines that begin with `result`, without that word.
     pub fn results(&self) -> Vec<&str> {
-        self.out
-            .lines()
-            .filter_map(|line| line.strip_prefix("result "))
-            .collect()
+        self.out.lines().filter_map(|line| line.strip_prefix("result ")).collect()
     }
 }
 
 /// A path in the repository.
 pub fn source(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../..")
-        .join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
 /// A path in a folder that each run of the tests starts afresh.
@@ -57,9 +52,7 @@ pub fn library(name: &str) -> PathBuf {
 }
 
 pub fn succeed(command: &mut Command) -> Output {
-    let output = command
-        .output()
-        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let [out, err] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(output.status.success(), "{command:?}\n{out}\n{err}");
@@ -86,14 +79,7 @@ pub fn compile(name: &str, output: &str, link: &[&str]) -> PathBuf {
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     let (file, output) = (source(&format!("hypre/tests/c/{name}.c")), scratch(output));
     if !output.exists() {
-        succeed(
-            compiler()
-                .arg(file)
-                .arg("-o")
-                .arg(&output)
-                .args(link)
-                .arg("-lm"),
-        );
+        succeed(compiler().arg(file).arg("-o").arg(&output).args(link).arg("-lm"));
     }
     output
 }
@@ -107,12 +93,7 @@ pub fn mpirun(
     arguments: &[&str],
 ) -> Output {
     let mut command = Command::new(source("scripts/launch"));
-    command.args([
-        &ranks.to_string(),
-        "env",
-        "AUXMAX_OPTIONS=",
-        "OPENBLAS_NUM_THREADS=1",
-    ]);
+    command.args([&ranks.to_string(), "env", "AUXMAX_OPTIONS=", "OPENBLAS_NUM_THREADS=1"]);
     command.args(environment).arg(program).args(arguments);
     succeed(command.current_dir(folder))
 }
@@ -130,10 +111,7 @@ impl Library {
         let program = match self {
             Self::Relinked => {
                 let ours = library("hypre").display().to_string();
-                let rpath = format!(
-                    "-Wl,-rpath,{}",
-                    library("hypre").parent().unwrap().display()
-                );
+                let rpath = format!("-Wl,-rpath,{}", library("hypre").parent().unwrap().display());
                 compile(name, &format!("{name}-relinked"), &[&ours, &rpath])
             }
             _ => compile(name, name, &["-lHYPRE"]),

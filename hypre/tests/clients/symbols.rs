@@ -7,11 +7,7 @@ use std::process::Command;
 use crate::launch::{compiler, library, scratch, source, succeed};
 
 fn exports(name: &str) -> BTreeSet<String> {
-    let names = succeed(
-        Command::new("nm")
-            .args(["-D", "--defined-only", "-j"])
-            .arg(library(name)),
-    );
+    let names = succeed(Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(library(name)));
     names.out.lines().map(String::from).collect()
 }
 
@@ -19,14 +15,8 @@ fn exports(name: &str) -> BTreeSet<String> {
 fn prototypes() -> Vec<(String, String)> {
     let file = scratch("ours.c");
     fs::write(&file, "#include <HYPRE.h>\n#include <HYPRE_parcsr_ls.h>\n").unwrap();
-    let text = succeed(
-        compiler()
-            .arg("-I")
-            .arg(source("include/hypre"))
-            .args(["-E", "-P"])
-            .arg(file),
-    )
-    .out;
+    let text =
+        succeed(compiler().arg("-I").arg(source("include/hypre")).args(["-E", "-P"]).arg(file)).out;
     let prototype = |statement: &str| {
         let name = statement.split_once('(')?.0.split_whitespace().nth(1)?;
         let is_ours = !statement.contains("typedef") && name.to_uppercase().starts_with("HYPRE_");
@@ -42,28 +32,16 @@ fn the_headers_declare_the_exported_c_functions() {
     let declared: BTreeSet<String> = prototypes().into_iter().map(|(name, _)| name).collect();
     let odd: Vec<_> = declared.symmetric_difference(&exported).collect();
     assert!(odd.is_empty(), "{odd:?}");
-    assert_eq!(
-        declared
-            .iter()
-            .filter(|name| name.starts_with("HYPRE_AMS"))
-            .count(),
-        29
-    );
+    assert_eq!(declared.iter().filter(|name| name.starts_with("HYPRE_AMS")).count(), 29);
 }
 
 /// C refuses a second declaration that differs from the first.
 #[test]
 fn our_declarations_agree_with_hypres() {
-    let ours: String = prototypes()
-        .into_iter()
-        .map(|(_, prototype)| prototype)
-        .collect();
+    let ours: String = prototypes().into_iter().map(|(_, prototype)| prototype).collect();
     let file = scratch("both.c");
-    fs::write(
-        &file,
-        format!("#include <HYPRE_krylov.h>\n#include <HYPRE_parcsr_ls.h>\n{ours}\n"),
-    )
-    .unwrap();
+    fs::write(&file, format!("#include <HYPRE_krylov.h>\n#include <HYPRE_parcsr_ls.h>\n{ours}\n"))
+        .unwrap();
     succeed(compiler().arg("-fsyntax-only").arg(file));
 }
 
@@ -72,10 +50,7 @@ fn our_declarations_agree_with_hypres() {
 fn the_manual_lists_every_symbol() {
     let manual = fs::read_to_string(source("docs/hypre.md")).unwrap();
     let mut listed = BTreeSet::new();
-    for row in manual
-        .lines()
-        .filter(|line| line.to_uppercase().starts_with("| `HYPRE_"))
-    {
+    for row in manual.lines().filter(|line| line.to_uppercase().starts_with("| `HYPRE_")) {
         let (prefixes, rests) = row[1..].split_once('|').unwrap();
         let words = |cell: &'_ str| {
             cell.split(|c: char| !c.is_alphanumeric() && c != '_')

@@ -15,10 +15,7 @@ const BASE: i64 = 1;
 pub fn folder(ranks: usize) -> PathBuf {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    let files = Files {
-        folder: scratch(&format!("systems-{ranks}")),
-        ranks,
-    };
+    let files = Files { folder: scratch(&format!("systems-{ranks}")), ranks };
     if std::fs::create_dir(&files.folder).is_ok() {
         files.write_edge_systems();
         files.write_face_system();
@@ -40,11 +37,7 @@ impl Files {
         let based = |range: Range<usize>| BASE + range.start as i64..BASE + range.end as i64;
         for rank in 0..self.ranks {
             let rows = share(whole.shape.0, rank, self.ranks);
-            let row = |i| {
-                whole
-                    .row(i)
-                    .map(move |(j, a)| (BASE + i as i64, BASE + j as i64, a))
-            };
+            let row = |i| whole.row(i).map(move |(j, a)| (BASE + i as i64, BASE + j as i64, a));
             let entries = rows.clone().flat_map(row);
             ij::write_matrix(
                 &self.folder.join(name),
@@ -60,13 +53,8 @@ impl Files {
     fn vector(&self, name: &str, whole: &[f64]) {
         for rank in 0..self.ranks {
             let rows = share(whole.len(), rank, self.ranks);
-            ij::write_vector(
-                &self.folder.join(name),
-                rank,
-                BASE + rows.start as i64,
-                &whole[rows],
-            )
-            .unwrap();
+            ij::write_vector(&self.folder.join(name), rank, BASE + rows.start as i64, &whole[rows])
+                .unwrap();
         }
     }
 
@@ -84,16 +72,11 @@ impl Files {
         let conductivity = |[x, _, _]: [f64; 3]| f64::from(x < 0.45);
         let air = problem.clone().beta(conductivity).whole();
         self.system("maxwell", &problem.whole().matrix.without_zeros());
-        self.system(
-            "curl",
-            &problem.beta(|_| 0.0).whole().matrix.without_zeros(),
-        );
+        self.system("curl", &problem.beta(|_| 0.0).whole().matrix.without_zeros());
         self.system("air", &air.matrix.without_zeros());
 
         let (nodes, walls) = (air.coordinates.len(), mesh.fixed_nodes(|_| true, |_| 0.0));
-        let conducts = mesh
-            .nodal_matrix(|_| 0.0, conductivity)
-            .multiply(&vec![1.0; nodes]);
+        let conducts = mesh.nodal_matrix(|_| 0.0, conductivity).multiply(&vec![1.0; nodes]);
         let is_interior =
             |node: usize| f64::from(conducts[node] == 0.0 && walls.value(node).is_none());
         self.vector("interior", &(0..nodes).map(is_interior).collect::<Vec<_>>());
@@ -104,8 +87,7 @@ impl Files {
             self.system(&format!("minus-{name}"), &matrix.plus(-2.0, &matrix));
         }
         let mut mass = mesh.edge_mass(|_| 1.0);
-        mesh.fixed_edges(|_| true, |_| [0.0; 3])
-            .eliminate(&mut mass, f64::MIN_POSITIVE);
+        mesh.fixed_edges(|_| true, |_| [0.0; 3]).eliminate(&mut mass, f64::MIN_POSITIVE);
         self.matrix("mass", &mass);
 
         self.matrix("G", &air.gradient);
@@ -136,10 +118,7 @@ impl Files {
             .map(|i| [0, 1, 2].map(|axis| i / (2 * N + 1).pow(axis) % (2 * N + 1)));
         let axes = |centre: [usize; 3]| (0..3).filter(move |&axis| centre[axis] % 2 == 1);
         let cells = |dimension| {
-            points
-                .clone()
-                .filter(|&centre| axes(centre).count() == dimension)
-                .collect::<Vec<_>>()
+            points.clone().filter(|&centre| axes(centre).count() == dimension).collect::<Vec<_>>()
         };
         let incidence = |dimension| {
             let sides = cells(dimension - 1);
@@ -158,13 +137,7 @@ impl Files {
         };
         let (divergence, faces) = (incidence(3), cells(2).len());
         let identity = Rows::from_entries(faces, (0..faces).map(|face| [(face, 1.0)]));
-        self.system(
-            "faces",
-            &divergence
-                .transposed()
-                .times(&divergence)
-                .plus(0.1, &identity),
-        );
+        self.system("faces", &divergence.transposed().times(&divergence).plus(0.1, &identity));
         self.matrix("cube.G", &incidence(1));
         self.matrix("cube.C", &incidence(2));
         for axis in 0..3 {

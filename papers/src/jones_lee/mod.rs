@@ -23,22 +23,12 @@ pub fn run(sheet: &mut Sheet) {
     let betas = Vec::from_iter(CONSTANT.into_iter().step_by(step));
     sheet.for_each(&betas, |sheet, &(power, counts)| {
         let constant = move |_| [1.0, 10f64.powi(power)];
-        compare(
-            sheet,
-            &format!("β = 1e{power}"),
-            grids,
-            constant,
-            &counts,
-            near,
-        );
+        compare(sheet, &format!("β = 1e{power}"), grids, constant, &counts, near);
     });
 
     let far_apart = |[nedelec, operator]: [usize; 2], theirs: [usize; 2]| {
         let is_worse = !is_near(nedelec, operator);
-        [
-            Cell::beside(nedelec, theirs[0]).holding(is_worse),
-            Cell::near(operator, theirs[1]),
-        ]
+        [Cell::beside(nedelec, theirs[0]).holding(is_worse), Cell::near(operator, theirs[1])]
     };
     start(sheet, "Table 2: variable coefficients");
     let baseline = compare(sheet, "2a", grids, oscillating, &OSCILLATING, far_apart);
@@ -47,10 +37,7 @@ pub fn run(sheet: &mut Sheet) {
 
     // The gain lies in the coarse matrices: better transfers alone recover under half of it.
     let title = "Table 3: Problem 2a, with operator-based transfers and Nédélec coarse matrices";
-    sheet.table(
-        title,
-        &["h", "Method 1", "Method 2", "Method 3", "Method 4"],
-    );
+    sheet.table(title, &["h", "Method 1", "Method 2", "Method 3", "Method 4"]);
     for ((&cells, theirs), baseline) in grids.iter().zip(MIXED).zip(baseline) {
         let mut case = Case::new(cells, oscillating);
         let cell = |k: usize| {
@@ -68,10 +55,7 @@ pub fn run(sheet: &mut Sheet) {
         ]
     };
     start(sheet, "Table 4: jumps that the coarse grids do not follow");
-    let problems = [
-        ("3a", one_inclusion as fn(_) -> _, FEW_JUMPS),
-        ("3b", tiles, MANY_JUMPS),
-    ];
+    let problems = [("3a", one_inclusion as fn(_) -> _, FEW_JUMPS), ("3b", tiles, MANY_JUMPS)];
     sheet.for_each(&problems, |sheet, (label, coefficients, counts)| {
         compare(sheet, label, grids, *coefficients, counts, in_order);
     });
@@ -79,9 +63,7 @@ pub fn run(sheet: &mut Sheet) {
 
 fn start(sheet: &mut Sheet, title: &str) {
     let pair = |method| [format!("{method}, Nédélec"), format!("{method}, operator")];
-    let columns = ["problem, h".to_owned()]
-        .into_iter()
-        .chain((1..=4).flat_map(pair));
+    let columns = ["problem, h".to_owned()].into_iter().chain((1..=4).flat_map(pair));
     sheet.table(title, &columns.collect::<Vec<_>>());
 }
 
@@ -140,10 +122,8 @@ impl Case {
         let problem = Problem::new(Grid::new(Shape::Quadrilateral, cells))
             .alpha(move |at| coefficients(at)[0])
             .beta(move |at| coefficients(at)[1]);
-        let (system, walls) = (
-            problem.whole(),
-            problem.mesh(0, 1).fixed_edges(|_| true, |_| [0.0; 3]),
-        );
+        let (system, walls) =
+            (problem.whole(), problem.mesh(0, 1).fixed_edges(|_| true, |_| [0.0; 3]));
         let random = |(edge, &is_fixed): (u64, &bool)| f64::from(!is_fixed) * noise(&[edge]);
         let solution: Vec<f64> = (0..).zip(walls.owned()).map(random).collect();
         let lines: Vec<f64> = (0..=cells).map(|k| k as f64 / cells as f64).collect();

@@ -119,13 +119,8 @@ pub const ALIGNED_JUMPS: Counts = [
 ];
 
 /// Table 3: Problem 2a, with Nédélec interpolation only in the Galerkin products.
-pub const MIXED: [[usize; 4]; 5] = [
-    [47, 47, 47, 46],
-    [61, 56, 61, 54],
-    [62, 58, 62, 53],
-    [51, 48, 51, 46],
-    [47, 45, 47, 43],
-];
+pub const MIXED: [[usize; 4]; 5] =
+    [[47, 47, 47, 46], [61, 56, 61, 54], [62, 58, 62, 53], [51, 48, 51, 46], [47, 45, 47, 43]];
 
 /// Table 4, Problem 3a.
 pub const FEW_JUMPS: Counts = [

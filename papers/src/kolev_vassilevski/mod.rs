@@ -74,15 +74,10 @@ fn four_variants(sheet: &mut Sheet, title: &str, region: Region, lines: &[Line<4
         let prolongations = levels.prolongations[..line.refinements].iter().rev();
         case.nest(mesh, prolongations);
         let cycle = |k: usize| {
-            if beta == 0.0 {
-                WITHOUT_GRADIENTS[k]
-            } else {
-                "auto"
-            }
+            if beta == 0.0 { WITHOUT_GRADIENTS[k] } else { "auto" }
         };
-        let mut cells: Vec<Cell> = (0..4)
-            .map(|k| case.near(k + 1, cycle(k), line.multilevel[k]))
-            .collect();
+        let mut cells: Vec<Cell> =
+            (0..4).map(|k| case.near(k + 1, cycle(k), line.multilevel[k])).collect();
         if is_solution_known {
             let error = case.error(mesh);
             cells.push(Cell::plain(format!("{error:.5}")).holding(error < 0.55 * last_error));
@@ -111,25 +106,20 @@ fn jumps(
     for (level, mesh) in cubes.meshes.iter().enumerate() {
         let mut rows = BTreeMap::<String, Vec<Cell>>::new();
         for (k, power) in POWERS.into_iter().enumerate() {
-            let mut case = Case::new(
-                mesh,
-                move |at| coefficients(10f64.powi(power), at),
-                needs_poisson,
-            );
+            let mut case =
+                Case::new(mesh, move |at| coefficients(10f64.powi(power), at), needs_poisson);
             for (variant, lines) in variants {
                 let line = &lines[level];
                 for (form, counts) in [("", line.multilevel), (" two-level", line.two_level)] {
                     if counts[k] > 0 {
                         case.is_two_level = !form.is_empty();
                         let row = rows.entry(format!("{}, {{{variant}}}{form}", case.label(line)));
-                        row.or_default()
-                            .push(case.near(*variant, "auto", counts[k]));
+                        row.or_default().push(case.near(*variant, "auto", counts[k]));
                     }
                 }
             }
         }
-        rows.into_iter()
-            .for_each(|(label, cells)| sheet.row(label, cells));
+        rows.into_iter().for_each(|(label, cells)| sheet.row(label, cells));
     }
 }
 
@@ -161,23 +151,13 @@ impl Case {
         let mut solver = edge_solver(&system).expect("the system is valid");
         if needs_poisson {
             let walls = mesh.fixed_nodes(|_| true, |_| 0.0);
-            let mut poisson = [
-                mesh.nodal_matrix(alpha, beta),
-                mesh.nodal_matrix(beta, |_| 0.0),
-            ];
-            poisson
-                .iter_mut()
-                .for_each(|rows| walls.eliminate(rows, 1.0));
+            let mut poisson = [mesh.nodal_matrix(alpha, beta), mesh.nodal_matrix(beta, |_| 0.0)];
+            poisson.iter_mut().for_each(|rows| walls.eliminate(rows, 1.0));
             (solver.set_alpha_poisson(Csr::of(&poisson[0]).rows()))
                 .and_then(|()| solver.set_beta_poisson(Csr::of(&poisson[1]).rows()))
                 .expect("the Poisson matrices are valid");
         }
-        Self {
-            system,
-            solver,
-            is_two_level: false,
-            solution: Vec::new(),
-        }
+        Self { system, solver, is_two_level: false, solution: Vec::new() }
     }
 
     /// Gives the prolongations, finest first. The coarsest mesh is nested only in itself.

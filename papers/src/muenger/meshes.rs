@@ -19,13 +19,7 @@ const FOCUS: [f64; 2] = [0.25, 0.25];
 impl Domain {
     /// The mesh after some regular refinements and then some local ones.
     pub fn mesh(self, regular: usize, local: usize) -> Mesh {
-        let corners = [
-            [-1.0, -1.0],
-            [1.0, -1.0],
-            [1.0, 1.0],
-            [-1.0, 1.0],
-            [0.0, 0.0],
-        ];
+        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, 0.0]];
         let points = corners.map(|[x, y]| [x, y, 0.0]).to_vec();
         let cells = (0..4).flat_map(|k| [k, (k + 1) % 4, 4]).collect();
         let mut mesh = Mesh::new(Shape::Triangle, points, cells);
@@ -65,11 +59,7 @@ fn bisected(mesh: &Mesh, is_chosen: impl Fn(Point) -> bool) -> Mesh {
     let sides = |[a, b, c]: [u32; 3]| [[a, b], [b, c], [c, a]].map(|[p, q]| [p.min(q), p.max(q)]);
 
     let has_chosen = |t: &&[u32; 3]| t.iter().any(|&v| is_chosen(mesh.points()[v as usize]));
-    let mut due: Vec<_> = triangles
-        .iter()
-        .filter(has_chosen)
-        .flat_map(|&t| sides(t))
-        .collect();
+    let mut due: Vec<_> = triangles.iter().filter(has_chosen).flat_map(|&t| sides(t)).collect();
     let mut middles = HashMap::new();
     while !due.is_empty() {
         for side in due {
@@ -81,12 +71,7 @@ fn bisected(mesh: &Mesh, is_chosen: impl Fn(Point) -> bool) -> Mesh {
         }
         let is_cut = |side: &[u32; 2]| middles.contains_key(side);
         let lags = |sides: &[[u32; 2]; 3]| !is_cut(&sides[0]) && sides.iter().any(is_cut);
-        due = triangles
-            .iter()
-            .map(|&t| sides(t))
-            .filter(lags)
-            .map(|sides| sides[0])
-            .collect();
+        due = triangles.iter().map(|&t| sides(t)).filter(lags).map(|sides| sides[0]).collect();
     }
 
     let mut cells = Vec::new();

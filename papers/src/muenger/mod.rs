@@ -81,42 +81,14 @@ const DISK_LOCAL: [Line; 6] = [
 ];
 
 pub fn run(sheet: &mut Sheet) {
-    poisson(
-        sheet,
-        "Table 5.1: Poisson, regular refinement",
-        &POISSON_REGULAR,
-    );
-    poisson(
-        sheet,
-        "Table 5.2: Poisson, refinement along a side",
-        &POISSON_LOCAL,
-    );
+    poisson(sheet, "Table 5.1: Poisson, regular refinement", &POISSON_REGULAR);
+    poisson(sheet, "Table 5.2: Poisson, refinement along a side", &POISSON_LOCAL);
     // Each table ends with a mesh of more than ten times the largest in the thesis.
     let tables = [
-        (
-            "Table 5.3: square, regular refinement",
-            Domain::Square,
-            SQUARE_REGULAR,
-            [8, 0],
-        ),
-        (
-            "Table 5.4: disk, regular refinement",
-            Domain::Disk,
-            DISK_REGULAR,
-            [8, 0],
-        ),
-        (
-            "Table 5.5: square, refinement along a side",
-            Domain::Square,
-            SQUARE_LOCAL,
-            [7, 6],
-        ),
-        (
-            "Table 5.6: disk, refinement around a point",
-            Domain::Disk,
-            DISK_LOCAL,
-            [8, 6],
-        ),
+        ("Table 5.3: square, regular refinement", Domain::Square, SQUARE_REGULAR, [8, 0]),
+        ("Table 5.4: disk, regular refinement", Domain::Disk, DISK_REGULAR, [8, 0]),
+        ("Table 5.5: square, refinement along a side", Domain::Square, SQUARE_LOCAL, [7, 6]),
+        ("Table 5.6: disk, refinement around a point", Domain::Disk, DISK_LOCAL, [8, 6]),
     ];
     sheet.for_each(&tables, |sheet, (title, domain, lines, largest)| {
         magnetostatics(sheet, title, *domain, lines, *largest);
@@ -143,14 +115,7 @@ fn magnetostatics(
     lines: &[Line],
     largest: [usize; 2],
 ) {
-    let columns = [
-        "unknowns",
-        "classical AMG",
-        "split",
-        "residual",
-        "L² error",
-        "curl error",
-    ];
+    let columns = ["unknowns", "classical AMG", "split", "residual", "L² error", "curl error"];
     sheet.table(title, &columns);
     let published = sheet.portion(lines, 3).iter();
     let published = published.map(|&(mesh, unknowns, cycles)| (mesh, Some((unknowns, cycles))));
@@ -173,9 +138,8 @@ fn magnetostatics(
         let (iterations, residual, Errors { field, curl }) = case.split();
         // An error over the mesh width stays the same, once the mesh resolves the solution.
         let scaled = [field, curl].map(|error| error * 2f64.powi(regular as i32));
-        let before: Option<[f64; 2]> = last_errors
-            .replace(scaled)
-            .filter(|_| local == 0 && regular > 2);
+        let before: Option<[f64; 2]> =
+            last_errors.replace(scaled).filter(|_| local == 0 && regular > 2);
         let error = |k: usize| {
             let cell = Cell::plain(format!("{:.2e}", [field, curl][k]));
             match before {
@@ -242,10 +206,7 @@ impl Domain {
         let (mu, curl, r) = (self.mu(at), self.curl(at)[2], PI * (x * x + y * y));
         let radial = 4.0 * PI * (r * r.sin() - 2.0 * r.cos());
         let [along_x, along_y] = match self {
-            Self::Square => [
-                -mu * PI * PI * (PI * x).sin(),
-                curl + mu * PI * PI * (PI * y).sin(),
-            ],
+            Self::Square => [-mu * PI * PI * (PI * x).sin(), curl + mu * PI * PI * (PI * y).sin()],
             Self::Disk => [2.0 * x * curl + mu * radial * x, mu * radial * y],
         };
         [along_y, -along_x, 0.0]
@@ -282,13 +243,8 @@ impl Case {
     fn regularised(&self) -> Rows {
         let (edges, nodes) = (&self.edges, inner_nodes(&self.mesh));
         let b = self.mass.times(&self.system.gradient).select(edges, &nodes);
-        let inverse = nodes
-            .iter()
-            .enumerate()
-            .map(|(k, &node)| [(k, self.lumped[node].recip())]);
-        let penalty = b
-            .times(&Rows::from_entries(nodes.len(), inverse))
-            .times(&b.transposed());
+        let inverse = nodes.iter().enumerate().map(|(k, &node)| [(k, self.lumped[node].recip())]);
+        let penalty = b.times(&Rows::from_entries(nodes.len(), inverse)).times(&b.transposed());
         self.system.matrix.select(edges, edges).plus(1.0, &penalty)
     }
 
@@ -305,22 +261,10 @@ impl Case {
         let (iterations, a) = solve(&mut solver, &options, &self.system.rhs);
 
         let inner = |whole: &[f64]| Vec::from_iter(self.edges.iter().map(|&edge| whole[edge]));
-        let (j, product) = (
-            inner(&self.system.rhs),
-            self.regularised().multiply(&inner(&a)),
-        );
-        let residual = j
-            .iter()
-            .zip(product)
-            .fold(0.0, |norm, (j, y)| (j - y).hypot(norm));
+        let (j, product) = (inner(&self.system.rhs), self.regularised().multiply(&inner(&a)));
+        let residual = j.iter().zip(product).fold(0.0, |norm, (j, y)| (j - y).hypot(norm));
         let domain = self.domain;
-        let errors = self
-            .mesh
-            .errors(&a, |at| domain.potential(at), |at| domain.curl(at));
-        (
-            iterations,
-            residual / j.into_iter().fold(0.0, f64::hypot),
-            errors,
-        )
+        let errors = self.mesh.errors(&a, |at| domain.potential(at), |at| domain.curl(at));
+        (iterations, residual / j.into_iter().fold(0.0, f64::hypot), errors)
     }
 }

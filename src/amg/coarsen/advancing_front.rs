@@ -75,10 +75,7 @@ mod tests {
                 }
                 let masters = comm.total((0..graph.rows()).filter(is_master).count());
                 // Every other node in both directions is the most that can be chosen.
-                assert!(
-                    masters == 11 * 11 || (ranks > 1 && masters > 90),
-                    "{masters}"
-                );
+                assert!(masters == 11 * 11 || (ranks > 1 && masters > 90), "{masters}");
             });
         }
     }

@@ -40,10 +40,7 @@ pub fn aggregate(
     let mut has_joined = vec![false; n];
     joiners.iter().for_each(|&(i, _)| has_joined[i] = true);
     for i in stranded {
-        let candidates = strength
-            .graph
-            .row(i)
-            .filter(|&(j, _)| j < n && has_joined[j]);
+        let candidates = strength.graph.row(i).filter(|&(j, _)| j < n && has_joined[j]);
         match candidates.max_by(|p, q| p.1.total_cmp(&q.1)) {
             Some((j, _)) => joiners.push((i, j)),
             None => (aggregate[i], has_joined[i], count) = (count, true, count + 1),
@@ -52,11 +49,7 @@ pub fn aggregate(
 
     let (owned, first) = gathering.place(halo.comm(), count as usize, n)?;
     let name = |&a: &u32| {
-        if a == NO_POINT {
-            Id::NONE
-        } else {
-            Id(first.0 + u64::from(a))
-        }
+        if a == NO_POINT { Id::NONE } else { Id(first.0 + u64::from(a)) }
     };
     let mut ids: Vec<Id> = aggregate.iter().map(name).collect();
     halo.extend(&mut ids);

@@ -11,10 +11,7 @@ pub fn thin(method: Coarsening, graph: &Csr<f32>, halo: &Halo, points: &mut Vec<
     for i in 0..halo.owned() {
         if points[i] == Point::Coarse {
             reached_from[i] = i;
-            for j in graph
-                .neighbours(i)
-                .flat_map(|k| graph.neighbours(k).chain([k]))
-            {
+            for j in graph.neighbours(i).flat_map(|k| graph.neighbours(k).chain([k])) {
                 if points[j] == Point::Coarse && std::mem::replace(&mut reached_from[j], i) != i {
                     paths.push(j as u32, ());
                 }
@@ -22,11 +19,7 @@ pub fn thin(method: Coarsening, graph: &Csr<f32>, halo: &Halo, points: &mut Vec<
         }
         paths.end_row();
     }
-    let method = if method == Coarsening::Pmis {
-        method
-    } else {
-        Coarsening::Hmis
-    };
+    let method = if method == Coarsening::Pmis { method } else { Coarsening::Hmis };
     let second = split(method, &paths, halo);
     for i in (0..halo.owned()).filter(|&i| !paths.span(i).is_empty()) {
         points[i] = second[i];

@@ -34,11 +34,7 @@ impl Word for Point {
 pub fn split<T>(method: Coarsening, graph: &Csr<T>, halo: &Halo) -> Vec<Point> {
     let n = halo.owned();
     let undecided = |i: usize| {
-        if graph.span(i).is_empty() {
-            Point::Fine
-        } else {
-            Point::Undecided
-        }
+        if graph.span(i).is_empty() { Point::Fine } else { Point::Undecided }
     };
     let mut points: Vec<Point> = (0..n).map(undecided).collect();
     if method != Coarsening::Pmis {

@@ -10,9 +10,7 @@ use crate::sparse::{Csr, random};
 pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
     let n = halo.owned();
     let mut weight = vec![0.0; halo.extended()];
-    (0..n)
-        .flat_map(|i| graph.neighbours(i))
-        .for_each(|j| weight[j] += 1.0);
+    (0..n).flat_map(|i| graph.neighbours(i)).for_each(|j| weight[j] += 1.0);
     halo.accumulate(&mut weight, 1);
     (0..n).for_each(|i| weight[i] += random(halo.id(i).0));
     halo.fetch(&mut weight, 1);
@@ -36,10 +34,7 @@ pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
         }
         defeats.fill(0.0);
         for &i in &open {
-            for j in graph
-                .neighbours(i)
-                .filter(|&j| j != i && points[j] == Point::Undecided)
-            {
+            for j in graph.neighbours(i).filter(|&j| j != i && points[j] == Point::Undecided) {
                 defeats[if rank(i) < rank(j) { i } else { j }] = 1.0;
             }
         }

@@ -12,9 +12,8 @@ use crate::sparse::Csr;
 /// counts double for each F-point that depends on it, so the C-points advance as a front.
 pub fn first_pass<T>(graph: &Csr<T>, n: usize) -> Vec<usize> {
     let within = |i: usize| graph.neighbours(i).filter(move |&j| j < n);
-    let dependants = Csr::from_entries(n, || {
-        (0..n).flat_map(|i| within(i).map(move |j| (j, i as u32, ())))
-    });
+    let dependants =
+        Csr::from_entries(n, || (0..n).flat_map(|i| within(i).map(move |j| (j, i as u32, ()))));
     let mut queue = Queue::default();
     for i in 0..n {
         queue.measure.push(dependants.span(i).len() as u32);
@@ -60,10 +59,7 @@ impl Queue {
     /// Closes and returns the open point of greatest measure, if that is positive.
     fn take_best(&mut self) -> Option<usize> {
         while self.top > 0 {
-            match self.buckets[self.top]
-                .pop_front()
-                .map(|point| point as usize)
-            {
+            match self.buckets[self.top].pop_front().map(|point| point as usize) {
                 None => self.top -= 1,
                 Some(point) if self.is_open[point] && self.measure[point] as usize == self.top => {
                     self.is_open[point] = false;
@@ -85,15 +81,9 @@ pub fn second_pass<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
         if points[i] != Point::Fine {
             continue;
         }
-        graph
-            .neighbours(i)
-            .filter(|&j| points[j] == Point::Coarse)
-            .for_each(|j| serves[j] = i);
+        graph.neighbours(i).filter(|&j| points[j] == Point::Coarse).for_each(|j| serves[j] = i);
         let mut promoted = None;
-        for j in graph
-            .neighbours(i)
-            .filter(|&j| j < graph.rows() && points[j] == Point::Fine)
-        {
+        for j in graph.neighbours(i).filter(|&j| j < graph.rows() && points[j] == Point::Fine) {
             if graph.span(j).is_empty() || graph.neighbours(j).any(|k| serves[k] == i) {
                 continue;
             }

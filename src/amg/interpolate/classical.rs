@@ -37,11 +37,7 @@ pub fn interpolate(
             let passed_on = f64::from(shared.map(|(_, w)| w).sum::<f32>());
             if passed_on > 0.0 {
                 let back = |(j, w)| if j == i { w } else { 0.0 };
-                let returned = if extended {
-                    graph.row(k).map(back).sum()
-                } else {
-                    0.0f32
-                };
+                let returned = if extended { graph.row(k).map(back).sum() } else { 0.0f32 };
                 let share = f64::from(w) / (passed_on + f64::from(returned));
                 for (c, w) in to_coarse.row(k) {
                     if extended || row.holds(c) {

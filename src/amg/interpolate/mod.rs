@@ -18,11 +18,7 @@ pub struct Truncation {
 impl Truncation {
     pub fn new(options: &AmgOptions) -> Self {
         Self {
-            max_entries: if options.max_entries == 0 {
-                usize::MAX
-            } else {
-                options.max_entries
-            },
+            max_entries: if options.max_entries == 0 { usize::MAX } else { options.max_entries },
             threshold: options.truncation,
             row: Vec::new(),
         }

@@ -16,10 +16,7 @@ pub struct Barrier {
 
 impl Barrier {
     pub fn new(threads: usize) -> Self {
-        Self {
-            threads,
-            ..Self::default()
-        }
+        Self { threads, ..Self::default() }
     }
 
     /// Returns when all threads have called it. Unwinds if one of them has panicked.

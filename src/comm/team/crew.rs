@@ -32,16 +32,11 @@ struct Notice {
 
 impl Crew {
     pub fn new(threads: usize) -> Result<Self, rayon::ThreadPoolBuildError> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads - 1)
-            .build()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build()?;
         let board = Arc::<Board>::default();
         let theirs = board.clone();
         pool.spawn_broadcast(move |context| theirs.serve(context.index() + 1));
-        Ok(Self {
-            board,
-            pool: Mutex::new(pool),
-        })
+        Ok(Self { board, pool: Mutex::new(pool) })
     }
 
     /// Runs `task` once on each thread, with its number, and passes on a panic of any.
@@ -76,9 +71,7 @@ impl Board {
     }
 
     fn wait_while(&self, condition: impl Fn(&Notice) -> bool) -> std::sync::MutexGuard<'_, Notice> {
-        let waited = self
-            .changed
-            .wait_while(lock(&self.notice), |notice| condition(notice));
+        let waited = self.changed.wait_while(lock(&self.notice), |notice| condition(notice));
         waited.unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 

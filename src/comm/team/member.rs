@@ -101,9 +101,7 @@ impl Member {
         relay.outgoing.clear();
         for leg in &relay.leaving {
             let sender = self.desk_of(leg.key.1);
-            relay
-                .outgoing
-                .extend_from_slice(&sender.words[leg.span.clone()]);
+            relay.outgoing.extend_from_slice(&sender.words[leg.span.clone()]);
         }
         let mut end = 0;
         for leg in &mut relay.arriving {

@@ -23,10 +23,7 @@ impl Team {
     /// Collective over `parent`, with the same number of threads on every rank.
     pub fn new(parent: &Comm, threads: usize) -> Result<Self> {
         if threads <= 1 {
-            return Ok(Self {
-                members: vec![parent.clone()],
-                helpers: None,
-            });
+            return Ok(Self { members: vec![parent.clone()], helpers: None });
         }
         let crew = parent.agree(Crew::new(threads).map_err(|cause| {
             let sentence = format!("cannot start {threads} threads ({cause}); ask for fewer");
@@ -34,10 +31,7 @@ impl Team {
         }))?;
         let shared = Arc::new(Shared::new(parent.clone(), threads));
         let member = |thread| Comm::over(Member::new(shared.clone(), thread));
-        Ok(Self {
-            members: (0..threads).map(member).collect(),
-            helpers: Some((crew, shared)),
-        })
+        Ok(Self { members: (0..threads).map(member).collect(), helpers: Some((crew, shared)) })
     }
 
     pub fn threads(&self) -> usize {

@@ -75,16 +75,10 @@ impl Dump {
         }
         let dump = Self {
             comm: comm.clone(),
-            folder: if number == 1 {
-                root.clone()
-            } else {
-                root.join(number.to_string())
-            },
+            folder: if number == 1 { root.clone() } else { root.join(number.to_string()) },
             number,
             first_row: problem.matrix.rows.start,
-            is_complex: problem
-                .harmonic
-                .is_some_and(|system| system.imaginary.is_some()),
+            is_complex: problem.harmonic.is_some_and(|system| system.imaginary.is_some()),
             options: options.clone(),
             stage: Stage::AwaitingRhs,
         };
@@ -159,9 +153,7 @@ impl Dump {
     fn make_room(&self) -> io::Result<()> {
         let is_of_a_dump = |name: &str| {
             let (stem, rank) = name.rsplit_once('.').unwrap_or_default();
-            let stem = stem
-                .trim_end_matches(|c: char| c.is_ascii_digit())
-                .trim_end_matches('-');
+            let stem = stem.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('-');
             let is_rank = rank.len() >= 5 && rank.bytes().all(|c| c.is_ascii_digit());
             is_rank && INPUTS.contains(&stem.trim_end_matches("-imaginary"))
                 || [OPTIONS_FILE, "grid-1.txt", "grid-2.txt"].contains(&name)
@@ -185,14 +177,8 @@ impl Dump {
         let harmonic = problem.harmonic;
         let has_companion = harmonic.is_some_and(|system| system.made.is_none());
         let matrices = [
-            (
-                "matrix",
-                Some(harmonic.map_or(problem.matrix, |system| system.real)),
-            ),
-            (
-                "matrix-imaginary",
-                harmonic.and_then(|system| system.imaginary),
-            ),
+            ("matrix", Some(harmonic.map_or(problem.matrix, |system| system.real))),
+            ("matrix-imaginary", harmonic.and_then(|system| system.imaginary)),
             ("companion", has_companion.then_some(problem.matrix)),
             ("gradient", problem.gradient),
             ("alpha-poisson", problem.alpha_poisson),
@@ -206,25 +192,19 @@ impl Dump {
             return Ok(());
         };
         self.write_extras(&problem.extras, gradient.columns.start)?;
-        (0..)
-            .zip(1..=geometry.dimension())
-            .try_for_each(|(k, number)| match geometry {
-                Geometry::Coordinates(axes) => self.write_vector(
-                    &format!("coordinates-{number}"),
-                    gradient.columns.start,
-                    axes[k],
-                ),
-                Geometry::ConstantFields(fields) => self.write_vector(
-                    &format!("constant-fields-{number}"),
-                    self.first_row,
-                    fields[k],
-                ),
-                Geometry::Components(parts) => {
-                    self.write_matrix(&format!("interpolation-{number}"), parts[k])
-                }
-                Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
-                Geometry::Whole(..) => Ok(()),
-            })
+        (0..).zip(1..=geometry.dimension()).try_for_each(|(k, number)| match geometry {
+            Geometry::Coordinates(axes) => {
+                self.write_vector(&format!("coordinates-{number}"), gradient.columns.start, axes[k])
+            }
+            Geometry::ConstantFields(fields) => {
+                self.write_vector(&format!("constant-fields-{number}"), self.first_row, fields[k])
+            }
+            Geometry::Components(parts) => {
+                self.write_matrix(&format!("interpolation-{number}"), parts[k])
+            }
+            Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
+            Geometry::Whole(..) => Ok(()),
+        })
     }
 
     fn write_extras(&self, extras: &Extras<'_>, first_node: u64) -> io::Result<()> {
@@ -235,11 +215,7 @@ impl Dump {
             self.write_matrix(&format!("prolongation-{number}"), prolongation)?;
         }
         // Every rank has all the lines of a grid.
-        let axes = extras
-            .grid
-            .into_iter()
-            .flatten()
-            .filter(|_| self.comm.rank() == 0);
+        let axes = extras.grid.into_iter().flatten().filter(|_| self.comm.rank() == 0);
         (1..).zip(axes).try_for_each(|(number, lines)| {
             Output::whole(&self.folder.join(format!("grid-{number}.txt")), |out| {
                 lines.iter().try_for_each(|line| writeln!(out, "{line:e}"))
@@ -250,10 +226,8 @@ impl Dump {
     /// Repeated columns add up in a [`Matrix`] but replace each other in a file, so they are merged.
     fn write_matrix(&self, name: &str, matrix: &Matrix<'_>) -> io::Result<()> {
         let merged_row = |(i, row): (usize, u64)| {
-            let mut entries: Vec<_> = matrix
-                .global_row(i)
-                .map(|(j, a)| (row as i64, j as i64, a))
-                .collect();
+            let mut entries: Vec<_> =
+                matrix.global_row(i).map(|(j, a)| (row as i64, j as i64, a)).collect();
             entries.sort_by_key(|entry| entry.1);
             entries.dedup_by(|later, first| {
                 let repeats = later.1 == first.1;
@@ -266,22 +240,11 @@ impl Dump {
         };
         let [rows, columns] = [&matrix.rows, &matrix.columns].map(|r| r.start as i64..r.end as i64);
         let entries = matrix.rows.clone().enumerate().flat_map(merged_row);
-        ij::write_matrix(
-            &self.folder.join(name),
-            self.comm.rank(),
-            rows,
-            columns,
-            entries,
-        )
+        ij::write_matrix(&self.folder.join(name), self.comm.rank(), rows, columns, entries)
     }
 
     fn write_vector(&self, name: &str, first: u64, values: &[f64]) -> io::Result<()> {
-        ij::write_vector(
-            &self.folder.join(name),
-            self.comm.rank(),
-            first as i64,
-            values,
-        )
+        ij::write_vector(&self.folder.join(name), self.comm.rank(), first as i64, values)
     }
 
     /// Writes each of `width` interleaved vectors, or the two parts of a complex one.
@@ -289,9 +252,7 @@ impl Dump {
         let names = match width {
             _ if self.is_complex => vec![name.to_owned(), format!("{name}-imaginary")],
             1 => vec![name.to_owned()],
-            width => (1..=width)
-                .map(|number| format!("{name}-{number}"))
-                .collect(),
+            width => (1..=width).map(|number| format!("{name}-{number}")).collect(),
         };
         names.iter().enumerate().try_for_each(|(k, name)| {
             let lane: Vec<f64> = lanes.iter().skip(k).step_by(names.len()).copied().collect();
@@ -309,9 +270,7 @@ impl Dump {
             !["dump", "dump_limit", "print", "tuning"].contains(&name.as_str())
         });
         Output::whole(&self.folder.join(OPTIONS_FILE), |out| {
-            changes
-                .iter()
-                .try_for_each(|(name, value)| writeln!(out, "{name}={value}"))
+            changes.iter().try_for_each(|(name, value)| writeln!(out, "{name}={value}"))
         })
     }
 }
@@ -330,9 +289,7 @@ impl Drop for Dump {
 /// Lends the number of this process's setups that were to be dumped to `root`.
 fn with_count<R>(root: &Path, work: impl FnOnce(&mut usize) -> R) -> R {
     static SETUPS: Mutex<BTreeMap<PathBuf, usize>> = Mutex::new(BTreeMap::new());
-    let mut setups = SETUPS
-        .lock()
-        .unwrap_or_else(|poisoned| poisoned.into_inner());
+    let mut setups = SETUPS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
     work(setups.entry(root.to_owned()).or_default())
 }
 

@@ -45,12 +45,7 @@ impl Residuals {
     /// `z` is `B r`, here and below.
     pub fn starting_with(comm: &Comm, r: &[f64], z: &[f64]) -> Self {
         let first = Direction::of(comm, r, z);
-        Self {
-            last: first.clone(),
-            first,
-            first_norm: dot(comm, r, r).sqrt(),
-            least: None,
-        }
+        Self { last: first.clone(), first, first_norm: dot(comm, r, r).sqrt(), least: None }
     }
 
     pub fn follow(&mut self, comm: &Comm, r: &[f64], z: &[f64]) -> Step {

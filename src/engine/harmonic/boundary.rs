@@ -30,10 +30,7 @@ impl Boundary {
         let mut is_free = fixed.free_mask(system.real.row_count());
         halo.extend(&mut is_free);
         let mut boundary = Self {
-            parts: system
-                .imaginary
-                .map_or(Field::Real, |_| Field::Complex)
-                .parts(),
+            parts: system.imaginary.map_or(Field::Real, |_| Field::Complex).parts(),
             rows: Vec::new(),
             couplings: Vec::new(),
             is_coupled: false,
@@ -90,11 +87,7 @@ impl Boundary {
     ) -> impl Iterator<Item = (usize, Complex64, Option<Complex64>)> + Clone + 'a {
         self.rows.iter().map(|&(i, diagonal)| {
             let (b, size) = (self.entry(b, i), diagonal.norm());
-            (
-                i,
-                b,
-                Some(b / size * (diagonal / size).conj()).filter(|x| x.is_finite()),
-            )
+            (i, b, Some(b / size * (diagonal / size).conj()).filter(|x| x.is_finite()))
         })
     }
 
@@ -107,9 +100,7 @@ impl Boundary {
 
     /// The sizes of what `b` asks of fixed rows that no `x` can give.
     pub fn unmet<'a>(&'a self, b: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
-        self.quotients(b)
-            .filter(|row| row.2.is_none())
-            .map(|row| row.1.norm())
+        self.quotients(b).filter(|row| row.2.is_none()).map(|row| row.1.norm())
     }
 
     /// `b` less the couplings times `x`, if there are any. That is the right-hand side of the free

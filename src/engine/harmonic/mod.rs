@@ -51,11 +51,7 @@ impl HarmonicSystem {
     /// Brings the system into the order that `engine` has chosen for the companion. Collective.
     pub fn new(engine: &Engine, system: Harmonic<'_>) -> Result<Self> {
         let (comm, numbering) = (&engine.comm, &engine.layout.numbering);
-        let Harmonic {
-            real,
-            imaginary,
-            made,
-        } = system;
+        let Harmonic { real, imaginary, made } = system;
         let plan = Plan::new(comm, real, "the matrix")?;
         let boundary = Boundary::new(comm, system, plan.halo(), &engine.fixed)?;
         let ghost_ids = numbering.ghost_ids(plan.halo());
@@ -127,20 +123,13 @@ impl HarmonicSystem {
         Ok(match (krylov, field) {
             (Krylov::Cocg, _) => krylov::Method::Cocg(field),
             (Krylov::Cocr, _) => krylov::Method::Cocr(field),
-            (Krylov::Gmres, _) => krylov::Method::Gmres(Gmres {
-                field,
-                restart: options.restart,
-                flexible: false,
-            }),
-            (_, Field::Real) => Options {
-                krylov: Some(krylov),
-                ..options.clone()
+            (Krylov::Gmres, _) => {
+                krylov::Method::Gmres(Gmres { field, restart: options.restart, flexible: false })
             }
-            .real_method(1),
-            (_, Field::Complex) => fail!(
-                InvalidValue,
-                "a complex matrix needs krylov=cocg, cocr or gmres"
-            ),
+            (_, Field::Real) => Options { krylov: Some(krylov), ..options.clone() }.real_method(1),
+            (_, Field::Complex) => {
+                fail!(InvalidValue, "a complex matrix needs krylov=cocg, cocr or gmres")
+            }
         })
     }
 }
@@ -149,14 +138,10 @@ impl Engine {
     /// The auxiliary-space method that the options choose for this system.
     pub(super) fn recipe(&self) -> Recipe {
         let mut options = self.options.clone();
-        let is_complex = self
-            .harmonic
-            .as_ref()
-            .is_some_and(|system| system.field == Field::Complex);
+        let is_complex =
+            self.harmonic.as_ref().is_some_and(|system| system.field == Field::Complex);
         if is_complex && options.method == Method::Ams {
-            options
-                .cycle
-                .get_or_insert_with(|| COMPLEX_CYCLE.parse().expect("a valid cycle"));
+            options.cycle.get_or_insert_with(|| COMPLEX_CYCLE.parse().expect("a valid cycle"));
         }
         options.recipe()
     }
@@ -168,11 +153,7 @@ impl Engine {
 
     /// The numbers in this rank's part of a vector: two for each row of a complex system.
     pub fn length(&self) -> usize {
-        self.rows()
-            * self
-                .harmonic
-                .as_ref()
-                .map_or(1, |system| system.field.parts())
+        self.rows() * self.harmonic.as_ref().map_or(1, |system| system.field.parts())
     }
 
     /// The Krylov method that `options` choose for `width` right-hand sides. Only CG on a matrix
@@ -181,10 +162,7 @@ impl Engine {
         match &self.harmonic {
             Some(system) => system.method(options),
             None if self.regularisation.is_some() && options.norm != krylov::Norm::Euclidean => {
-                fail!(
-                    InvalidValue,
-                    "method=muenger stops on the true residual; set norm=euclidean"
-                )
+                fail!(InvalidValue, "method=muenger stops on the true residual; set norm=euclidean")
             }
             None if self.regularisation.is_some() && options.project_rhs => fail!(
                 InvalidValue,

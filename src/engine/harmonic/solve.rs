@@ -33,16 +33,12 @@ impl HarmonicSystem {
             whole: norm(comm, b.iter().copied()),
             free: norm(
                 comm,
-                free_rows
-                    .flat_map(|&i| &free_b[i as usize * parts..][..parts])
-                    .copied(),
+                free_rows.flat_map(|&i| &free_b[i as usize * parts..][..parts]).copied(),
             ),
             unmet: norm(comm, self.boundary.unmet(b)),
         };
-        let free_control = Control {
-            reference: Reference::Given(vec![norms.reference()]),
-            ..control.clone()
-        };
+        let free_control =
+            Control { reference: Reference::Given(vec![norms.reference()]), ..control.clone() };
 
         let (guess, monitor) = (&*x, Mutex::new(monitor));
         let threads = engine.parts.iter_mut().zip(&self.shares).enumerate();
@@ -59,9 +55,7 @@ impl HarmonicSystem {
                     comm,
                     multiply: &mut |x, y| a.multiply(x, y, parts, &mut scratch),
                     precondition: &mut |r, z| preconditioner.apply(r, z, parts),
-                    monitor: monitor
-                        .as_mut()
-                        .map(|monitor| &mut ***monitor as &mut Monitor<'_>),
+                    monitor: monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>),
                 };
                 krylov::solve(method, &mut system, b, x, &free_control, workspace)
             })
@@ -84,10 +78,7 @@ impl HarmonicSystem {
         x: &mut [f64],
         monitor: &mut Monitor<'_>,
     ) -> Vec<Outcome> {
-        let (width, parts) = (
-            self.field.parts(),
-            self.general.as_deref().unwrap_or_default(),
-        );
+        let (width, parts) = (self.field.parts(), self.general.as_deref().unwrap_or_default());
         let mut scratch = vec![0.0; x.len()];
         let mut system = Operators {
             comm: &engine.comm.clone(),
@@ -104,14 +95,7 @@ impl HarmonicSystem {
             },
             monitor: Some(monitor),
         };
-        krylov::solve(
-            method,
-            &mut system,
-            b,
-            x,
-            control,
-            &mut Workspace::default(),
-        )
+        krylov::solve(method, &mut system, b, x, control, &mut Workspace::default())
     }
 }
 

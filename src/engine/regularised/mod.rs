@@ -102,10 +102,7 @@ impl Regularisation {
     ) -> Vec<Outcome> {
         let width = method.width();
         let method = match *method {
-            Method::Cg(options) => Method::Cg(Cg {
-                width: 1,
-                ..options
-            }),
+            Method::Cg(options) => Method::Cg(Cg { width: 1, ..options }),
             method => method,
         };
         let solve_lane = |k: usize| {
@@ -141,9 +138,7 @@ impl Regularisation {
         };
         let mut account = Account {
             control,
-            target: control
-                .absolute_tolerance
-                .max(control.tolerance * reference),
+            target: control.absolute_tolerance.max(control.tolerance * reference),
             iterations: 0,
             failure: None,
         };
@@ -191,9 +186,7 @@ impl Regularisation {
         // An error e in p leaves ‖B e‖ ≤ √‖M‖ √(eᵀL e), and CG's own norm measures the last.
         let divergence = self.gradient.transposed_times(j);
         let tolerance = first / self.mass_norm.sqrt();
-        let mut p = self
-            .potentials
-            .solve(&divergence, Norm::Preconditioned, tolerance, account);
+        let mut p = self.potentials.solve(&divergence, Norm::Preconditioned, tolerance, account);
         if self.is_floating {
             self.remove_mean(&mut p);
         }
@@ -205,9 +198,7 @@ impl Regularisation {
 
         let mut defect: Vec<f64> = p.iter().zip(&self.lumped).map(|(p, d)| p * d).collect();
         dense::add(-1.0, &self.divergence(&a), &mut defect);
-        let phi = self
-            .potentials
-            .solve(&defect, Norm::Euclidean, third, account);
+        let phi = self.potentials.solve(&defect, Norm::Euclidean, third, account);
         dense::add(1.0, &self.gradient.times(&phi), &mut a);
         a
     }
@@ -273,23 +264,11 @@ impl Potentials {
         tolerance: f64,
         account: &mut Account<'_>,
     ) -> Vec<f64> {
-        let (method, control) = (
-            Method::Cg(Cg {
-                norm,
-                ..Cg::default()
-            }),
-            account.control(tolerance),
-        );
+        let (method, control) =
+            (Method::Cg(Cg { norm, ..Cg::default() }), account.control(tolerance));
         let (b, mut y) = (self.weighted(b, 1), vec![0.0; b.len()]);
         let mut workspace = std::mem::take(&mut self.workspace);
-        account.charge(krylov::solve(
-            &method,
-            self,
-            &b,
-            &mut y,
-            &control,
-            &mut workspace,
-        ));
+        account.charge(krylov::solve(&method, self, &b, &mut y, &control, &mut workspace));
         self.workspace = workspace;
         self.weighted(&y, 1)
     }

@@ -140,9 +140,7 @@ fn check_sizes(a: &Matrix<'_>, g: &Matrix<'_>, mass: &Matrix<'_>, lumped: &[f64]
 /// The matrix without the columns whose mass is zero. Collective.
 fn with_columns(comm: &Comm, g: &Matrix<'_>, lumped: &[f64]) -> Result<Matrix<'static>> {
     let mut lumped = lumped.to_vec();
-    Plan::new(comm, g, "the gradient")?
-        .halo()
-        .extend(&mut lumped);
+    Plan::new(comm, g, "the gradient")?.halo().extend(&mut lumped);
     let mut kept = MatrixBuilder::new(g.rows.clone(), g.columns.clone(), g.entries());
     for edge in 0..g.row_count() {
         for (node, value) in g.row(edge).filter(|&(node, _)| lumped[node] > 0.0) {

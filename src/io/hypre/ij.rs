@@ -40,11 +40,7 @@ impl File {
             _ => Some(range(&mut fields, "first column", "last column")?),
         };
         fields.end()?;
-        Ok(Self {
-            text,
-            rows,
-            columns,
-        })
+        Ok(Self { text, rows, columns })
     }
 
     /// Visits each (row, column, value). A vector's entries are in column 0.
@@ -73,41 +69,26 @@ impl File {
 pub fn read_matrix(prefix: &Path, rank: usize) -> Result<MatrixPart> {
     let mut file = File::open(file_name(prefix, rank))?;
     let Some(columns) = file.columns.clone() else {
-        return Err(file
-            .text
-            .error("a matrix begins with four numbers, and this is a vector"));
+        return Err(file.text.error("a matrix begins with four numbers, and this is a vector"));
     };
     let mut entries = Vec::new();
-    file.for_each(&ANY, &ANY, |row, column, value| {
-        entries.push((row, column, value))
-    })?;
-    Ok(MatrixPart {
-        rows: file.rows,
-        columns,
-        entries,
-    })
+    file.for_each(&ANY, &ANY, |row, column, value| entries.push((row, column, value)))?;
+    Ok(MatrixPart { rows: file.rows, columns, entries })
 }
 
 /// Reads a rank's file of a vector.
 pub fn read_vector(prefix: &Path, rank: usize) -> Result<VectorPart> {
     let mut file = File::open(file_name(prefix, rank))?;
     if file.columns.is_some() {
-        return Err(file
-            .text
-            .error("a vector begins with two numbers, and this is a matrix"));
+        return Err(file.text.error("a vector begins with two numbers, and this is a matrix"));
     }
     let mut entries = Vec::new();
     file.for_each(&ANY, &ANY, |row, _, value| entries.push((row, value)))?;
     // As for a whole matrix: a short header must not ask for gigabytes of zeros.
     if length(&file.rows) > 1_000_000 + 100 * entries.len() as u64 {
-        return Err(file
-            .text
-            .error("the file lists hardly any of the entries that it claims"));
+        return Err(file.text.error("the file lists hardly any of the entries that it claims"));
     }
-    Ok(VectorPart {
-        rows: file.rows,
-        entries,
-    })
+    Ok(VectorPart { rows: file.rows, entries })
 }
 
 /// Writes a rank's file of a matrix from its (row, column, value).
@@ -119,14 +100,7 @@ pub fn write_matrix(
     entries: impl IntoIterator<Item = (i64, i64, f64)>,
 ) -> Result<()> {
     Output::whole(&file_name(prefix, rank), |out| {
-        writeln!(
-            out,
-            "{} {} {} {}",
-            rows.start,
-            rows.end - 1,
-            columns.start,
-            columns.end - 1
-        )?;
+        writeln!(out, "{} {} {} {}", rows.start, rows.end - 1, columns.start, columns.end - 1)?;
         let mut entries = entries.into_iter();
         entries.try_for_each(|(row, column, value)| writeln!(out, "{row} {column} {value:e}"))
     })
@@ -136,8 +110,6 @@ pub fn write_matrix(
 pub fn write_vector(prefix: &Path, rank: usize, first: i64, values: &[f64]) -> Result<()> {
     Output::whole(&file_name(prefix, rank), |out| {
         writeln!(out, "{first} {}", first + values.len() as i64 - 1)?;
-        (first..)
-            .zip(values)
-            .try_for_each(|(row, value)| writeln!(out, "{row} {value:e}"))
+        (first..).zip(values).try_for_each(|(row, value)| writeln!(out, "{row} {value:e}"))
     })
 }

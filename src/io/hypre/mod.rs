@@ -43,11 +43,7 @@ fn with_ending(prefix: &Path, ending: &str) -> PathBuf {
 /// The file itself, or its gzipped form if only that is there.
 fn plain_or_packed(path: PathBuf) -> PathBuf {
     let packed = with_ending(&path, ".gz");
-    if !path.exists() && packed.exists() {
-        packed
-    } else {
-        path
-    }
+    if !path.exists() && packed.exists() { packed } else { path }
 }
 
 fn length(range: &Range<i64>) -> u64 {

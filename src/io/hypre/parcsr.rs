@@ -70,11 +70,7 @@ impl Info {
     pub fn of_matrix(prefix: &Path, rank: usize) -> Result<Self> {
         let (mut text, global_rows) = open(prefix, INFO, rank, &SIZES)?;
         let global_columns = index(&mut text, "column count", &SIZES)?;
-        let ghost_count = index(
-            &mut text,
-            "count of ghost columns",
-            &(0..global_columns + 1),
-        )?;
+        let ghost_count = index(&mut text, "count of ghost columns", &(0..global_columns + 1))?;
         let mut fields = text.require_line("the ranges of rows and columns")?;
         let mut range = |first, end, size: i64| -> Result<Range<i64>> {
             let start = fields.index(first, &(0..size + 1))?;
@@ -87,13 +83,7 @@ impl Info {
             .map(|_| index(&mut text, "ghost column", &(0..global_columns)))
             .collect::<Result<_>>()?;
         expect_end(&mut text)?;
-        Ok(Self {
-            global_rows,
-            rows,
-            global_columns,
-            columns,
-            ghosts,
-        })
+        Ok(Self { global_rows, rows, global_columns, columns, ghosts })
     }
 
     pub fn of_vector(prefix: &Path, rank: usize) -> Result<Self> {
@@ -102,13 +92,7 @@ impl Info {
         let end = index(&mut text, "end of the rows", &(start..global_rows + 1))?;
         expect_end(&mut text)?;
         let (rows, ghosts) = (start..end, Vec::new());
-        Ok(Self {
-            global_rows,
-            rows,
-            global_columns: 1,
-            columns: 0..1,
-            ghosts,
-        })
+        Ok(Self { global_rows, rows, global_columns: 1, columns: 0..1, ghosts })
     }
 
     /// Opens a file that must begin with the number of the rank's rows.
@@ -127,16 +111,12 @@ impl Info {
     ) -> Result<()> {
         let open = |part| move || self.open(prefix, part, rank);
         let (first, width) = (self.columns.start, length(&self.columns));
-        self.block(&open(DIAGONAL), width, |i, j, value| {
-            visit(i, first + j, value)
-        })?;
+        self.block(&open(DIAGONAL), width, |i, j, value| visit(i, first + j, value))?;
         if self.ghosts.is_empty() {
             return Ok(());
         }
         let width = self.ghosts.len() as u64;
-        self.block(&open(GHOST), width, |i, j, value| {
-            visit(i, self.ghosts[j as usize], value)
-        })
+        self.block(&open(GHOST), width, |i, j, value| visit(i, self.ghosts[j as usize], value))
     }
 
     /// Walks the starts, the columns and the values of a block side by side, each with a reader
@@ -189,38 +169,23 @@ pub fn read_matrix(prefix: &Path, rank: usize) -> Result<MatrixPart> {
     let info = Info::of_matrix(prefix, rank)?;
     let mut entries = Vec::new();
     info.for_each_entry(prefix, rank, &mut |i, j, value| entries.push((i, j, value)))?;
-    Ok(MatrixPart {
-        rows: info.rows,
-        columns: info.columns,
-        entries,
-    })
+    Ok(MatrixPart { rows: info.rows, columns: info.columns, entries })
 }
 
 /// Reads a rank's files of a vector.
 pub fn read_vector(prefix: &Path, rank: usize) -> Result<VectorPart> {
     let info = Info::of_vector(prefix, rank)?;
     let mut entries = Vec::new();
-    info.for_each_value(prefix, rank, &mut |row, _, value| {
-        entries.push((row, value))
-    })?;
-    Ok(VectorPart {
-        rows: info.rows,
-        entries,
-    })
+    info.for_each_value(prefix, rank, &mut |row, _, value| entries.push((row, value)))?;
+    Ok(VectorPart { rows: info.rows, entries })
 }
 
 /// Writes a rank's files of a matrix with `global` rows and columns. The indices of `part` count
 /// from 0, and its entries lie in its own rows.
 pub fn write_matrix(prefix: &Path, rank: usize, global: [i64; 2], part: &MatrixPart) -> Result<()> {
-    let MatrixPart {
-        rows,
-        columns,
-        entries,
-    } = part;
-    let (mut own, mut other): (Vec<_>, Vec<_>) = entries
-        .iter()
-        .copied()
-        .partition(|entry| columns.contains(&entry.1));
+    let MatrixPart { rows, columns, entries } = part;
+    let (mut own, mut other): (Vec<_>, Vec<_>) =
+        entries.iter().copied().partition(|entry| columns.contains(&entry.1));
     let mut ghosts: Vec<i64> = other.iter().map(|entry| entry.1).collect();
     ghosts.sort_unstable();
     ghosts.dedup();
@@ -235,11 +200,7 @@ pub fn write_matrix(prefix: &Path, rank: usize, global: [i64; 2], part: &MatrixP
     }
     Output::whole(&file_name(prefix, INFO, rank), |out| {
         writeln!(out, "{}\n{}\n{}", global[0], global[1], ghosts.len())?;
-        writeln!(
-            out,
-            "{} {} {} {}",
-            rows.start, rows.end, columns.start, columns.end
-        )?;
+        writeln!(out, "{} {} {} {}", rows.start, rows.end, columns.start, columns.end)?;
         ghosts.iter().try_for_each(|ghost| writeln!(out, "{ghost}"))
     })
 }
@@ -253,18 +214,10 @@ fn write_block(
     entries.sort_by_key(|entry| entry.0);
     writeln!(out, "{}", length(rows))?;
     for row in rows.start..=rows.end {
-        writeln!(
-            out,
-            "{}",
-            entries.partition_point(|entry| entry.0 < row) + 1
-        )?;
+        writeln!(out, "{}", entries.partition_point(|entry| entry.0 < row) + 1)?;
     }
-    entries
-        .iter()
-        .try_for_each(|entry| writeln!(out, "{}", local(entry.1) + 1))?;
-    entries
-        .iter()
-        .try_for_each(|entry| writeln!(out, "{:e}", entry.2))
+    entries.iter().try_for_each(|entry| writeln!(out, "{}", local(entry.1) + 1))?;
+    entries.iter().try_for_each(|entry| writeln!(out, "{:e}", entry.2))
 }
 
 /// Writes a rank's files of a vector of `global` entries, of which it has those from `first` on.
@@ -277,9 +230,7 @@ pub fn write_vector(
 ) -> Result<()> {
     Output::whole(&file_name(prefix, VALUES, rank), |out| {
         writeln!(out, "{}", values.len())?;
-        values
-            .iter()
-            .try_for_each(|value| writeln!(out, "{value:e}"))
+        values.iter().try_for_each(|value| writeln!(out, "{value:e}"))
     })?;
     Output::whole(&file_name(prefix, INFO, rank), |out| {
         writeln!(out, "{global}\n{first}\n{}", first + values.len() as i64)

@@ -42,49 +42,28 @@ impl FileSet {
         Ok(match split_rank(&name) {
             None => None,
             Some((prefix, digits)) if digits.len() == 5 => Self::find(Kind::Ij, prefix.as_ref()),
-            Some((stem, _)) => (parcsr::PARTS
-                .iter()
-                .filter_map(|part| stem.strip_suffix(part)))
-            .find_map(|prefix| Self::find(Kind::ParCsr, prefix.as_ref())),
+            Some((stem, _)) => (parcsr::PARTS.iter().filter_map(|part| stem.strip_suffix(part)))
+                .find_map(|prefix| Self::find(Kind::ParCsr, prefix.as_ref())),
         })
     }
 
     pub fn lone(path: &Path) -> Self {
-        Self {
-            kind: Kind::LoneIj,
-            prefix: path.to_owned(),
-            ranks: 1,
-        }
+        Self { kind: Kind::LoneIj, prefix: path.to_owned(), ranks: 1 }
     }
 
     /// Goes by the highest rank in the directory, so that a gap is reported as a missing file.
     fn find(kind: Kind, prefix: &Path) -> Option<Self> {
-        let infix = if kind == Kind::ParCsr {
-            parcsr::INFO
-        } else {
-            ""
-        };
+        let infix = if kind == Kind::ParCsr { parcsr::INFO } else { "" };
         let wanted = format!("{}{infix}", prefix.file_name()?.to_str()?);
         let directory = Path::new(".").join(prefix.parent()?);
         let rank_of = |entry: fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;
             let (stem, digits) = split_rank(&name)?;
             let padded = digits.len() >= 5 || kind == Kind::ParCsr;
-            digits
-                .parse::<u32>()
-                .ok()
-                .filter(|_| stem == wanted && padded)
+            digits.parse::<u32>().ok().filter(|_| stem == wanted && padded)
         };
-        let last = fs::read_dir(directory)
-            .ok()?
-            .flatten()
-            .filter_map(rank_of)
-            .max()?;
-        Some(Self {
-            kind,
-            prefix: prefix.to_owned(),
-            ranks: last as usize + 1,
-        })
+        let last = fs::read_dir(directory).ok()?.flatten().filter_map(rank_of).max()?;
+        Some(Self { kind, prefix: prefix.to_owned(), ranks: last as usize + 1 })
     }
 
     /// The files of the set, up to the first rank that has none.
@@ -92,21 +71,13 @@ impl FileSet {
         let of_rank = |rank| -> Vec<PathBuf> {
             let names = match self.kind {
                 Kind::Ij | Kind::LoneIj => vec![self.ij_name(rank)],
-                Kind::ParCsr => parcsr::PARTS
-                    .map(|p| parcsr::file_name(&self.prefix, p, rank))
-                    .into(),
+                Kind::ParCsr => {
+                    parcsr::PARTS.map(|p| parcsr::file_name(&self.prefix, p, rank)).into()
+                }
             };
-            names
-                .into_iter()
-                .map(plain_or_packed)
-                .filter(|name| name.exists())
-                .collect()
+            names.into_iter().map(plain_or_packed).filter(|name| name.exists()).collect()
         };
-        (0..self.ranks)
-            .map(of_rank)
-            .take_while(|files| !files.is_empty())
-            .flatten()
-            .collect()
+        (0..self.ranks).map(of_rank).take_while(|files| !files.is_empty()).flatten().collect()
     }
 
     pub fn read(&self, sink: &mut dyn Sink) -> Result<()> {
@@ -139,9 +110,7 @@ impl FileSet {
         for rank in 0..self.ranks {
             let file = ij::File::open(self.ij_name(rank))?;
             if *is_matrix.get_or_insert(file.columns.is_some()) != file.columns.is_some() {
-                return Err(file
-                    .text
-                    .error("the set mixes files of a matrix and of a vector"));
+                return Err(file.text.error("the set mixes files of a matrix and of a vector"));
             }
             each.push([file.rows, file.columns.unwrap_or(0..i64::from(rank == 0))]);
         }
@@ -187,16 +156,8 @@ impl FileSet {
     fn read_parcsr(&self, sink: &mut dyn Sink) -> Result<()> {
         let prefix = &self.prefix;
         let is_matrix = plain_or_packed(parcsr::file_name(prefix, parcsr::DIAGONAL, 0)).exists();
-        let read_info = if is_matrix {
-            Info::of_matrix
-        } else {
-            Info::of_vector
-        };
-        let for_each = if is_matrix {
-            Info::for_each_entry
-        } else {
-            Info::for_each_value
-        };
+        let read_info = if is_matrix { Info::of_matrix } else { Info::of_vector };
+        let for_each = if is_matrix { Info::for_each_entry } else { Info::for_each_value };
 
         let first = read_info(prefix, 0)?;
         let global = (first.global_rows, first.global_columns);
@@ -207,14 +168,10 @@ impl FileSet {
             let info = read_info(prefix, rank)?;
             let fault = |cause| Error::new(&parcsr::file_name(prefix, parcsr::INFO, rank), cause);
             if (info.global_rows, info.global_columns) != global {
-                return Err(fault(
-                    "its global size differs from that of rank 0".to_owned(),
-                ));
+                return Err(fault("its global size differs from that of rank 0".to_owned()));
             }
             extend(&mut rows, &info.rows, "rows").map_err(fault)?;
-            for_each(&info, prefix, rank, &mut |i, j, v| {
-                sink.set(i as u64, j as u64, v.into())
-            })?;
+            for_each(&info, prefix, rank, &mut |i, j, v| sink.set(i as u64, j as u64, v.into()))?;
         }
         match rows == (0..global.0) {
             true => Ok(()),
@@ -225,10 +182,7 @@ impl FileSet {
     /// A fault of the whole set, for which a lost last file is the usual cause.
     fn misfit(&self, cause: String) -> Error {
         let last = self.ranks - 1;
-        Error::new(
-            &self.prefix,
-            format!("{cause} (files were found up to rank {last})"),
-        )
+        Error::new(&self.prefix, format!("{cause} (files were found up to rank {last})"))
     }
 }
 

@@ -44,10 +44,7 @@ impl Random {
             1 => bytes.truncate(at),
             2 => drop(bytes.drain(at..end)),
             3 => drop(bytes.splice(at..at, word.iter().copied())),
-            4 => bytes[at..]
-                .iter_mut()
-                .zip(word)
-                .for_each(|(byte, new)| *byte = *new),
+            4 => bytes[at..].iter_mut().zip(word).for_each(|(byte, new)| *byte = *new),
             _ => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
         }
     }
@@ -80,17 +77,11 @@ fn survives(files: &[(&str, impl AsRef<[u8]>)]) {
             parcsr::read_matrix(&prefix, 0).err(),
         ];
         for error in errors.into_iter().flatten() {
-            assert!(
-                error.to_string().contains(prefix.to_str().unwrap()),
-                "{error}"
-            );
+            assert!(error.to_string().contains(prefix.to_str().unwrap()), "{error}");
         }
         scratch.file(name, whole);
     }
-    assert!(
-        refused > ROUNDS / 2,
-        "only {refused} damaged files were refused"
-    );
+    assert!(refused > ROUNDS / 2, "only {refused} damaged files were refused");
 }
 
 #[test]

@@ -10,28 +10,16 @@ fn market(kind: &str, body: &str) -> Result<Table> {
 #[test]
 fn market_layouts_and_symmetries() {
     let forms = [
-        (
-            "coordinate real symmetric",
-            "3 3 5, 1 1 4, 2 1 -1.5, 2 2 2.5e-3, 3 2 1, 3 3 3e100",
-        ),
-        (
-            "coordinate real symmetric",
-            "3 3 5, 3 3 3e100, 1 2 -1.5, 2 2 2.5e-3, 2 3 1, 1 1 4",
-        ),
-        (
-            "array real general",
-            "3 3, 4, -1.5, 0, -1.5, 2.5e-3, 1, 0, 1, 3e100",
-        ),
+        ("coordinate real symmetric", "3 3 5, 1 1 4, 2 1 -1.5, 2 2 2.5e-3, 3 2 1, 3 3 3e100"),
+        ("coordinate real symmetric", "3 3 5, 3 3 3e100, 1 2 -1.5, 2 2 2.5e-3, 2 3 1, 1 1 4"),
+        ("array real general", "3 3, 4, -1.5, 0, -1.5, 2.5e-3, 1, 0, 1, 3e100"),
         ("array real symmetric", "3 3, 4, -1.5, 0, 2.5e-3, 1, 3e100"),
     ];
     for (kind, body) in forms {
         assert_eq!(market(kind, body).unwrap(), sample(), "{kind}");
     }
     let skew = table(&[[0.0, -2.0], [2.0, 0.0]]);
-    assert_eq!(
-        market("array integer skew-symmetric", "2 2, 2").unwrap(),
-        skew
-    );
+    assert_eq!(market("array integer skew-symmetric", "2 2, 2").unwrap(), skew);
     let summed = market("coordinate integer general", "1 2 3, 1 2 5, 1 1 1, 1 2 -2");
     assert_eq!(summed.unwrap(), table(&[[1.0, 3.0]]));
 }
@@ -40,81 +28,32 @@ fn market_layouts_and_symmetries() {
 fn market_complex() {
     let (z, zero) = (Complex64::new(1.0, 2.0), Complex64::ZERO);
     let read = |kind| market(kind, "2 2 1, 2 1 1 2").unwrap();
-    assert_eq!(
-        read("coordinate complex general"),
-        [[zero, zero], [z, zero]]
-    );
+    assert_eq!(read("coordinate complex general"), [[zero, zero], [z, zero]]);
     assert_eq!(read("coordinate complex symmetric"), [[zero, z], [z, zero]]);
-    assert_eq!(
-        read("coordinate complex hermitian"),
-        [[zero, z.conj()], [z, zero]]
-    );
-    assert_eq!(
-        market("array complex general", "2 1, 0 0, 1 2").unwrap(),
-        [[zero], [z]]
-    );
+    assert_eq!(read("coordinate complex hermitian"), [[zero, z.conj()], [z, zero]]);
+    assert_eq!(market("array complex general", "2 1, 0 0, 1 2").unwrap(), [[zero], [z]]);
 }
 
 #[test]
 fn market_faults_name_their_line() {
     let general = "coordinate real general";
     let faults = [
-        (
-            "coordinate pattern general",
-            "1 1 1, 1 1",
-            Some(1),
-            "no values",
-        ),
-        (
-            "coordinate real",
-            "1 1 1, 1 1 1",
-            Some(1),
-            "the banner ends",
-        ),
+        ("coordinate pattern general", "1 1 1, 1 1", Some(1), "no values"),
+        ("coordinate real", "1 1 1, 1 1 1", Some(1), "the banner ends"),
         (general, "", Some(1), "ends before any line of numbers"),
         (general, "2 2", Some(2), "before the entry count"),
         (general, "2 2 2, 1 1 1", Some(3), "ends before entry 2 of 2"),
         (general, "2 2 1, 1 1 1, 2 2 1", Some(4), "more follow"),
-        (
-            general,
-            "2 2 1, 0 1 1",
-            Some(3),
-            "row 0 is outside the range 1 to 2",
-        ),
-        (
-            general,
-            "2 2 1, 1 1 nan",
-            Some(3),
-            "`nan` is not a finite number",
-        ),
+        (general, "2 2 1, 0 1 1", Some(3), "row 0 is outside the range 1 to 2"),
+        (general, "2 2 1, 1 1 nan", Some(3), "`nan` is not a finite number"),
         (general, "2 2 1, 1 1 1,5", Some(3), "points in its numbers"),
         (general, "2 2 1, 1 1 1 2", Some(3), "one field more"),
-        (
-            general,
-            "2 2 900000000000, 1 1 1",
-            Some(2),
-            "more than a file of this size",
-        ),
-        (
-            general,
-            "9000000000000 2 1, 1 1 1",
-            Some(2),
-            "limit of 2^40",
-        ),
+        (general, "2 2 900000000000, 1 1 1", Some(2), "more than a file of this size"),
+        (general, "9000000000000 2 1, 1 1 1", Some(2), "limit of 2^40"),
         (general, "9000000000 2 1, 1 1 1", Some(2), "limit of 2^31"),
         (general, "2000000000 2 1, 1 1 1", None, "for only 1 entries"),
-        (
-            "coordinate real symmetric",
-            "2 2 2, 2 1 1, 1 2 1",
-            Some(4),
-            "both sides",
-        ),
-        (
-            "coordinate real symmetric",
-            "2 3 1, 1 3 1",
-            Some(2),
-            "only be `general`",
-        ),
+        ("coordinate real symmetric", "2 2 2, 2 1 1, 1 2 1", Some(4), "both sides"),
+        ("coordinate real symmetric", "2 3 1, 1 3 1", Some(2), "only be `general`"),
     ];
     for (kind, body, line, words) in faults {
         assert_refused(market(kind, body), line, words);
@@ -127,11 +66,7 @@ fn files_that_are_no_matrix() {
     assert!(matrix(&scratch.0.join("absent")).unwrap_err().is_unopened());
     assert_refused(matrix(&scratch.0), None, "directory");
     assert_refused(matrix(&scratch.file("a", "")), None, "empty");
-    assert_refused(
-        matrix(&scratch.file("a", "1 1 2.0\n")),
-        Some(1),
-        "index base",
-    );
+    assert_refused(matrix(&scratch.file("a", "1 1 2.0\n")), Some(1), "index base");
     assert_refused(matrix(&scratch.file("a", b"\x93NUMPY\x01")), None, "NumPy");
     assert_refused(matrix(&scratch.file("a", [0; 100])), None, "binary");
 }
@@ -160,18 +95,12 @@ fn ij_replaces_own_entries_and_adds_the_others() {
 fn hypre_vectors() {
     let scratch = Scratch::new();
     let paths = [
-        scratch.files(&[
-            ("b.00000", "1 2\n2 0.25\n1 0.5\n"),
-            ("b.00001", "3 3\n3 -1\n"),
-        ]),
+        scratch.files(&[("b.00000", "1 2\n2 0.25\n1 0.5\n"), ("b.00001", "3 3\n3 -1\n")]),
         scratch.file("renamed.txt", "0 2\n0 0.5\n1 0.25\n2 -1\n"),
         scratch.files(&[("c.0", "3\n0.5\n0.25\n-1\n"), ("c.INFO.0", "3\n0\n3\n")]),
     ];
     for path in paths {
-        assert_eq!(
-            dense(&path, 3, Meaning::Vectors).unwrap(),
-            table(&[[0.5], [0.25], [-1.0]])
-        );
+        assert_eq!(dense(&path, 3, Meaning::Vectors).unwrap(), table(&[[0.5], [0.25], [-1.0]]));
     }
     let cut = scratch.file("d.00000", "0 2\n0 0.5\n1 0.25\n");
     assert_refused(dense(&cut, 3, Meaning::Vectors), Some(3), "2 of 3 entries");
@@ -181,22 +110,10 @@ fn hypre_vectors() {
 fn incomplete_and_mixed_hypre_sets() {
     let read = |files: &[(&str, &str)]| matrix(&Scratch::new().files(files).with_file_name("A"));
     let scratch = Scratch::new();
-    assert_refused(
-        matrix(&scratch.files(&[IJ[0], IJ[2]])),
-        None,
-        "A.00001: cannot open",
-    );
-    assert_refused(
-        matrix(&Scratch::new().files(&IJ[..1])),
-        Some(6),
-        "column 3 is outside",
-    );
+    assert_refused(matrix(&scratch.files(&[IJ[0], IJ[2]])), None, "A.00001: cannot open");
+    assert_refused(matrix(&Scratch::new().files(&IJ[..1])), Some(6), "column 3 is outside");
     assert_refused(read(&PARCSR[..3]), None, "2 of 3 rows");
-    assert_refused(
-        read(&[IJ[0], IJ[1], IJ[2], ("A.00003", IJ[2].1)]),
-        Some(1),
-        "more ranks",
-    );
+    assert_refused(read(&[IJ[0], IJ[1], IJ[2], ("A.00003", IJ[2].1)]), Some(1), "more ranks");
     assert_refused(read(&[IJ[0], PARCSR[0]]), None, "both IJ and ParCSR");
 }
 
@@ -206,23 +123,13 @@ fn petsc_of_either_index_width_real_and_complex() {
     for width in [4, 8] {
         let real = petsc_object(width, &SAMPLE_PETSC_PATTERN, &SAMPLE_VALUES);
         assert_eq!(matrix(&scratch.file("A", &real)).unwrap(), sample());
-        assert_eq!(
-            matrix(&scratch.file("A.gz", gzip(&real))).unwrap(),
-            sample()
-        );
-        assert_refused(
-            matrix(&scratch.file("A", &real[..real.len() - 8])),
-            None,
-            "truncated",
-        );
+        assert_eq!(matrix(&scratch.file("A.gz", gzip(&real))).unwrap(), sample());
+        assert_refused(matrix(&scratch.file("A", &real[..real.len() - 8])), None, "truncated");
 
         let parts: Vec<f64> = SAMPLE_VALUES.iter().flat_map(|&x| [0.0, x]).collect();
         let complex = scratch.file("A", petsc_object(width, &SAMPLE_PETSC_PATTERN, &parts));
         let mut turned = sample();
-        turned
-            .iter_mut()
-            .flatten()
-            .for_each(|value| *value *= Complex64::I);
+        turned.iter_mut().flatten().for_each(|value| *value *= Complex64::I);
         assert_eq!(matrix(&complex).unwrap(), turned);
     }
 }
@@ -244,9 +151,5 @@ fn petsc_file_with_several_objects() {
     assert_eq!(points.unwrap(), table(&[[1.0, 2.0], [3.0, 4.0]]));
 
     let boastful = petsc_object(8, &[1211216, 3, 3, 1 << 50], &[]);
-    assert_refused(
-        matrix(&scratch.file("A", boastful)),
-        None,
-        "more than a file of this size",
-    );
+    assert_refused(matrix(&scratch.file("A", boastful)), None, "more than a file of this size");
 }

@@ -35,10 +35,7 @@ impl Scratch {
     }
 
     fn files(&self, files: &[(&str, &str)]) -> PathBuf {
-        let paths: Vec<_> = files
-            .iter()
-            .map(|(name, text)| self.file(name, text))
-            .collect();
+        let paths: Vec<_> = files.iter().map(|(name, text)| self.file(name, text)).collect();
         paths[0].clone()
     }
 }
@@ -52,9 +49,7 @@ impl Drop for Scratch {
 type Table = Vec<Vec<Complex64>>;
 
 fn table<const N: usize>(rows: &[[f64; N]]) -> Table {
-    rows.iter()
-        .map(|row| row.map(Complex64::from).into())
-        .collect()
+    rows.iter().map(|row| row.map(Complex64::from).into()).collect()
 }
 
 /// The matrix that most samples hold.
@@ -75,10 +70,7 @@ const MARKET: &str = "%%MatrixMarket matrix coordinate real general
 ";
 
 const IJ: [(&str, &str); 3] = [
-    (
-        "A.00000",
-        "1 2 1 2\n1 1 4.0\n1 2 -1.5\n2 2 2.5e-3\n2 1 -1.5\n2 3 1\n",
-    ),
+    ("A.00000", "1 2 1 2\n1 1 4.0\n1 2 -1.5\n2 2 2.5e-3\n2 1 -1.5\n2 3 1\n"),
     ("A.00001", "3 2 3 2\n"),
     ("A.00002", "3 3 3 3\n3 3 3.0e+100\n3 2 1\n"),
 ];
@@ -97,12 +89,8 @@ const SAMPLE_VALUES: [f64; 7] = [4.0, -1.5, -1.5, 2.5e-3, 1.0, 1.0, 3e100];
 
 /// An object in PETSc's format, with indices of `width` bytes.
 fn petsc_object(width: usize, integers: &[i64], values: &[f64]) -> Vec<u8> {
-    let integers = integers
-        .iter()
-        .flat_map(|n| n.to_be_bytes().into_iter().skip(8 - width));
-    integers
-        .chain(values.iter().flat_map(|x| x.to_be_bytes()))
-        .collect()
+    let integers = integers.iter().flat_map(|n| n.to_be_bytes().into_iter().skip(8 - width));
+    integers.chain(values.iter().flat_map(|x| x.to_be_bytes())).collect()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -136,15 +124,7 @@ fn dense(path: &std::path::Path, global_rows: u64, meaning: Meaning) -> Result<T
     let mut whole = Table::new();
     for rank in 0..2 {
         let rows = even_share(global_rows, rank, 2);
-        let part = read_dense(
-            path,
-            &Expected {
-                meaning,
-                global_rows,
-                row_is: "node",
-                rows,
-            },
-        )?;
+        let part = read_dense(path, &Expected { meaning, global_rows, row_is: "node", rows })?;
         let values: Vec<_> = (0..part.real.len()).map(|k| part.value(k)).collect();
         whole.extend(values.chunks(part.width).map(<[_]>::to_vec));
     }

@@ -15,41 +15,20 @@ fn spellings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("old Mac line ends", text.replace('\n', "\r").into()),
         ("byte-order mark", marked.clone().into()),
         ("UTF-16 LE", wide(&marked, little)),
-        (
-            "UTF-16 BE",
-            wide(&marked, |c| c.to_be_bytes()[2..].to_vec()),
-        ),
-        (
-            "UTF-16 without a mark",
-            wide(&format!("\n\n{text}"), little),
-        ),
+        ("UTF-16 BE", wide(&marked, |c| c.to_be_bytes()[2..].to_vec())),
+        ("UTF-16 without a mark", wide(&format!("\n\n{text}"), little)),
         ("UTF-32", wide(&marked, |c| c.to_le_bytes().to_vec())),
         ("gzip", gzip(text.as_bytes())),
         ("gzipped UTF-16", gzip(&wide(&marked, little))),
         ("upper case", text.to_uppercase().into()),
         ("lower case", text.to_lowercase().into()),
         ("tabs", text.replace(' ', "\t").into()),
-        (
-            "blank lines and padding",
-            text.replace('\n', "  \n\n \t").into(),
-        ),
+        ("blank lines and padding", text.replace('\n', "  \n\n \t").into()),
         ("a title", format!("3D run of 2 May\n{text}").into()),
-        (
-            "a title in Latin-1",
-            [b"Me\xdfwerte\n", text.as_bytes()].concat(),
-        ),
-        (
-            "D exponents",
-            text.replace("e-", "D-").replace("e+", "d+").into(),
-        ),
-        (
-            "three-digit exponents",
-            text.replace("e+100", "+100").into(),
-        ),
-        (
-            "typeset signs",
-            text.replace('-', "\u{2212}").replace(' ', "\u{a0}").into(),
-        ),
+        ("a title in Latin-1", [b"Me\xdfwerte\n", text.as_bytes()].concat()),
+        ("D exponents", text.replace("e-", "D-").replace("e+", "d+").into()),
+        ("three-digit exponents", text.replace("e+100", "+100").into()),
+        ("typeset signs", text.replace('-', "\u{2212}").replace(' ', "\u{a0}").into()),
         ("no last newline", text.trim_end().into()),
         ("DOS end of file", format!("{text}\x1a").into()),
     ]

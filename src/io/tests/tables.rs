@@ -25,11 +25,7 @@ fn layouts_of_the_same_points() {
         "%%MatrixMarket matrix array real general\n2 5\n0\n0.5\n1.5\n0\n2\n1\n3\n-2.5\n7\n1\n",
     ];
     for text in layouts {
-        assert_eq!(
-            read(text, 5, Meaning::Components).unwrap(),
-            points,
-            "{text}"
-        );
+        assert_eq!(read(text, 5, Meaning::Components).unwrap(), points, "{text}");
     }
 }
 
@@ -49,10 +45,7 @@ fn spellings_of_a_complex_vector() {
     }
     let bare = "1.5 -2e-3\n0 1\n";
     assert_eq!(read(bare, 2, Meaning::ComplexVectors).unwrap(), vector);
-    assert_eq!(
-        read(bare, 2, Meaning::Vectors).unwrap(),
-        table(&[[1.5, -2e-3], [0.0, 1.0]])
-    );
+    assert_eq!(read(bare, 2, Meaning::Vectors).unwrap(), table(&[[1.5, -2e-3], [0.0, 1.0]]));
 }
 
 #[test]
@@ -61,42 +54,17 @@ fn ambiguous_and_damaged_tables_say_why() {
     let faults = [
         ("0,5\n1,25\n", Vectors, None, "decimal comma"),
         ("0,5\n1\n", Vectors, Some(2), "commas are decimal"),
-        (
-            "1.0 2.0\n3.0\n",
-            Components,
-            Some(2),
-            "this row has 1 columns",
-        ),
+        ("1.0 2.0\n3.0\n", Components, Some(2), "this row has 1 columns"),
         ("1,2,3\n4,,6\n", Components, Some(2), "column 2 is empty"),
-        (
-            "1 two 3\n4 5 6\n",
-            Components,
-            Some(2),
-            "a word in the first row",
-        ),
+        ("1 two 3\n4 5 6\n", Components, Some(2), "a word in the first row"),
         ("1 2 3\n4 five 6\n", Components, Some(2), "`five` is not"),
         ("N/A\n0.5\n", Vectors, Some(1), "taken for a heading"),
         ("1\ninf\n", Vectors, Some(2), "`inf` is not a finite"),
         ("1\n2\n3\n4\n5\n6\n", Components, None, "x y x y"),
         ("2\n0.5\n0.5\n", Vectors, None, "a count or a heading"),
-        (
-            "id,x\n2,0.5\n1,0.25\n",
-            Components,
-            None,
-            "does not count up",
-        ),
-        (
-            "im,re\n2,0.5\n1,0.25\n",
-            Vectors,
-            None,
-            "must follow its real one",
-        ),
-        (
-            "5 6 7 8\n5 6 7 8\n",
-            Components,
-            None,
-            "4 columns where 1 to 3",
-        ),
+        ("id,x\n2,0.5\n1,0.25\n", Components, None, "does not count up"),
+        ("im,re\n2,0.5\n1,0.25\n", Vectors, None, "must follow its real one"),
+        ("5 6 7 8\n5 6 7 8\n", Components, None, "4 columns where 1 to 3"),
     ];
     for (text, meaning, line, words) in faults {
         assert_refused(read(text, 2, meaning), line, words);

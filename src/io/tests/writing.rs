@@ -3,14 +3,7 @@
 use super::super::hypre::{MatrixPart, ij, parcsr};
 use super::*;
 
-const AWKWARD: [f64; 6] = [
-    0.1 + 0.2,
-    -1.0 / 3.0,
-    5e-324,
-    f64::MAX,
-    f64::MIN_POSITIVE,
-    1e23,
-];
+const AWKWARD: [f64; 6] = [0.1 + 0.2, -1.0 / 3.0, 5e-324, f64::MAX, f64::MIN_POSITIVE, 1e23];
 
 #[test]
 fn tables_round_trip_in_every_style() {
@@ -18,24 +11,12 @@ fn tables_round_trip_in_every_style() {
     for name in ["x.mtx", "x.mtx.gz", "x.csv", "x.TSV", "x.txt", "x.bin"] {
         for (width, complex) in [(1, false), (1, true), (2, false), (2, true)] {
             let imaginary = complex.then(|| AWKWARD.iter().rev().copied().collect());
-            let written = DenseRows {
-                width,
-                real: AWKWARD.into(),
-                imaginary,
-            };
+            let written = DenseRows { width, real: AWKWARD.into(), imaginary };
             let path = scratch.0.join(name);
             DenseWriter::whole(&path, &written).unwrap();
             let global_rows = (AWKWARD.len() / width) as u64;
             let (meaning, rows) = (Meaning::Vectors, 0..global_rows);
-            let read = read_dense(
-                &path,
-                &Expected {
-                    meaning,
-                    global_rows,
-                    row_is: "edge",
-                    rows,
-                },
-            );
+            let read = read_dense(&path, &Expected { meaning, global_rows, row_is: "edge", rows });
             assert_eq!(read.unwrap(), written, "{name}");
         }
     }
@@ -47,10 +28,7 @@ fn matrices_round_trip() {
     let mut written = read_sparse(&scratch.file("A", MARKET), &|rows| 0..rows).unwrap();
     written.imaginary = Some([&AWKWARD[..], &[0.0]].concat());
     write_sparse(&scratch.0.join("B"), &written).unwrap();
-    assert_eq!(
-        read_sparse(&scratch.0.join("B"), &|rows| 0..rows).unwrap(),
-        written
-    );
+    assert_eq!(read_sparse(&scratch.0.join("B"), &|rows| 0..rows).unwrap(), written);
 }
 
 #[test]
@@ -58,16 +36,8 @@ fn one_ranks_hypre_files_round_trip() {
     let scratch = Scratch::new();
     let [a, b, c, d] = ["a", "b", "c", "d"].map(|name| scratch.0.join(name));
     let places = [(2, 4), (2, 3), (4, 3), (2, 0), (3, 9), (4, 0)];
-    let entries: Vec<_> = places
-        .iter()
-        .zip(AWKWARD)
-        .map(|(&(i, j), v)| (i, j, v))
-        .collect();
-    let part = MatrixPart {
-        rows: 2..5,
-        columns: 3..5,
-        entries: entries.clone(),
-    };
+    let entries: Vec<_> = places.iter().zip(AWKWARD).map(|(&(i, j), v)| (i, j, v)).collect();
+    let part = MatrixPart { rows: 2..5, columns: 3..5, entries: entries.clone() };
     ij::write_matrix(&a, 7, 2..5, 3..5, entries).unwrap();
     assert_eq!(ij::read_matrix(&a, 7).unwrap(), part);
     parcsr::write_matrix(&b, 7, [5, 10], &part).unwrap();
@@ -76,10 +46,7 @@ fn one_ranks_hypre_files_round_trip() {
     let numbered: Vec<_> = (4..).zip(AWKWARD).collect();
     ij::write_vector(&c, 1, 4, &AWKWARD).unwrap();
     parcsr::write_vector(&d, 1, 10, 4, &AWKWARD).unwrap();
-    for read in [
-        ij::read_vector(&c, 1).unwrap(),
-        parcsr::read_vector(&d, 1).unwrap(),
-    ] {
+    for read in [ij::read_vector(&c, 1).unwrap(), parcsr::read_vector(&d, 1).unwrap()] {
         assert_eq!((read.rows, &read.entries), (4..10, &numbered));
     }
     assert!(ij::read_matrix(&a, 0).unwrap_err().is_unopened());

@@ -90,10 +90,7 @@ impl Beck {
             PotentialSolver::Cycle(hierarchy) => Some((Space::Gradient, hierarchy)),
             PotentialSolver::Sweep(..) => None,
         };
-        let components = self
-            .components
-            .iter()
-            .map(|c| (Space::Vector, &c.hierarchy));
+        let components = self.components.iter().map(|c| (Space::Vector, &c.hierarchy));
         potential.into_iter().chain(components)
     }
 
@@ -129,10 +126,7 @@ impl Potential {
     /// `x += G φ`, where `φ` roughly solves `GᵀA G φ = Gᵀ r`.
     fn correct(&mut self, side: Side, r: &[f64], x: &mut [f64], width: usize) {
         let length = self.gradient.halo.extended() * width;
-        let [b, phi] = self
-            .vectors
-            .each_mut()
-            .map(|vector| vector.at_least(length));
+        let [b, phi] = self.vectors.each_mut().map(|vector| vector.at_least(length));
         self.gradient.restrict(r, b, width);
         match &mut self.solver {
             PotentialSolver::Cycle(hierarchy) => hierarchy.cycle(b, phi, width),

@@ -33,10 +33,7 @@ impl Beck {
                 Hierarchy::on(restricted(companion, &pi), prolongations, &v_cycle(), false);
             // The sweeps on the edges stand in for those on the finest level.
             fields.set_sweeps(|depth| if depth == 0 { 0 } else { depth + 1 });
-            (
-                PotentialSolver::Cycle(hierarchy),
-                Some(Correction::new(Box::new(pi), fields)),
-            )
+            (PotentialSolver::Cycle(hierarchy), Some(Correction::new(Box::new(pi), fields)))
         } else {
             let smoother = Smoother::new(&nodal.a, &nodal.floor, &gauss_seidel);
             let work = Work::new(nodal.a.rows());
@@ -61,11 +58,7 @@ impl Beck {
 }
 
 fn v_cycle() -> AmgOptions {
-    AmgOptions {
-        visits: Some(1),
-        coarse_size: COARSEST,
-        ..AmgOptions::default()
-    }
+    AmgOptions { visits: Some(1), coarse_size: COARSEST, ..AmgOptions::default() }
 }
 
 /// The potential's hierarchy, and its prolongations repeated for each component of a vector field.
@@ -79,15 +72,10 @@ fn coarsen(potential: Operator, dimension: usize) -> (Hierarchy, Vec<Prolongatio
         let mut rows = Csr::with_capacity(p.rows.rows() * dimension, p.rows.entries() * dimension);
         for (node, c) in (0..p.rows.rows()).flat_map(|node| (0..dimension).map(move |c| (node, c)))
         {
-            p.rows
-                .row(node)
-                .for_each(|(j, weight)| rows.push((j * dimension + c) as u32, weight));
+            p.rows.row(node).for_each(|(j, weight)| rows.push((j * dimension + c) as u32, weight));
             rows.end_row();
         }
-        by_component.push(Prolongation {
-            rows,
-            halo: Arc::new(interleaved(&p.halo, dimension)),
-        });
+        by_component.push(Prolongation { rows, halo: Arc::new(interleaved(&p.halo, dimension)) });
         Some(p)
     });
     hierarchy.set_sweeps(|depth| depth + 1);
@@ -116,10 +104,7 @@ fn survey(matrices: &Matrices, maps: &Maps) -> (Vec<bool>, Complex64) {
     // The mean phase, and the largest modulus, so that the correction overshoots nowhere.
     let (mut phases, mut modulus) = (Complex64::ZERO, 0.0f64);
     for (node, &energy) in definite.a.diagonal.iter().enumerate() {
-        let signed = Complex64::new(
-            real[node],
-            imaginary.as_ref().map_or(0.0, |part| part[node]),
-        );
+        let signed = Complex64::new(real[node], imaginary.as_ref().map_or(0.0, |part| part[node]));
         if is_free[node] && energy.min(signed.norm()) > noise(node) {
             phases += signed / signed.norm();
             modulus = modulus.max(signed.norm() / energy);
@@ -127,23 +112,13 @@ fn survey(matrices: &Matrices, maps: &Maps) -> (Vec<bool>, Complex64) {
     }
     let phases = Complex64::new(comm.sum(phases.re), comm.sum(phases.im));
     let factor = phases.conj() / (phases.norm() * comm.max(modulus));
-    (
-        is_free,
-        if factor.is_finite() {
-            factor
-        } else {
-            Complex64::ONE
-        },
-    )
+    (is_free, if factor.is_finite() { factor } else { Complex64::ONE })
 }
 
 /// `G` on the free nodes.
 fn gradient(maps: &Maps, is_free: &[bool]) -> Interpolation<Csr> {
     let rows = on_free_nodes(maps, is_free, |rows, node, _, g| rows.push(node as u32, g));
-    Interpolation {
-        rows,
-        halo: maps.halo.clone(),
-    }
+    Interpolation { rows, halo: maps.halo.clone() }
 }
 
 /// `Π` on the free nodes, with their components side by side. At a Dirichlet boundary all
@@ -153,10 +128,7 @@ fn vector_fields(maps: &Maps, is_free: &[bool]) -> Interpolation<Csr> {
     let rows = on_free_nodes(maps, is_free, |rows, node, pi, _| {
         (0..dimension).for_each(|c| rows.push((node * dimension + c) as u32, pi[c].into()));
     });
-    Interpolation {
-        rows,
-        halo: Arc::new(interleaved(&maps.halo, dimension)),
-    }
+    Interpolation { rows, halo: Arc::new(interleaved(&maps.halo, dimension)) }
 }
 
 /// A row for each edge, of what `push` makes of each free node and its weights in `Π` and `G`.
@@ -177,9 +149,5 @@ fn on_free_nodes(
 
 /// `PᵀA P`.
 fn restricted(a: &Symmetric, p: &Interpolation<Csr>) -> Operator {
-    Operator {
-        floor: floors(a, p),
-        a: galerkin(a, p),
-        functions: None,
-    }
+    Operator { floor: floors(a, p), a: galerkin(a, p), functions: None }
 }

@@ -82,13 +82,7 @@ impl Coarsenings {
         let is_reused = earlier.is_some();
         let (coarsened_on, prolongations) = earlier.unwrap_or((now, Vec::new()));
         let hierarchy = Hierarchy::beginning_with(operator, prolongations, options, narrow);
-        (
-            Correction {
-                coarsened_on,
-                ..Correction::new(transfer, hierarchy)
-            },
-            is_reused,
-        )
+        (Correction { coarsened_on, ..Correction::new(transfer, hierarchy) }, is_reused)
     }
 
     pub fn of(corrections: BTreeMap<Space, Correction>) -> Self {
@@ -101,29 +95,15 @@ impl Coarsenings {
 
 fn active_diagonal(operator: &Operator) -> Vec<f64> {
     let sum = |(row, d): (usize, &[f64])| {
-        if operator.is_active(row) {
-            d.iter().sum()
-        } else {
-            0.0
-        }
+        if operator.is_active(row) { d.iter().sum() } else { 0.0 }
     };
-    operator
-        .a
-        .diagonal
-        .chunks_exact(operator.a.lanes())
-        .enumerate()
-        .map(sum)
-        .collect()
+    operator.a.diagonal.chunks_exact(operator.a.lanes()).enumerate().map(sum).collect()
 }
 
 /// The spread of `now / then` over all nodes; infinite if one has become active or inactive.
 fn drift(comm: &crate::Comm, then: &[f64], now: &[f64]) -> f64 {
     let mut extremes = [0.0f64; 2];
-    for (then, now) in then
-        .iter()
-        .zip(now)
-        .filter(|(then, now)| **then > 0.0 || **now > 0.0)
-    {
+    for (then, now) in then.iter().zip(now).filter(|(then, now)| **then > 0.0 || **now > 0.0) {
         extremes = [extremes[0].max(now / then), extremes[1].max(then / now)];
     }
     comm.max_each(&mut extremes);

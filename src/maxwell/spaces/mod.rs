@@ -60,18 +60,13 @@ impl Builder<'_> {
         let conducts = |node: usize| !self.maps.on_boundary[node] && gradient.is_active(node);
         let comm = self.a.comm();
         let is_all_air = !comm.any((0..halo.owned()).any(conducts)) & comm.any(census.air > 0);
-        let (mut gradient, mut nodal) = (
-            given.beta.or((!is_all_air).then_some(gradient)),
-            Some(nodal),
-        );
+        let (mut gradient, mut nodal) =
+            (given.beta.or((!is_all_air).then_some(gradient)), Some(nodal));
 
         let (mut corrections, dimension) = (BTreeMap::new(), self.maps.dimension);
         let coupled = |lanes: Vec<usize>| {
             let halo = Arc::new(interleaved(halo, lanes.len()));
-            let p = Interpolation {
-                rows: Interleaved(AllLanes(rows.clone()), lanes),
-                halo,
-            };
+            let p = Interpolation { rows: Interleaved(AllLanes(rows.clone()), lanes), halo };
             let operator = coupled_operator(self.a, &p);
             (Box::new(p) as Box<dyn Transfer>, operator)
         };
@@ -79,25 +74,19 @@ impl Builder<'_> {
         // A cycle has `C` or single components, never both, so each lane is taken once.
         for space in self.cycle.spaces() {
             let (transfer, operator): (Box<dyn Transfer>, _) = match space {
-                Space::Gradient => (
-                    Box::new(self.transfer(Gradients(rows.clone()))),
-                    gradient.take(),
-                ),
+                Space::Gradient => {
+                    (Box::new(self.transfer(Gradients(rows.clone()))), gradient.take())
+                }
                 Space::Component(c) => {
                     let operator = nodal.as_mut().map(|nodal| take_lane(nodal, c));
-                    (
-                        Box::new(self.transfer(Component(rows.clone(), c))),
-                        operator,
-                    )
+                    (Box::new(self.transfer(Component(rows.clone(), c))), operator)
                 }
-                Space::Components | Space::Vector if given.alpha.is_some() => (
-                    Box::new(self.transfer(Components(rows.clone()))),
-                    given.alpha.take(),
-                ),
-                Space::Components => (
-                    Box::new(self.transfer(Components(rows.clone()))),
-                    nodal.take(),
-                ),
+                Space::Components | Space::Vector if given.alpha.is_some() => {
+                    (Box::new(self.transfer(Components(rows.clone()))), given.alpha.take())
+                }
+                Space::Components => {
+                    (Box::new(self.transfer(Components(rows.clone()))), nodal.take())
+                }
                 Space::Vector | Space::Joint => {
                     let with_gradient = (space == Space::Joint).then_some(GRADIENT);
                     let (transfer, operator) =
@@ -109,10 +98,7 @@ impl Builder<'_> {
         }
         drop((gradient, nodal));
         while let Some((space, transfer, operator)) = spaces.pop() {
-            corrections.extend(
-                self.correction(space, transfer, operator)
-                    .map(|c| (space, c)),
-            );
+            corrections.extend(self.correction(space, transfer, operator).map(|c| (space, c)));
         }
         (corrections, census)
     }
@@ -128,22 +114,14 @@ impl Builder<'_> {
         transfer: Box<dyn Transfer>,
         operator: Operator,
     ) -> Option<Correction> {
-        if !self
-            .a
-            .comm()
-            .any((0..operator.a.rows()).any(|node| operator.is_active(node)))
-        {
+        if !self.a.comm().any((0..operator.a.rows()).any(|node| operator.is_active(node))) {
             return None;
         }
-        let mut options = if space == Space::Gradient {
-            self.recipe.gradient_amg
-        } else {
-            self.recipe.pi_amg
-        };
+        let mut options =
+            if space == Space::Gradient { self.recipe.gradient_amg } else { self.recipe.pi_amg };
         options.strength = options.strength.or(self.is_flat.then_some(FLAT_STRENGTH));
         let (mut correction, is_reused) =
-            self.earlier
-                .correction(space, transfer, operator, &options, self.recipe.narrow);
+            self.earlier.correction(space, transfer, operator, &options, self.recipe.narrow);
         self.has_coarsened |= !is_reused;
         correction.exact = SubspaceSolve::new(self.recipe.subspace_iterations);
         Some(correction)

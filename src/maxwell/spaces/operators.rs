@@ -28,15 +28,9 @@ pub fn all_lanes(a: &Symmetric, maps: &Interpolation<impl Rows<4>, 4>) -> Operat
     // A component that the edges at a node have only by rounding is none.
     for floor in rows_mut::<_, 4>(&mut floor) {
         let least = 1e-3 * floor[..GRADIENT].iter().sum::<f64>();
-        floor[..GRADIENT]
-            .iter_mut()
-            .for_each(|floor| *floor = floor.max(least));
+        floor[..GRADIENT].iter_mut().for_each(|floor| *floor = floor.max(least));
     }
-    Operator {
-        a: product::<1, 4, 4>(a, maps),
-        floor,
-        functions: None,
-    }
+    Operator { a: product::<1, 4, 4>(a, maps), floor, functions: None }
 }
 
 /// The noise floor of `PᵀA P`, from the terms that cancel in its diagonal: `Σₑ P²ₑᵥ aₑₑ`.
@@ -71,13 +65,8 @@ const VISIBLE: f64 = 0.05;
 
 pub fn census(nodal: &Operator) -> Census {
     let mut census = Census::default();
-    let nodes = rows::<_, 4>(&nodal.a.diagonal)
-        .iter()
-        .zip(rows::<_, 4>(&nodal.floor));
-    for (node, (d, floor)) in nodes
-        .map(|(d, floor)| (d[GRADIENT], floor[GRADIENT]))
-        .enumerate()
-    {
+    let nodes = rows::<_, 4>(&nodal.a.diagonal).iter().zip(rows::<_, 4>(&nodal.floor));
+    for (node, (d, floor)) in nodes.map(|(d, floor)| (d[GRADIENT], floor[GRADIENT])).enumerate() {
         census.used += usize::from(floor > 0.0);
         if d < -CLEARLY * floor {
             census.negative.get_or_insert(node);
@@ -100,11 +89,7 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
     let sign = |(d, &floor): (&[f64; 4], &f64)| {
         f64::from(d[lane] > VISIBLE * floor) - f64::from(d[lane] < -CLEARLY * floor)
     };
-    let mut signs = rows(&nodal.a.diagonal)
-        .iter()
-        .zip(&floor)
-        .map(sign)
-        .collect();
+    let mut signs = rows(&nodal.a.diagonal).iter().zip(&floor).map(sign).collect();
     nodal.a.halo.extend(&mut signs);
     let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
     let is_faint =
@@ -117,15 +102,8 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
     let a = nodal.a.take_lane(lane, &signs);
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
     // energy is at the noise itself, or at that of the interpolations which will carry it.
-    floor
-        .iter_mut()
-        .zip(&a.diagonal)
-        .for_each(|(floor, d)| *floor += NOISE * d);
-    Operator {
-        a,
-        floor,
-        functions: None,
-    }
+    floor.iter_mut().zip(&a.diagonal).for_each(|(floor, d)| *floor += NOISE * d);
+    Operator { a, floor, functions: None }
 }
 
 /// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
@@ -147,11 +125,7 @@ fn balance(a: &mut Symmetric, lane: usize, signs: &[i8], noise: &mut [f64]) {
 
 /// `PᵀA P` and its noise floor. Collective.
 pub fn galerkin_operator(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Operator {
-    Operator {
-        floor: floors(a, p),
-        a: product::<1, 1, 1>(a, p),
-        functions: None,
-    }
+    Operator { floor: floors(a, p), a: product::<1, 1, 1>(a, p), functions: None }
 }
 
 /// The same for several unknowns a node.
@@ -160,10 +134,7 @@ pub fn coupled_operator<R: NodalRows>(
     p: &Interpolation<Interleaved<R>>,
 ) -> Operator {
     let functions = (0..p.rows.1.len() as u32).cycle().take(p.halo.owned());
-    Operator {
-        functions: Some(functions.collect()),
-        ..galerkin_operator(a, p)
-    }
+    Operator { functions: Some(functions.collect()), ..galerkin_operator(a, p) }
 }
 
 /// The halo for `count` unknowns in the place of each node. Collective.

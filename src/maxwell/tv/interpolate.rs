@@ -47,9 +47,8 @@ pub fn finite_element(fine: &Stencils<'_>, site: Site) -> Weights {
         }
     };
     let [along_x, along_y] = [0, 1].map(factor);
-    let products = along_y
-        .iter()
-        .flat_map(|&(j, v)| along_x.iter().map(move |&(i, w)| ([i, j], v * w)));
+    let products =
+        along_y.iter().flat_map(|&(j, v)| along_x.iter().map(move |&(i, w)| ([i, j], v * w)));
     products
         .filter(|&(source, _)| fine.is_active(source))
         .map(|(source, weight)| (coarse_site(source), weight))

@@ -50,12 +50,7 @@ impl Lattice {
             .filter(|&across| holders.is_multiple_of(across))
             .map(|across| [across, holders / across]);
         let blocks = factorisations.min_by_key(|[across, up]| across * height + up * width);
-        Self {
-            comm: comm.clone(),
-            lines,
-            kinds,
-            blocks: blocks.expect("one divides every number"),
-        }
+        Self { comm: comm.clone(), lines, kinds, blocks: blocks.expect("one divides every number") }
     }
 
     /// The grid of every other line, and the last, unless this one is small enough to solve on.

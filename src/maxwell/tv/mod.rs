@@ -74,11 +74,7 @@ impl TvMultigrid {
         let correction = |&(name, kinds)| {
             let lattice = Lattice::new(a.comm(), placement.lines.clone(), kinds);
             let t = placement.transfer(&lattice, edges);
-            let finest = Operator {
-                floor: floors(&a, &t),
-                a: galerkin(&a, &t),
-                functions: None,
-            };
+            let finest = Operator { floor: floors(&a, &t), a: galerkin(&a, &t), functions: None };
             let hierarchy = hierarchy(finest, lattice, recipe);
             (name, Correction::new(Box::new(t), hierarchy))
         };
@@ -103,9 +99,7 @@ impl TvMultigrid {
 
     pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
         let blocks = self.blocks.iter();
-        blocks
-            .map(|(name, block)| (name.to_string(), &block.hierarchy))
-            .collect()
+        blocks.map(|(name, block)| (name.to_string(), &block.hierarchy)).collect()
     }
 
     pub fn bytes(&self) -> usize {
@@ -116,10 +110,7 @@ impl TvMultigrid {
 
 /// Galerkin coarsening with block-diagonal interpolation, down to a grid of two cells by two.
 fn hierarchy(finest: Operator, mut lattice: Lattice, recipe: &TvRecipe) -> Hierarchy {
-    let options = AmgOptions {
-        visits: Some(1),
-        ..AmgOptions::default()
-    };
+    let options = AmgOptions { visits: Some(1), ..AmgOptions::default() };
     let (mut patches, mut transfers) = (Vec::new(), Vec::new());
     let mut hierarchy = Hierarchy::build(finest, &options, false, &mut |operator, _| {
         let coarse = lattice.coarsened()?;

@@ -61,10 +61,7 @@ impl Placement {
             }
         };
         let ends = pairs.iter().zip(a.rows.clone()).map(place).collect();
-        let placement = Self {
-            lines: lines.map(<[_]>::to_vec),
-            ends: comm.agree(ends)?,
-        };
+        let placement = Self { lines: lines.map(<[_]>::to_vec), ends: comm.agree(ends)? };
         comm.agree(placement.check_distinct(comm, a.rows.start))?;
         comm.agree(placement.check_couplings(a, halo))?;
         Ok(placement)

@@ -53,18 +53,12 @@ impl<'a> Stencils<'a> {
         });
         let halo = ghosts.into_halo(&lattice.comm);
         halo.fetch(records.as_flattened_mut(), RECORD);
-        Self {
-            lattice,
-            window,
-            numbers,
-            records,
-        }
+        Self { lattice, window, numbers, records }
     }
 
     /// Whether the site has an unknown that is neither prescribed nor a null vector.
     pub fn is_active(&self, site: Site) -> bool {
-        self.record(site)
-            .is_some_and(|record| record[FLOOR / 2] > record[FLOOR])
+        self.record(site).is_some_and(|record| record[FLOOR / 2] > record[FLOOR])
     }
 
     /// An entry of the matrix, or zero unless both sites are active.

@@ -68,11 +68,7 @@ impl<const L: usize> Fold<L> {
     #[inline(always)]
     fn defer(&mut self, row: usize, column: usize, value: [f64; L]) {
         let (column, next) = (column as u32, self.first_waiting[row]);
-        let waiting = Waiting {
-            value,
-            column,
-            next,
-        };
+        let waiting = Waiting { value, column, next };
         if let Some(slot) = self.slots.get_mut(self.first_free as usize) {
             self.first_waiting[row] = self.first_free;
             self.first_free = std::mem::replace(slot, waiting).next;
@@ -85,10 +81,7 @@ impl<const L: usize> Fold<L> {
     /// Makes the ghost block from this rank's crossing entries and the mirror images of its
     /// neighbours'. Collective.
     pub fn finish(self, comm: &Comm, columns: &Ghosts) -> Symmetric {
-        let own = self
-            .crossing
-            .iter()
-            .map(|&(v, j, value)| (v, columns.id(j), value));
+        let own = self.crossing.iter().map(|&(v, j, value)| (v, columns.id(j), value));
         let mirrored = own.clone().map(|(v, j, value)| (j, columns.id(v), value));
         let mut entries = send_to_row_owners(comm, mirrored);
         entries.extend(own);
@@ -98,15 +91,9 @@ impl<const L: usize> Fold<L> {
         for run in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let ghost = ghosts.number(run[0].1) - columns.owned() as u32;
             border.places.push([run[0].0 as u32, ghost]);
-            border
-                .values
-                .extend(each::<L>(|l| run.iter().map(|entry| entry.2[l]).sum()));
+            border.values.extend(each::<L>(|l| run.iter().map(|entry| entry.2[l]).sum()));
         }
-        let Csr {
-            starts,
-            columns,
-            values,
-        } = self.lower;
+        let Csr { starts, columns, values } = self.lower;
         let lower = Lower::new(starts, columns, values.into_flattened(), L);
         let halo = Arc::new(ghosts.into_halo(comm));
         Symmetric::new(lower, self.diagonal.into_flattened(), border, halo)

@@ -31,9 +31,7 @@ impl<'a, const A: usize, const B: usize, const L: usize, P: Rows<B>> HalfProduct
             let weight = each(|l| f64::from_bits(words[1 + l]));
             (columns.number(Id(words[0])) as usize, weight)
         };
-        let ghost_rows = records
-            .iter()
-            .map(|r| r.chunks_exact(1 + B).map(&mut entry).collect());
+        let ghost_rows = records.iter().map(|r| r.chunks_exact(1 + B).map(&mut entry).collect());
         let support = |i: usize| p.rows.row(i).map(move |(j, _)| (j, i as u32, ()));
         let border_rows = || a.border.places.iter().map(|&[i, _]| (i as usize, 0, ()));
         Self {

@@ -39,9 +39,7 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
         row.drain(|j, value| leaving.push((columns.id(v), columns.id(j), value)));
     }
     let arrived = send_to_row_owners(comm, leaving).into_iter();
-    let arrived: Vec<_> = arrived
-        .map(|(v, j, value)| (v, columns.number(j), value))
-        .collect();
+    let arrived: Vec<_> = arrived.map(|(v, j, value)| (v, columns.number(j), value)).collect();
 
     let mut row = Accumulator::new(columns.extended());
     let mut fold = Fold::new(owned, a.lower.entries().min(64 * owned));
@@ -68,22 +66,11 @@ fn send_to_row_owners<const L: usize>(
     entries: impl IntoIterator<Item = (Id, Id, [f64; L])>,
 ) -> Vec<(usize, Id, [f64; L])> {
     let records = entries.into_iter().map(|(row, column, value)| {
-        (
-            row.owner(),
-            [row.0, column.0].into_iter().chain(value.map(f64::to_bits)),
-        )
+        (row.owner(), [row.0, column.0].into_iter().chain(value.map(f64::to_bits)))
     });
     let parcels = comm.deliver(Parcel::pack(records));
-    let records = parcels
-        .iter()
-        .flat_map(|parcel| parcel.words.chunks_exact(2 + L));
-    let entry = |r: &[u64]| {
-        (
-            Id(r[0]).index(),
-            Id(r[1]),
-            each(|l| f64::from_bits(r[2 + l])),
-        )
-    };
+    let records = parcels.iter().flat_map(|parcel| parcel.words.chunks_exact(2 + L));
+    let entry = |r: &[u64]| (Id(r[0]).index(), Id(r[1]), each(|l| f64::from_bits(r[2 + l])));
     let mut arrived: Vec<_> = records.map(entry).collect();
     arrived.sort_by_key(|entry| entry.0);
     arrived

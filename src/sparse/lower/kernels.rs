@@ -33,18 +33,13 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     #[inline(always)]
     pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> Cell<L, K> {
         let (n, unit) = (self.rows(), self.unit);
-        let (d, x, y) = (
-            &rows::<_, L>(diagonal)[..n],
-            &cells::<L, K>(x)[..n],
-            &mut cells_mut(y)[..n],
-        );
+        let (d, x, y) =
+            (&rows::<_, L>(diagonal)[..n], &cells::<L, K>(x)[..n], &mut cells_mut(y)[..n]);
         let (b, sign) = (b.map(cells::<L, K>), if b.is_some() { -1.0 } else { 1.0 });
         let mut energy = [[0.0; K]; L];
         for i in 0..n {
             let (xi, di) = (x[i], d[i]);
-            let lx = self
-                .row(i)
-                .gather_and_scatter(x, cell(|l, k| sign * unit * xi[l][k]), y);
+            let lx = self.row(i).gather_and_scatter(x, cell(|l, k| sign * unit * xi[l][k]), y);
             let own: Cell<L, K> = cell(|l, k| unit * lx[l][k] + di[l] * xi[l][k]);
             energy = cell(|l, k| energy[l][k] + xi[l][k] * (own[l][k] + unit * lx[l][k]));
             y[i] = match b.map(|b| &b[i]) {
@@ -57,16 +52,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
 
     #[inline(always)]
     pub fn forward(&self, sweep: Sweep<'_>, scatters: bool) {
-        let (
-            Operands {
-                d,
-                inverse,
-                b,
-                x,
-                work,
-            },
-            unit,
-        ) = (self.operands(sweep), self.unit);
+        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
             let (row, di, mi) = (self.row(i), d[i], inverse[i]);
             let (lx, bi) = (row.gather(x), &b.unwrap_or(work)[i]);
@@ -81,16 +67,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
 
     #[inline(always)]
     pub fn backward(&self, sweep: Sweep<'_>) {
-        let (
-            Operands {
-                d,
-                inverse,
-                b,
-                x,
-                work,
-            },
-            unit,
-        ) = (self.operands(sweep), self.unit);
+        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
             if const { L * K >= 8 } {
@@ -107,12 +84,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
 
     #[inline(always)]
     pub fn back_again(&self, sweep: Sweep<'_>) {
-        let (
-            Operands {
-                inverse, x, work, ..
-            },
-            unit,
-        ) = (self.operands(sweep), self.unit);
+        let (Operands { inverse, x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in (0..self.rows()).rev() {
             let (mi, old, above) = (inverse[i], &x[i], &work[i]);
             let change: Cell<L, K> = cell(|l, k| mi[l] * above[l][k]);
@@ -124,24 +96,11 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
 
     #[inline(always)]
     pub fn lag(&self, sweep: Sweep<'_>) {
-        let (
-            Operands {
-                d,
-                inverse,
-                x,
-                work,
-                ..
-            },
-            unit,
-        ) = (self.operands(sweep), self.unit);
+        let (Operands { d, inverse, x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
             let (lx, xi, di, mi) = (self.row(i).gather(x), &x[i], d[i], inverse[i]);
             let excess = |l: usize| {
-                if mi[l] == 0.0 {
-                    0.0
-                } else {
-                    mi[l].recip() - di[l]
-                }
+                if mi[l] == 0.0 { 0.0 } else { mi[l].recip() - di[l] }
             };
             work[i] = cell(|l, k| excess(l) * xi[l][k] - unit * lx[l][k]);
         }
@@ -168,12 +127,8 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     fn row(&self, i: usize) -> Row<'_, T, L> {
         let span = csr::span(self.starts, i);
         // SAFETY: by the invariant of `Lower`, a row's span lies inside both arrays.
-        let (columns, values) = unsafe {
-            (
-                self.columns.get_unchecked(span.clone()),
-                self.values.get_unchecked(span),
-            )
-        };
+        let (columns, values) =
+            unsafe { (self.columns.get_unchecked(span.clone()), self.values.get_unchecked(span)) };
         Row { i, columns, values }
     }
 }
@@ -216,11 +171,7 @@ impl<T: Stored, const L: usize> Row<'_, T, L> {
         assert!(self.i < y.len());
         for (&j, a) in self.columns.iter().zip(self.values) {
             // SAFETY: as in `gather`.
-            add_scaled(
-                unsafe { y.get_unchecked_mut(j as usize) },
-                widen(a),
-                &weight,
-            );
+            add_scaled(unsafe { y.get_unchecked_mut(j as usize) }, widen(a), &weight);
         }
     }
 

@@ -55,12 +55,7 @@ impl Lower {
             let row = &columns[csr::span(&starts, i)];
             assert!(row.iter().fold(true, |below, &j| below & (j < i as u32)));
         }
-        Self {
-            starts,
-            columns,
-            values: Values::Double(values),
-            lanes,
-        }
+        Self { starts, columns, values: Values::Double(values), lanes }
     }
 
     pub fn rows(&self) -> usize {
@@ -150,10 +145,7 @@ impl Lower {
     pub fn multiply(&self, product: Product<'_>, width: usize, energy: &mut [f64]) {
         with_triangle!(self, width, |l| {
             let sums = l.multiply(product);
-            energy
-                .iter_mut()
-                .zip(sums.as_flattened())
-                .for_each(|(total, sum)| *total += sum);
+            energy.iter_mut().zip(sums.as_flattened()).for_each(|(total, sum)| *total += sum);
         });
     }
 
@@ -185,12 +177,7 @@ impl Lower {
         values: &'a [T],
         unit: f64,
     ) -> Triangle<'a, T, L, K> {
-        Triangle {
-            starts: &self.starts,
-            columns: &self.columns,
-            values: rows(values),
-            unit,
-        }
+        Triangle { starts: &self.starts, columns: &self.columns, values: rows(values), unit }
     }
 }
 

@@ -23,17 +23,11 @@ impl Twin {
     }
 
     fn product(&self, x: &[f64]) -> Vec<f64> {
-        (0..x.len())
-            .map(|i| self.lower(x, i) + self.d[i] * x[i] + self.upper(x, i))
-            .collect()
+        (0..x.len()).map(|i| self.lower(x, i) + self.d[i] * x[i] + self.upper(x, i)).collect()
     }
 
     fn residual(&self, x: &[f64]) -> Vec<f64> {
-        self.b
-            .iter()
-            .zip(self.product(x))
-            .map(|(b, ax)| b - ax)
-            .collect()
+        self.b.iter().zip(self.product(x)).map(|(b, ax)| b - ax).collect()
     }
 
     /// Gauss-Seidel as a textbook has it, one row's residual at a time.
@@ -68,10 +62,7 @@ impl Case {
         let mut pattern = Csr::default();
         for i in 0..n as u32 {
             let is_entry = |&j: &u32| i % 5 != 3 && random(u64::from(100 * i + j)) < 0.4;
-            (0..i)
-                .rev()
-                .filter(is_entry)
-                .for_each(|j| pattern.push(j, ()));
+            (0..i).rev().filter(is_entry).for_each(|j| pattern.push(j, ()));
             pattern.end_row();
         }
         // Values that `f32` holds exactly, so that narrowing changes nothing.
@@ -97,40 +88,23 @@ impl Case {
         x: &'a mut [f64],
         work: &'a mut [f64],
     ) -> Sweep<'a> {
-        Sweep {
-            diagonal: &self.diagonal,
-            inverse: &self.inverse,
-            b,
-            x,
-            work,
-        }
+        Sweep { diagonal: &self.diagonal, inverse: &self.inverse, b, x, work }
     }
 
     /// Compares each lane and right-hand side of `fast` with what `plain` makes of its twin.
     fn check(&self, fast: &[f64], plain: impl Fn(&Twin) -> Vec<f64>) {
         let (n, lanes) = (self.lower.rows(), self.lower.lanes());
         let every = |all: &[f64], first, step| {
-            all.iter()
-                .skip(first)
-                .step_by(step)
-                .copied()
-                .collect::<Vec<_>>()
+            all.iter().skip(first).step_by(step).copied().collect::<Vec<_>>()
         };
         for place in 0..lanes * self.width {
-            let (lane, of_vector) = (place / self.width, |all| {
-                every(all, place, lanes * self.width)
-            });
+            let (lane, of_vector) =
+                (place / self.width, |all| every(all, place, lanes * self.width));
             let mut l = vec![vec![0.0; n]; n];
             self.lower.for_each(|i, j, values| l[i][j] = values[lane]);
-            let m = every(&self.inverse, lane, lanes)
-                .iter()
-                .map(|m| m.recip())
-                .collect();
-            let (d, b, x) = (
-                every(&self.diagonal, lane, lanes),
-                of_vector(&self.b),
-                of_vector(&self.x),
-            );
+            let m = every(&self.inverse, lane, lanes).iter().map(|m| m.recip()).collect();
+            let (d, b, x) =
+                (every(&self.diagonal, lane, lanes), of_vector(&self.b), of_vector(&self.x));
             let (fast, plain) = (of_vector(fast), plain(&Twin { l, d, m, b, x }));
             assert_eq!(fast.len(), plain.len());
             for (fast, plain) in fast.iter().zip(plain) {
@@ -145,36 +119,12 @@ fn products_residuals_and_energies_match() {
     for case in Case::all() {
         let (diagonal, x, y) = (&case.diagonal, &case.x, &mut vec![f64::NAN; case.x.len()]);
         let mut energy = vec![0.0; case.lower.lanes() * case.width];
-        case.lower.multiply(
-            Product {
-                diagonal,
-                b: None,
-                x,
-                y,
-            },
-            case.width,
-            &mut energy,
-        );
+        case.lower.multiply(Product { diagonal, b: None, x, y }, case.width, &mut energy);
         case.check(y, |twin| twin.product(&twin.x));
         case.check(&energy, |twin| {
-            vec![
-                twin.x
-                    .iter()
-                    .zip(twin.product(&twin.x))
-                    .map(|(x, y)| x * y)
-                    .sum(),
-            ]
+            vec![twin.x.iter().zip(twin.product(&twin.x)).map(|(x, y)| x * y).sum()]
         });
-        case.lower.multiply(
-            Product {
-                diagonal,
-                b: Some(&case.b),
-                x,
-                y,
-            },
-            case.width,
-            &mut [],
-        );
+        case.lower.multiply(Product { diagonal, b: Some(&case.b), x, y }, case.width, &mut []);
         case.check(y, |twin| twin.residual(&twin.x));
     }
 }
@@ -183,17 +133,10 @@ fn products_residuals_and_energies_match() {
 fn the_forward_sweep_and_its_residual_match() {
     let forward = |twin: &Twin| twin.relax(vec![0.0; twin.b.len()], 0..twin.b.len());
     for (case, in_place) in Case::all().zip([true, false, false].into_iter().cycle()) {
-        let (mut x, mut work) = (
-            case.x.clone(),
-            if in_place {
-                case.b.clone()
-            } else {
-                case.x.clone()
-            },
-        );
+        let (mut x, mut work) =
+            (case.x.clone(), if in_place { case.b.clone() } else { case.x.clone() });
         let b = (!in_place).then_some(&case.b[..]);
-        case.lower
-            .forward(case.sweep(b, &mut x, &mut work), true, case.width);
+        case.lower.forward(case.sweep(b, &mut x, &mut work), true, case.width);
         case.check(&x, forward);
         case.check(&work, |twin| twin.residual(&forward(twin)));
     }
@@ -203,33 +146,21 @@ fn the_forward_sweep_and_its_residual_match() {
 fn the_backward_sweep_matches() {
     for case in Case::all() {
         let (mut x, mut work) = (case.x.clone(), vec![0.0; case.x.len()]);
-        case.lower
-            .backward(case.sweep(Some(&case.b), &mut x, &mut work), case.width);
-        case.check(&x, |twin| {
-            twin.relax(twin.x.clone(), (0..twin.b.len()).rev())
-        });
+        case.lower.backward(case.sweep(Some(&case.b), &mut x, &mut work), case.width);
+        case.check(&x, |twin| twin.relax(twin.x.clone(), (0..twin.b.len()).rev()));
     }
 }
 
 #[test]
 fn the_symmetric_sweep_and_its_residual_match() {
     let both_ways = |twin: &Twin| {
-        twin.relax(
-            vec![0.0; twin.b.len()],
-            (0..twin.b.len()).chain((0..twin.b.len()).rev()),
-        )
+        twin.relax(vec![0.0; twin.b.len()], (0..twin.b.len()).chain((0..twin.b.len()).rev()))
     };
     for case in Case::all() {
         let [mut x, mut change, mut residual] = [(); 3].map(|()| case.x.clone());
-        case.lower.forward(
-            case.sweep(Some(&case.b), &mut x, &mut change),
-            false,
-            case.width,
-        );
-        case.lower
-            .back_again(case.sweep(None, &mut x, &mut change), case.width);
-        case.lower
-            .lag(case.sweep(None, &mut change, &mut residual), case.width);
+        case.lower.forward(case.sweep(Some(&case.b), &mut x, &mut change), false, case.width);
+        case.lower.back_again(case.sweep(None, &mut x, &mut change), case.width);
+        case.lower.lag(case.sweep(None, &mut change, &mut residual), case.width);
         case.check(&x, both_ways);
         case.check(&residual, |twin| twin.residual(&both_ways(twin)));
     }

@@ -49,11 +49,7 @@ fn every_method_solves_and_preconditions_on_ranks_and_threads() {
             for (ranks, threads) in [(3, 1), (1, 2)] {
                 let count = cycles(&system, ranks, &format!("{options} threads={threads}"));
                 // Patches do not feel the cuts between ranks; pointwise sweeps turn to Jacobi there.
-                let fits = if method % 2 == 0 {
-                    count == serial
-                } else {
-                    count <= 20
-                };
+                let fits = if method % 2 == 0 { count == serial } else { count <= 20 };
                 assert!(fits, "{options}: {count} against {serial}");
             }
         }
@@ -89,31 +85,20 @@ fn other_boundaries_spacings_and_air_are_solved() {
 #[test]
 fn the_preconditioner_is_symmetric() {
     let system = odd_problem().whole();
-    let (lines, [u, v]) = (
-        lines_of(&system),
-        [1, 2].map(|seed| random_vector(system.unknowns(), seed)),
-    );
+    let (lines, [u, v]) =
+        (lines_of(&system), [1, 2].map(|seed| random_vector(system.unknowns(), seed)));
     for method in ["1", "2", "3", "4"] {
         let shares = on_ranks(&cut(&system, 3), |comm, part| {
-            let (mut solver, rows) = (
-                set_up(comm, part, &lines, method).unwrap(),
-                &part.matrix.owned_rows,
-            );
+            let (mut solver, rows) =
+                (set_up(comm, part, &lines, method).unwrap(), &part.matrix.owned_rows);
             [[&u, &v], [&v, &u], [&u, &u]].map(|[left, right]| {
                 let mut z = vec![0.0; rows.len()];
                 solver.apply(&right[rows.clone()], &mut z).unwrap();
-                left[rows.clone()]
-                    .iter()
-                    .zip(z)
-                    .map(|(l, z)| l * z)
-                    .sum::<f64>()
+                left[rows.clone()].iter().zip(z).map(|(l, z)| l * z).sum::<f64>()
             })
         });
         let [uv, vu, uu] = [0, 1, 2].map(|k| shares.iter().map(|share| share[k]).sum::<f64>());
-        assert!(
-            (uv - vu).abs() < 1e-9 * uu,
-            "method {method}: {uv} and {vu}, beside {uu}"
-        );
+        assert!((uv - vu).abs() < 1e-9 * uu, "method {method}: {uv} and {vu}, beside {uu}");
     }
 }
 
@@ -126,25 +111,10 @@ fn a_grid_that_does_not_fit_is_refused() {
             assert_refused(set_up(comm, part, &lines.map(Vec::from), "1"), kind, words);
         });
     };
-    refuse(
-        &system,
-        [&x, &y[1..]],
-        ErrorKind::GradientMismatch,
-        "7 by 4 lines",
-    );
+    refuse(&system, [&x, &y[1..]], ErrorKind::GradientMismatch, "7 by 4 lines");
     refuse(&system, [&y, &x], ErrorKind::GradientMismatch, "no side");
-    refuse(
-        &system,
-        [&x, &[1.0, 0.0]],
-        ErrorKind::InvalidValue,
-        "y lines",
-    );
-    refuse(
-        &system,
-        [&[0.0, f64::NAN], &y],
-        ErrorKind::NotFinite,
-        "x lines",
-    );
+    refuse(&system, [&x, &[1.0, 0.0]], ErrorKind::InvalidValue, "y lines");
+    refuse(&system, [&[0.0, f64::NAN], &y], ErrorKind::NotFinite, "x lines");
     let triangles = Problem::new(Grid::with_boxes(Triangle, [6, 4, 0])).whole();
     refuse(&triangles, [&x, &y], ErrorKind::GradientMismatch, "no side");
 
@@ -154,19 +124,9 @@ fn a_grid_that_does_not_fit_is_refused() {
         ..system.clone()
     };
     let repeated = with_gradient((0..edges).map(|edge| edge.max(1)).collect());
-    refuse(
-        &repeated,
-        [&x, &y],
-        ErrorKind::GradientMismatch,
-        "same side",
-    );
+    refuse(&repeated, [&x, &y], ErrorKind::GradientMismatch, "same side");
     let shifted = with_gradient((0..edges).map(|edge| (edge + 5) % edges).collect());
-    refuse(
-        &shifted,
-        [&x, &y],
-        ErrorKind::GradientMismatch,
-        "share no cell",
-    );
+    refuse(&shifted, [&x, &y], ErrorKind::GradientMismatch, "share no cell");
 }
 
 #[test]
@@ -185,10 +145,6 @@ fn a_missing_grid_and_idle_options_are_refused() {
         assert_refused(solver.setup(), ErrorKind::InvalidValue, "cycle");
         solver.set_option("method", "ams").unwrap();
         solver.set_option("edge_interpolation", "nedelec").unwrap();
-        assert_refused(
-            solver.setup(),
-            ErrorKind::InvalidValue,
-            "edge_interpolation",
-        );
+        assert_refused(solver.setup(), ErrorKind::InvalidValue, "edge_interpolation");
     });
 }

@@ -17,23 +17,14 @@ struct Nested {
 
 impl Nested {
     fn new(region: Region, refinements: usize, beta: f64) -> Self {
-        let Levels {
-            mut meshes,
-            mut prolongations,
-        } = region.levels(refinements);
+        let Levels { mut meshes, mut prolongations } = region.levels(refinements);
         let mesh = meshes.pop().expect("there is a level");
         let mut poisson = [[1.0, beta], [beta, 0.0]].map(|[a, b]| mesh.nodal_matrix(|_| a, |_| b));
         let walls = mesh.fixed_nodes(|_| true, |_| 0.0);
-        poisson
-            .iter_mut()
-            .for_each(|rows| walls.eliminate(rows, 1.0));
+        poisson.iter_mut().for_each(|rows| walls.eliminate(rows, 1.0));
         prolongations.reverse();
         let system = Problem::new(mesh).beta(move |_| beta).whole();
-        Self {
-            system,
-            poisson,
-            prolongations,
-        }
+        Self { system, poisson, prolongations }
     }
 
     fn set_poisson(&self, solver: &mut Solver, which: usize) -> Result<()> {
@@ -74,13 +65,8 @@ fn every_variant_holds_on_ranks_and_threads() {
     for variant in 1..=5 {
         let serial = nested.solve(1, &variant.to_string()).iterations;
         for (ranks, threads) in [(3, 1), (1, 2)] {
-            let count = nested
-                .solve(ranks, &format!("{variant} threads={threads}"))
-                .iterations;
-            assert!(
-                count <= serial + serial / 4 + 2,
-                "{variant}: {count} against {serial}"
-            );
+            let count = nested.solve(ranks, &format!("{variant} threads={threads}")).iterations;
+            assert!(count <= serial + serial / 4 + 2, "{variant}: {count} against {serial}");
         }
     }
 }
@@ -137,9 +123,7 @@ fn each_missing_input_is_named_and_the_handle_lives_on() {
         assert_refused(solver.setup(), ErrorKind::InvalidValue, "S, G and P");
         solver.set_option("cycle", "auto")?;
         solver.setup()?;
-        solver
-            .solve(&part.rhs, &mut vec![0.0; part.rhs.len()])
-            .map(drop)
+        solver.solve(&part.rhs, &mut vec![0.0; part.rhs.len()]).map(drop)
     })
     .into_iter()
     .for_each(Result::unwrap);

@@ -55,25 +55,14 @@ impl Gauged {
 
     /// `‖b − (A + M G D⁻¹ GᵀM) x‖ / ‖b‖`, where Dirichlet rows are those of `A` alone.
     fn residual(&self, x: &[f64]) -> f64 {
-        let System {
-            matrix,
-            gradient,
-            rhs,
-            ..
-        } = &self.system;
+        let System { matrix, gradient, rhs, .. } = &self.system;
         let divergence = gradient.transposed().multiply(&self.mass.multiply(x));
         let p = |v: usize| {
-            if self.is_free[v] {
-                divergence[v] / self.lumped[v]
-            } else {
-                0.0
-            }
+            if self.is_free[v] { divergence[v] / self.lumped[v] } else { 0.0 }
         };
         let p = Vec::from_iter((0..divergence.len()).map(p));
-        let (mut product, penalty) = (
-            matrix.multiply(x),
-            self.mass.multiply(&gradient.multiply(&p)),
-        );
+        let (mut product, penalty) =
+            (matrix.multiply(x), self.mass.multiply(&gradient.multiply(&p)));
         for (i, row) in matrix.without_zeros().rows().enumerate() {
             product[i] += f64::from(row.count() > 1) * penalty[i];
         }
@@ -96,11 +85,7 @@ impl Gauged {
 
 #[test]
 fn the_regularised_system_is_solved_in_two_and_three_dimensions() {
-    for mesh in [
-        mesh(Triangle, 20),
-        mesh(Tetrahedron, 6),
-        mesh(Hexahedron, 6),
-    ] {
+    for mesh in [mesh(Triangle, 20), mesh(Tetrahedron, 6), mesh(Hexahedron, 6)] {
         let gauged = Gauged::new(&mesh, magnetostatic(&mesh), true);
         for (ranks, options) in [(1, ""), (3, ""), (1, "threads=2 initial_guess=on")] {
             gauged.holds(ranks, options);
@@ -113,12 +98,7 @@ fn boundaries_may_be_natural_prescribed_or_removed() {
     let mesh = mesh(Triangle, 12);
     let problem = || magnetostatic(&mesh);
     Gauged::new(&mesh, problem().boundary(Boundary::Natural), false).holds(3, "");
-    Gauged::new(
-        &mesh,
-        problem().boundary_values(|[x, y, _]| [y, x * x, 0.0]),
-        true,
-    )
-    .holds(3, "");
+    Gauged::new(&mesh, problem().boundary_values(|[x, y, _]| [y, x * x, 0.0]), true).holds(3, "");
 
     let mut removed = Gauged::new(&mesh, problem().boundary(Boundary::Removed), true);
     let walls = mesh.fixed_edges(|_| true, |_| [0.0; 3]);
@@ -139,17 +119,11 @@ fn several_currents_are_solved_and_a_short_budget_is_reported() {
     let (b, n) = (&gauged.system.rhs, gauged.system.unknowns());
     let mut solver = gauged.set_up(&Comm::serial(), &gauged.system, "").unwrap();
     let mut x = vec![f64::NAN; 3 * n];
-    solver
-        .solve_many(3, &[&b[..], &vec![0.0; n], b].concat(), &mut x)
-        .unwrap();
+    solver.solve_many(3, &[&b[..], &vec![0.0; n], b].concat(), &mut x).unwrap();
     assert!(gauged.residual(&x[2 * n..]) <= 1e-7 && norm(&x[n..2 * n]) == 0.0);
 
     solver.set_option("max_iterations", "10").unwrap();
-    assert_refused(
-        solver.solve(b, &mut x[..n]),
-        ErrorKind::IterationLimit,
-        "10 iterations",
-    );
+    assert_refused(solver.solve(b, &mut x[..n]), ErrorKind::IterationLimit, "10 iterations");
     assert!((gauged.residual(&x[..n]) / solver.results()[0].residual - 1.0).abs() < 1e-6);
 }
 
@@ -173,14 +147,8 @@ fn what_is_missing_or_wrong_is_named() {
         let applied = solver.apply(&part.rhs, &mut part.rhs.clone());
         assert_refused(applied, ErrorKind::InvalidValue, "no preconditioner");
     });
-    let conducting = magnetostatic(&mesh)
-        .beta(|[x, _, _]| f64::from(x > 0.6))
-        .whole();
+    let conducting = magnetostatic(&mesh).beta(|[x, _, _]| f64::from(x > 0.6)).whole();
     on_ranks(&cut(&conducting, 3), |comm, part| {
-        assert_refused(
-            gauged.set_up(comm, part, ""),
-            ErrorKind::GradientMismatch,
-            "mass term",
-        );
+        assert_refused(gauged.set_up(comm, part, ""), ErrorKind::GradientMismatch, "mass term");
     });
 }

@@ -75,9 +75,7 @@ impl<T> Argument for Out<T> {
     type Raw = *mut T;
 
     unsafe fn accept(raw: *mut T, place: Place) -> Fallible<Self> {
-        NonNull::new(raw)
-            .map(Self)
-            .ok_or_else(|| place.fault("is null"))
+        NonNull::new(raw).map(Self).ok_or_else(|| place.fault("is null"))
     }
 
     unsafe fn from_fortran(address: *mut c_void) -> *mut T {

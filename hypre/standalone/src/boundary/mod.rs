@@ -106,9 +106,7 @@ impl Argument for Count {
     type Raw = Int;
 
     unsafe fn accept(raw: Int, place: Place) -> Fallible<Self> {
-        usize::try_from(raw)
-            .map(Self)
-            .map_err(|_| place.fault("is negative"))
+        usize::try_from(raw).map(Self).map_err(|_| place.fault("is negative"))
     }
 }
 

@@ -86,10 +86,7 @@ impl<T: Kind> Shared<T> {
             TryLockError::Poisoned(after_panic) => Ok(after_panic.into_inner()),
             TryLockError::WouldBlock => {
                 let remedy = "pass it once in a call, and change it from one thread at a time";
-                Err(Failure::new(
-                    GENERIC,
-                    format!("{} is in use; {remedy}", T::NAME),
-                ))
+                Err(Failure::new(GENERIC, format!("{} is in use; {remedy}", T::NAME)))
             }
         })
     }

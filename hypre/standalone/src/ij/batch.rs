@@ -27,20 +27,11 @@ impl<'a> Batch<'a> {
     ) -> Fallible<Self> {
         let counts = counts.read_if_given(size);
         let starts = starts.and_then(|starts| starts.read_if_given(size));
-        if [counts, starts]
-            .into_iter()
-            .flatten()
-            .flatten()
-            .any(|&number| number < 0)
-        {
+        if [counts, starts].into_iter().flatten().flatten().any(|&number| number < 0) {
             return Err(Failure::argument(3, "a row's count or start is negative"));
         }
         let rows = rows.read(size)?;
-        Ok(Self {
-            rows,
-            counts,
-            starts,
-        })
+        Ok(Self { rows, counts, starts })
     }
 
     /// Each row, with where its entries are.
@@ -67,9 +58,7 @@ impl<'a> Batch<'a> {
     ) -> Fallible {
         let (columns, values) = (columns.read(self.length())?, values.read(self.length())?);
         let entry = |row, at: usize| (wide(row), wide(columns[at]), values[at]);
-        let entries = self
-            .spans()
-            .flat_map(|(row, span)| span.map(move |at| entry(row, at)));
+        let entries = self.spans().flat_map(|(row, span)| span.map(move |at| entry(row, at)));
         matrix.write()?.insert(mode, entries)
     }
 
@@ -78,11 +67,8 @@ impl<'a> Batch<'a> {
         let mut values = Vec::new();
         for (row, span) in self.spans() {
             let row = matrix.row(row)?;
-            let value = |column| {
-                row.iter()
-                    .find(|entry| entry.0 == column)
-                    .map_or(0.0, |entry| entry.1)
-            };
+            let value =
+                |column| row.iter().find(|entry| entry.0 == column).map_or(0.0, |entry| entry.1);
             values.extend(columns[span].iter().copied().map(value));
         }
         Ok(values)

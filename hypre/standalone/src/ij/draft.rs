@@ -113,11 +113,7 @@ impl Draft {
                 ghost.end_row();
             }
         }
-        let local = Csr {
-            starts,
-            columns: cut(columns, end),
-            values: cut(values, end),
-        };
+        let local = Csr { starts, columns: cut(columns, end), values: cut(values, end) };
         Matrix {
             rows: self.rows,
             columns: self.owned_columns,

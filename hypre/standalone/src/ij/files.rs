@@ -24,46 +24,33 @@ fn each_rank<T>(
         true => Failure::argument(position, error.to_string()),
         false => Failure::new(GENERIC, error.to_string()),
     };
-    collectively(ranks, || {
-        agree(ranks, access(ranks.rank()).map_err(failure))
-    })
+    collectively(ranks, || agree(ranks, access(ranks.rank()).map_err(failure)))
 }
 
 /// An entry in one of the file's own rows is set, and one in another rank's row is added.
 fn matrix_of(comm: &Communicator, part: MatrixPart) -> Fallible<IjMatrix> {
     let mut matrix = IjMatrix::new(comm, part.rows.clone(), part.columns)?;
-    let (own, others): (Vec<_>, Vec<_>) = part
-        .entries
-        .into_iter()
-        .partition(|entry| part.rows.contains(&entry.0));
-    let inserted = matrix
-        .insert(Mode::Set, own.into_iter())
-        .and(matrix.insert(Mode::Add, others.into_iter()));
+    let (own, others): (Vec<_>, Vec<_>) =
+        part.entries.into_iter().partition(|entry| part.rows.contains(&entry.0));
+    let inserted =
+        matrix.insert(Mode::Set, own.into_iter()).and(matrix.insert(Mode::Add, others.into_iter()));
     inserted.and(matrix.assemble()).map(|()| matrix)
 }
 
 fn vector_of(comm: &Communicator, part: VectorPart) -> Fallible<IjVector> {
     let mut vector = IjVector::new(comm, part.rows.clone())?;
-    let (own, others): (Vec<_>, Vec<_>) = part
-        .entries
-        .into_iter()
-        .partition(|entry| part.rows.contains(&entry.0));
-    let inserted = vector
-        .insert(Mode::Set, own.into_iter())
-        .and(vector.insert(Mode::Add, others.into_iter()));
+    let (own, others): (Vec<_>, Vec<_>) =
+        part.entries.into_iter().partition(|entry| part.rows.contains(&entry.0));
+    let inserted =
+        vector.insert(Mode::Set, own.into_iter()).and(vector.insert(Mode::Add, others.into_iter()));
     inserted.and(vector.assemble()).map(|()| vector)
 }
 
 /// Prints this rank's rows in the IJ format, with rows and columns counted from `bases`.
 fn print_as_ij(matrix: &Matrix, bases: [i64; 2], name: &Path) -> Fallible {
-    let (rows, columns) = (
-        matrix.rows.range_from(bases[0]),
-        matrix.columns.range_from(bases[1]),
-    );
+    let (rows, columns) = (matrix.rows.range_from(bases[0]), matrix.columns.range_from(bases[1]));
     let entries = entries_from(matrix, bases)?;
-    each_rank(&matrix.comm.ranks, 2, |rank| {
-        ij::write_matrix(name, rank, rows, columns, entries)
-    })
+    each_rank(&matrix.comm.ranks, 2, |rank| ij::write_matrix(name, rank, rows, columns, entries))
 }
 
 fn entries_from(

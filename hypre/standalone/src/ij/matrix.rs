@@ -83,11 +83,7 @@ impl IjMatrix {
         let object = self.assembly.object.clone();
         let (ranks, rows, columns) = {
             let object = object.read()?;
-            (
-                object.comm.ranks.clone(),
-                object.rows.clone(),
-                object.columns.clone(),
-            )
+            (object.comm.ranks.clone(), object.rows.clone(), object.columns.clone())
         };
         collectively(&ranks, || {
             let arrived = self.assembly.exchange(&ranks, &rows)?.into_iter();
@@ -151,16 +147,11 @@ impl IjMatrix {
     /// One of this rank's assembled rows, in the caller's numbering.
     pub(super) fn row(&self, row: BigInt) -> Fallible<Vec<(BigInt, f64)>> {
         let object = self.assembly.object.read()?;
-        let local = object
-            .rows
-            .global(wide(row))
-            .and_then(|row| object.rows.local(row));
+        let local = object.rows.global(wide(row)).and_then(|row| object.rows.local(row));
         let local =
             local.ok_or_else(|| Failure::argument(4, format!("this rank has no row {row}")))?;
         let entries = object.entries()?.global_row(local);
-        Ok(entries
-            .map(|(j, a)| ((object.columns.base + j as i64) as BigInt, a))
-            .collect())
+        Ok(entries.map(|(j, a)| ((object.columns.base + j as i64) as BigInt, a)).collect())
     }
 }
 
@@ -180,9 +171,7 @@ fn find<'a>(matrix: &'a mut internal::Matrix<'_>, row: usize, column: u64) -> Op
         let local = (column - matrix.columns.start) as u32;
         return search(&mut matrix.local, row, |j| j == local);
     }
-    search(&mut matrix.ghost, row, |j| {
-        matrix.ghost_columns[j as usize] == column
-    })
+    search(&mut matrix.ghost, row, |j| matrix.ghost_columns[j as usize] == column)
 }
 
 exports! {

@@ -28,11 +28,7 @@ enum Mode {
 impl Mode {
     #[inline]
     fn apply(self, entry: &mut f64, value: f64) {
-        *entry = if self == Self::Add {
-            *entry + value
-        } else {
-            value
-        };
+        *entry = if self == Self::Add { *entry + value } else { value };
     }
 }
 
@@ -48,12 +44,7 @@ struct Assembly<T> {
 
 impl<T: Kind> Assembly<T> {
     fn of(object: T) -> Self {
-        Self {
-            object: Shared::new(object),
-            object_type: PARCSR,
-            outbox: Vec::new(),
-            spoilt: false,
-        }
+        Self { object: Shared::new(object), object_type: PARCSR, outbox: Vec::new(), spoilt: false }
     }
 
     fn set_object_type(&mut self, object_type: Int) -> Fallible {
@@ -87,10 +78,7 @@ impl<T: Kind> Assembly<T> {
         let (first, last) = (share.base, share.base + share.total as i64 - 1);
         match std::mem::replace(&mut self.spoilt, true) {
             true => Failure::silent(GENERIC),
-            false => Failure::new(
-                GENERIC,
-                format!("{what} {index} is not in {first} to {last}"),
-            ),
+            false => Failure::new(GENERIC, format!("{what} {index} is not in {first} to {last}")),
         }
     }
 
@@ -107,21 +95,12 @@ impl<T: Kind> Assembly<T> {
             Parcel::pack(addressed.map(|(id, (i, j, a))| (id.owner(), [i, j, a.to_bits()])));
         let arrived = ranks.deliver(parcels);
         let entries = arrived.iter().flat_map(|parcel| parcel.words.as_chunks().0);
-        Ok(entries
-            .map(|&[i, j, a]| (i, j, f64::from_bits(a)))
-            .collect())
+        Ok(entries.map(|&[i, j, a]| (i, j, f64::from_bits(a))).collect())
     }
 
     /// Fails on all ranks if one had to leave entries out since the last assembly. Collective.
     fn conclude(&mut self, ranks: &Comm) -> Fallible {
         let spoilt = std::mem::take(&mut self.spoilt);
-        agree(
-            ranks,
-            if spoilt {
-                Err(Failure::silent(GENERIC))
-            } else {
-                Ok(())
-            },
-        )
+        agree(ranks, if spoilt { Err(Failure::silent(GENERIC)) } else { Ok(()) })
     }
 }

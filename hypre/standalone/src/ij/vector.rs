@@ -33,10 +33,7 @@ impl IjVector {
         let Vector { share, values, .. } = &mut *object.write()?;
         let mut result = Ok(());
         for (index, value) in entries {
-            match share
-                .global(index)
-                .map(|number| (number, share.local(number)))
-            {
+            match share.global(index).map(|number| (number, share.local(number))) {
                 Some((_, Some(local))) => mode.apply(&mut values[local], value),
                 Some((number, None)) => self.0.post(mode, (number, 0, value)),
                 None => result = result.and(Err(self.0.refuse_index("index", index, share))),
@@ -48,11 +45,7 @@ impl IjVector {
     /// Collective.
     pub(super) fn assemble(&mut self) -> Fallible {
         let object = self.0.object.clone();
-        let Vector {
-            comm,
-            share,
-            values,
-        } = &mut *object.write()?;
+        let Vector { comm, share, values } = &mut *object.write()?;
         collectively(&comm.ranks, || {
             for (number, _, value) in self.0.exchange(&comm.ranks, share)? {
                 values[(number - share.owned.start) as usize] += value;
@@ -68,10 +61,7 @@ impl IjVector {
             return self.insert(mode, indices.zip(values.iter().copied()));
         }
         let share = self.0.object.read()?.share.clone();
-        self.insert(
-            mode,
-            share.range_from(share.base).zip(values.iter().copied()),
-        )
+        self.insert(mode, share.range_from(share.base).zip(values.iter().copied()))
     }
 }
 

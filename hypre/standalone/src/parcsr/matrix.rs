@@ -46,10 +46,7 @@ impl Matrix {
     pub fn entries(&self) -> Fallible<&internal::Matrix<'static>> {
         match &self.entries {
             Some(entries) => Ok(entries),
-            None => refuse!(
-                OutOfOrder,
-                "a matrix is not assembled; call HYPRE_IJMatrixAssemble"
-            ),
+            None => refuse!(OutOfOrder, "a matrix is not assembled; call HYPRE_IJMatrixAssemble"),
         }
     }
 
@@ -103,10 +100,7 @@ impl Matrix {
         collectively(&self.comm.ranks, || {
             let (x, mut y) = (x.read()?, y.write()?);
             let fits = x.check_length("x", lengths[0], "the matrix");
-            agree(
-                &self.comm.ranks,
-                fits.and(y.check_length("y", lengths[1], "the matrix")),
-            )?;
+            agree(&self.comm.ranks, fits.and(y.check_length("y", lengths[1], "the matrix")))?;
             if beta == 0.0 {
                 self.multiply(transposed, &x.values, &mut y.values)?;
                 y.values.iter_mut().for_each(|y| *y *= alpha);
@@ -125,9 +119,7 @@ impl Matrix {
         let local =
             local.ok_or_else(|| Failure::argument(2, format!("this rank has no row {row}")))?;
         let entries = self.entries()?.global_row(local);
-        self.shown = entries
-            .map(|(column, value)| (column as BigInt, value))
-            .unzip();
+        self.shown = entries.map(|(column, value)| (column as BigInt, value)).unzip();
         Ok(&mut self.shown)
     }
 }
@@ -143,12 +135,7 @@ fn all_starts(ranks: &Comm, share: &Share) -> Fallible<*mut BigInt> {
     starts[ranks.rank()] = share.owned.start as f64;
     ranks.sum_each(&mut starts);
     starts[ranks.size()] = share.total as f64;
-    malloced(
-        &starts
-            .iter()
-            .map(|&start| start as BigInt)
-            .collect::<Vec<_>>(),
-    )
+    malloced(&starts.iter().map(|&start| start as BigInt).collect::<Vec<_>>())
 }
 
 exports! {

@@ -30,11 +30,7 @@ impl Share {
             true => f64::INFINITY,
             false => range.start as f64,
         });
-        let base = if lowest.is_finite() {
-            lowest as i64
-        } else {
-            range.start
-        };
+        let base = if lowest.is_finite() { lowest as i64 } else { range.start };
         let start = range.start.saturating_sub(base).max(0) as u64;
         let owned = start..start + range.end.abs_diff(range.start);
         let total = Partition::new(ranks, owned.clone(), &format!("the ranks' {what}"))?.total();
@@ -45,11 +41,7 @@ impl Share {
     /// `count` numbers for this rank, after those of the ranks before it. Collective.
     pub fn in_rank_order(ranks: &Comm, count: usize) -> Self {
         let start = ranks.offset(count);
-        Self {
-            owned: start..start + count as u64,
-            total: ranks.total(count),
-            base: 0,
-        }
+        Self { owned: start..start + count as u64, total: ranks.total(count), base: 0 }
     }
 
     pub fn count(&self) -> usize {

@@ -22,11 +22,7 @@ impl Kind for Vector {
 
 impl Vector {
     pub fn zeros(comm: &Communicator, share: &Share) -> Self {
-        Self {
-            comm: comm.clone(),
-            share: share.clone(),
-            values: memory::zeros(share.count()),
-        }
+        Self { comm: comm.clone(), share: share.clone(), values: memory::zeros(share.count()) }
     }
 
     /// Checks that this rank has `length` entries. The two names are for the sentence.
@@ -66,11 +62,7 @@ impl Vector {
 
 /// Without `bounds`, the ranks get equal parts.
 fn create(comm: &Communicator, size: BigInt, bounds: Option<&[BigInt]>) -> Fallible<Vector> {
-    let (rank, ranks, size) = (
-        comm.ranks.rank() as i64,
-        comm.ranks.size() as i64,
-        wide(size),
-    );
+    let (rank, ranks, size) = (comm.ranks.rank() as i64, comm.ranks.size() as i64, wide(size));
     let equal_part = |rank: i64| size / ranks * rank + rank.min(size % ranks);
     let range = match bounds {
         Some(bounds) => wide(bounds[0])..wide(bounds[1]),
@@ -80,10 +72,7 @@ fn create(comm: &Communicator, size: BigInt, bounds: Option<&[BigInt]>) -> Falli
         let share = Share::new(&comm.ranks, range, "indices")?;
         if share.total as i64 != size {
             let total = share.total;
-            refuse!(
-                SizeMismatch,
-                "the ranks own {total} entries of a vector of {size}"
-            );
+            refuse!(SizeMismatch, "the ranks own {total} entries of a vector of {size}");
         }
         Ok(Vector::zeros(comm, &share))
     })

@@ -22,13 +22,8 @@ pub fn with_ams(solver: &Shared<Multigrid>, access: impl FnOnce(&mut Ams)) -> Fa
 }
 
 fn set_amg(amg: &mut AmgSettings, codes: [Int; 5], threshold: Real) {
-    [
-        amg.coarsening,
-        amg.aggressive_levels,
-        amg.relaxation,
-        amg.interpolation,
-        amg.max_entries,
-    ] = codes.map(|code| code as _);
+    [amg.coarsening, amg.aggressive_levels, amg.relaxation, amg.interpolation, amg.max_entries] =
+        codes.map(|code| code as _);
     amg.threshold = threshold;
 }
 

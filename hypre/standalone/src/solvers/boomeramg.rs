@@ -18,19 +18,12 @@ fn with(solver: &Shared<Multigrid>, access: impl FnOnce(&mut BoomerSettings)) ->
 fn part_of_cycle(part: Int) -> Fallible<usize> {
     match part {
         1..=3 => Ok(part as usize - 1),
-        _ => Err(Failure::argument(
-            3,
-            format!("a cycle has the parts 1, 2 and 3, and not {part}"),
-        )),
+        _ => Err(Failure::argument(3, format!("a cycle has the parts 1, 2 and 3, and not {part}"))),
     }
 }
 
 fn relaxations(settings: &mut BoomerSettings) -> [&mut i32; 3] {
-    [
-        &mut settings.amg.relaxation,
-        &mut settings.up_relaxation,
-        &mut settings.amg.coarse_relaxation,
-    ]
+    [&mut settings.amg.relaxation, &mut settings.up_relaxation, &mut settings.amg.coarse_relaxation]
 }
 
 exports! {

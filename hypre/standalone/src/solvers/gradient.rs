@@ -18,11 +18,8 @@ fn gradient(
     ends: Fallible<Vec<[i64; 2]>>,
 ) -> Fallible<Shared<Matrix>> {
     let build = || {
-        let mut rows = MatrixBuilder::new(
-            edges.owned.clone(),
-            vertices.owned.clone(),
-            2 * edges.count(),
-        );
+        let mut rows =
+            MatrixBuilder::new(edges.owned.clone(), vertices.owned.clone(), 2 * edges.count());
         for (edge, ends) in edges.owned.clone().zip(ends?) {
             for (vertex, sign) in ends.into_iter().zip([-1.0, 1.0]) {
                 let total = vertices.total;
@@ -50,10 +47,7 @@ fn oriented(pairs: &[BigInt], orientation: Int) -> Fallible<Vec<[i64; 2]>> {
     match orientation {
         1 => Ok(pairs.collect()),
         2 => Ok(pairs.map(|[a, b]| [a.min(b), a.max(b)]).collect()),
-        _ => Err(Failure::argument(
-            4,
-            format!("the orientation is {orientation}, not 1 or 2"),
-        )),
+        _ => Err(Failure::argument(4, format!("the orientation is {orientation}, not 1 or 2"))),
     }
 }
 
@@ -61,15 +55,10 @@ fn oriented(pairs: &[BigInt], orientation: Int) -> Fallible<Vec<[i64; 2]>> {
 fn from_local_pairs(pairs: &[BigInt], numbers: &[BigInt]) -> Fallible<Vec<[i64; 2]>> {
     let global = |local: BigInt| match numbers.get(local as usize) {
         Some(&number) => Ok(wide(number)),
-        None => Err(Failure::argument(
-            5,
-            format!("this rank has no vertex {local}"),
-        )),
+        None => Err(Failure::argument(5, format!("this rank has no vertex {local}"))),
     };
     let pairs = pairs.as_chunks().0.iter();
-    pairs
-        .map(|&[head, tail]| Ok([global(tail)?, global(head)?]))
-        .collect()
+    pairs.map(|&[head, tail]| Ok([global(tail)?, global(head)?])).collect()
 }
 
 /// One coordinate of those among the listed vertices that this rank owns.

@@ -47,20 +47,15 @@ impl Krylov {
     }
 
     fn outcome<T: Default>(&self, part: impl Fn(&Outcome) -> T) -> T {
-        self.last
-            .as_ref()
-            .map_or_else(T::default, |last| part(&last.outcome))
+        self.last.as_ref().map_or_else(T::default, |last| part(&last.outcome))
     }
 
     /// `b − A x` for the system of the last solve. Collective.
     fn residual(&mut self) -> Fallible<Handle<Vector>> {
-        let system = self.last.as_ref().and_then(|last| {
-            Some((
-                last.a.get()?,
-                last.vectors[0].get()?,
-                last.vectors[1].get()?,
-            ))
-        });
+        let system = self
+            .last
+            .as_ref()
+            .and_then(|last| Some((last.a.get()?, last.vectors[0].get()?, last.vectors[1].get()?)));
         let Some((a, b, x)) = system else {
             refuse!(
                 OutOfOrder,
@@ -70,11 +65,7 @@ impl Krylov {
         let a = a.read()?;
         let mut residual = Vector::zeros(&a.comm, &a.rows);
         a.multiply(false, &x.read()?.values, &mut residual.values)?;
-        residual
-            .values
-            .iter_mut()
-            .zip(&b.read()?.values)
-            .for_each(|(r, b)| *r = b - *r);
+        residual.values.iter_mut().zip(&b.read()?.values).for_each(|(r, b)| *r = b - *r);
         match &self.residual {
             Some(lent) => *lent.write()? = residual,
             None => self.residual = Some(Shared::new(residual)),
@@ -108,14 +99,10 @@ fn iterate(
     };
     let matrix = a.read()?;
     let ranks = &matrix.comm.ranks;
-    let (method, control) = (
-        settings.method(),
-        settings.control(!ranks.any(b.iter().any(|&b| b != 0.0))),
-    );
+    let (method, control) =
+        (settings.method(), settings.control(!ranks.any(b.iter().any(|&b| b != 0.0))));
     if let Some(multigrid) = preconditioner.multigrid.as_ref().filter(|_| !hook.is_set())
-        && let Some(solved) = multigrid
-            .write()?
-            .accelerate(&matrix, (&method, &control), b, x)
+        && let Some(solved) = multigrid.write()?.accelerate(&matrix, (&method, &control), b, x)
     {
         return Ok(solved);
     }
@@ -124,9 +111,7 @@ fn iterate(
     let mut system = Preconditioned::new(a, &matrix, &preconditioner, hook)?;
     let outcome = krylov::solve(&method, &mut system, b, x, &control, &mut workspace).remove(0);
     solver.write()?.workspace = Some(workspace);
-    let result = system
-        .result
-        .and_then(|()| verdict(ranks, &outcome, &control, None));
+    let result = system.result.and_then(|()| verdict(ranks, &outcome, &control, None));
     Ok((outcome, result))
 }
 
@@ -144,11 +129,7 @@ fn solve(
             solver.settings.report(&outcome);
         }
         let (a, vectors) = (a.watch(), [b?.watch(), x?.watch()]);
-        solver.last = Some(Solved {
-            outcome,
-            a,
-            vectors,
-        });
+        solver.last = Some(Solved { outcome, a, vectors });
         result
     })
 }

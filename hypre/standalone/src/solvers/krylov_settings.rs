@@ -53,11 +53,7 @@ impl Settings {
     pub fn method(&self) -> Method {
         match self.family {
             Family::Pcg => Method::Cg(Cg {
-                norm: if self.two_norm != 0 {
-                    Norm::Euclidean
-                } else {
-                    Norm::Preconditioned
-                },
+                norm: if self.two_norm != 0 { Norm::Euclidean } else { Norm::Preconditioned },
                 flexible: self.flex != 0,
                 relative_change: self.rel_change != 0,
                 residual_change: self.residual_tol,
@@ -113,10 +109,7 @@ impl Settings {
         let rules = [
             ("SetAbsoluteTolFactor", self.absolute_tol_factor > 0.0),
             ("SetConvergenceFactorTol", self.convergence_factor_tol > 0.0),
-            (
-                "GMRES's SetRelChange",
-                self.rel_change != 0 && self.family != Family::Pcg,
-            ),
+            ("GMRES's SetRelChange", self.rel_change != 0 && self.family != Family::Pcg),
         ];
         for (rule, _) in rules.iter().filter(|(_, is_set)| *is_set) {
             say_once(&format!(
@@ -127,9 +120,7 @@ impl Settings {
 }
 
 fn with(solver: &Shared<Krylov>, access: impl FnOnce(&mut Settings)) -> Fallible {
-    solver
-        .write()
-        .map(|mut solver| access(&mut solver.settings))
+    solver.write().map(|mut solver| access(&mut solver.settings))
 }
 
 setters! { Krylov, with;

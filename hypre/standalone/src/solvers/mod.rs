@@ -25,10 +25,7 @@ fn with_system(
     let ranks = &matrix.comm.ranks;
     collectively(ranks, || {
         let lock = || {
-            let (b, x) = (
-                b.as_ref().map_err(Clone::clone)?,
-                x.as_ref().map_err(Clone::clone)?,
-            );
+            let (b, x) = (b.as_ref().map_err(Clone::clone)?, x.as_ref().map_err(Clone::clone)?);
             let (b, x) = (b.read()?, x.write()?);
             check_square(&matrix)?;
             b.check_length("b", matrix.rows.count(), "the matrix")?;
@@ -44,10 +41,7 @@ fn check_square(matrix: &Matrix) -> Fallible {
     let (rows, columns) = (matrix.entries()?.row_count(), matrix.columns.count());
     if rows != columns {
         let rank = matrix.comm.ranks.rank();
-        refuse!(
-            SizeMismatch,
-            "the matrix has {rows} rows and {columns} columns on rank {rank}"
-        );
+        refuse!(SizeMismatch, "the matrix has {rows} rows and {columns} columns on rank {rank}");
     }
     Ok(())
 }

@@ -37,22 +37,9 @@ impl Kind for Multigrid {
 
 impl Multigrid {
     pub fn create(variant: Variant, print_level: i32) -> Handle<Self> {
-        let iteration = Iteration {
-            limit: 20,
-            tolerance: 1e-6,
-            print_level,
-        };
-        let given = Given {
-            variant,
-            iteration,
-            matrix: None,
-        };
-        Shared::new(Self {
-            given,
-            session: Session::default(),
-            version: 0,
-        })
-        .give()
+        let iteration = Iteration { limit: 20, tolerance: 1e-6, print_level };
+        let given = Given { variant, iteration, matrix: None };
+        Shared::new(Self { given, session: Session::default(), version: 0 }).give()
     }
 
     /// As a Krylov method applies it: from a guess of zero, and with no duty to converge.
@@ -105,10 +92,7 @@ impl Source for Given {
 
     fn lend(&self, borrower: Borrower<'_>) -> Fallible {
         let Some(matrix) = self.matrix.as_ref().and_then(Watch::get) else {
-            refuse!(
-                OutOfOrder,
-                "the settings call for a new Setup, but the matrix is destroyed"
-            );
+            refuse!(OutOfOrder, "the settings call for a new Setup, but the matrix is destroyed");
         };
         let none = Inputs::default();
         let inputs = match &self.variant {
@@ -122,9 +106,7 @@ impl Source for Given {
 }
 
 fn with(solver: &Shared<Multigrid>, access: impl FnOnce(&mut Iteration)) -> Fallible {
-    solver
-        .write()
-        .map(|mut solver| access(&mut solver.given.iteration))
+    solver.write().map(|mut solver| access(&mut solver.given.iteration))
 }
 
 exports! {

@@ -26,18 +26,10 @@ impl Preconditioner {
     };
 
     pub fn new(solve: SolverFunction, setup: SolverFunction, data: Opaque) -> Fallible<Self> {
-        let place = Place {
-            position: 4,
-            name: "preconditioner",
-        };
+        let place = Place { position: 4, name: "preconditioner" };
         let is_ours = solve.is(SolverFunction::AMS_SOLVE) || solve.is(SolverFunction::AMG_SOLVE);
         let multigrid = is_ours.then(|| data.solver(place)).transpose()?;
-        Ok(Self {
-            solve,
-            setup,
-            data,
-            multigrid,
-        })
+        Ok(Self { solve, setup, data, multigrid })
     }
 
     /// Fortran names a preconditioner by a code. hypre has none for AMS, so 10 is ours.
@@ -100,15 +92,7 @@ impl<'a> Preconditioned<'a> {
             }
             _ => Action::Call(std::array::from_fn(vector)),
         };
-        Ok(Self {
-            a,
-            matrix,
-            preconditioner,
-            action,
-            hook,
-            progress: (0, 1.0),
-            result: Ok(()),
-        })
+        Ok(Self { a, matrix, preconditioner, action, hook, progress: (0, 1.0), result: Ok(()) })
     }
 
     fn apply(&self, r: &[f64], z: &mut [f64]) -> Fallible {
@@ -116,9 +100,7 @@ impl<'a> Preconditioned<'a> {
             Action::Identity => z.copy_from_slice(r),
             Action::Scale(factors) => scale(factors, r, z),
             Action::Cycle(multigrid) => {
-                multigrid
-                    .write()?
-                    .precondition(&self.matrix.comm.ranks, r, z)?
+                multigrid.write()?.precondition(&self.matrix.comm.ranks, r, z)?
             }
             Action::Call([input, output]) => {
                 input.write()?.values.copy_from_slice(r);
@@ -147,8 +129,7 @@ impl System for Preconditioned<'_> {
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
         let (iteration, residual) = self.progress;
-        self.hook
-            .call(self.preconditioner.data, iteration + 1, residual);
+        self.hook.call(self.preconditioner.data, iteration + 1, residual);
         self.note(self.apply(r, z), z);
     }
 
