@@ -159,16 +159,33 @@ fn either_sign_of_time_gives_the_conjugate_answer() {
     assert_eq!(forward.x, Vec::from_iter(backward.x.iter().map(Complex64::conj)));
 }
 
+/// Solves a wave with the true companion and with a made one, without and with loss, and returns
+/// the iterations of each pair.
+fn with_both_companions(shape: Shape) -> [[usize; 2]; 2] {
+    // With a loss of 6 the real and imaginary mass terms cancel in Re A + Im A.
+    [(0.0, "krylov=minres"), (6.0, "")].map(|(sigma, options)| {
+        let system = cavity(shape, sigma, Boundary::DIRICHLET);
+        let [given, made] = [Given, Made].map(|companion| solve(&system, 3, companion, options));
+        assert!(given.method.ends_with("the given companion") && made.method.contains("+ D"));
+        [given.iterations, made.iterations]
+    })
+}
+
 #[test]
-fn a_made_companion_is_nearly_as_good_as_the_true_one() {
-    for shape in [Shape::Triangle, Shape::Quadrilateral, Shape::Tetrahedron, Shape::Hexahedron] {
-        // With a loss of 6 the real and imaginary mass terms cancel in Re A + Im A.
-        for (sigma, options) in [(0.0, "krylov=minres"), (6.0, "")] {
-            let system = cavity(shape, sigma, Boundary::DIRICHLET);
-            let [given, made] =
-                [Given, Made].map(|companion| solve(&system, 3, companion, options));
-            assert!(given.method.ends_with("the given companion") && made.method.contains("+ D"));
-            assert!(made.iterations <= 2 * given.iterations, "{shape:?}, {sigma}");
+fn in_the_plane_a_made_companion_is_nearly_as_good_as_the_true_one() {
+    for shape in [Shape::Triangle, Shape::Quadrilateral] {
+        for [given, made] in with_both_companions(shape) {
+            assert!(made <= 2 * given, "{shape:?}: {made} against {given}");
+        }
+    }
+}
+
+/// A diagonal stands in badly for the mass matrix of bricks, so here the manual advises the true one.
+#[test]
+fn in_space_a_made_companion_solves_and_the_true_one_is_better() {
+    for shape in [Shape::Tetrahedron, Shape::Hexahedron] {
+        for [given, made] in with_both_companions(shape) {
+            assert!(given < made, "{shape:?}: {made} against {given}");
         }
     }
 }
