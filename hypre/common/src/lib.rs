@@ -2,20 +2,20 @@
 //! Setup and Solve, and its error bits.
 
 mod communicator;
+mod driver;
 mod failure;
 mod inputs;
 mod output;
-mod session;
 mod settings;
 mod translate;
 
 pub use communicator::ranks_of;
+pub use driver::{Borrower, Driver, Progress, Source};
 pub use failure::{
     ARGUMENT, CONVERGENCE, Failure, Fallible, GENERIC, MEMORY, agree, collectively, guarded,
     say_once,
 };
 pub use inputs::Inputs;
 pub use output::{print_history, verdict};
-pub use session::{Borrower, Progress, Session, Source};
 pub use settings::{AmgSettings, AmsSettings, BoomerSettings, Iteration, Settings};
 pub use translate::overlay_is_on;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use auxmax::Comm;
 use auxmax_hypre_common::{
-    Borrower, Fallible, Inputs, Iteration, Session, Settings, Source, agree, collectively, refuse,
+    Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree, collectively, refuse,
 };
 
 use crate::Next;
@@ -19,7 +19,7 @@ static EIGENSOLVERS: Mutex<BTreeMap<Ame, Ams>> = Mutex::new(BTreeMap::new());
 struct Solver {
     /// `None` until a Setup has been given a matrix.
     system: Option<System>,
-    session: Session,
+    driver: Driver,
 }
 
 /// What a Setup was given.
@@ -65,7 +65,7 @@ pub fn set_up(ams: Ams, a: Fallible<Matrix>) -> Fallible {
     let handle = layout::contents(ams);
     let ranks = a.clone().or_else(|failure| handle.gradient.ok_or(failure))?.ranks()?;
     let solver = Arc::clone(lock(&SOLVERS).entry(ams).or_default());
-    let Solver { system, session } = &mut *lock(&solver);
+    let Solver { system, driver } = &mut *lock(&solver);
     collectively(&ranks, || {
         let system = system.insert(System {
             ams,
@@ -74,7 +74,7 @@ pub fn set_up(ams: Ams, a: Fallible<Matrix>) -> Fallible {
             vectors: copies_of_those_in_use(&handle),
             is_set_up_in_hypre: false,
         });
-        session.set_up(&ranks, system)
+        driver.set_up(&ranks, system)
     })
 }
 
@@ -98,19 +98,19 @@ pub fn solve(
     b: Fallible<Vector>,
     mut x: Fallible<Vector>,
 ) -> Fallible<Next> {
-    with_solver(ams, a, |system, session| {
+    with_solver(ams, a, |system, driver| {
         let b = b.as_ref().map(Vector::values).map_err(Clone::clone);
         let vectors =
             b.and_then(|b| Ok((b, x.as_mut().map_err(|null| null.clone())?.values_mut(b)?)));
-        let result = session.solve(&system.ranks, system, vectors);
-        layout::set_progress(ams, session.progress());
+        let result = driver.solve(&system.ranks, system, vectors);
+        layout::set_progress(ams, driver.progress());
         result
     })
 }
 
 pub fn project(ams: Ams, x: Fallible<Vector>) -> Fallible<Next> {
-    with_solver(ams, None, |system, session| {
-        session.project(&system.ranks, agree(&system.ranks, x)?.values_mut(&[])?)
+    with_solver(ams, None, |system, driver| {
+        driver.project(&system.ranks, agree(&system.ranks, x)?.values_mut(&[])?)
     })
 }
 
@@ -172,19 +172,19 @@ pub fn set_up_in_hypre(ame: Ame) -> Fallible {
 fn with_solver(
     ams: Ams,
     a: Option<Matrix>,
-    step: impl FnOnce(&System, &mut Session) -> Fallible,
+    step: impl FnOnce(&System, &mut Driver) -> Fallible,
 ) -> Fallible<Next> {
     let solver = lock(&SOLVERS).get(&ams).cloned();
-    if let Some(Solver { system: Some(system), session }) =
+    if let Some(Solver { system: Some(system), driver }) =
         solver.as_deref().map(lock).as_deref_mut()
     {
-        return collectively(&system.ranks, || step(system, session)).map(|()| Next::Return);
+        return collectively(&system.ranks, || step(system, driver)).map(|()| Next::Return);
     }
     if layout::contents(ams).set_up_by_hypre != 0 {
         return Ok(Next::Hypre);
     }
     let ranks = a.map_or(Ok(Comm::serial()), Matrix::ranks)?;
-    collectively(&ranks, || Err(Session::not_set_up()))
+    collectively(&ranks, || Err(Driver::not_set_up()))
 }
 
 /// A panic has been reported by the time that the next call comes.

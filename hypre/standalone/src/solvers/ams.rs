@@ -81,7 +81,7 @@ exports! {
     HYPRE_AMSProjectOutGradients / hypre_amsprojectoutgradients_
     (solver: Shared<Multigrid>, x: Shared<Vector>) {
         let Vector { comm, values, .. } = &mut *x.write()?;
-        collectively(&comm.ranks, || solver.write()?.session.project(&comm.ranks, values))?;
+        collectively(&comm.ranks, || solver.write()?.driver.project(&comm.ranks, values))?;
     }
     /// The smoother on the edges: 2, 1, 1.0 and 1.0 by default.
     HYPRE_AMSSetSmoothingOptions / hypre_amssetsmoothingoptions_

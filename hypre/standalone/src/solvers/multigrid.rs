@@ -3,7 +3,7 @@
 use auxmax::Comm;
 use auxmax::krylov::{Control, Method, Outcome};
 use auxmax_hypre_common::{
-    BoomerSettings, Borrower, Fallible, Inputs, Iteration, Session, Settings, Source, agree,
+    BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree,
     collectively, refuse,
 };
 
@@ -26,7 +26,7 @@ pub struct Given {
 
 pub struct Multigrid {
     pub given: Given,
-    pub session: Session,
+    pub driver: Driver,
     /// The matrix's version at the last Setup.
     version: u64,
 }
@@ -39,12 +39,12 @@ impl Multigrid {
     pub fn create(variant: Variant, print_level: i32) -> Handle<Self> {
         let iteration = Iteration { limit: 20, tolerance: 1e-6, print_level };
         let given = Given { variant, iteration, matrix: None };
-        Shared::new(Self { given, session: Session::default(), version: 0 }).give()
+        Shared::new(Self { given, driver: Driver::default(), version: 0 }).give()
     }
 
     /// As a Krylov method applies it: from a guess of zero, and with no duty to converge.
     pub fn precondition(&mut self, ranks: &Comm, r: &[f64], z: &mut [f64]) -> Fallible {
-        self.session.precondition(ranks, &self.given, r, z)
+        self.driver.precondition(ranks, &self.given, r, z)
     }
 
     /// Runs a whole Krylov solve inside the engine, on its own copy of the matrix, if this solver
@@ -60,7 +60,7 @@ impl Multigrid {
         if ranks.any(a.version() != self.version) {
             return None;
         }
-        self.session.accelerate(ranks, &self.given, krylov, b, x)
+        self.driver.accelerate(ranks, &self.given, krylov, b, x)
     }
 
     /// Without a matrix, the gradient still tells which ranks to answer with.
@@ -73,7 +73,7 @@ impl Multigrid {
         collectively(&ranks, || {
             let a = agree(&ranks, a)?;
             (self.given.matrix, self.version) = (Some(a.watch()), a.read()?.version());
-            self.session.set_up(&ranks, &self.given)
+            self.driver.set_up(&ranks, &self.given)
         })
     }
 }
@@ -125,18 +125,18 @@ exports! {
     HYPRE_AMSSolve, HYPRE_BoomerAMGSolve / hypre_amssolve_, hypre_boomeramgsolve_
     (solver: Shared<Multigrid>, a: Shared<Matrix>, b: Fallible<Shared<Vector>>,
      x: Fallible<Shared<Vector>>) {
-        let Multigrid { given, session, .. } = &mut *solver.write()?;
-        with_system(&a, b, x, |b, x| session.solve(&a.read()?.comm.ranks, given, Ok((b, x))))?;
+        let Multigrid { given, driver, .. } = &mut *solver.write()?;
+        with_system(&a, b, x, |b, x| driver.solve(&a.read()?.comm.ranks, given, Ok((b, x))))?;
     }
     HYPRE_AMSGetNumIterations, HYPRE_BoomerAMGGetNumIterations
     / hypre_amsgetnumiterations_, hypre_boomeramggetnumiterations_
     (solver: Shared<Multigrid>, iterations: Out<Int>) {
-        iterations.set(solver.read()?.session.progress().iterations as Int)
+        iterations.set(solver.read()?.driver.progress().iterations as Int)
     }
     HYPRE_AMSGetFinalRelativeResidualNorm, HYPRE_BoomerAMGGetFinalRelativeResidualNorm
     / hypre_amsgetfinalrelativeresidualnorm_, hypre_boomeramggetfinalreltvres_
     (solver: Shared<Multigrid>, norm: Out<Real>) {
-        norm.set(solver.read()?.session.progress().residual)
+        norm.set(solver.read()?.driver.progress().residual)
     }
 }
 

@@ -41,7 +41,7 @@ impl Progress {
 
 /// The state of one AMS or BoomerAMG solver. All that takes `ranks` is collective.
 #[derive(Default)]
-pub struct Session {
+pub struct Driver {
     engine: Option<Engine>,
     /// Those of the last Setup, whether or not it succeeded.
     settings: Option<Settings>,
@@ -56,7 +56,7 @@ pub struct Session {
     progress: Progress,
 }
 
-impl Session {
+impl Driver {
     pub fn progress(&self) -> Progress {
         self.progress
     }
