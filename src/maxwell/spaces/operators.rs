@@ -107,18 +107,21 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
 }
 
 /// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
-/// should be zero. With those sums made zero, the noise acts on differences alone, and a row keeps
-/// its `noise` only if it borders on nodes that are left out.
+/// should be zero. With those sums made zero, the noise acts on differences alone. A row then keeps
+/// its `noise` only where a null potential may jump: at a node that is left out, or across air,
+/// which shows as a coupling that is itself noise.
 fn balance(a: &mut Symmetric, lane: usize, signs: &[i8], noise: &mut [f64]) {
-    let mut sums: Vec<f64> = rows::<_, 4>(&a.diagonal).iter().map(|d| d[lane]).collect();
-    let mut is_inner = vec![true; sums.len()];
+    let diagonal: Vec<f64> = rows::<_, 4>(&a.diagonal).iter().map(|d| d[lane]).collect();
+    let (mut sums, mut may_jump) = (diagonal.clone(), vec![false; diagonal.len()]);
     a.for_each_coupling(|v, w, values| {
+        let is_noise = values[lane].abs() < noise[v].min(0.01 * diagonal[v].abs());
         sums[v] += values[lane];
-        is_inner[v] &= signs[v] == signs[w];
+        may_jump[v] |= is_noise || signs[v] != signs[w];
     });
     for (v, d) in rows_mut::<_, 4>(&mut a.diagonal).iter_mut().enumerate() {
-        if is_inner[v] && sums[v].abs() < 3.0 * noise[v] {
-            (d[lane], noise[v]) = (d[lane] - sums[v], 0.0);
+        if sums[v].abs() < 3.0 * noise[v] {
+            d[lane] -= sums[v];
+            noise[v] *= f64::from(may_jump[v]);
         }
     }
 }
