@@ -22,7 +22,7 @@ pub struct Operator {
 impl Operator {
     /// A matrix that was assembled directly, so that nothing has cancelled in its diagonal.
     pub fn assembled(a: Symmetric) -> Self {
-        let floor = memory::collected(a.diagonal.iter().map(|d| NOISE * d.abs()));
+        let floor = Vec::from_iter(a.diagonal.iter().map(|d| NOISE * d.abs()));
         Self { a, floor, functions: None }
     }
 

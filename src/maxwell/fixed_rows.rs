@@ -2,7 +2,6 @@
 
 use crate::comm::Halo;
 use crate::parallel::Matrix;
-use crate::sparse::memory;
 
 /// Beside a penalty this much larger, a row's other entries change nothing that `f64` can hold.
 const NEGLIGIBLE: f64 = 1e-17;
@@ -37,7 +36,7 @@ impl FixedRows {
 
     /// Whether each of `count` rows is free.
     pub fn free_mask(&self, count: usize) -> Vec<bool> {
-        let mut is_free = memory::filled(true, count);
+        let mut is_free = vec![true; count];
         self.rows.iter().for_each(|&(i, _)| is_free[i as usize] = false);
         is_free
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::comm::Halo;
 use crate::sparse::simd::{each, plus, widen};
-use crate::sparse::{Csr, Rows, memory};
+use crate::sparse::{Csr, Rows};
 
 /// The lane of `G`.
 pub const GRADIENT: usize = 3;
@@ -108,7 +108,7 @@ pub struct SparseMaps {
 
 impl SparseMaps {
     pub fn with_capacity(edges: usize, entries: usize) -> Self {
-        Self { pi: Csr::with_capacity(edges, entries), gradient: memory::reserved(entries) }
+        Self { pi: Csr::with_capacity(edges, entries), gradient: Vec::with_capacity(entries) }
     }
 
     #[inline(always)]

@@ -31,7 +31,7 @@ impl<'a> NodalLayout<'a> {
         let matrices = || [&input.nodes].into_iter().chain(given_interpolations(input));
         let count = matrices().map(|matrix| matrix.halo.owned()).fold(0, usize::max);
         let mut is_placed = vec![false; count.max(input.nodes.halo.extended())];
-        let (mut order, mut cuts) = (memory::reserved(count), vec![0]);
+        let (mut order, mut cuts) = (Vec::with_capacity(count), vec![0]);
         for thread in 0..edges.threads() {
             for &node in edges.share(thread).iter().flat_map(|&edge| input.nodes_of(edge as usize))
             {
@@ -116,12 +116,11 @@ impl<'a> NodalLayout<'a> {
     }
 
     fn implicit(&self, pairs: &[[u32; 2]], edges: &[u32], columns: &mut Ghosts) -> EdgeMaps {
-        let mut ends = memory::collected(edges.iter().map(|&edge| pairs[edge as usize]));
-        let half_tangents =
-            memory::collected(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
-                let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
-                [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32, 0.0]
-            }));
+        let mut ends = Vec::from_iter(edges.iter().map(|&edge| pairs[edge as usize]));
+        let half_tangents = Vec::from_iter(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
+            let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
+            [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32, 0.0]
+        }));
         for node in ends.as_flattened_mut() {
             *node = self.number(0, &self.input.nodes, *node as usize, columns);
         }

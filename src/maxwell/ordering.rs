@@ -70,7 +70,7 @@ impl Search<'_> {
     /// Lists the open edges and closes them. Each connected piece starts at the first of `seeds`
     /// that is in it.
     fn visit(&mut self, seeds: impl Iterator<Item = usize>, room: usize) -> Vec<u32> {
-        let mut order = memory::reserved(room);
+        let mut order = Vec::with_capacity(room);
         let mut front = Front {
             near: VecDeque::new(),
             far: VecDeque::new(),

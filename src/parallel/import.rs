@@ -24,7 +24,7 @@ pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &
     let (share, positions) = (numbering.share(comm.rank()), numbering.positions());
     let (n, first) = (share.len(), numbering.run(comm.rank()).start as u32);
     let mut lower = Triangle::new(n, a.local.columns.len() / 2 / numbering.threads());
-    let (mut diagonal, mut probe) = (memory::reserved(n), Probe::new(n));
+    let (mut diagonal, mut probe) = (Vec::with_capacity(n), Probe::new(n));
     let (mut ghosts, mut border, mut left_out) =
         (Ghosts::new(comm, n), Border::default(), Vec::new());
     let mut outside = Vec::new();
@@ -91,7 +91,7 @@ struct Triangle {
 
 impl Triangle {
     fn new(rows: usize, entries: usize) -> Self {
-        let mut starts = memory::reserved(rows + 1);
+        let mut starts = Vec::with_capacity(rows + 1);
         starts.push(0);
         let room = entries + entries / 4;
         Self { starts, columns: memory::zeros(room), values: memory::zeros(room) }
@@ -131,7 +131,7 @@ struct Probe {
 
 impl Probe {
     fn new(rows: usize) -> Self {
-        let by_rows = memory::reserved(rows);
+        let by_rows = Vec::with_capacity(rows);
         Self { by_rows }
     }
 
@@ -145,7 +145,7 @@ impl Probe {
     /// The rows that fail, with their differences relative to their size.
     fn compare(self, a: &Symmetric) -> impl Iterator<Item = (usize, f64)> {
         let n = a.rows();
-        let w = memory::collected((0..n).map(Self::weight));
+        let w = Vec::from_iter((0..n).map(Self::weight));
         let mut difference = memory::zeros(a.halo.extended());
         let product =
             Product { diagonal: &a.diagonal, b: Some(&self.by_rows), x: &w, y: &mut difference };

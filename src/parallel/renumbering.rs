@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::comm::{Comm, Halo, Id};
-use crate::sparse::memory;
 use crate::sparse::simd::{prefetch, rows, rows_mut, specialise};
 
 /// The position of an unknown that the solver leaves out.
@@ -24,7 +23,7 @@ pub struct Renumbering {
 impl Renumbering {
     /// `order` lists some of the local numbers below `count`. `comm` is that of the whole rank.
     pub fn new(comm: &Comm, count: usize, order: Vec<u32>, cuts: Vec<usize>) -> Self {
-        let mut positions = memory::filled(LEFT_OUT, count);
+        let mut positions = vec![LEFT_OUT; count];
         for (position, &number) in order.iter().enumerate() {
             positions[number as usize] = position as u32;
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use crate::comm::{Comm, Halo};
 use crate::sparse::Buffer;
 use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, rows_mut, specialise};
-use crate::sparse::{Lower, Product, memory};
+use crate::sparse::{Lower, Product};
 
 /// The smallest diagonal entry, relative to the largest, whose row `f32` still holds well.
 const SINGLE_RANGE: f64 = 1e-30;
@@ -84,7 +84,7 @@ impl Symmetric {
         let factor = |i: usize, j: usize| f64::from(signs[i] * i8::from(signs[i] == signs[j]));
         let take = |values: &mut [f64; 4]| std::mem::take(&mut values[lane]);
         let diagonal = rows_mut(&mut self.diagonal).iter_mut().enumerate();
-        let diagonal = memory::collected(diagonal.map(|(i, d)| factor(i, i) * take(d)));
+        let diagonal = Vec::from_iter(diagonal.map(|(i, d)| factor(i, i) * take(d)));
         let mut border = Border::default();
         for (&[i, ghost], values) in
             self.border.places.iter().zip(rows_mut(&mut self.border.values))

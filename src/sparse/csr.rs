@@ -20,9 +20,9 @@ impl<T> Default for Csr<T> {
 
 impl<T> Csr<T> {
     pub fn with_capacity(rows: usize, entries: usize) -> Self {
-        let mut starts = memory::reserved(rows + 1);
+        let mut starts = Vec::with_capacity(rows + 1);
         starts.push(0);
-        Self { starts, columns: memory::reserved(entries), values: memory::reserved(entries) }
+        Self { starts, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
     }
 
     /// Adds an entry to the row being built.

@@ -1,38 +1,15 @@
-//! Large buffers. Faulting fresh memory in 4 KB pages costs as much as the arithmetic of setup,
-//! so these ask the kernel for huge pages.
+//! Work vectors.
+//!
+//! None asks for huge pages. On a virtual machine they come cold from the host, which made setup
+//! up to 40% slower, and the solver's ordering leaves the solve little to gain from them.
 
-const HUGE_PAGE: usize = 2 << 20;
 /// The numbers in a cache line, and in a small page.
 const LINE: usize = 8;
 const PAGE: usize = 512;
 
-/// An empty vector with room for `capacity` items. Room that is never used costs nothing.
-pub fn reserved<T>(capacity: usize) -> Vec<T> {
-    let buffer = Vec::with_capacity(capacity);
-    ask_for_huge_pages(&buffer);
-    buffer
-}
-
-/// A vector of `length` copies of `value`.
-pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
-    let mut buffer = reserved(length);
-    buffer.resize(length, value);
-    buffer
-}
-
-/// A vector of zeros.
+/// A vector of zeros. A large one comes untouched from the kernel, and costs nothing until it is used.
 pub fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
-    // Large zeroed blocks come straight from the kernel, untouched, so the advice is in time.
-    let buffer = vec![T::default(); length];
-    ask_for_huge_pages(&buffer);
-    buffer
-}
-
-/// The items of an iterator that knows its length.
-pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
-    let mut buffer = reserved(items.len());
-    buffer.extend(items);
-    buffer
+    vec![T::default(); length]
 }
 
 /// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
@@ -69,19 +46,5 @@ impl std::ops::Deref for Buffer {
 
     fn deref(&self) -> &[f64] {
         &self.numbers[self.start..]
-    }
-}
-
-fn ask_for_huge_pages<T>(buffer: &Vec<T>) {
-    let bytes = buffer.capacity() * size_of::<T>();
-    if bytes >= HUGE_PAGE {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the advice covers the pages that the allocation lies on, and changes how they
-        // are backed, never what they hold. If the kernel declines, nothing is lost.
-        unsafe {
-            let offset = buffer.as_ptr() as usize % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            let page = buffer.as_ptr().cast::<u8>().wrapping_sub(offset).cast_mut();
-            libc::madvise(page.cast(), bytes + offset, libc::MADV_HUGEPAGE);
-        }
     }
 }

@@ -20,6 +20,8 @@ impl HarmonicSystem {
         x: &mut [f64],
         monitor: &mut Monitor<'_>,
     ) -> Vec<Outcome> {
+        // No condition number bounds how far `rᵀBr` moves on an indefinite system that has a solution.
+        let control = &Control { growth_limit: control.growth_limit.powi(2), ..control.clone() };
         self.boundary.divide(b, x);
         if self.general.is_some() {
             return self.solve_general(engine, (method, control), b, x, monitor);

@@ -6,7 +6,7 @@ use super::send_to_row_owners;
 use crate::comm::{Comm, Ghosts};
 use crate::parallel::{Border, Symmetric};
 use crate::sparse::simd::each;
-use crate::sparse::{Accumulator, Csr, Lower, memory};
+use crate::sparse::{Accumulator, Csr, Lower};
 
 const END: u32 = u32::MAX;
 
@@ -34,8 +34,8 @@ impl<const L: usize> Fold<L> {
     pub fn new(rows: usize, entries: usize) -> Self {
         Self {
             lower: Csr::with_capacity(rows, entries),
-            diagonal: memory::reserved(rows),
-            first_waiting: memory::filled(END, rows),
+            diagonal: Vec::with_capacity(rows),
+            first_waiting: vec![END; rows],
             slots: Vec::new(),
             first_free: END,
             crossing: Vec::new(),

@@ -8,7 +8,7 @@ mod kernels;
 mod tests;
 
 use super::simd::{each, rows, rows_mut, specialise};
-use super::{Csr, csr, memory};
+use super::{Csr, csr};
 use kernels::Triangle;
 
 /// Invariant, checked by [`Lower::new`] and relied on by the kernels: the row starts ascend to
@@ -135,7 +135,7 @@ impl Lower {
     pub fn narrow(&mut self, unit: f64) {
         if let (Values::Double(wide), 4) = (&self.values, self.lanes) {
             let per_unit = 1.0 / unit;
-            let values = memory::collected(wide.iter().map(|&a| (a * per_unit) as f32));
+            let values = Vec::from_iter(wide.iter().map(|&a| (a * per_unit) as f32));
             self.values = Values::Single { values, unit };
         }
     }

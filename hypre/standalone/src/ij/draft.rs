@@ -47,7 +47,7 @@ impl Draft {
         }
         Self {
             slots,
-            columns: memory::filled(0, total),
+            columns: vec![0; total],
             values: memory::zeros(total),
             ghost_columns: Vec::new(),
             ghost_numbers: HashMap::new(),
@@ -92,7 +92,7 @@ impl Draft {
         let owned = (self.marks.len() - self.ghost_columns.len()) as u32;
         let (mut columns, mut values) = (self.columns, self.values);
         let mut ghost = Csr::default();
-        let mut starts = memory::filled(0, self.slots.len() + 1);
+        let mut starts = vec![0; self.slots.len() + 1];
         let mut end = 0;
         for (row, slot) in self.slots.iter().enumerate() {
             let start = end;
@@ -160,7 +160,7 @@ impl Draft {
 
     fn put_rows_in_order(&mut self) {
         let total = self.slots.iter().map(|slot| slot.length as usize).sum();
-        let (mut columns, mut values) = (memory::reserved(total), memory::reserved(total));
+        let (mut columns, mut values) = (Vec::with_capacity(total), Vec::with_capacity(total));
         for slot in &mut self.slots {
             let start = columns.len();
             columns.extend_from_slice(&self.columns[slot.span()]);
