@@ -4,9 +4,11 @@
 //! Each pointer is null or points to what its type and length say, and nothing else changes or
 //! frees that during `'a`. Names in sentences are those of the header's parameters.
 
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, CString};
 use std::mem::MaybeUninit;
 use std::ops::Range;
+
+use libc::c_char;
 
 use crate::error::fail;
 use crate::{Result, Rows};

@@ -1,6 +1,6 @@
 //! The inputs that only some methods need.
 
-use std::ffi::c_int;
+use libc::c_int;
 
 use super::boundary::collective;
 use super::cast;

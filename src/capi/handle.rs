@@ -1,6 +1,8 @@
 //! Making, configuring and destroying a solver.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::CString;
+
+use libc::{c_char, c_int};
 
 use super::boundary::{collective, local, meet, together};
 use super::cast::{self, Base};

@@ -1,6 +1,6 @@
 //! The calls that describe a system.
 
-use std::ffi::c_int;
+use libc::c_int;
 
 use super::boundary::collective;
 use super::cast::{self, Csr};

@@ -1,7 +1,7 @@
 //! The report and the results, by name and as text. No struct crosses the boundary, so a later
 //! version can tell more without breaking a caller.
 
-use std::ffi::{c_char, c_int};
+use libc::{c_char, c_int};
 
 use super::boundary::{local, query};
 use super::cast;

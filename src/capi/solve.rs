@@ -1,6 +1,6 @@
 //! The calls that set a solver up and use it.
 
-use std::ffi::c_int;
+use libc::c_int;
 
 use super::boundary::collective;
 use super::cast;

@@ -1,7 +1,9 @@
 //! How C hears of a failure: a status at once, and a sentence on request.
 
 use std::cell::RefCell;
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
+
+use libc::c_char;
 
 use super::cast;
 use crate::{Error, ErrorKind, Result};
