@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use auxmax::Comm;
-use auxmax::internal::{Lower, Product, Sweep};
+use auxmax::internal::{Lower, Product, Sweep, Values};
 use auxmax_gallery::Rows;
 use auxmax_gallery::Shape::Tetrahedron;
 
@@ -81,8 +81,10 @@ pub fn bandwidth(settings: &Settings) -> Result {
 
     let product = measure("edges, f64", &edges, &diagonal, copy_rate);
     let mesh = perturbed(Tetrahedron, settings.unknowns).mesh();
-    let (mut nodes, diagonal) = split(&mesh.nodal_matrix(|_| 1.0, |_| 1.0), 4);
-    nodes.narrow(1.0);
+    let (nodes, diagonal) = split(&mesh.nodal_matrix(|_| 1.0, |_| 1.0), 4);
+    let mut values = Vec::new();
+    nodes.for_each(|_, _, lanes| values.extend(lanes.iter().map(|&value| value as f32)));
+    let nodes = Lower::on(nodes.into_parts().0, Values::Single { values, unit: 1.0 }, 4);
     measure("nodes, 4 x f32", &nodes, &diagonal, copy_rate);
 
     let (mut solver, mut x) = (set_up(&Comm::serial(), system, "")?, system.rhs.clone());

@@ -26,29 +26,37 @@ const TABLE_3: [[usize; 2]; 4] = [[377, 28], [778, 30], [1614, 27], [4462, 27]];
 const TABLE_4: [[usize; 2]; 3] = [[141, 67], [256, 56], [521, 59]];
 
 pub fn run(sheet: &mut Sheet) {
-    sheet.for_each(sheet.portion(&TABLE_2, 1), |sheet, &(half_turns, published)| {
-        let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
-        let rows = sheet.portion(&published, 1).iter().zip(5..);
-        let rows =
-            rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
-        table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
-    });
-    if !sheet.is_quick() {
-        let rows = TABLE_3
-            .iter()
-            .zip(3..)
-            .map(|(counts, level)| (Harmonic::pinched_square(level), &counts[..]));
-        let title = "Like Table 3: concave corners and a jump of 10⁴ in μ";
-        table(sheet, title, &[SGS_P], rows, Cell::beside);
+    let all: [fn(&mut Sheet); 6] = [
+        |sheet| wave(sheet, TABLE_2[0]),
+        |sheet| wave(sheet, TABLE_2[1]),
+        |sheet| wave(sheet, TABLE_2[2]),
+        corners,
+        microstrip,
+        eddy_currents,
+    ];
+    let quick = [all[0], eddy_currents];
+    sheet.for_each(if sheet.is_quick() { &quick[..] } else { &all }, |sheet, fill| fill(sheet));
+}
 
-        let rows = TABLE_4
-            .iter()
-            .zip(0..)
-            .map(|(counts, level)| (Harmonic::microstrip(level), &counts[..]));
-        let title = "Like Table 4: a tapered microstrip line with absorbing ports";
-        table(sheet, title, &[SGS_P], rows, Cell::beside);
-    }
-    eddy_currents(sheet);
+fn wave(sheet: &mut Sheet, (half_turns, published): (f64, [[usize; 3]; 3])) {
+    let title = format!("Table 2: a wave on the unit square, ω = {half_turns}π");
+    let rows = sheet.portion(&published, 1).iter().zip(5..);
+    let rows = rows.map(|(counts, level)| (Harmonic::square(level, half_turns * PI), &counts[..]));
+    table(sheet, &title, &[SGS, SGS_P], rows, Cell::near);
+}
+
+fn corners(sheet: &mut Sheet) {
+    let rows = TABLE_3.iter().zip(3..);
+    let rows = rows.map(|(counts, level)| (Harmonic::pinched_square(level), &counts[..]));
+    let title = "Like Table 3: concave corners and a jump of 10⁴ in μ";
+    table(sheet, title, &[SGS_P], rows, Cell::beside);
+}
+
+fn microstrip(sheet: &mut Sheet) {
+    let rows = TABLE_4.iter().zip(0..);
+    let rows = rows.map(|(counts, level)| (Harmonic::microstrip(level), &counts[..]));
+    let title = "Like Table 4: a tapered microstrip line with absorbing ports";
+    table(sheet, title, &[SGS_P], rows, Cell::beside);
 }
 
 /// Single-level preconditioners beside AMG, on meshes that halve their width. The former's counts

@@ -100,24 +100,36 @@ impl Sheet {
     }
 
     /// Has `fill` write its part of the sheet for each item, on all cores, and prints them in order.
-    pub fn for_each<T: Sync>(&mut self, items: &[T], fill: impl Fn(&mut Self, &T) + Sync) {
+    /// The last items start first, as they tend to take longest.
+    pub fn for_each<T: Sync, R: Send>(
+        &mut self,
+        items: &[T],
+        fill: impl Fn(&mut Self, &T) -> R + Sync,
+    ) -> Vec<R> {
         let blank = |_| Self {
             title: self.title.clone(),
             columns: self.columns.clone(),
             held: Some(Vec::new()),
             ..Self::new(self.is_quick)
         };
-        let mut parts: Vec<Self> = items.iter().map(blank).collect();
-        let queue = Mutex::new(parts.iter_mut().zip(items));
+        let mut parts: Vec<(Self, Option<R>)> =
+            items.iter().map(|item| (blank(item), None)).collect();
+        let queue = Mutex::new(parts.iter_mut().zip(items).rev());
         let next = || queue.lock().expect("taking an item cannot panic").next();
-        let work = || std::iter::from_fn(next).for_each(|(part, item)| fill(part, item));
+        let work = || {
+            std::iter::from_fn(next)
+                .for_each(|((part, result), item)| *result = Some(fill(part, item)))
+        };
         let cores = thread::available_parallelism().map_or(1, usize::from);
         thread::scope(|scope| (0..cores).for_each(|_| _ = scope.spawn(work)));
-        for part in parts {
+        let mut results = Vec::new();
+        for (part, result) in parts {
             part.held.into_iter().flatten().for_each(|line| self.print(line));
             self.checked += part.checked;
             self.broken.extend(part.broken);
+            results.extend(result);
         }
+        results
     }
 
     fn print(&mut self, line: String) {

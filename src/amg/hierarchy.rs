@@ -1,10 +1,12 @@
 //! The levels, and the cycle through them.
 
 use super::coarsest::{self, Coarsest};
+
 use super::{AmgOptions, Gathering, Operator};
+use crate::parallel::galerkin::Blueprint;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
-use crate::sparse::Buffer;
+use crate::sparse::{Buffer, Values};
 
 /// Every method is collective.
 pub struct Hierarchy {
@@ -14,6 +16,9 @@ pub struct Hierarchy {
     /// Without it, the last level is only smoothed.
     coarsest: Option<Coarsest>,
     visits: usize,
+
+    /// Whether the coarsening is that of an earlier hierarchy.
+    pub is_reused: bool,
 }
 
 struct Level {
@@ -22,76 +27,89 @@ struct Level {
     work: Work,
 }
 
-/// A prolongation, and the coarse problem's vectors with their ghost tails.
+/// A prolongation, and the pattern work of its Galerkin product if that has been done.
+pub struct Rung {
+    pub(super) p: Prolongation,
+    pub(super) blueprint: Option<Blueprint>,
+}
+
+impl From<Prolongation> for Rung {
+    fn from(p: Prolongation) -> Self {
+        Self { p, blueprint: None }
+    }
+}
+
+/// The way to the next level, and the coarse problem's vectors with their ghost tails.
 struct Link {
-    p: Prolongation,
+    rung: Rung,
     b: Buffer,
     x: Buffer,
 }
 
 impl Hierarchy {
-    /// Coarsens as the options say. With `narrow`, the finest matrix may be kept in `f32`.
-    pub fn new(finest: Operator, options: &AmgOptions, narrow: bool) -> Self {
-        Self::beginning_with(finest, Vec::new(), options, narrow)
+    /// Coarsens as the options say.
+    pub fn new(finest: Operator, options: &AmgOptions) -> Self {
+        Self::after(Vec::new(), finest, options)
     }
 
-    /// Takes the given prolongations as far as they serve, and coarsens from there.
-    pub fn beginning_with(
-        finest: Operator,
-        given: Vec<Prolongation>,
-        options: &AmgOptions,
-        narrow: bool,
-    ) -> Self {
-        let (mut given, mut gathering) = (given.into_iter(), Gathering::default());
-        Self::build(finest, options, narrow, &mut |fine, depth| {
+    /// Goes down the `rungs` of an earlier hierarchy as far as they serve, and coarsens from there.
+    pub fn after(rungs: Vec<Rung>, finest: Operator, options: &AmgOptions) -> Self {
+        let (mut rungs, mut gathering, mut is_reused) =
+            (rungs.into_iter(), Gathering::default(), false);
+        let hierarchy = Self::descend(finest, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            given.next().filter(|p| fine.is_covered_by(p)).or_else(|| {
-                given.by_ref().for_each(drop);
-                super::coarsen(fine, depth, options, &mut gathering)
+            let kept = rungs.next().filter(|rung| fine.is_covered_by(&rung.p));
+            is_reused |= kept.is_some();
+            kept.or_else(|| {
+                rungs.by_ref().for_each(drop);
+                super::coarsen(fine, depth, options, &mut gathering).map(Rung::from)
             })
-        })
+        });
+        Self { is_reused, ..hierarchy }
     }
 
     /// Takes the prolongations as given, from the finest level down.
-    pub fn on(
-        finest: Operator,
-        prolongations: Vec<Prolongation>,
-        options: &AmgOptions,
-        narrow: bool,
-    ) -> Self {
+    pub fn on(finest: Operator, prolongations: Vec<Prolongation>, options: &AmgOptions) -> Self {
         let mut prolongations = prolongations.into_iter();
-        Self::build(finest, options, narrow, &mut |_, _| prolongations.next())
+        Self::build(finest, options, &mut |_| prolongations.next())
     }
 
-    /// Asks `coarsen` for each level's prolongation, given its depth, until there is none.
+    /// Asks `coarsen` for each level's prolongation, until there is none.
     pub fn build(
+        finest: Operator,
+        options: &AmgOptions,
+        coarsen: &mut dyn FnMut(&Operator) -> Option<Prolongation>,
+    ) -> Self {
+        Self::descend(finest, options, &mut |fine, _| coarsen(fine).map(Rung::from))
+    }
+
+    fn descend(
         mut fine: Operator,
         options: &AmgOptions,
-        narrow: bool,
-        coarsen: &mut dyn FnMut(&Operator, usize) -> Option<Prolongation>,
+        next_rung: &mut dyn FnMut(&Operator, usize) -> Option<Rung>,
     ) -> Self {
         let (mut levels, mut links) = (Vec::new(), Vec::new());
-        while let Some(p) = coarsen(&fine, levels.len()) {
-            let coarse = fine.coarsened(&p);
-            let length = p.halo.extended() * fine.a.lanes();
-            links.push(Link { p, b: Buffer::new(length), x: Buffer::new(length) });
-            // Coarse matrices come from the unrounded one, and are too small to be worth rounding.
-            let narrow = narrow && levels.is_empty();
-            levels.push(Level::new(std::mem::replace(&mut fine, coarse), options, narrow));
+        while let Some(mut rung) = next_rung(&fine, levels.len()) {
+            let coarse = fine.coarsened(&mut rung);
+            let length = rung.p.halo.extended() * fine.a.lanes();
+            links.push(Link { rung, b: Buffer::new(length), x: Buffer::new(length) });
+            levels.push(Level::new(std::mem::replace(&mut fine, coarse), options));
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let coarsest = (rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50)))
             .then(|| Coarsest::new(&fine));
-        levels.push(Level::new(fine, options, false));
-        Self { levels, links, coarsest, visits: options.visit_count() }
+        levels.push(Level::new(fine, options));
+        Self { levels, links, coarsest, visits: options.visit_count(), is_reused: false }
     }
 
-    /// The coarsening, for [`Hierarchy::on`].
-    pub fn into_prolongations(self) -> Vec<Prolongation> {
-        self.links.into_iter().map(|link| link.p).collect()
+    /// The coarsening, for [`Hierarchy::after`], and the memory of the finest matrix.
+    pub fn dismantle(mut self) -> (Vec<Rung>, Values) {
+        let rungs = self.links.into_iter().map(|link| link.rung).collect();
+        let (_, values) = self.levels.swap_remove(0).a.lower.into_parts();
+        (rungs, values)
     }
 
     /// The levels' matrices, from the finest.
@@ -122,7 +140,7 @@ impl Hierarchy {
     /// Has the cycle use these prolongations, in place of those that made the coarse matrices.
     pub fn set_transfers(&mut self, prolongations: Vec<Prolongation>) {
         for (link, p) in self.links.iter_mut().zip(prolongations) {
-            link.p = p;
+            link.rung = p.into();
         }
     }
 
@@ -135,18 +153,20 @@ impl Hierarchy {
     pub fn bytes(&self) -> usize {
         let level =
             |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
-        let link = |l: &Link| l.p.rows.bytes() + 2 * size_of_val(&*l.b);
+        let link = |Link { rung, b, .. }: &Link| {
+            rung.p.rows.bytes()
+                + rung.blueprint.as_ref().map_or(0, Blueprint::bytes)
+                + 2 * size_of_val(&**b)
+        };
         let sizes = self.levels.iter().map(level).chain(self.links.iter().map(link));
         sizes.chain(self.coarsest.as_ref().map(Coarsest::bytes)).sum()
     }
 }
 
 impl Level {
-    fn new(Operator { mut a, floor, .. }: Operator, options: &AmgOptions, narrow: bool) -> Self {
+    fn new(Operator { a, floor, .. }: Operator, options: &AmgOptions) -> Self {
         let smoother = Smoother::new(&a, &floor, &options.smoother);
-        if narrow {
-            a.narrow(&floor);
-        }
+
         let work = Work::new(a.diagonal.len());
         Self { a, smoother, work }
     }
@@ -181,15 +201,15 @@ impl Descent<'_> {
             }
             return iterate.settle();
         };
-        let per_row = a.lanes() * self.width;
-        let coarse_b = link.b.at_least(link.p.halo.extended() * per_row);
+        let (p, per_row) = (&link.rung.p, a.lanes() * self.width);
+        let coarse_b = link.b.at_least(p.halo.extended() * per_row);
         let coarse_x = link.x.at_least(coarse_b.len());
         for _ in 0..cycles {
             smoother.smooth(Side::Before, &mut iterate);
             let (r, x) = iterate.correct();
-            link.p.restrict(r, coarse_b, per_row);
+            p.restrict(r, coarse_b, per_row);
             self.solve(coarser, lower_links, coarse_b, coarse_x, self.visits);
-            link.p.prolong(coarse_x, x, per_row);
+            p.prolong(coarse_x, x, per_row);
             smoother.smooth(Side::After, &mut iterate);
         }
     }

@@ -4,6 +4,7 @@ pub mod coarsen;
 mod coarsest;
 mod hierarchy;
 mod interpolate;
+
 mod numbering;
 mod operator;
 mod options;
@@ -12,8 +13,9 @@ mod strength;
 use crate::parallel::{Prolongation, Symmetric};
 use crate::sparse::Csr;
 use coarsen::{advancing_front, aggregation, aggressive, split};
-pub use hierarchy::Hierarchy;
+pub use hierarchy::{Hierarchy, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
+
 pub use numbering::{CoarsePoints, Gathering};
 pub use operator::{NOISE, Operator};
 pub use options::{AmgOptions, Coarsening, InterpolationKind};

@@ -1,6 +1,7 @@
 //! A level's matrix, with the size of the rounding noise in it.
 
-use crate::parallel::galerkin::galerkin;
+use super::Rung;
+use crate::parallel::galerkin::galerkin_after;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::sparse::memory;
 
@@ -32,6 +33,11 @@ impl Operator {
         (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal[k] > self.floor[k])
     }
 
+    /// Collective.
+    pub fn has_active_rows(&self) -> bool {
+        self.a.comm().any((0..self.a.rows()).any(|row| self.is_active(row)))
+    }
+
     /// Whether `p` reaches all but a few of the rows that need a coarse correction. One made while
     /// a mass term dominated leaves them to the smoother. Collective.
     pub fn is_covered_by(&self, p: &Prolongation) -> bool {
@@ -49,8 +55,9 @@ impl Operator {
         comm.total(left_out().filter(is_coupled).count()) <= few
     }
 
-    /// `PᵀA P`. Collective.
-    pub fn coarsened(&self, p: &Prolongation) -> Self {
+    /// `PᵀA P`, which uses and renews the rung's blueprint. Collective.
+    pub(super) fn coarsened(&self, rung: &mut Rung) -> Self {
+        let p = &rung.p;
         let restricted = |fine: &[f64], width: usize| {
             let mut coarse = memory::zeros(p.halo.extended() * width);
             p.restrict(fine, &mut coarse, width);
@@ -65,6 +72,8 @@ impl Operator {
             let sums = restricted(&weighted, 2);
             sums.chunks_exact(2).map(|sum| (sum[0] / sum[1]).round() as u32).collect()
         });
-        Self { a: galerkin(&self.a, p), floor, functions }
+        let (a, blueprint) = galerkin_after(rung.blueprint.take(), &self.a, p);
+        rung.blueprint = Some(blueprint);
+        Self { a, floor, functions }
     }
 }

@@ -2,8 +2,10 @@
 
 use super::Operator;
 use crate::comm::{Halo, Id};
-use crate::sparse::simd::rows;
-use crate::sparse::{Csr, csr, memory};
+use crate::parallel::Symmetric;
+use crate::sparse::csr::CountingSort;
+use crate::sparse::simd::{Stored, rows};
+use crate::sparse::{Csr, View, with_view};
 
 /// The matrix as coarsening sees it: the sum of its lanes, with the weak couplings moved to the
 /// diagonal. Row `i` reads `(leakᵢ + Σⱼ wᵢⱼ) xᵢ = Σⱼ wᵢⱼ xⱼ` for smooth `x`.
@@ -20,53 +22,29 @@ pub struct Strength {
 impl Strength {
     /// Collective.
     pub fn new(operator: &Operator, threshold: f64, max_row_sum: f64) -> Self {
-        match operator.a.lanes() {
-            1 => Self::of_lanes::<1>(operator, threshold, max_row_sum),
-            _ => Self::of_lanes::<4>(operator, threshold, max_row_sum),
-        }
+        with_view!(operator.a.lower, |lower| {
+            Self::of(&Couplings::new(operator, lower), threshold, max_row_sum)
+        })
     }
 
-    fn of_lanes<const L: usize>(operator: &Operator, threshold: f64, max_row_sum: f64) -> Self {
-        let (a, n) = (&operator.a, operator.a.rows());
-        let couplings = Couplings::<L>::new(operator);
+    /// Each pass reads the triangle once, and lets an entry count for its row and for its column.
+    fn of<const L: usize>(
+        couplings: &Couplings<'_, impl Stored, L>,
+        threshold: f64,
+        max_row_sum: f64,
+    ) -> Self {
+        let (a, n) = (couplings.a, couplings.a.rows());
         let diagonal: Vec<f64> = rows::<_, L>(&a.diagonal).iter().map(|d| d.iter().sum()).collect();
-
-        let (mut cut, mut sum) = (memory::zeros::<f64>(n), diagonal.clone());
-        couplings.for_each(|i, _, w| {
-            cut[i] = if w > cut[i] { w } else { cut[i] };
-            sum[i] -= w;
-        });
-        for i in 0..n {
-            let is_coupled = cut[i] > 0.0 && sum[i] <= max_row_sum * diagonal[i];
-            cut[i] = if is_coupled {
-                (threshold * cut[i]).max(f64::MIN_POSITIVE)
-            } else {
-                f64::INFINITY
-            };
+        let (mut cut, mut leak) = (Vec::with_capacity(a.halo.extended()), Vec::with_capacity(n));
+        for ([strongest, sum], d) in couplings.maxima_and_sums().into_iter().zip(&diagonal) {
+            let is_coupled = strongest > 0.0 && d - sum <= max_row_sum * d;
+            let least = (threshold * strongest).max(f64::MIN_POSITIVE);
+            cut.push(if is_coupled { least } else { f64::INFINITY });
+            leak.push(((d - sum) / d).max(0.0) as f32);
         }
-
-        let mut next = memory::zeros::<u32>(n + 2);
-        couplings.for_each(|i, _, w| next[i + 2] += u32::from(w >= cut[i]));
-        (2..n + 2).for_each(|i| next[i] += next[i - 1]);
-        // Weak couplings go to a spare last slot, which spares a branch that nothing can predict.
-        let spare = next.pop().expect("there are n + 2") as usize;
-        let (mut columns, mut values) = (memory::zeros(spare + 1), memory::zeros(spare + 1));
-        let inverse: Vec<f64> = diagonal.iter().map(|d| d.recip()).collect();
-        couplings.for_each(|i, j, w| {
-            let at = std::hint::select_unpredictable(w >= cut[i], next[i + 1] as usize, spare);
-            (columns[at], values[at]) = (j as u32, (w * inverse[i]) as f32);
-            next[i + 1] += u32::from(w >= cut[i]);
-        });
-        columns.pop();
-        values.pop();
-
+        let graph = couplings.at_least(&cut, &diagonal);
         a.halo.extend(&mut cut);
-        Self {
-            graph: Csr { starts: next, columns, values },
-            leak: (0..n).map(|i| (sum[i] * inverse[i]).max(0.0) as f32).collect(),
-            cut,
-            diagonal,
-        }
+        Self { graph, leak, cut, diagonal }
     }
 
     /// The strong couplings of an own row that are strong from the other side too.
@@ -93,44 +71,92 @@ impl Strength {
     }
 }
 
-/// The couplings that count: those between active rows of one function.
-struct Couplings<'a, const L: usize> {
-    operator: &'a Operator,
+/// The numbers `−aᵢⱼ`, summed over the lanes. Only those between active rows of one function count;
+/// the others read as zero.
+struct Couplings<'a, T, const L: usize> {
+    a: &'a Symmetric,
+    lower: View<'a, T, L>,
     /// Each row's function, or [`INACTIVE`], in the extended numbering.
     class: Vec<u32>,
 }
 
 const INACTIVE: u32 = u32::MAX;
 
-impl<'a, const L: usize> Couplings<'a, L> {
-    fn new(operator: &'a Operator) -> Self {
+impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
+    fn new(operator: &'a Operator, lower: View<'a, T, L>) -> Self {
         let function = |i: usize| operator.functions.as_ref().map_or(0, |functions| functions[i]);
         let class = |i| {
             if operator.is_active(i) { function(i) } else { INACTIVE }
         };
         let mut class = (0..operator.a.rows()).map(class).collect();
         operator.a.halo.extend(&mut class);
-        Self { operator, class }
+        Self { a: &operator.a, lower, class }
     }
 
-    /// Calls `visit(i, j, −aᵢⱼ)`.
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        let (a, class) = (&self.operator.a, &self.class);
-        let (starts, columns, values) = a.lower.arrays::<L>();
-        for i in (0..a.rows()).filter(|&i| class[i] != INACTIVE) {
-            for (j, value) in csr::entries(columns, values, csr::span(starts, i)) {
-                if class[j] == class[i] {
-                    let w = -value.iter().sum::<f64>();
-                    visit(i, j, w);
-                    visit(j, i, w);
+    fn coupling(&self, class: u32, j: usize, lanes: &[f64]) -> f64 {
+        let sum = lanes[1..].iter().fold(lanes[0], |sum, value| sum + value);
+        if class != INACTIVE && self.class[j] == class { -sum } else { 0.0 }
+    }
+
+    /// Those of a row to the rows before it.
+    #[inline(always)]
+    fn left(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        let class = self.class[i];
+        self.lower.row(i).map(move |(j, lanes)| (j, self.coupling(class, j, &lanes)))
+    }
+
+    fn to_ghosts(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let coupling = |(i, j, lanes)| (i, j, self.coupling(self.class[i], j, lanes));
+        self.a.border_entries().map(coupling)
+    }
+
+    /// Each row's largest coupling, or zero, and the sum of its couplings.
+    fn maxima_and_sums(&self) -> Vec<[f64; 2]> {
+        let with = |[most, sum]: [f64; 2], w: f64| [if w > most { w } else { most }, sum + w];
+        let mut rows = vec![[0.0; 2]; self.a.rows()];
+        for i in 0..rows.len() {
+            let mut own = [0.0; 2];
+            for (j, w) in self.left(i) {
+                (own, rows[j]) = (with(own, w), with(rows[j], w));
+            }
+            rows[i] = own;
+        }
+        self.to_ghosts().for_each(|(i, _, w)| rows[i] = with(rows[i], w));
+        rows
+    }
+
+    /// The couplings that reach their row's `cut`, relative to its `diagonal`.
+    fn at_least(&self, cut: &[f64], diagonal: &[f64]) -> Csr<f32> {
+        let (n, mut sort) = (cut.len(), CountingSort::new(cut.len()));
+        for i in 0..n {
+            let mut own = 0;
+            for (j, w) in self.left(i) {
+                own += u32::from(w >= cut[i]);
+                sort.count(j, u32::from(w >= cut[j]));
+            }
+            sort.count(i, own);
+        }
+        let to_ghosts = || self.to_ghosts().filter(|&(i, _, w)| w >= cut[i]);
+        to_ghosts().for_each(|(i, _, _)| sort.count(i, 1));
+
+        // Sifting a row before placing it spares a branch that nothing can predict.
+        let (mut slots, mut sifted) = (sort.into_slots(), Vec::new());
+        let inverse = Vec::from_iter(diagonal.iter().map(|d| d.recip()));
+        for i in 0..n {
+            let (left, mut kept) = (self.left(i), 0);
+            sifted.resize(sifted.len().max(2 * left.len()), (0, 0, 0.0));
+            for (j, w) in left {
+                for (row, column) in [(i, j), (j, i)] {
+                    sifted[kept] = (row as u32, column as u32, w);
+                    kept += usize::from(w >= cut[row]);
                 }
             }
-        }
-        for (i, j, value) in a.border_entries() {
-            if class[i] != INACTIVE && class[j] == class[i] {
-                visit(i, j, -value.iter().sum::<f64>());
+            for &(row, column, w) in &sifted[..kept] {
+                slots.put(row as usize, column, (w * inverse[row as usize]) as f32);
             }
         }
+        to_ghosts().for_each(|(i, j, w)| slots.put(i, j as u32, (w * inverse[i]) as f32));
+        slots.finish()
     }
 }

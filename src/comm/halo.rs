@@ -1,7 +1,7 @@
 //! Ghost values: copies of the few entries of a distributed vector that other ranks own.
 
 use std::collections::HashMap;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::transport::{Exchange, spans};
 use super::{Comm, Parcel, Route, lock};
@@ -95,6 +95,15 @@ impl Ghosts {
     /// Collective.
     pub fn into_halo(self, comm: &Comm) -> Halo {
         Halo::new(comm, self.owned, self.ids)
+    }
+
+    /// As [`Ghosts::into_halo`], unless the `earlier` halo is for the same ghosts on every rank.
+    pub fn into_halo_or(self, earlier: Option<Arc<Halo>>, comm: &Comm) -> Arc<Halo> {
+        let earlier = earlier.filter(|halo| (halo.owned, &halo.ghosts) == (self.owned, &self.ids));
+        match (comm.any(earlier.is_none()), earlier) {
+            (false, Some(halo)) => halo,
+            _ => Arc::new(self.into_halo(comm)),
+        }
     }
 }
 

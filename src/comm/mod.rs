@@ -181,6 +181,6 @@ impl std::fmt::Debug for Comm {
 }
 
 /// Locks scratch space. Its contents never outlive a call, so a panic cannot have spoilt them.
-fn lock<T>(scratch: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+pub(crate) fn lock<T>(scratch: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     scratch.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::amg::Operator;
 use crate::comm::{Comm, Ghosts, Team};
 use crate::error::fail;
-use crate::maxwell::{Coarsenings, Poisson, Space};
+use crate::maxwell::{Legacy, Poisson, Space};
 use crate::options::{Method, Options};
 use crate::parallel::{Matrix, Plan, Prolongation, Renumbering};
 use crate::sparse::Csr;
@@ -114,8 +114,8 @@ impl<'a> NestedMeshes<'a> {
     }
 
     /// The meshes as the coarsening of each Poisson matrix. Collective over the team.
-    pub fn coarsenings(&self, poisson: &Poisson) -> Coarsenings {
-        let mut coarsenings = Coarsenings::default();
+    pub fn legacy(&self, poisson: &Poisson) -> Legacy {
+        let mut legacy = Legacy::default();
         let matrices = [
             (Space::Gradient, &poisson.beta),
             (Space::Components, &poisson.alpha),
@@ -123,10 +123,10 @@ impl<'a> NestedMeshes<'a> {
         ];
         for (space, operator) in matrices {
             if let Some(operator) = operator.as_ref().filter(|_| !self.coarser.is_empty()) {
-                coarsenings.prescribe(space, operator, self.prolongations(operator));
+                legacy.prescribe(space, self.prolongations(operator));
             }
         }
-        coarsenings
+        legacy
     }
 
     /// A thread's rows of the prolongations. Those of the operator's Dirichlet nodes stay empty.

@@ -35,9 +35,16 @@ pub fn column_halo(comm: &Comm, a: &Matrix<'_>, name: &str) -> Result<Halo> {
 
 impl Engine {
     /// The threads' shares of the free rows of `a`, or of its symmetric part if that differs.
-    pub(super) fn import(&mut self, a: &Matrix<'_>) -> Result<(Vec<Symmetric>, Option<Asymmetry>)> {
+    /// They take over the memory of the `earlier` ones.
+    pub(super) fn import(
+        &mut self,
+        a: &Matrix<'_>,
+        earlier: Vec<Option<Symmetric>>,
+    ) -> Result<(Vec<Symmetric>, Option<Asymmetry>)> {
         let (comm, Layout { numbering, halo, ghost_ids, .. }) = (&self.comm, &self.layout);
-        let mut shares = self.team.map(|comm| import(comm, a, numbering, ghost_ids));
+        let mut shares = self
+            .team
+            .map_with(earlier, |comm, earlier| import(comm, a, numbering, ghost_ids, earlier));
         let left_out: Vec<_> =
             shares.iter_mut().flat_map(|share| share.left_out.drain(..)).collect();
         let asymmetry =
@@ -55,7 +62,7 @@ impl Engine {
                 algebra::triplets(a).flat_map(|(i, j, a)| [(i, j, a / 2.0), (j, i, a / 2.0)]);
             let symmetric = algebra::assemble(comm, a.rows.clone(), a.columns.clone(), halves)?;
             let ghost_ids = numbering.ghost_ids(&column_halo(comm, &symmetric, "the matrix")?);
-            shares = self.team.map(|comm| import(comm, &symmetric, numbering, &ghost_ids));
+            shares = self.team.map(|comm| import(comm, &symmetric, numbering, &ghost_ids, None));
             self.general = Some((a.clone().into_owned(), Plan::new(comm, a, "the matrix")?));
         }
         Ok((shares.into_iter().map(|share| share.matrix).collect(), asymmetry))

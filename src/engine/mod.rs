@@ -89,7 +89,7 @@ impl Engine {
     /// Copies the threads' solutions into the caller's vector.
     fn hand_back(&self, x: &mut [f64], width: usize) {
         for (thread, part) in self.parts.iter().enumerate() {
-            self.layout.numbering.scatter(thread, &part.x, x, width);
+            self.layout.numbering.scatter(thread, part.x(), x, width);
         }
     }
 }

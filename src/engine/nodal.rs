@@ -8,11 +8,11 @@ use crate::Result;
 use crate::amg::Operator;
 use crate::comm::{Comm, Team};
 use crate::error::fail;
-use crate::maxwell::{Clusters, Coarsenings, FixedRows, Maps, NodalInput, NodalLayout, Poisson};
+use crate::maxwell::{Clusters, FixedRows, Legacy, Maps, NodalInput, NodalLayout, Poisson};
 use crate::parallel::{Matrix, Renumbering, import};
 
 /// What a thread's auxiliary-space preconditioner is built from, beside its matrix.
-pub type Nodal = Option<(Maps, Poisson, Coarsenings)>;
+pub type Nodal = Option<(Maps, Poisson, Legacy)>;
 
 /// Each thread's nodal maps, and its share of the Poisson matrices that were given.
 pub fn nodal_parts(
@@ -38,8 +38,8 @@ pub fn nodal_parts(
     };
     let parts: Vec<_> = maps.into_iter().map(with_poisson).collect::<Result<_>>()?;
     Ok(team.map_with(parts, |_, (maps, poisson)| {
-        let coarsenings = meshes.coarsenings(&poisson);
-        Some((maps, poisson, coarsenings))
+        let legacy = meshes.legacy(&poisson);
+        Some((maps, poisson, legacy))
     }))
 }
 
@@ -62,7 +62,7 @@ fn poisson_shares(
     let ghost_ids = nodes.ghost_ids(&column_halo(comm, matrix, name)?);
     let is_free = FixedRows::find(matrix).free_mask(matrix.row_count());
     Ok(team.map(|comm| {
-        let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
+        let mut a = import(comm, matrix, nodes, &ghost_ids, None).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
         rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
         Operator::assembled(a)

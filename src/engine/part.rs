@@ -6,7 +6,7 @@ use crate::amg::{Hierarchy, Operator};
 use crate::comm::Comm;
 use crate::krylov::Workspace;
 use crate::maxwell::tv::{Placement, TvMultigrid};
-use crate::maxwell::{AuxiliarySpace, Beck, Coarsenings, Matrices, Poisson};
+use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, Poisson};
 use crate::options::Method;
 use crate::parallel::Symmetric;
 use crate::sparse::Buffer;
@@ -47,27 +47,13 @@ impl Engine {
                 let function = |&row: &u32| ((first_row + u64::from(row)) % count) as u32;
                 let functions = (count > 1).then(|| rows.iter().map(function).collect());
                 let operator = Operator { functions, ..Operator::assembled(a) };
-                Preconditioner::Scalar(Box::new(Hierarchy::new(
-                    operator,
-                    &options.scalar_amg,
-                    false,
-                )))
+                Preconditioner::Scalar(Box::new(Hierarchy::new(operator, &options.scalar_amg)))
             }
         }
     }
 }
 
 impl Preconditioner {
-    /// What a setup with new values can use again.
-    pub fn dismantle(self) -> Nodal {
-        let (maps, coarsenings) = match self {
-            Self::Scalar(_) | Self::Tv(_) => return None,
-            Self::Beck(beck) => (beck.maps, Coarsenings::default()),
-            Self::Auxiliary(auxiliary) => auxiliary.dismantle(),
-        };
-        Some((maps, Poisson::default(), coarsenings))
-    }
-
     /// The matrix that it was built on.
     pub fn matrix(&self) -> &Symmetric {
         match self {
@@ -118,23 +104,49 @@ impl Preconditioner {
     }
 }
 
-pub struct Part {
-    pub preconditioner: Preconditioner,
+/// What a thread's part is built from, beside the values of the matrix.
+#[derive(Default)]
+pub struct Seed {
+    pub nodal: Nodal,
+    /// What else an earlier part has left: its matrix and its vectors.
+    pub matrix: Option<Symmetric>,
+
+    pub vectors: Option<Vectors>,
+}
+
+/// The right-hand side, the solution and the Krylov method's own, in the solver's order.
+pub struct Vectors {
     b: Buffer,
-    /// The last result, in the solver's order.
-    pub x: Buffer,
+    x: Buffer,
     workspace: Workspace,
 }
 
+pub struct Part {
+    pub preconditioner: Preconditioner,
+    vectors: Vectors,
+}
+
 impl Part {
-    pub fn new(preconditioner: Preconditioner) -> Self {
-        let rows = preconditioner.matrix().rows();
-        Self {
-            preconditioner,
-            b: Buffer::new(rows),
-            x: Buffer::new(rows),
-            workspace: Workspace::default(),
-        }
+    pub fn new(preconditioner: Preconditioner, vectors: Option<Vectors>) -> Self {
+        let vector = || Buffer::populated(preconditioner.matrix().rows());
+        let fresh = || Vectors { b: vector(), x: vector(), workspace: Workspace::default() };
+        Self { vectors: vectors.unwrap_or_else(fresh), preconditioner }
+    }
+
+    /// What a setup with new values can use again.
+    pub fn dismantle(self) -> Seed {
+        let seed = Seed { vectors: Some(self.vectors), ..Seed::default() };
+        let (matrix, maps, legacy) = match self.preconditioner {
+            Preconditioner::Scalar(_) | Preconditioner::Tv(_) => return seed,
+            Preconditioner::Beck(beck) => (beck.matrices.companion, beck.maps, Legacy::default()),
+            Preconditioner::Auxiliary(auxiliary) => auxiliary.dismantle(),
+        };
+        Seed { nodal: Some((maps, Poisson::default(), legacy)), matrix: Some(matrix), ..seed }
+    }
+
+    /// The last result.
+    pub fn x(&self) -> &[f64] {
+        &self.vectors.x
     }
 
     /// The preconditioner, room for `width` right-hand sides and solutions, and the Krylov vectors.
@@ -143,7 +155,7 @@ impl Part {
         width: usize,
     ) -> (&mut Preconditioner, &mut [f64], &mut [f64], &mut Workspace) {
         let length = self.preconditioner.matrix().rows() * width;
-        let (b, x) = (self.b.at_least(length), self.x.at_least(length));
-        (&mut self.preconditioner, b, x, &mut self.workspace)
+        let Vectors { b, x, workspace } = &mut self.vectors;
+        (&mut self.preconditioner, b.at_least(length), x.at_least(length), workspace)
     }
 }

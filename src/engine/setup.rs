@@ -1,8 +1,8 @@
 //! Setup, from the caller's rows to the threads' preconditioners, and again with new values.
 
 use super::layout::column_halo;
-use super::nodal::{Nodal, nodal_parts};
-use super::part::Part;
+use super::nodal::nodal_parts;
+use super::part::{Part, Seed};
 use super::summary::Stopwatch;
 use super::{Dump, Engine, HarmonicSystem, Layout, Problem, diagnosis};
 use crate::Result;
@@ -56,7 +56,8 @@ impl Engine {
             dump,
         };
         clock.lap("ordering");
-        engine.build(problem, nodal, placement, clock, false)?;
+        let seeds = nodal.into_iter().map(|nodal| Seed { nodal, ..Seed::default() }).collect();
+        engine.build(problem, seeds, placement, clock, false)?;
         Ok(engine)
     }
 
@@ -101,9 +102,9 @@ impl Engine {
                 Layout::new(a, self.layout.numbering, column_halo(&comm, a, "the matrix")?);
         }
         (self.fixed, self.options) = (fixed, options.clone());
-        let nodal = self.parts.drain(..).map(|part| part.preconditioner.dismantle()).collect();
+        let seeds = self.parts.drain(..).map(Part::dismantle).collect();
         clock.lap("checks");
-        self.build(problem, nodal, None, clock, true)?;
+        self.build(problem, seeds, None, clock, true)?;
         Ok(self)
     }
 
@@ -111,21 +112,22 @@ impl Engine {
     fn build(
         &mut self,
         problem: &Problem<'_>,
-        nodal: Vec<Nodal>,
+        mut seeds: Vec<Seed>,
         placement: Option<Placement>,
         mut clock: Stopwatch,
         is_update: bool,
     ) -> Result<()> {
         let a = problem.matrix;
         self.harmonic = None;
-        let (matrices, asymmetry) = self.import(a)?;
+        let (matrices, asymmetry) =
+            self.import(a, seeds.iter_mut().map(|seed| seed.matrix.take()).collect())?;
         diagnosis::check_diagonal(&self.comm, &self.layout, &matrices)?;
         self.harmonic =
             problem.harmonic.map(|system| HarmonicSystem::new(self, system)).transpose()?;
         clock.lap("matrix");
 
-        self.parts = self.team.map_with(matrices.into_iter().zip(nodal), |comm, (a, nodal)| {
-            Part::new(self.preconditioner(comm, a, nodal, placement.as_ref()))
+        self.parts = self.team.map_with(matrices.into_iter().zip(seeds), |comm, (a, seed)| {
+            Part::new(self.preconditioner(comm, a, seed.nodal, placement.as_ref()), seed.vectors)
         });
         self.check_gradient(a)?;
         clock.lap("hierarchies");

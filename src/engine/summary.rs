@@ -49,7 +49,8 @@ impl Engine {
         let (matrix, hierarchies) = levels.into_iter().next().expect("a team has a thread");
         let auxiliaries = || self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
         let bytes =
-            self.parts.iter().map(|part| part.preconditioner.bytes() + 2 * size_of_val(&*part.x));
+            self.parts.iter().map(|part| part.preconditioner.bytes() + 2 * size_of_val(part.x()));
+        let own = self.parts[0].preconditioner.hierarchies();
         Report {
             unknowns: comm.total(self.rows()),
             ranks: comm.size(),
@@ -63,7 +64,9 @@ impl Engine {
             matrix,
             hierarchies,
             reused_ordering: is_update,
-            reused_coarsening: is_update && auxiliaries().any(|part| part.is_reused),
+            reused_coarsening: is_update
+                && !own.is_empty()
+                && own.iter().all(|(_, amg)| amg.is_reused),
             phases: clock
                 .laps
                 .into_iter()

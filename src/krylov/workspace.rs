@@ -22,6 +22,9 @@ impl Workspace {
         if self.vectors.len() < count {
             self.vectors.resize_with(count, Buffer::default);
         }
+        for vector in self.vectors[..count].iter_mut().filter(|vector| vector.len() < length) {
+            *vector = Buffer::populated(length);
+        }
         let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
         (lent.collect(), &mut self.best)
     }

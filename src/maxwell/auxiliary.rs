@@ -1,13 +1,12 @@
 //! The preconditioner: a smoother, the corrections, and the interpreter of a [`Cycle`].
 
-use std::collections::BTreeMap;
-
 use super::cycle::Step;
 use super::maps::{Maps, Storage, with_rows};
-use super::spaces::{Builder, Census, Correction};
-use super::{Coarsenings, Cycle, Poisson, Space, pinches};
+use super::spaces::{Builder, Census, Correction, Spaces};
+use super::{Cycle, Legacy, Poisson, Space, pinches};
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::parallel::Symmetric;
+
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
 use crate::sparse::Buffer;
 use crate::sparse::dense;
@@ -34,9 +33,9 @@ pub struct AuxiliarySpace {
     pub a: Symmetric,
     pub maps: Maps,
     pub census: Census,
-    /// Whether every space took its coarsening from the earlier setup.
-    pub is_reused: bool,
+
     pub cycle: Cycle,
+    legacy: Legacy,
     tools: Tools,
     work: Work,
     /// An iterate and its scratch for each depth of brackets.
@@ -45,7 +44,7 @@ pub struct AuxiliarySpace {
 
 struct Tools {
     smoother: Smoother,
-    corrections: BTreeMap<Space, Correction>,
+    spaces: Spaces,
 }
 
 impl AuxiliarySpace {
@@ -54,7 +53,7 @@ impl AuxiliarySpace {
         maps: Maps,
         recipe: &Recipe,
         given: Poisson,
-        earlier: Coarsenings,
+        mut legacy: Legacy,
     ) -> Self {
         let is_flat = a.comm().any(maps.bundles.rows() > 0);
         let is_plane_with_jumps = maps.dimension == 2 && pinches::has_contrast(&a);
@@ -64,9 +63,9 @@ impl AuxiliarySpace {
             .filter(|_| is_plane_with_jumps && given.alpha.is_none())
             .unwrap_or(&recipe.cycle);
         let mut builder =
-            Builder { cycle, is_flat, a: &a, maps: &maps, recipe, earlier, has_coarsened: false };
-        let (corrections, census) = with_rows!(maps, |rows| builder.build(rows, given));
-        let is_reused = !builder.has_coarsened;
+            Builder { cycle, is_flat, a: &a, maps: &maps, recipe, legacy: &mut legacy };
+        let (spaces, census) = with_rows!(maps, |rows| builder.build(rows, given));
+
         let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
         let mut patches = maps.bundles.clone();
         if let (Storage::Implicit(edges), true) =
@@ -80,9 +79,9 @@ impl AuxiliarySpace {
         let term = |_| (Buffer::new(a.rows()), Work::new(a.rows()));
         Self {
             census,
-            is_reused,
+            legacy,
             cycle: cycle.clone(),
-            tools: Tools { smoother, corrections },
+            tools: Tools { smoother, spaces },
             work: Work::new(a.rows()),
             terms: (0..cycle.depth()).map(term).collect(),
             a,
@@ -91,8 +90,11 @@ impl AuxiliarySpace {
     }
 
     /// What a setup with new values can use again.
-    pub fn dismantle(self) -> (Maps, Coarsenings) {
-        (self.maps, Coarsenings::of(self.tools.corrections))
+    pub fn dismantle(mut self) -> (Symmetric, Maps, Legacy) {
+        for (space, correction) in self.tools.spaces.corrections {
+            self.legacy.inherit(space, correction.hierarchy);
+        }
+        (self.a, self.maps, self.legacy)
     }
 
     /// `z = B r`.
@@ -102,14 +104,20 @@ impl AuxiliarySpace {
     }
 
     pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
-        self.tools.corrections.iter().map(|(&space, correction)| (space, &correction.hierarchy))
+        self.tools
+            .spaces
+            .corrections
+            .iter()
+            .map(|(&space, correction)| (space, &correction.hierarchy))
     }
 
     pub fn bytes(&self) -> usize {
-        let corrections: usize = self.tools.corrections.values().map(Correction::bytes).sum();
+        let corrections: usize =
+            self.tools.spaces.corrections.values().map(Correction::bytes).sum();
         let edges =
             self.a.bytes() + self.tools.smoother.method.bytes() + size_of_val(&*self.a.diagonal);
-        edges + self.maps.bytes() + corrections
+
+        edges + self.maps.bytes() + corrections + self.legacy.bytes()
     }
 }
 
@@ -120,10 +128,10 @@ impl Tools {
             match step {
                 Step::Smooth(side) => self.smoother.smooth(*side, iterate),
                 Step::Sum(terms) => self.add_up(terms, iterate, spare),
-                Step::Correct(space) => {
-                    if let Some(correction) = self.corrections.get_mut(space) {
+                Step::Correct(spaces) => {
+                    if spaces.iter().any(|space| self.spaces.corrections.contains_key(space)) {
                         let (r, x) = iterate.correct();
-                        correction.apply(r, x, width);
+                        self.spaces.correct(spaces, r, x, width);
                     }
                 }
             }
@@ -141,11 +149,7 @@ impl Tools {
                 _ if std::mem::take(&mut is_zero) => {
                     self.run(term, &mut Iterate::new(a, r, x, work, width), deeper)
                 }
-                [Step::Correct(space)] => {
-                    if let Some(correction) = self.corrections.get_mut(space) {
-                        correction.apply(r, x, width);
-                    }
-                }
+                [Step::Correct(spaces)] => self.spaces.correct(spaces, r, x, width),
                 _ => {
                     let answer = answer.at_least(x.len());
                     self.run(term, &mut Iterate::new(a, r, answer, work, width), deeper);

@@ -42,8 +42,9 @@ const LONGEST: usize = 100;
 pub enum Step {
     /// `S`: the smoother on the edges.
     Smooth(Side),
-    Correct(Space),
-    /// `[a+b]`.
+    /// A correction in one space, or in several from the same residual: `G`, or `[G+C]`.
+    Correct(Vec<Space>),
+    /// Any other `[a+b]`.
     Sum(Vec<Cycle>),
 }
 
@@ -60,7 +61,7 @@ impl Cycle {
     pub fn spaces(&self) -> Vec<Space> {
         let of_step = |step: &Step| match step {
             Step::Smooth(_) => Vec::new(),
-            Step::Correct(space) => vec![*space],
+            Step::Correct(spaces) => spaces.clone(),
             Step::Sum(terms) => terms.iter().flat_map(Self::spaces).collect(),
         };
         let mut spaces: Vec<Space> = self.0.iter().flat_map(of_step).collect();
@@ -83,7 +84,7 @@ impl Cycle {
         while let Some(letter) = text.next_if(|&c| c != '+' && c != ']') {
             let space = LETTERS.iter().find(|entry| entry.0 == letter);
             steps.push(match (letter, space) {
-                (_, Some(&(_, space))) => Step::Correct(space),
+                (_, Some(&(_, space))) => Step::Correct(vec![space]),
                 ('S', _) => Step::Smooth(Side::Centre),
                 ('[', _) => Self::read_sum(text)?,
                 _ => return Err("a cycle of the letters S, G, C, X, Y, Z, P and Q, and [+]".into()),
@@ -107,8 +108,13 @@ impl Cycle {
         while text.next_if_eq(&'+').is_some() {
             terms.push(Self::read(text)?);
         }
-        let closed = text.next().map(|_| Step::Sum(terms));
-        closed.ok_or_else(|| "a cycle whose brackets close".into())
+        text.next().ok_or("a cycle whose brackets close")?;
+        let lone_space = |term: &Self| match term.steps() {
+            [Step::Correct(spaces)] if spaces.len() == 1 => Some(spaces[0]),
+            _ => None,
+        };
+        let spaces: Option<Vec<Space>> = terms.iter().map(lone_space).collect();
+        Ok(spaces.map_or(Step::Sum(terms), Step::Correct))
     }
 }
 
@@ -146,11 +152,13 @@ impl fmt::Display for Cycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|step| match step {
             Step::Smooth(_) => f.write_str("S"),
-            Step::Correct(space) => write!(f, "{space}"),
-            Step::Sum(terms) => {
-                let terms: Vec<String> = terms.iter().map(Self::to_string).collect();
-                write!(f, "[{}]", terms.join("+"))
-            }
+            Step::Correct(spaces) if spaces.len() == 1 => write!(f, "{}", spaces[0]),
+            Step::Correct(spaces) => write_sum(f, spaces),
+            Step::Sum(terms) => write_sum(f, terms),
         })
     }
+}
+
+fn write_sum(f: &mut fmt::Formatter<'_>, terms: &[impl ToString]) -> fmt::Result {
+    write!(f, "[{}]", Vec::from_iter(terms.iter().map(ToString::to_string)).join("+"))
 }

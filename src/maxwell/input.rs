@@ -262,7 +262,7 @@ fn positions(axes: &[&[f64]], halo: &Halo) -> Vec<[f64; 3]> {
 /// The ends of each edge, if every row of `G` is one −1 and one +1.
 fn pairs(nodes: &NodeColumns<'_>) -> Option<Vec<[u32; 2]>> {
     const MISSING: u32 = u32::MAX;
-    let mut pairs = Vec::with_capacity(nodes.matrix.row_count());
+    let mut pairs = memory::room(nodes.matrix.row_count());
     for edge in 0..nodes.matrix.row_count() {
         let (mut ends, mut found, mut exact) = ([MISSING; 2], 0, true);
         nodes.matrix.row(edge).filter(|(_, g)| g.abs() > STORED_NOISE).for_each(|(j, g)| {

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use crate::comm::Halo;
-use crate::sparse::simd::{each, plus, widen};
-use crate::sparse::{Csr, Rows};
+use crate::sparse::simd::{each, plus, prefetch, widen};
+use crate::sparse::{Csr, Reader, Rows, csr};
 
 /// The lane of `G`.
 pub const GRADIENT: usize = 3;
@@ -76,7 +76,15 @@ pub trait NodalRows: Send + Sync + 'static {
     const SHORT: bool;
 
     fn edges(&self) -> usize;
-    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)>;
+    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)>;
+    fn prefetch(&self, edge: usize);
+
+    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
+        self.reader().row(edge)
+    }
+
+    /// One of `Πx`, `Πy` and `Πz`, stored apart so that a transfer reads no other.
+    fn component(&self, c: usize) -> impl Rows<1> + use<Self>;
 }
 
 /// At lowest order there is no matrix: an edge is two nodes and half its tangent.
@@ -93,9 +101,40 @@ impl NodalRows for EdgeMaps {
     }
 
     #[inline(always)]
-    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
-        let (ends, t) = (self.ends[edge], self.half_tangents[edge]);
-        (0..2).map(move |end| (ends[end] as usize, t, [-1.0, 1.0][end]))
+    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)> {
+        let (ends, half_tangents) = (&self.ends[..], &self.half_tangents[..self.ends.len()]);
+        move |edge: usize| {
+            let (ends, t) = (ends[edge], half_tangents[edge]);
+            (0..2).map(move |end| (ends[end] as usize, t, [-1.0, 1.0][end]))
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, edge: usize) {
+        prefetch(&self.ends, edge);
+        prefetch(&self.half_tangents, edge);
+    }
+
+    fn component(&self, c: usize) -> impl Rows<1> + use<> {
+        EdgeComponent(self.ends.iter().zip(&self.half_tangents).map(|(&e, t)| (e, t[c])).collect())
+    }
+}
+
+/// Each edge's ends, and the weight that both have.
+struct EdgeComponent(Vec<([u32; 2], f32)>);
+
+impl Rows<1> for EdgeComponent {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn reader(&self) -> impl Reader<(usize, [f64; 1])> {
+        let edges = &self.0[..];
+        move |edge: usize| {
+            let (ends, weight) = edges[edge];
+            (0..2).map(move |end| (ends[end] as usize, [weight.into()]))
+        }
     }
 }
 
@@ -126,17 +165,37 @@ impl NodalRows for SparseMaps {
     }
 
     #[inline(always)]
-    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
-        let gradient = &self.gradient[self.pi.span(edge)];
-        self.pi.row(edge).zip(gradient).map(|((node, pi), &g)| (node, pi, g))
+    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)> {
+        let (starts, nodes) = (&self.pi.starts[..], &self.pi.columns[..]);
+        let (pi, gradient) = (&self.pi.values[..nodes.len()], &self.gradient[..nodes.len()]);
+        move |edge| csr::span(starts, edge).map(move |k| (nodes[k] as usize, pi[k], gradient[k]))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, edge: usize) {
+        let at = self.pi.starts[edge] as usize;
+        prefetch(&self.pi.columns, at);
+        prefetch(&self.pi.values, at);
+        prefetch(&self.gradient, at);
+    }
+
+    fn component(&self, c: usize) -> impl Rows<1> + use<> {
+        let mut rows = Csr::with_capacity(self.edges(), self.pi.entries());
+        for edge in 0..self.edges() {
+            rows.push_flagged(
+                self.pi.row(edge).map(|(node, pi)| (node as u32, pi[c], pi[c] != 0.0)),
+            );
+            rows.end_row();
+        }
+        rows
     }
 }
 
 /// Defines a view of some lanes of the maps, from the weights of one entry.
 macro_rules! view {
-    ($(#[$doc:meta])* $name:ident$(($extra:ty))?, $lanes:literal, |$this:ident, $pi:pat_param, $g:pat_param| $weights:expr) => {
+    ($(#[$doc:meta])* $name:ident, $lanes:literal, |$pi:pat_param, $g:pat_param| $weights:expr) => {
         $(#[$doc])*
-        pub struct $name<R>(pub Arc<R>$(, pub $extra)?);
+        pub struct $name<R>(pub Arc<R>);
 
         impl<R: NodalRows> Rows<$lanes> for $name<R> {
             const SHORT: bool = R::SHORT;
@@ -146,9 +205,14 @@ macro_rules! view {
             }
 
             #[inline(always)]
-            fn row(&self, edge: usize) -> impl Iterator<Item = (usize, [f64; $lanes])> {
-                let $this = self;
-                self.0.entries(edge).map(move |(node, $pi, $g)| (node, $weights))
+            fn reader(&self) -> impl Reader<(usize, [f64; $lanes])> {
+                let maps = self.0.reader();
+                move |edge| maps.row(edge).map(|(node, $pi, $g)| (node, $weights))
+            }
+
+            #[inline(always)]
+            fn prefetch(&self, edge: usize) {
+                self.0.prefetch(edge);
             }
         }
     };
@@ -156,19 +220,16 @@ macro_rules! view {
 
 view! {
     /// `Πx`, `Πy`, `Πz` and `G`.
-    AllLanes, 4, |_this, pi, g| plus(widen(&pi), [g], each(|l| f64::from(l == GRADIENT)))
+    AllLanes, 4, |pi, g| plus(widen(&pi), [g], each(|l| f64::from(l == GRADIENT)))
 }
 view! {
     /// `Πx`, `Πy`, `Πz` and an idle lane.
-    Components, 4, |_this, pi, _| widen(&pi)
+    Components, 4, |pi, _| widen(&pi)
 }
-view! {
-    /// One of `Πx`, `Πy` and `Πz`.
-    Component(usize), 1, |this, pi, _| [f64::from(pi[this.1 % 4])]
-}
+
 view! {
     /// `G`.
-    Gradients, 1, |_this, _, g| [g]
+    Gradients, 1, |_, g| [g]
 }
 
 /// The listed lanes as one matrix, with the columns of a node side by side.
@@ -180,11 +241,14 @@ impl<R: NodalRows> Rows<1> for Interleaved<R> {
     }
 
     #[inline(always)]
-    fn row(&self, edge: usize) -> impl Iterator<Item = (usize, [f64; 1])> {
-        self.0.row(edge).flat_map(move |(node, weights)| {
-            let lanes = self.1.iter().enumerate();
-            lanes.map(move |(k, &lane)| (node * self.1.len() + k, [weights[lane]]))
-        })
+    fn reader(&self) -> impl Reader<(usize, [f64; 1])> {
+        let (maps, lanes) = (self.0.reader(), &self.1[..]);
+        move |edge| {
+            maps.row(edge).flat_map(move |(node, weights): (usize, [f64; 4])| {
+                let numbered = lanes.iter().enumerate();
+                numbered.map(move |(k, &lane)| (node * lanes.len() + k, [weights[lane]]))
+            })
+        }
     }
 }
 
@@ -231,7 +295,7 @@ mod tests {
             let pi =
                 |e: usize, v: usize, c: usize| g(e, v).abs() * f64::from(maps.half_tangents[e][c]);
             check(&Gradients(maps.clone()), |e, v, _| g(e, v));
-            check(&Component(maps.clone(), 1), |e, v, _| pi(e, v, 1));
+            check(&maps.component(1), |e, v, _| pi(e, v, 1));
             check(&Components(maps.clone()), pi);
             check(
                 &AllLanes(maps.clone()),

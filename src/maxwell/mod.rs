@@ -29,4 +29,4 @@ pub(crate) use maps::with_rows;
 pub use nodal::NodalLayout;
 pub use null_space::NullSpace;
 pub use ordering::{EdgeOrder, order_edges};
-pub use spaces::{Coarsenings, Poisson};
+pub use spaces::{Legacy, Poisson};

@@ -8,7 +8,7 @@ use super::maps::{EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Id};
 use crate::error::fail;
-use crate::parallel::{LEFT_OUT, Renumbering};
+use crate::parallel::{Block, LEFT_OUT, Renumbering};
 use crate::sparse::{Accumulator, Csr, memory};
 
 /// The solver's order of a rank's nodes.
@@ -116,8 +116,8 @@ impl<'a> NodalLayout<'a> {
     }
 
     fn implicit(&self, pairs: &[[u32; 2]], edges: &[u32], columns: &mut Ghosts) -> EdgeMaps {
-        let mut ends = Vec::from_iter(edges.iter().map(|&edge| pairs[edge as usize]));
-        let half_tangents = Vec::from_iter(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
+        let mut ends = memory::collect(edges.iter().map(|&edge| pairs[edge as usize]));
+        let half_tangents = memory::collect(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
             let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
             [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32, 0.0]
         }));
@@ -140,7 +140,10 @@ impl<'a> NodalLayout<'a> {
         let mut row = Accumulator::<4>::new(self.numbering.positions().len() + ghosts);
         let mut maps =
             SparseMaps::with_capacity(edges.len(), 2 * g.entries() / self.numbering.threads());
-        for edge in edges.iter().map(|&edge| edge as usize) {
+        let gradient = Block::from(g);
+        for (place, edge) in edges.iter().map(|&edge| edge as usize).enumerate() {
+            gradient.prefetch(&edges[place..]);
+            given.iter().for_each(|pi| pi.matrix.local.prefetch(&edges[place..]));
             let pi = if given.is_empty() { self.spread_constants(g, edge) } else { [0.0; 3] };
             for (node, g) in g.row(edge) {
                 let [x, y, z] = pi.map(|pi| pi * g.abs());

@@ -13,7 +13,7 @@ use crate::comm::{Ghosts, Halo, Id};
 use crate::krylov::{self, Control, System, Workspace};
 use crate::parallel::galerkin::galerkin;
 use crate::parallel::{Border, Interpolation, Symmetric, Transfer};
-use crate::sparse::{Accumulator, Csr, Lower, Rows, Sets, dense};
+use crate::sparse::{Accumulator, Csr, Lower, Reader, Rows, Sets, dense};
 
 /// One thread's part. Every method is collective.
 pub struct NullSpace {
@@ -37,7 +37,7 @@ impl NullSpace {
         };
         let basis = merged(&bodies, (0..bodies.halo.owned()).map(null).collect());
         let laplacian = Operator::assembled(galerkin(&identity(a), &basis));
-        Self { basis, laplacian: Hierarchy::new(laplacian, &AmgOptions::default(), false) }
+        Self { basis, laplacian: Hierarchy::new(laplacian, &AmgOptions::default()) }
     }
 
     /// The part of `b` in the null space.
@@ -84,7 +84,7 @@ impl System for NullSpace {
 fn stored(p: &impl Rows<1>) -> Csr {
     let mut rows = Csr::default();
     for i in 0..p.count() {
-        p.row(i).for_each(|(j, [weight])| rows.push(j as u32, weight));
+        p.reader().row(i).for_each(|(j, [weight])| rows.push(j as u32, weight));
         rows.end_row();
     }
     rows

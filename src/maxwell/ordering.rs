@@ -35,9 +35,10 @@ pub fn order_edges(
     patches: Option<bool>,
 ) -> EdgeOrder {
     let free = || (0..is_free.len()).filter(|&edge| is_free[edge]);
-    let incidences =
-        |edge: usize| input.nodes_of(edge).iter().map(move |&v| (v as usize, edge as u32, ()));
-    let edges_at = Csr::from_entries(input.nodes.halo.extended(), || free().flat_map(incidences));
+    let nodes_of = |edge: usize| if is_free[edge] { input.nodes_of(edge) } else { &[] };
+    let edges_at = Csr::transpose_of([is_free.len(), input.nodes.halo.extended()], |edge| {
+        nodes_of(edge).iter().map(|&node| (node as usize, ()))
+    });
     let clusters = (patches != Some(false))
         .then(|| Clusters::find(input, &edges_at, patches.is_some()))
         .flatten();
@@ -70,7 +71,7 @@ impl Search<'_> {
     /// Lists the open edges and closes them. Each connected piece starts at the first of `seeds`
     /// that is in it.
     fn visit(&mut self, seeds: impl Iterator<Item = usize>, room: usize) -> Vec<u32> {
-        let mut order = Vec::with_capacity(room);
+        let mut order = memory::room(room);
         let mut front = Front {
             near: VecDeque::new(),
             far: VecDeque::new(),
@@ -94,6 +95,7 @@ impl Search<'_> {
             }
         };
         let mut region_start = 0;
+
         for seed in seeds {
             take(seed, &mut front, &mut order);
             while let Some(node) = front.near.pop_front().or_else(|| front.far.pop_front()) {

@@ -1,9 +1,11 @@
 //! Reads the caller's matrix into half storage in the solver's order, and checks its symmetry.
 
+use std::sync::Arc;
+
 use super::{Border, LEFT_OUT, Matrix, Renumbering, Symmetric};
 use crate::comm::{Comm, Ghosts, Id};
-use crate::sparse::simd::prefetch;
-use crate::sparse::{Lower, Product, memory};
+use crate::sparse::simd::indicator;
+use crate::sparse::{Csr, Lower, Values, memory, random};
 
 /// One thread's share of a square matrix.
 pub struct Imported {
@@ -20,38 +22,45 @@ pub struct Imported {
 const ROUNDING: f64 = 1e-13;
 
 /// `ghost_ids` names the matrix's ghost columns in the team `comm`, over which this is collective.
-pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &[Id]) -> Imported {
+/// An `earlier` import gives up its memory, and its halo if that still fits.
+pub fn import(
+    comm: &Comm,
+    a: &Matrix<'_>,
+    numbering: &Renumbering,
+    ghost_ids: &[Id],
+    earlier: Option<Symmetric>,
+) -> Imported {
     let (share, positions) = (numbering.share(comm.rank()), numbering.positions());
     let (n, first) = (share.len(), numbering.run(comm.rank()).start as u32);
-    let mut lower = Triangle::new(n, a.local.columns.len() / 2 / numbering.threads());
-    let (mut diagonal, mut probe) = (Vec::with_capacity(n), Probe::new(n));
-    let (mut ghosts, mut border, mut left_out) =
-        (Ghosts::new(comm, n), Border::default(), Vec::new());
-    let mut outside = Vec::new();
+    let earlier_halo = earlier.as_ref().map(|earlier| earlier.halo.clone());
+    let (mut lower, mut diagonal) =
+        storage(earlier, n, a.local.values.len() / 2 * n / a.row_count().max(1));
+    let (mut ghosts, mut probe) = (Ghosts::new(comm, n), Probe::new(n));
+    let (mut border, mut left_out) = (Border::default(), Vec::new());
 
     for (i, &row) in share.iter().enumerate() {
-        prefetch_row(a, share, i);
-        let (columns, values) = lower.room(a.local.span(row as usize).len());
-        let (mut kept, mut d, mut sum) = (0, 0.0, 0.0);
-        for (column, value) in a.local.row(row as usize) {
-            let j = positions[column].wrapping_sub(first);
-            if j as usize >= n {
-                outside.push((column, value));
-                continue;
-            }
-            (columns[kept], values[kept]) = (j, value);
-            kept += usize::from(j < i as u32);
-            d += f64::from_bits(value.to_bits() * u64::from(j == i as u32));
-            sum += value * Probe::weight(j as usize);
+        a.local.prefetch(&share[i..]);
+        let local = a.local.row(row as usize);
+        let place =
+            move |(column, value): (usize, f64)| (positions[column].wrapping_sub(first), value);
+        let mut sums = sift(local.clone().map(place), i as u32, &mut lower);
+        let is_inner = (sums.last_column as usize) < n;
+        if !is_inner {
+            sums = local
+                .map(place)
+                .filter(|&(j, _)| (j as usize) < n)
+                .fold(Sums::default(), |sums, entry| sums.with(entry, i as u32));
         }
-        lower.end_row(kept);
-        diagonal.push(d);
-        probe.by_rows.push(sum);
+        diagonal.push(sums.diagonal);
+        probe.take_row(&sums, lower.row(i));
+        if is_inner && a.ghost.span(row as usize).is_empty() {
+            continue;
+        }
 
         let owned = a.column_count();
-        outside.extend(a.ghost.row(row as usize).map(|(j, value)| (owned + j, value)));
-        for (column, value) in outside.drain(..).filter(|entry| entry.1 != 0.0) {
+        for (column, value) in a.row(row as usize).filter(|entry| entry.1 != 0.0) {
             let id = match column.checked_sub(owned) {
+                None if positions[column].wrapping_sub(first) < n as u32 => continue,
                 None if positions[column] == LEFT_OUT => Id::NONE,
                 None => numbering.id(column),
                 Some(ghost) => ghost_ids[ghost],
@@ -64,101 +73,113 @@ pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &
             }
         }
     }
-    let matrix = Symmetric::new(lower.finish(), diagonal, border, ghosts.into_halo(comm).into());
+    let lower = Lower::new(lower.starts, lower.columns, lower.values, 1);
+    let matrix = Symmetric::new(lower, diagonal, border, ghosts.into_halo_or(earlier_halo, comm));
     let asymmetries = probe.compare(&matrix).map(|(i, size)| (share[i], size)).collect();
     Imported { matrix, left_out, asymmetries }
 }
 
-/// Rows are visited in the solver's order, which the processor cannot foresee.
-#[inline(always)]
-fn prefetch_row(a: &Matrix<'_>, share: &[u32], i: usize) {
-    if let (Some(&far), Some(&near)) = (share.get(i + 16), share.get(i + 8)) {
-        prefetch(&a.local.starts, far as usize);
-        let span = a.local.span(near as usize);
-        for at in [0, 8, 16, 24].map(|offset| span.end.min(span.start + offset)) {
-            prefetch(&a.local.values, at);
-            prefetch(&a.local.columns, at);
+/// An empty triangle and diagonal, in the memory of an earlier matrix if there is one.
+fn storage(earlier: Option<Symmetric>, rows: usize, entries: usize) -> (Csr, Vec<f64>) {
+    if let Some(Symmetric { lower, mut diagonal, .. }) = earlier
+        && let (pattern, Values::Double(values)) = lower.into_parts()
+        && let Some(pattern) = Arc::into_inner(pattern)
+    {
+        let (starts, columns) = pattern.into_arrays();
+        let mut lower = Csr { starts, columns, values };
+        lower.clear();
+        diagonal.clear();
+        return (lower, diagonal);
+    }
+    let mut lower = Csr::with_capacity(rows, entries + entries / 4);
+    lower.expect(entries.saturating_sub(rows / 2));
+    (lower, memory::room(rows))
+}
+
+/// What is summed along a row.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    diagonal: f64,
+    /// The row times the probe's vector.
+    probed: f64,
+    last_column: u32,
+}
+
+impl Sums {
+    #[inline(always)]
+    fn with(self, (j, value): (u32, f64), row: u32) -> Self {
+        Self {
+            diagonal: self.diagonal + indicator(j == row) * value,
+            probed: self.probed + Probe::weight(j as usize) * value,
+            last_column: self.last_column.max(j),
         }
     }
 }
 
-/// A triangle under construction, with room to write a whole row before keeping a part of it.
-struct Triangle {
-    starts: Vec<u32>,
-    columns: Vec<u32>,
-    values: Vec<f64>,
+/// Appends to `lower` the entries of row `i` that are left of the diagonal. Out of line, its loop
+/// has the registers to itself.
+#[inline(never)]
+fn sift(entries: impl ExactSizeIterator<Item = (u32, f64)>, i: u32, lower: &mut Csr) -> Sums {
+    let mut sums = Sums::default();
+    lower.push_flagged(entries.map(|(j, value)| {
+        sums = sums.with((j, value), i);
+        (j, value, j < i)
+    }));
+    lower.end_row();
+    sums
 }
 
-impl Triangle {
-    fn new(rows: usize, entries: usize) -> Self {
-        let mut starts = Vec::with_capacity(rows + 1);
-        starts.push(0);
-        let room = entries + entries / 4;
-        Self { starts, columns: memory::zeros(room), values: memory::zeros(room) }
-    }
-
-    fn end(&self) -> usize {
-        self.starts[self.starts.len() - 1] as usize
-    }
-
-    #[inline(always)]
-    fn room(&mut self, entries: usize) -> (&mut [u32], &mut [f64]) {
-        let span = self.end()..self.end() + entries;
-        if span.end > self.columns.len() {
-            self.columns.resize(span.end + span.end / 8, 0);
-            self.values.resize(self.columns.len(), 0.0);
-        }
-        (&mut self.columns[span.clone()], &mut self.values[span])
-    }
-
-    #[inline(always)]
-    fn end_row(&mut self, entries: usize) {
-        self.starts.push((self.end() + entries) as u32);
-    }
-
-    fn finish(mut self) -> Lower {
-        self.columns.truncate(self.end());
-        self.values.truncate(self.end());
-        Lower::new(self.starts, self.columns, self.values, 1)
-    }
-}
-
-/// Freivalds's test: a matrix is symmetric if `A w = Aᵀ w` for a pseudo-random `w`.
+/// Freivalds's test: with `L` and `U` its triangles, a matrix is symmetric if `U w = Lᵀw` for a
+/// pseudo-random `w`.
 struct Probe {
-    /// The rank's own block times `w`, from the caller's whole rows.
-    by_rows: Vec<f64>,
+    /// `U w` and `Lᵀw`, side by side.
+    sums: Vec<[f64; 2]>,
 }
 
 impl Probe {
     fn new(rows: usize) -> Self {
-        let by_rows = Vec::with_capacity(rows);
-        Self { by_rows }
+        Self { sums: memory::room(rows) }
     }
 
-    /// A number in `[1, 2)`.
     #[inline(always)]
     fn weight(index: usize) -> f64 {
-        let mantissa = (index as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 12;
-        f64::from_bits(1f64.to_bits() | mantissa)
+        static WEIGHTS: [f64; 256] = {
+            let (mut weights, mut k) = ([0.0; 256], 0);
+            while k < weights.len() {
+                (weights[k], k) = (1.0 + random(k as u64), k + 1);
+            }
+            weights
+        };
+        WEIGHTS[index % WEIGHTS.len()]
     }
 
-    /// The rows that fail, with their differences relative to their size.
-    fn compare(self, a: &Symmetric) -> impl Iterator<Item = (usize, f64)> {
-        let n = a.rows();
-        let w = Vec::from_iter((0..n).map(Self::weight));
-        let mut difference = memory::zeros(a.halo.extended());
-        let product =
-            Product { diagonal: &a.diagonal, b: Some(&self.by_rows), x: &w, y: &mut difference };
-        a.lower.multiply(product, 1, &mut []);
-        for (i, j, value) in a.border_entries() {
-            difference[i] += value[0] * Self::weight(a.halo.id(j).index());
-            difference[j] -= value[0] * w[i];
+    /// Takes the next row's sums and its part of `L`.
+    #[inline(never)]
+    fn take_row(&mut self, row: &Sums, lower: impl Iterator<Item = (usize, f64)>) {
+        let w = Self::weight(self.sums.len());
+        self.sums.push([0.0; 2]);
+        let (own, earlier) = self.sums.split_last_mut().expect("one was just pushed");
+        let mut upper = row.probed - row.diagonal * w;
+        for (j, value) in lower {
+            upper -= value * Self::weight(j);
+            earlier[j][1] += value * w;
         }
-        a.halo.accumulate(&mut difference, 1);
-        let relative = move |i: usize| {
-            let size = a.diagonal[i].abs() + self.by_rows[i].abs();
-            (i, difference[i].abs() / size.max(f64::MIN_POSITIVE))
+        own[0] = upper;
+    }
+
+    /// The rows that fail, with their differences relative to their size. Collective.
+    fn compare(mut self, a: &Symmetric) -> impl Iterator<Item = (usize, f64)> {
+        let mut mirrored = vec![0.0; a.halo.extended()];
+        for (i, j, value) in a.border_entries() {
+            self.sums[i][0] += value[0] * Self::weight(a.halo.id(j).index());
+            mirrored[j] += value[0] * Self::weight(i);
+        }
+        a.halo.accumulate(&mut mirrored, 1);
+        let differing = move |(i, [upper, lower]): (usize, [f64; 2])| {
+            let size = (a.diagonal[i].abs() + upper.abs()).max(f64::MIN_POSITIVE);
+            let difference = (upper - lower - mirrored[i]).abs();
+            (difference.is_nan() || difference > ROUNDING * size).then(|| (i, difference / size))
         };
-        (0..n).map(relative).filter(|(_, size)| size.is_nan() || *size > ROUNDING)
+        self.sums.into_iter().enumerate().filter_map(differing)
     }
 }

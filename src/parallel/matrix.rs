@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::error::fail;
+use crate::sparse::simd::prefetch;
 use crate::sparse::{Csr, Digest, csr};
 
 /// CSR arrays that may belong to the caller. A block without entries may have no `starts`.
@@ -30,12 +31,33 @@ impl Block<'_> {
         csr::entries(&self.columns, &self.values, self.span(row))
     }
 
+    /// Asks for rows that will be read in an order which the processor cannot foresee. `rows` are
+    /// those still to come.
+    #[inline(always)]
+    pub fn prefetch(&self, rows: &[u32]) {
+        if let (Some(&far), Some(&near)) = (rows.get(16), rows.get(8)) {
+            prefetch(&self.starts, far as usize);
+            let span = self.span(near as usize);
+            for at in [0, 8, 16, 24, 32].map(|offset| span.end.min(span.start + offset)) {
+                prefetch(&self.values, at);
+                prefetch(&self.columns, at);
+            }
+        }
+    }
+
     fn into_owned(self) -> Block<'static> {
         Block {
             starts: self.starts.into_owned().into(),
             columns: self.columns.into_owned().into(),
             values: self.values.into_owned().into(),
         }
+    }
+}
+
+impl<'a> From<&'a Csr> for Block<'a> {
+    fn from(rows: &'a Csr) -> Self {
+        let Csr { starts, columns, values } = rows;
+        Self { starts: starts.into(), columns: columns.into(), values: values.into() }
     }
 }
 
@@ -115,8 +137,8 @@ impl Matrix<'_> {
         );
         digest.add(&self.ghost_columns, u64::from);
         for block in [&self.local, &self.ghost] {
-            digest.add(&block.starts, u64::from);
-            digest.add(&block.columns, u64::from);
+            digest.add_indices(&block.starts);
+            digest.add_indices(&block.columns);
             digest.add(&block.values, f64::to_bits);
         }
     }
@@ -154,10 +176,12 @@ impl MatrixBuilder {
     /// `entries` is an estimate.
     pub fn new(rows: Range<u64>, columns: Range<u64>, entries: usize) -> Self {
         let count = (rows.end - rows.start) as usize;
+        let mut local = Csr::with_capacity(count, entries);
+        local.expect(entries - entries / 8);
         Self {
             first_row: rows.start,
             columns,
-            local: Csr::with_capacity(count, entries),
+            local,
             ghost: Csr::with_capacity(count, 0),
             ghost_columns: Vec::new(),
             known: HashMap::new(),

@@ -2,13 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::comm::{Comm, Halo};
-use crate::sparse::Buffer;
-use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, rows_mut, specialise};
-use crate::sparse::{Lower, Product};
-
-/// The smallest diagonal entry, relative to the largest, whose row `f32` still holds well.
-const SINGLE_RANGE: f64 = 1e-30;
+use crate::comm::{Comm, Halo, lock};
+use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, specialise};
+use crate::sparse::{Buffer, Digest, Lower, Product};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.
@@ -76,34 +72,25 @@ impl Symmetric {
         self.border_entries().for_each(|(i, j, a)| visit(i, j, a));
     }
 
-    /// Moves one of four lanes into a matrix of its own, and leaves zeros in its place.
-    ///
-    /// `signs`, in the extended numbering, sorts the rows into three sets. Couplings between sets
-    /// are dropped, and each set's block is multiplied by its sign.
-    pub fn take_lane(&mut self, lane: usize, signs: &[i8]) -> Self {
+    /// `signs`, in the extended numbering, sorts the rows of a single lane into three sets. Drops the
+    /// couplings between sets, and multiplies each set's block by its sign.
+    pub fn apply_signs(&mut self, signs: &[i8]) {
         let factor = |i: usize, j: usize| f64::from(signs[i] * i8::from(signs[i] == signs[j]));
-        let take = |values: &mut [f64; 4]| std::mem::take(&mut values[lane]);
-        let diagonal = rows_mut(&mut self.diagonal).iter_mut().enumerate();
-        let diagonal = Vec::from_iter(diagonal.map(|(i, d)| factor(i, i) * take(d)));
-        let mut border = Border::default();
-        for (&[i, ghost], values) in
-            self.border.places.iter().zip(rows_mut(&mut self.border.values))
-        {
-            border.places.push([i, ghost]);
-            border.values.push(factor(i as usize, diagonal.len() + ghost as usize) * take(values));
+        let owned = self.rows();
+        self.diagonal.iter_mut().enumerate().for_each(|(i, d)| *d *= factor(i, i));
+        for (&[i, ghost], value) in self.border.places.iter().zip(&mut self.border.values) {
+            *value *= factor(i as usize, owned + ghost as usize);
         }
-        let lower = self.lower.extract(|i, j, values| factor(i, j) * take(values));
-        Self::new(lower, diagonal, border, self.halo.clone())
+        self.lower.scale(factor);
     }
 
-    /// Halves the storage if the rows whose diagonal is above `floor` fit the range of `f32`.
-    pub fn narrow(&mut self, floor: &[f64]) {
-        let active = self.diagonal.iter().zip(floor).filter(|(d, floor)| d > floor);
-        let least = active.fold(f64::INFINITY, |least, (&d, _)| least.min(d));
-        let most = self.diagonal.iter().fold(0.0, |most, d| d.abs().max(most));
-        if most.is_normal() && least > SINGLE_RANGE * most {
-            self.lower.narrow(most.log2().floor().exp2());
-        }
+    /// A digest of where this rank's entries are.
+    pub fn pattern_digest(&self) -> u64 {
+        let mut digest = Digest::default();
+        self.lower.pattern().digest(&mut digest);
+        digest.add_indices(self.border.places.as_flattened());
+        digest.add(self.halo.ghosts(), |id| id.0);
+        digest.finish()
     }
 
     /// `y = A x`. Collective.
@@ -146,7 +133,7 @@ impl Symmetric {
         mut local: impl FnMut(&mut [f64], &mut [f64]),
     ) {
         let per_row = self.lanes() * width;
-        let mut buffer = self.ghost_values.lock().unwrap_or_else(|e| e.into_inner());
+        let mut buffer = lock(&self.ghost_values);
         let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
         self.halo.fetch_while(x, ghosts, per_row, &mut || local(y, dots));
         self.border.multiply(self.lanes(), width, sign, [x, ghosts], y, dots);

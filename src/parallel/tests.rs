@@ -74,7 +74,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
             let numbering = Renumbering::even(&comm, matrix.row_count(), order, threads);
             let ghost_ids = numbering.ghost_ids(Plan::new(&comm, &matrix, "a").unwrap().halo());
             Team::new(&comm, threads).unwrap().map(|comm| {
-                let imported = import(comm, &matrix, &numbering, &ghost_ids);
+                let imported = import(comm, &matrix, &numbering, &ghost_ids, None);
                 assert!(imported.asymmetries.is_empty());
                 let fine: Vec<u64> = numbering
                     .share(comm.rank())

@@ -25,22 +25,37 @@ impl GaussSeidel {
         Self { inverse, symmetric }
     }
 
-    /// `x += (M + L)⁻¹ r`, which leaves the new residual. A symmetric sweep then turns back, and
-    /// so reads each triangle once; it leaves its last change in the place of the residual.
+    /// `x += (M + L)⁻¹ r`, which leaves the new residual.
     fn forward(&self, it: &mut Iterate<'_>) {
         it.refresh();
         let (a, width, from_zero) = (it.a, it.width, it.is_zero());
         let step = if from_zero { &mut *it.x } else { &mut *it.step };
-        let b = from_zero.then_some(it.b);
-        a.lower.forward(self.operands(a, b, step, it.residual), !self.symmetric, width);
+        a.lower.forward(
+            self.operands(a, from_zero.then_some(it.b), step, it.residual),
+            true,
+            width,
+        );
         a.subtract_border(step, it.residual, width);
-        if self.symmetric {
-            a.lower.back_again(self.operands(a, None, step, it.residual), width);
-        }
         if !from_zero {
             dense::add(1.0, it.step, it.x);
         }
-        it.state = if self.symmetric { State::Stale } else { State::Fresh };
+        it.state = State::Fresh;
+    }
+
+    /// A forward and a backward sweep, which need no residual and read each triangle once between
+    /// them. They leave their last change in the place of the residual.
+    fn there_and_back(&self, it: &mut Iterate<'_>) {
+        let (a, b, width) = (it.a, Some(it.b), it.width);
+        if it.is_zero() {
+            a.lower.forward(self.operands(a, b, it.x, it.residual), false, width);
+        } else {
+            a.lower.above(self.operands(a, None, it.x, it.residual), width);
+            a.subtract_border(it.x, it.residual, width);
+            a.lower.forward_again(self.operands(a, b, it.x, it.residual), width);
+        }
+        a.subtract_border(it.x, it.residual, width);
+        a.lower.back_again(self.operands(a, None, it.x, it.residual), width);
+        it.state = State::Stale;
     }
 
     /// Makes the residual of a symmetric sweep from its last change, in half a product.
@@ -94,15 +109,17 @@ pub fn border_norms(a: &Symmetric, floor: &[f64]) -> Vec<(usize, f64)> {
 
 impl Relax for GaussSeidel {
     fn sweep(&self, iterate: &mut Iterate<'_>) {
-        self.forward(iterate);
         if self.symmetric {
+            self.there_and_back(iterate);
             self.catch_up(iterate);
+        } else {
+            self.forward(iterate);
         }
     }
 
     fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
         if self.symmetric {
-            self.forward(iterate);
+            self.there_and_back(iterate);
         } else {
             self.backward(iterate);
         }

@@ -7,7 +7,7 @@ mod jacobi;
 mod patches;
 
 use crate::parallel::Symmetric;
-use crate::sparse::Csr;
+use crate::sparse::{Csr, memory};
 use chebyshev::Chebyshev;
 use gauss_seidel::GaussSeidel;
 pub use iterate::{Iterate, Work};
@@ -117,5 +117,5 @@ fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisor: impl Fn(usize) -
         let is_active = d > floor.get(k).map_or(0.0, |&floor| floor) && d.is_normal();
         if is_active { weight / divisor(k) } else { 0.0 }
     };
-    Vec::from_iter(a.diagonal.iter().enumerate().map(inverse))
+    memory::collect(a.diagonal.iter().enumerate().map(inverse))
 }

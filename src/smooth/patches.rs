@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use super::{Iterate, Relax};
 use crate::comm::Halo;
+use crate::comm::lock;
 use crate::parallel::Symmetric;
 use crate::sparse::envelope::{Envelopes, banded_order};
 use crate::sparse::{Csr, random};
@@ -69,7 +70,7 @@ impl Patches {
         step: &mut [f64],
         width: usize,
     ) {
-        let mut solution = self.solution.lock().unwrap_or_else(|e| e.into_inner());
+        let mut solution = lock(&self.solution);
         for (patch, k) in patches.flat_map(|patch| (0..width).map(move |k| (patch, k))) {
             let members = self.members.neighbours(patch);
             solution.iter_mut().zip(members.clone()).for_each(|(x, i)| *x = r[i * width + k]);
@@ -135,11 +136,9 @@ impl Relax for Patches {
 fn full_rows(a: &Symmetric, patches: &Csr<()>) -> Csr {
     let mut is_used = vec![false; a.rows()];
     patches.columns.iter().for_each(|&i| is_used[i as usize] = true);
-    let (starts, columns, values) = a.lower.arrays::<1>();
+    let lower = a.lower.view::<1>();
     let both_triangles = |i: usize| {
-        let lower =
-            crate::sparse::csr::entries(columns, values, crate::sparse::csr::span(starts, i));
-        let mirrored = lower.flat_map(move |(j, [a])| [(i, j as u32, a), (j, i as u32, a)]);
+        let mirrored = lower.row(i).flat_map(move |(j, [a])| [(i, j as u32, a), (j, i as u32, a)]);
         mirrored.chain([(i, i as u32, a.diagonal[i])])
     };
     Csr::from_entries(a.rows(), || {

@@ -47,6 +47,21 @@ impl<const L: usize> Accumulator<L> {
         self.open().add(column, value);
     }
 
+    /// Hands over the columns in the order in which they came up. Their sums wait for
+    /// [`Accumulator::take`].
+    #[inline(always)]
+    pub fn drain_columns(&mut self) -> &[u32] {
+        let used = &self.used[..std::mem::take(&mut self.count)];
+        used.iter().for_each(|&column| self.marked[column as usize] = false);
+        used
+    }
+
+    /// Returns a column's sum, and clears it.
+    #[inline(always)]
+    pub fn take(&mut self, column: usize) -> [f64; L] {
+        std::mem::replace(&mut rows_mut(&mut self.sums)[column], [0.0; L])
+    }
+
     /// Whether anything was added to this column.
     #[inline(always)]
     pub fn holds(&self, column: usize) -> bool {
@@ -77,6 +92,13 @@ impl<const L: usize> Adder<'_, L> {
             self.sums.get_unchecked_mut(column)
         };
         self.count += usize::from(is_new);
+        *sum = each(|l| sum[l] + value[l]);
+    }
+
+    /// Adds without noting the column, which is faster, for a caller that knows which to take.
+    #[inline(always)]
+    pub fn add_unnoted(&mut self, column: usize, value: [f64; L]) {
+        let sum = &mut self.sums[column];
         *sum = each(|l| sum[l] + value[l]);
     }
 }

@@ -20,9 +20,15 @@ impl<T> Default for Csr<T> {
 
 impl<T> Csr<T> {
     pub fn with_capacity(rows: usize, entries: usize) -> Self {
-        let mut starts = Vec::with_capacity(rows + 1);
+        let mut starts = memory::room(rows + 1);
         starts.push(0);
         Self { starts, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    /// Announces that at least this many more entries will come.
+    pub fn expect(&mut self, entries: usize) {
+        memory::expect(&mut self.columns, entries);
+        memory::expect(&mut self.values, entries);
     }
 
     /// Adds an entry to the row being built.
@@ -32,10 +38,37 @@ impl<T> Csr<T> {
         self.values.push(value);
     }
 
+    /// Adds to the row being built those `entries` that are flagged, with no branch on the flag.
+    #[inline(always)]
+    pub fn push_flagged(&mut self, entries: impl ExactSizeIterator<Item = (u32, T, bool)>) {
+        let (room, mut kept) = (entries.len(), 0);
+        self.columns.reserve(room);
+        self.values.reserve(room);
+        let columns = &mut self.columns.spare_capacity_mut()[..room];
+        let values = &mut self.values.spare_capacity_mut()[..room];
+        for (column, value, is_kept) in entries {
+            columns[kept].write(column);
+            values[kept].write(value);
+            kept += usize::from(is_kept);
+        }
+        // SAFETY: `kept` has only ever moved past a slot that was written just before.
+        unsafe {
+            self.columns.set_len(self.columns.len() + kept);
+            self.values.set_len(self.values.len() + kept);
+        }
+    }
+
     #[inline(always)]
     pub fn end_row(&mut self) {
         let end = u32::try_from(self.columns.len()).expect("a rank has under 2^32 entries");
         self.starts.push(end);
+    }
+
+    /// Removes all rows, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.columns.clear();
+        self.values.clear();
     }
 
     pub fn rows(&self) -> usize {
@@ -52,8 +85,13 @@ impl<T> Csr<T> {
     }
 
     #[inline(always)]
+    pub fn columns_of(&self, row: usize) -> &[u32] {
+        &self.columns[self.span(row)]
+    }
+
+    #[inline(always)]
     pub fn neighbours(&self, row: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.columns[self.span(row)].iter().map(|&j| j as usize)
+        self.columns_of(row).iter().map(|&j| j as usize)
     }
 
     pub fn bytes(&self) -> usize {
@@ -61,12 +99,14 @@ impl<T> Csr<T> {
     }
 }
 
-impl<T: Copy + Default> Csr<T> {
+impl<T: Copy> Csr<T> {
     #[inline(always)]
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, T)> + Clone {
         entries(&self.columns, &self.values, self.span(row))
     }
+}
 
+impl<T: Copy + Default> Csr<T> {
     /// Sorts `(row, column, value)` entries into rows, keeping their order within each.
     /// `entries` is called twice, to count and to fill.
     #[inline(always)]
@@ -74,27 +114,78 @@ impl<T: Copy + Default> Csr<T> {
     where
         E: Iterator<Item = (usize, u32, T)>,
     {
-        let mut next = memory::zeros::<u32>(rows + 2);
-        entries().for_each(|(row, _, _)| next[row + 2] += 1);
-        for row in 2..next.len() {
-            next[row] += next[row - 1];
+        let mut sort = CountingSort::new(rows);
+        entries().for_each(|(row, _, _)| sort.count(row, 1));
+        let mut slots = sort.into_slots();
+        entries().for_each(|(row, column, value)| slots.put(row, column, value));
+        slots.finish()
+    }
+
+    /// The transpose of the matrix of this shape whose rows `row` gives.
+    #[inline(always)]
+    pub fn transpose_of<E>([rows, columns]: [usize; 2], row: impl Fn(usize) -> E) -> Self
+    where
+        E: Iterator<Item = (usize, T)>,
+    {
+        let mut sort = CountingSort::new(columns);
+        for i in 0..rows {
+            for (j, _) in row(i) {
+                sort.count(j, 1);
+            }
         }
-        let total = next[rows + 1] as usize;
-        let mut columns = memory::zeros(total);
-        let mut values = memory::zeros(total);
-        entries().for_each(|(row, column, value)| {
-            let at = next[row + 1] as usize;
-            (columns[at], values[at]) = (column, value);
-            next[row + 1] += 1;
-        });
-        next.pop();
-        Self { starts: next, columns, values }
+        let mut slots = sort.into_slots();
+        for i in 0..rows {
+            for (j, value) in row(i) {
+                slots.put(j, i as u32, value);
+            }
+        }
+        slots.finish()
     }
 
     /// The transpose of a matrix with this many columns.
     pub fn transposed(&self, columns: usize) -> Self {
-        let flipped = |i: usize| self.row(i).map(move |(j, value)| (j, i as u32, value));
-        Self::from_entries(columns, || (0..self.rows()).flat_map(flipped))
+        Self::transpose_of([self.rows(), columns], |i| self.row(i))
+    }
+}
+
+/// The first half of building a [`Csr`] from entries in any order: counting each row's.
+pub struct CountingSort(Vec<u32>);
+
+/// The second half: putting each where its row has room. `starts[row + 1]` is that place.
+pub struct Slots<T>(Csr<T>);
+
+impl CountingSort {
+    pub fn new(rows: usize) -> Self {
+        Self(memory::zeros(rows + 2))
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, row: usize, entries: u32) {
+        self.0[row + 2] += entries;
+    }
+
+    pub fn into_slots<T: Copy + Default>(mut self) -> Slots<T> {
+        let mut total = 0;
+        for count in &mut self.0 {
+            total += *count;
+            *count = total;
+        }
+        self.0.pop();
+        let total = total as usize;
+        Slots(Csr { starts: self.0, columns: memory::zeros(total), values: memory::zeros(total) })
+    }
+}
+
+impl<T> Slots<T> {
+    #[inline(always)]
+    pub fn put(&mut self, row: usize, column: u32, value: T) {
+        let next = &mut self.0.starts[row + 1];
+        let at = std::mem::replace(next, *next + 1) as usize;
+        (self.0.columns[at], self.0.values[at]) = (column, value);
+    }
+
+    pub fn finish(self) -> Csr<T> {
+        self.0
     }
 }
 

@@ -17,11 +17,20 @@ impl Digest {
         let (blocks, rest) = items.as_chunks::<4>();
         let mut chains = self.0;
         for block in blocks {
-            chains = [0, 1, 2, 3].map(|k| mix(chains[k], word(block[k])));
+            for (chain, &item) in chains.iter_mut().zip(block) {
+                *chain = mix(*chain, word(item));
+            }
         }
         chains[0] = rest.iter().map(|&item| word(item)).fold(chains[0], mix);
         chains[1] = mix(chains[1], items.len() as u64);
         self.0 = chains;
+    }
+
+    /// Takes two indices a step.
+    pub fn add_indices(&mut self, indices: &[u32]) {
+        let (pairs, rest) = indices.as_chunks();
+        self.add(pairs, |[low, high]| u64::from(high) << 32 | u64::from(low));
+        self.add(rest, u64::from);
     }
 
     pub fn finish(&self) -> u64 {

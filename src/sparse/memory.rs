@@ -1,15 +1,58 @@
-//! Work vectors.
+//! Large vectors, and the cost of touching them first.
 //!
-//! None asks for huge pages. On a virtual machine they come cold from the host, which made setup
-//! up to 40% slower, and the solver's ordering leaves the solve little to gain from them.
+//! A fresh page costs a fault, and faults are a fifth of a setup. Asking for many pages in one call
+//! halves that. None asks for huge pages: on a virtual machine they come cold from the host, which
+//! made setup up to 40% slower, and the solver's ordering leaves the solve little to gain from them.
 
 /// The numbers in a cache line, and in a small page.
 const LINE: usize = 8;
 const PAGE: usize = 512;
 
-/// A vector of zeros. A large one comes untouched from the kernel, and costs nothing until it is used.
+/// A vector of zeros, all of which will be used.
 pub fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
-    vec![T::default(); length]
+    let mut zeros = vec![T::default(); length];
+    populate(&mut zeros);
+    zeros
+}
+
+/// An empty vector with room for `length` items, all of which will come.
+pub fn room<T>(length: usize) -> Vec<T> {
+    let mut room = Vec::with_capacity(length);
+    expect(&mut room, length);
+    room
+}
+
+/// The items of an iterator that knows its length.
+pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut all = room(items.len());
+    all.extend(items);
+    all
+}
+
+/// Announces that at least `count` items will be appended within the vector's capacity.
+pub fn expect<T>(vector: &mut Vec<T>, count: usize) {
+    let spare = vector.spare_capacity_mut();
+    let count = count.min(spare.len());
+    populate(&mut spare[..count]);
+}
+
+/// Has the system map the pages under some items now. It is a hint, which old kernels refuse.
+fn populate<T>(items: &mut [T]) {
+    // A multiple of every usual page size, and enough to be worth a system call.
+    const BLOCK: usize = 1 << 16;
+    let skipped = (items.as_ptr() as usize).wrapping_neg() % BLOCK;
+    let length = size_of_val(items).saturating_sub(skipped) / BLOCK * BLOCK;
+    if length > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies within `items`, and this advice changes no byte of it.
+        unsafe {
+            libc::madvise(
+                items.as_mut_ptr().byte_add(skipped).cast(),
+                length,
+                libc::MADV_POPULATE_WRITE,
+            );
+        }
+    }
 }
 
 /// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
@@ -22,14 +65,22 @@ pub struct Buffer {
 }
 
 impl Buffer {
+    /// One that costs no memory until it is used.
     pub fn new(length: usize) -> Self {
         let lines = if length > 64 * PAGE { PAGE / LINE } else { 1 };
-        let mut numbers = zeros(length + lines * LINE);
+        let mut numbers = vec![0.0; length + lines * LINE];
         let address = numbers.as_ptr() as usize / size_of::<f64>();
         let line = (super::random(address as u64) * lines as f64) as usize;
         let start = address.wrapping_neg() % LINE + line * LINE;
         numbers.truncate(start + length);
         Self { numbers, start }
+    }
+
+    /// One that is sure to be used.
+    pub fn populated(length: usize) -> Self {
+        let mut buffer = Self::new(length);
+        populate(&mut buffer.numbers);
+        buffer
     }
 
     /// The first `length` numbers. They keep their values unless the buffer has to grow.

@@ -16,13 +16,14 @@ mod tests;
 pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
-pub use lower::{Lower, Product, Sweep};
+pub(crate) use lower::with_view;
+pub use lower::{Lower, Pattern, Product, Sweep, Values, View};
 pub use memory::Buffer;
-pub use rows::Rows;
+pub use rows::{Reader, Rows};
 pub use sets::Sets;
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.
-pub fn random(key: u64) -> f64 {
+pub const fn random(key: u64) -> f64 {
     let mut z = key.wrapping_add(0x9E37_79B9_7F4A_7C15);
     z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);

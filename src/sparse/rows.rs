@@ -1,9 +1,12 @@
 //! Rectangular operators, given by a rule for their rows so that they need not be stored.
 
-use super::Csr;
-use super::simd::{Stored, add_scaled, cells, cells_mut, each, rows, rows_mut, specialise};
+use super::simd::{
+    Stored, add_scaled, cells, cells_mut, each, prefetch, rows, rows_mut, specialise,
+};
+use super::{Csr, csr};
 
-/// `L` matrices from a coarse space to a fine one that share a pattern. No row repeats a column.
+/// `L` matrices from a coarse space to a fine one that share a pattern. A row names a column
+/// once, apart from weights of zero.
 pub trait Rows<const L: usize>: Send + Sync {
     /// Whether a row has only a few entries, which changes the best way to form products.
     const SHORT: bool = false;
@@ -12,7 +15,24 @@ pub trait Rows<const L: usize>: Send + Sync {
     const BETWEEN_LEVELS: bool = false;
 
     fn count(&self) -> usize;
-    fn row(&self, i: usize) -> impl Iterator<Item = (usize, [f64; L])>;
+
+    /// The columns and weights of each row.
+    fn reader(&self) -> impl Reader<(usize, [f64; L])>;
+
+    /// Hints that a row will soon be read out of order.
+    fn prefetch(&self, _row: usize) {}
+}
+
+/// The rule for the rows. It holds its arrays by value, so that a loop keeps them in registers.
+pub trait Reader<T>: Copy {
+    fn row(self, i: usize) -> impl Iterator<Item = T>;
+}
+
+impl<I: Iterator, F: Fn(usize) -> I + Copy> Reader<I::Item> for F {
+    #[inline(always)]
+    fn row(self, i: usize) -> impl Iterator<Item = I::Item> {
+        self(i)
+    }
 }
 
 impl<T: Stored> Rows<1> for Csr<T> {
@@ -23,8 +43,17 @@ impl<T: Stored> Rows<1> for Csr<T> {
     }
 
     #[inline(always)]
-    fn row(&self, i: usize) -> impl Iterator<Item = (usize, [f64; 1])> {
-        Csr::row(self, i).map(|(j, weight)| (j, [weight.into()]))
+    fn reader(&self) -> impl Reader<(usize, [f64; 1])> {
+        let (starts, columns) = (&self.starts[..], &self.columns[..]);
+        let values = &self.values[..columns.len()];
+        move |i| csr::entries(columns, values, csr::span(starts, i)).map(|(j, w)| (j, [w.into()]))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        let at = self.starts[row] as usize;
+        prefetch(&self.columns, at);
+        prefetch(&self.values, at);
     }
 }
 
@@ -43,9 +72,9 @@ macro_rules! with_width {
 pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
     coarse.fill(0.0);
     with_width!(P, width, |K| {
-        let coarse = cells_mut::<L, K>(coarse);
+        let (coarse, weights) = (cells_mut::<L, K>(coarse), p.reader());
         for (i, &fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
-            for (j, weight) in p.row(i) {
+            for (j, weight) in weights.row(i) {
                 add_scaled(&mut coarse[j], weight, &[fine; L]);
             }
         }
@@ -55,10 +84,10 @@ pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f
 /// `fine += P coarse`, summed over the lanes.
 pub fn prolong<const L: usize, P: Rows<L>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
     with_width!(P, width, |K| {
-        let coarse = cells::<L, K>(coarse);
+        let (coarse, weights) = (cells::<L, K>(coarse), p.reader());
         for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
             let mut sum = [[0.0; K]; L];
-            for (j, weight) in p.row(i) {
+            for (j, weight) in weights.row(i) {
                 add_scaled(&mut sum, weight, &coarse[j]);
             }
             for lane in sum {

@@ -71,6 +71,13 @@ pub fn widen<T: Stored, const L: usize>(value: &[T; L]) -> [f64; L] {
     each(|l| value[l].into())
 }
 
+/// 1 or 0, looked up: a conversion would be compiled to a branch.
+#[inline(always)]
+pub fn indicator(holds: bool) -> f64 {
+    static VALUES: [f64; 2] = [0.0, 1.0];
+    VALUES[usize::from(holds)]
+}
+
 /// `sum + a x`, where a single `a` serves for all.
 #[inline(always)]
 pub fn plus<const L: usize, const N: usize>(sum: [f64; N], a: [f64; L], x: [f64; N]) -> [f64; N] {

@@ -31,9 +31,14 @@ pub fn run(sheet: &mut Sheet) {
         [Cell::beside(nedelec, theirs[0]).holding(is_worse), Cell::near(operator, theirs[1])]
     };
     start(sheet, "Table 2: variable coefficients");
-    let baseline = compare(sheet, "2a", grids, oscillating, &OSCILLATING, far_apart);
     let with_jumps = |at| oscillating(at).map(|coefficient| quadrant(at) * coefficient);
-    compare(sheet, "2b", grids, with_jumps, &ALIGNED_JUMPS, far_apart);
+    let problems =
+        [("2a", oscillating as fn(_) -> _, OSCILLATING), ("2b", with_jumps, ALIGNED_JUMPS)];
+    let baseline = sheet
+        .for_each(&problems, |sheet, (label, coefficients, counts)| {
+            compare(sheet, label, grids, *coefficients, counts, far_apart)
+        })
+        .swap_remove(0);
 
     // The gain lies in the coarse matrices: better transfers alone recover under half of it.
     let title = "Table 3: Problem 2a, with operator-based transfers and Nédélec coarse matrices";

@@ -1,7 +1,7 @@
 //! Beck's Algorithm 2: an independent set of master nodes, chosen from the matrix graph alone by a
 //! front that advances through it.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
 
 use super::{Point, pmis};
 use crate::comm::Halo;
@@ -24,6 +24,9 @@ pub fn split(graph: &Csr<()>, halo: &Halo) -> Vec<Point> {
 }
 
 /// As the front reaches a node, that becomes a master unless it is next to one.
+///
+/// The paper asks for as many masters as possible and leaves the order within a front open. Those
+/// nodes go first that touch the last front most, which packs the masters closest.
 fn masters(graph: &Csr<()>) -> Vec<bool> {
     let n = graph.rows();
     let own_neighbours = |i| graph.neighbours(i).filter(|&j| j < n);
@@ -32,13 +35,20 @@ fn masters(graph: &Csr<()>) -> Vec<bool> {
     starts.sort_by_key(|&i| graph.span(i).len());
 
     let (mut is_master, mut is_reached) = (vec![false; n], vec![false; n]);
-    let mut front = VecDeque::new();
+    let mut contacts = vec![0u32; n];
     for start in starts {
-        let mut is_new = |i: &usize| !std::mem::replace(&mut is_reached[*i], true);
-        front.extend(Some(start).filter(&mut is_new));
-        while let Some(i) = front.pop_front() {
-            is_master[i] = !own_neighbours(i).any(|j| is_master[j]);
-            front.extend(own_neighbours(i).filter(&mut is_new));
+        let mut front = Vec::from_iter((!is_reached[start]).then_some(start));
+        while !front.is_empty() {
+            for &i in &front {
+                is_reached[i] = true;
+                is_master[i] = !own_neighbours(i).any(|j| is_master[j]);
+            }
+            let beyond = front.into_iter().flat_map(own_neighbours).filter(|&j| !is_reached[j]);
+            front = Vec::from_iter(beyond.filter(|&j| {
+                contacts[j] += 1;
+                contacts[j] == 1
+            }));
+            front.sort_by_key(|&j| Reverse(contacts[j]));
         }
     }
     is_master

@@ -6,15 +6,23 @@ use crate::sparse::Csr;
 
 /// Turns most C-points into F-points. `graph` holds the ghosts' rows too. Collective.
 pub fn thin(method: Coarsening, graph: &Csr<f32>, halo: &Halo, points: &mut Vec<Point>) {
+    let is_coarse = |j: usize| points[j] == Point::Coarse;
+    // The C-points that each point is or depends on.
+    let mut near = Csr::with_capacity(graph.rows(), graph.entries());
+    for k in 0..graph.rows() {
+        near.push_flagged([(k as u32, (), is_coarse(k))].into_iter());
+        near.push_flagged(graph.neighbours(k).map(|j| (j as u32, (), is_coarse(j))));
+        near.end_row();
+    }
     let mut paths = Csr::with_capacity(halo.owned(), graph.entries());
-    let mut reached_from = vec![usize::MAX; halo.extended()];
+    let mut reached_from = vec![u32::MAX; halo.extended()];
     for i in 0..halo.owned() {
-        if points[i] == Point::Coarse {
-            reached_from[i] = i;
-            for j in graph.neighbours(i).flat_map(|k| graph.neighbours(k).chain([k])) {
-                if points[j] == Point::Coarse && std::mem::replace(&mut reached_from[j], i) != i {
-                    paths.push(j as u32, ());
-                }
+        if is_coarse(i) {
+            reached_from[i] = i as u32;
+            let mut is_new =
+                |j: usize| std::mem::replace(&mut reached_from[j], i as u32) != i as u32;
+            for k in graph.neighbours(i) {
+                paths.push_flagged(near.neighbours(k).map(|j| (j as u32, (), is_new(j))));
             }
         }
         paths.end_row();

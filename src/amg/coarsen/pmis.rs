@@ -10,7 +10,7 @@ use crate::sparse::{Csr, random};
 pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
     let n = halo.owned();
     let mut weight = vec![0.0; halo.extended()];
-    (0..n).flat_map(|i| graph.neighbours(i)).for_each(|j| weight[j] += 1.0);
+    graph.columns[..graph.starts[n] as usize].iter().for_each(|&j| weight[j as usize] += 1.0);
     halo.accumulate(&mut weight, 1);
     (0..n).for_each(|i| weight[i] += random(halo.id(i).0));
     halo.fetch(&mut weight, 1);

@@ -12,47 +12,74 @@ use crate::sparse::Csr;
 /// counts double for each F-point that depends on it, so the C-points advance as a front.
 pub fn first_pass<T>(graph: &Csr<T>, n: usize) -> Vec<usize> {
     let within = |i: usize| graph.neighbours(i).filter(move |&j| j < n);
-    let dependants =
-        Csr::from_entries(n, || (0..n).flat_map(|i| within(i).map(move |j| (j, i as u32, ()))));
-    let mut queue = Queue::default();
-    for i in 0..n {
-        queue.measure.push(dependants.span(i).len() as u32);
-        queue.is_open.push(!graph.span(i).is_empty());
-        queue.change(i, 0);
-    }
+    let dependants = Csr::transpose_of([n, n], |i| within(i).map(|j| (j, ())));
+    let mut queue = Queue {
+        measure: (0..n).map(|i| dependants.span(i).len() as i32).collect(),
+        state: (0..n).map(|i| if graph.span(i).is_empty() { CLOSED } else { FILED }).collect(),
+        changed: vec![0; n + 1],
+        ..Queue::default()
+    };
+    queue.change(0..n, 0);
+    queue.file_changed();
     let mut chosen = Vec::new();
     while let Some(c) = queue.take_best() {
         chosen.push(c);
         for f in dependants.neighbours(c) {
-            if std::mem::take(&mut queue.is_open[f]) {
-                within(f).for_each(|j| queue.change(j, 1));
+            if std::mem::replace(&mut queue.state[f], CLOSED) != CLOSED {
+                queue.change(within(f), 1);
             }
         }
-        within(c).for_each(|j| queue.change(j, -1));
+        queue.change(within(c), -1);
+        queue.file_changed();
     }
     chosen
 }
 
+/// The states of a point: decided, open and in its bucket, or open with a new measure.
+const CLOSED: u8 = 0;
+const FILED: u8 = 1;
+const CHANGED: u8 = 2;
+
 /// Points by measure. A changed point is filed again, and its old entry skipped when it comes up.
 #[derive(Default)]
 struct Queue {
-    measure: Vec<u32>,
-    is_open: Vec<bool>,
+    measure: Vec<i32>,
+    state: Vec<u8>,
+    /// The first `changes` are the points that wait to be filed.
+    changed: Vec<u32>,
+    changes: usize,
     buckets: Vec<VecDeque<u32>>,
     top: usize,
 }
 
 impl Queue {
-    #[inline]
-    fn change(&mut self, point: usize, by: i32) {
-        if self.is_open[point] {
-            self.measure[point] = self.measure[point].saturating_add_signed(by);
-            let measure = self.measure[point] as usize;
-            if self.buckets.len() <= measure {
-                self.buckets.resize_with(measure + 1, VecDeque::new);
+    /// Has no branch on whether a point is open, which no processor could predict.
+    #[inline(always)]
+    fn change(&mut self, points: impl Iterator<Item = usize>, by: i32) {
+        let (measure, state, changed) =
+            (&mut self.measure[..], &mut self.state[..], &mut self.changed[..]);
+        let mut changes = self.changes;
+        for point in points {
+            let was_filed = state[point] == FILED;
+            measure[point] += by;
+            state[point] += u8::from(was_filed);
+            changed[changes] = point as u32;
+            changes += usize::from(was_filed);
+        }
+        self.changes = changes;
+    }
+
+    fn file_changed(&mut self) {
+        for &point in &self.changed[..std::mem::take(&mut self.changes)] {
+            if self.state[point as usize] == CHANGED {
+                self.state[point as usize] = FILED;
+                let measure = self.measure[point as usize].max(0) as usize;
+                if self.buckets.len() <= measure {
+                    self.buckets.resize_with(measure + 1, VecDeque::new);
+                }
+                self.buckets[measure].push_back(point);
+                self.top = self.top.max(measure);
             }
-            self.buckets[measure].push_back(point as u32);
-            self.top = self.top.max(measure);
         }
     }
 
@@ -61,8 +88,10 @@ impl Queue {
         while self.top > 0 {
             match self.buckets[self.top].pop_front().map(|point| point as usize) {
                 None => self.top -= 1,
-                Some(point) if self.is_open[point] && self.measure[point] as usize == self.top => {
-                    self.is_open[point] = false;
+                Some(point)
+                    if self.state[point] == FILED && self.measure[point] == self.top as i32 =>
+                {
+                    self.state[point] = CLOSED;
                     return Some(point);
                 }
                 Some(_) => {}

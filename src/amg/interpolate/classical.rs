@@ -4,7 +4,7 @@
 //! those points in a set `Ĉ` that `k` depends on. For classical interpolation `Ĉ` holds the
 //! C-points that `i` depends on. Extended+i adds those that any `k` depends on, and `i` itself.
 
-use super::Truncation;
+use super::{Truncation, room_for};
 use crate::amg::{CoarsePoints, InterpolationKind, Strength};
 use crate::parallel::Prolongation;
 use crate::sparse::{Accumulator, Csr};
@@ -19,7 +19,7 @@ pub fn interpolate(
     let (graph, n) = (&strength.graph, strength.leak.len());
     let extended = kind == InterpolationKind::ExtendedI;
     let to_coarse = couplings_to_coarse(graph, coarse);
-    let mut p = Csr::with_capacity(n, 4 * n);
+    let mut p = room_for(n);
     let mut row = Accumulator::new(coarse.columns.extended());
     for i in 0..n {
         if let Some(c) = coarse.get(i) {

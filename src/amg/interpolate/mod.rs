@@ -8,6 +8,26 @@ pub mod smoothed;
 use super::AmgOptions;
 use crate::sparse::{Accumulator, Csr};
 
+/// Rows of up to this many entries are filled up with zeros. A loop over rows of one length has no
+/// branch to mispredict, which more than pays for the zeros.
+const FULL_ROW: usize = 4;
+
+/// An interpolation that will have so many rows.
+fn room_for(rows: usize) -> Csr<f32> {
+    let mut p = Csr::with_capacity(rows, FULL_ROW * rows);
+    p.expect(FULL_ROW * rows);
+    p
+}
+
+/// Ends a row of an interpolation.
+fn end_row(p: &mut Csr<f32>) {
+    let start = p.starts[p.rows()] as usize;
+    if let Some(&column) = p.columns.get(start) {
+        (p.entries() - start..FULL_ROW).for_each(|_| p.push(column, 0.0));
+    }
+    p.end_row();
+}
+
 /// Writes the rows of an interpolation, keeping only their large weights and their sums.
 pub struct Truncation {
     max_entries: usize,
@@ -27,6 +47,13 @@ impl Truncation {
     /// Ends a row of `p` with the positive `weights`, scaled to add up to `sum`.
     #[inline]
     fn write(&mut self, weights: &mut Accumulator<1>, sum: f64, p: &mut Csr<f32>) {
+        self.push(weights, sum, p);
+        end_row(p);
+    }
+
+    /// As [`Truncation::write`], but leaves the row open.
+    #[inline]
+    fn push(&mut self, weights: &mut Accumulator<1>, sum: f64, p: &mut Csr<f32>) {
         let row = &mut self.row;
         weights.drain(|column, [weight]| row.push((column as u32, weight)));
         if self.threshold > 0.0 {
@@ -42,6 +69,5 @@ impl Truncation {
         for (column, weight) in row.drain(..).filter(|_| scale.is_finite()) {
             p.push(column, (scale * weight) as f32);
         }
-        p.end_row();
     }
 }

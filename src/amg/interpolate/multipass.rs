@@ -1,6 +1,6 @@
 //! Multipass interpolation (Stüben), for F-points that are far from every C-point.
 
-use super::Truncation;
+use super::{Truncation, end_row, room_for};
 use crate::amg::{CoarsePoints, Strength};
 use crate::comm::{Halo, Id};
 use crate::parallel::Prolongation;
@@ -26,6 +26,7 @@ pub fn interpolate(
         made.push(c as u32, 1.0);
         made.end_row();
     }
+    let (mut pending, mut known) = (Vec::from_iter(0..n), Csr::default());
     while halo.comm().any(!fresh.is_empty()) {
         let first_fresh = fresh.first().map_or(PENDING, |&(_, at)| at);
         fresh.drain(..).for_each(|(i, at)| place[i] = at);
@@ -44,31 +45,36 @@ pub fn interpolate(
         }
 
         let mut row = Accumulator::new(coarse.columns.extended());
-        for i in (0..n).filter(|&i| place[i] == PENDING) {
-            let (mut all, mut known, mut sum) = (0.0, 0.0, 0.0);
-            for (k, w) in graph.row(i).map(|(k, w)| (k, f64::from(w))) {
-                all += w;
-                if place[k] != PENDING {
-                    known += w;
-                    for (c, weight) in made.row(place[k] as usize) {
-                        row.add(c, [w * f64::from(weight)]);
-                        sum += w * f64::from(weight);
-                    }
+        pending.retain(|&i| place[i] == PENDING);
+        for &i in &pending {
+            known.clear();
+            known.push_flagged(graph.row(i).map(|(k, w)| (place[k], w, place[k] != PENDING)));
+            if known.entries() == 0 {
+                continue;
+            }
+            let (mut adder, mut weights, mut sum) = (row.open(), 0.0, 0.0);
+            for (&at, &w) in known.columns.iter().zip(&known.values) {
+                weights += f64::from(w);
+                for (c, weight) in made.row(at as usize) {
+                    let term = f64::from(w) * f64::from(weight);
+                    adder.add(c, [term]);
+                    sum += term;
                 }
             }
-            if known > 0.0 {
-                fresh.push((i, made.rows() as u32));
-                let kept = all / (all + f64::from(strength.leak[i]));
-                truncation.write(&mut row, kept * sum / known, &mut made);
-            }
+            drop(adder);
+            let all: f64 = graph.row(i).map(|(_, w)| f64::from(w)).sum();
+            let kept = all / (all + f64::from(strength.leak[i]));
+            fresh.push((i, made.rows() as u32));
+            truncation.push(&mut row, kept * sum / weights, &mut made);
+            made.end_row();
         }
     }
-    let mut p = Csr::with_capacity(n, made.entries());
+    let mut p = room_for(n);
     for &at in &place[..n] {
         if at != PENDING {
             made.row(at as usize).for_each(|(c, w)| p.push(c as u32, w));
         }
-        p.end_row();
+        end_row(&mut p);
     }
     Prolongation::new(&coarse.comm, p, &coarse.columns)
 }

@@ -1,9 +1,9 @@
 //! Smoothed aggregation: one Jacobi step on the aggregates' indicator functions.
 
-use super::Truncation;
+use super::{Truncation, room_for};
 use crate::amg::{CoarsePoints, Strength};
 use crate::parallel::Prolongation;
-use crate::sparse::{Accumulator, Csr};
+use crate::sparse::Accumulator;
 
 /// `4 / (3 ρ)` for the spectral radius that the filtered, scaled Laplacian of a mesh has.
 const DAMPING: f64 = 0.75;
@@ -15,7 +15,7 @@ pub fn interpolate(
     mut truncation: Truncation,
 ) -> Prolongation {
     let n = strength.leak.len();
-    let mut p = Csr::with_capacity(n, 4 * n);
+    let mut p = room_for(n);
     let mut row = Accumulator::new(aggregates.columns.extended());
     for i in 0..n {
         let (mut diagonal, mut sum) = (f64::from(strength.leak[i]), 0.0);

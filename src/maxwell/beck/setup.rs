@@ -8,9 +8,9 @@ use super::{Beck, Matrices, Potential, PotentialSolver};
 use crate::amg::{self, AmgOptions, Gathering, Hierarchy, Operator};
 use crate::maxwell::Maps;
 use crate::maxwell::maps::{NodalRows, with_rows};
-use crate::maxwell::spaces::{CLEARLY, Correction, floors, interleaved};
+use crate::maxwell::spaces::{CLEARLY, Correction, galerkin_operator, interleaved};
 use crate::parallel::galerkin::galerkin;
-use crate::parallel::{Interpolation, Prolongation, Symmetric};
+use crate::parallel::{Interpolation, Prolongation};
 use crate::smooth::{Smoother, SmootherOptions, Work};
 use crate::sparse::Buffer;
 use crate::sparse::Csr;
@@ -24,13 +24,13 @@ impl Beck {
         let (companion, gauss_seidel) = (&matrices.companion, SmootherOptions::default());
         let (is_free, factor) = survey(&matrices, &maps);
         let gradient = gradient(&maps, &is_free);
-        let nodal = restricted(companion, &gradient);
+        let nodal = galerkin_operator(companion, &gradient);
 
         let (solver, components) = if multilevel {
             let (hierarchy, prolongations) = coarsen(nodal, maps.dimension);
             let pi = vector_fields(&maps, &is_free);
             let mut fields =
-                Hierarchy::on(restricted(companion, &pi), prolongations, &v_cycle(), false);
+                Hierarchy::on(galerkin_operator(companion, &pi), prolongations, &v_cycle());
             // The sweeps on the edges stand in for those on the finest level.
             fields.set_sweeps(|depth| if depth == 0 { 0 } else { depth + 1 });
             (PotentialSolver::Cycle(hierarchy), Some(Correction::new(Box::new(pi), fields)))
@@ -64,7 +64,7 @@ fn v_cycle() -> AmgOptions {
 /// The potential's hierarchy, and its prolongations repeated for each component of a vector field.
 fn coarsen(potential: Operator, dimension: usize) -> (Hierarchy, Vec<Prolongation>) {
     let (mut gathering, mut by_component) = (Gathering::default(), Vec::new());
-    let mut hierarchy = Hierarchy::build(potential, &v_cycle(), false, &mut |fine, _| {
+    let mut hierarchy = Hierarchy::build(potential, &v_cycle(), &mut |fine| {
         if (fine.a.comm().total(fine.a.rows()) as usize) * dimension < COARSEST {
             return None;
         }
@@ -90,7 +90,7 @@ fn survey(matrices: &Matrices, maps: &Maps) -> (Vec<bool>, Complex64) {
         return (is_free, Complex64::ONE);
     };
     let (comm, g) = (maps.halo.comm(), gradient(maps, &is_free));
-    let definite = restricted(&matrices.companion, &g);
+    let definite = galerkin_operator(&matrices.companion, &g);
     let real = galerkin(&a.real, &g).diagonal;
     let imaginary = a.imaginary.as_ref().map(|part| galerkin(part, &g).diagonal);
     let noise = |node: usize| CLEARLY * definite.floor[node];
@@ -145,9 +145,4 @@ fn on_free_nodes(
         rows.end_row();
     });
     rows
-}
-
-/// `PᵀA P`.
-fn restricted(a: &Symmetric, p: &Interpolation<Csr>) -> Operator {
-    Operator { floor: floors(a, p), a: galerkin(a, p), functions: None }
 }

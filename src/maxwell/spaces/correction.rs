@@ -1,22 +1,17 @@
-//! The correction in one space, and what a later setup can keep of it.
+//! The correction in one space.
 
-use std::collections::BTreeMap;
-
-use crate::amg::{AmgOptions, Hierarchy, Operator};
-use crate::maxwell::Space;
+use crate::amg::Hierarchy;
+use crate::maxwell::maps::GRADIENT;
 use crate::maxwell::two_level::SubspaceSolve;
-use crate::parallel::{Prolongation, Transfer};
+use crate::parallel::Transfer;
 use crate::sparse::Buffer;
+use crate::sparse::simd::{cells_mut, rows_mut, specialise};
 
-/// A coarsening serves while no two nodes' diagonals have drifted apart by more than this factor.
-const DRIFT: f64 = 128.0;
-
-/// The correction `x += T B Tᵀ r` in one space, with `B` a multigrid cycle.
+/// The correction `x += T B Tᵀ r` in one space, with `B` a multigrid cycle. Applying it is
+/// collective.
 pub struct Correction {
     transfer: Box<dyn Transfer>,
     pub hierarchy: Hierarchy,
-    /// The diagonal on which the hierarchy was coarsened, with zeros for inactive nodes.
-    coarsened_on: Vec<f64>,
     /// In the two-level form, what stands in the place of the cycle.
     pub exact: Option<SubspaceSolve>,
     b: Buffer,
@@ -26,86 +21,69 @@ pub struct Correction {
 impl Correction {
     pub fn new(transfer: Box<dyn Transfer>, hierarchy: Hierarchy) -> Self {
         let length = transfer.halo().extended() * transfer.lanes();
-        Self {
-            transfer,
-            hierarchy,
-            coarsened_on: Vec::new(),
-            exact: None,
-            b: Buffer::new(length),
-            x: Buffer::new(length),
-        }
+        Self { transfer, hierarchy, exact: None, b: Buffer::new(length), x: Buffer::new(length) }
     }
 
-    /// Collective.
     pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
-        let per_node = self.transfer.lanes() * width;
-        let nodal_b = self.b.at_least(self.transfer.halo().extended() * per_node);
-        let nodal_x = self.x.at_least(nodal_b.len());
-        self.transfer.restrict(r, nodal_b, width);
-        // A scalar hierarchy under several components takes them as right-hand sides.
-        let hierarchy = &mut self.hierarchy;
-        let count = per_node / hierarchy.finest().lanes();
-        match &mut self.exact {
-            None => hierarchy.cycle(nodal_b, nodal_x, count),
-            Some(exact) => exact.solve(hierarchy, nodal_b, nodal_x, count),
-        }
-        self.transfer.prolong(nodal_x, x, width);
+        let length = self.length(width);
+        self.transfer.restrict(r, self.b.at_least(length), width);
+        self.solve(width);
+        self.transfer.prolong(self.x.at_least(length), x, width);
+    }
+
+    /// Applies this correction of the components together with that of the `gradient`. The
+    /// latter's transfers ride in the idle lane of `all_lanes`, which saves two passes over the edges.
+    pub fn apply_with(
+        &mut self,
+        gradient: &mut Self,
+        all_lanes: &dyn Transfer,
+        r: &[f64],
+        x: &mut [f64],
+        width: usize,
+    ) {
+        let (length, scalar_length) = (self.length(width), gradient.length(width));
+        let b = self.b.at_least(length);
+        all_lanes.restrict(r, b, width);
+        let divergence = gradient.b.at_least(scalar_length);
+        pair_up(b, divergence, width, |lane, scalar| *scalar = std::mem::take(lane));
+        self.solve(width);
+        gradient.solve(width);
+        let (fields, potential) = (self.x.at_least(length), gradient.x.at_least(scalar_length));
+        pair_up(fields, potential, width, |lane, scalar| *lane = *scalar);
+        all_lanes.prolong(fields, x, width);
     }
 
     pub fn bytes(&self) -> usize {
-        self.hierarchy.bytes() + size_of_val(&*self.coarsened_on) + 2 * size_of_val(&*self.b)
+        self.hierarchy.bytes() + 2 * size_of_val(&*self.b)
+    }
+
+    fn length(&self, width: usize) -> usize {
+        self.transfer.halo().extended() * self.transfer.lanes() * width
+    }
+
+    /// `x = B b` on the nodes.
+    fn solve(&mut self, width: usize) {
+        let length = self.length(width);
+        let (b, x) = (self.b.at_least(length), self.x.at_least(length));
+        // A scalar hierarchy under several components takes them as right-hand sides.
+        let count = self.transfer.lanes() * width / self.hierarchy.finest().lanes();
+        match &mut self.exact {
+            None => self.hierarchy.cycle(b, x, count),
+            Some(exact) => exact.solve(&mut self.hierarchy, b, x, count),
+        }
     }
 }
 
-/// The coarsenings of an earlier setup on the same nodes, for reuse where they still fit.
-#[derive(Default)]
-pub struct Coarsenings(BTreeMap<Space, (Vec<f64>, Vec<Prolongation>)>);
-
-impl Coarsenings {
-    /// Has the space coarsen this operator with the given prolongations first.
-    pub fn prescribe(&mut self, space: Space, on: &Operator, prolongations: Vec<Prolongation>) {
-        self.0.insert(space, (active_diagonal(on), prolongations));
-    }
-
-    /// The correction in a space, and whether its coarsening is the earlier one. Collective.
-    pub fn correction(
-        &mut self,
-        space: Space,
-        transfer: Box<dyn Transfer>,
-        operator: Operator,
-        options: &AmgOptions,
-        narrow: bool,
-    ) -> (Correction, bool) {
-        let now = active_diagonal(&operator);
-        let fits = |(then, _): &(Vec<f64>, _)| drift(operator.a.comm(), then, &now) <= DRIFT;
-        let earlier = self.0.remove(&space).filter(fits);
-        let is_reused = earlier.is_some();
-        let (coarsened_on, prolongations) = earlier.unwrap_or((now, Vec::new()));
-        let hierarchy = Hierarchy::beginning_with(operator, prolongations, options, narrow);
-        (Correction { coarsened_on, ..Correction::new(transfer, hierarchy) }, is_reused)
-    }
-
-    pub fn of(corrections: BTreeMap<Space, Correction>) -> Self {
-        let keep = |(space, c): (Space, Correction)| {
-            (space, (c.coarsened_on, c.hierarchy.into_prolongations()))
-        };
-        Self(corrections.into_iter().map(keep).collect())
-    }
-}
-
-fn active_diagonal(operator: &Operator) -> Vec<f64> {
-    let sum = |(row, d): (usize, &[f64])| {
-        if operator.is_active(row) { d.iter().sum() } else { 0.0 }
-    };
-    operator.a.diagonal.chunks_exact(operator.a.lanes()).enumerate().map(sum).collect()
-}
-
-/// The spread of `now / then` over all nodes; infinite if one has become active or inactive.
-fn drift(comm: &crate::Comm, then: &[f64], now: &[f64]) -> f64 {
-    let mut extremes = [0.0f64; 2];
-    for (then, now) in then.iter().zip(now).filter(|(then, now)| **then > 0.0 || **now > 0.0) {
-        extremes = [extremes[0].max(now / then), extremes[1].max(then / now)];
-    }
-    comm.max_each(&mut extremes);
-    extremes[0] * extremes[1]
+/// Visits each number in the gradient's lane of a four-lane vector beside its twin in a scalar one.
+fn pair_up(
+    lanes: &mut [f64],
+    scalar: &mut [f64],
+    width: usize,
+    visit: impl Fn(&mut f64, &mut f64),
+) {
+    specialise!(width, [1, 2, 4, 8], |K| {
+        for (cell, row) in cells_mut::<4, K>(lanes).iter_mut().zip(rows_mut::<_, K>(scalar)) {
+            cell[GRADIENT].iter_mut().zip(row).for_each(|(lane, scalar)| visit(lane, scalar));
+        }
+    });
 }

@@ -1,23 +1,25 @@
 //! Builds the corrections in the auxiliary spaces that a cycle names.
 
 mod correction;
+mod lanes;
+mod legacy;
 mod operators;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::maps::{
-    AllLanes, Component, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows,
-};
+use super::maps::{AllLanes, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows};
 use super::two_level::SubspaceSolve;
 use super::{Cycle, Recipe, Space};
 use crate::amg::Operator;
 use crate::parallel::{Interpolation, Symmetric, Transfer};
 use crate::sparse::Rows;
 
-pub use correction::{Coarsenings, Correction};
-pub use operators::{CLEARLY, Census, floors, galerkin_operator, interleaved};
-use operators::{all_lanes, census, coupled_operator, take_lane};
+pub use correction::Correction;
+use lanes::{Lanes, Order};
+pub use legacy::Legacy;
+pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
+use operators::{census, coupled_operator, screened};
 
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.
@@ -40,67 +42,114 @@ pub struct Builder<'a> {
     pub cycle: &'a Cycle,
     /// Whether the mesh has flat cells.
     pub is_flat: bool,
-    pub earlier: Coarsenings,
-    /// Whether some space could not use an earlier coarsening.
-    pub has_coarsened: bool,
+    /// That of the earlier setup, which building turns into that of this one.
+    pub legacy: &'a mut Legacy,
+}
+
+/// The corrections in those of a cycle's spaces that are not empty.
+pub struct Spaces {
+    pub corrections: BTreeMap<Space, Correction>,
+    /// `Π` and `G` at once.
+    all_lanes: Box<dyn Transfer>,
+}
+
+impl Spaces {
+    /// Adds to `x` the corrections of one residual in each of the `spaces`. Collective.
+    pub fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
+        let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
+        match (spaces.len(), chosen.next(), chosen.next()) {
+            (2, Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
+                components.apply_with(gradient, &*self.all_lanes, r, x, width);
+            }
+            _ => spaces.iter().for_each(|space| {
+                if let Some(correction) = self.corrections.get_mut(space) {
+                    correction.apply(r, x, width);
+                }
+            }),
+        }
+    }
 }
 
 impl Builder<'_> {
-    /// The corrections in those of the cycle's spaces that are not empty. Collective.
-    pub fn build<R: NodalRows>(
-        &mut self,
-        rows: &Arc<R>,
-        mut given: Poisson,
-    ) -> (BTreeMap<Space, Correction>, Census) {
-        let halo = &self.maps.halo;
-        let mut nodal = all_lanes(self.a, &self.transfer(AllLanes(rows.clone())));
-        let census = census(&nodal);
-        let gradient = take_lane(&mut nodal, GRADIENT);
-        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
-        let conducts = |node: usize| !self.maps.on_boundary[node] && gradient.is_active(node);
-        let comm = self.a.comm();
-        let is_all_air = !comm.any((0..halo.owned()).any(conducts)) & comm.any(census.air > 0);
-        let (mut gradient, mut nodal) =
-            (given.beta.or((!is_all_air).then_some(gradient)), Some(nodal));
+    /// Collective.
+    pub fn build<R: NodalRows>(&mut self, rows: &Arc<R>, given: Poisson) -> (Spaces, Census) {
+        let all_lanes = self.transfer(AllLanes(rows.clone()));
+        let (mut operators, census) = self.lanes(&all_lanes, given.alpha.is_some());
+        operators.extend(given.beta.map(|beta| (Space::Gradient, beta)));
+        let mut alpha = given.alpha;
 
-        let (mut corrections, dimension) = (BTreeMap::new(), self.maps.dimension);
-        let coupled = |lanes: Vec<usize>| {
-            let halo = Arc::new(interleaved(halo, lanes.len()));
-            let p = Interpolation { rows: Interleaved(AllLanes(rows.clone()), lanes), halo };
-            let operator = coupled_operator(self.a, &p);
-            (Box::new(p) as Box<dyn Transfer>, operator)
-        };
         let mut spaces = Vec::new();
-        // A cycle has `C` or single components, never both, so each lane is taken once.
         for space in self.cycle.spaces() {
             let (transfer, operator): (Box<dyn Transfer>, _) = match space {
+                Space::Components | Space::Vector if alpha.is_some() => {
+                    (Box::new(self.transfer(Components(rows.clone()))), alpha.take())
+                }
                 Space::Gradient => {
-                    (Box::new(self.transfer(Gradients(rows.clone()))), gradient.take())
+                    (Box::new(self.transfer(Gradients(rows.clone()))), operators.remove(&space))
                 }
                 Space::Component(c) => {
-                    let operator = nodal.as_mut().map(|nodal| take_lane(nodal, c));
-                    (Box::new(self.transfer(Component(rows.clone(), c))), operator)
-                }
-                Space::Components | Space::Vector if given.alpha.is_some() => {
-                    (Box::new(self.transfer(Components(rows.clone()))), given.alpha.take())
+                    (Box::new(self.transfer(rows.component(c))), operators.remove(&space))
                 }
                 Space::Components => {
-                    (Box::new(self.transfer(Components(rows.clone()))), nodal.take())
+                    (Box::new(self.transfer(Components(rows.clone()))), operators.remove(&space))
                 }
                 Space::Vector | Space::Joint => {
                     let with_gradient = (space == Space::Joint).then_some(GRADIENT);
-                    let (transfer, operator) =
-                        coupled((0..dimension).chain(with_gradient).collect());
-                    (transfer, Some(operator))
+                    let lanes: Vec<_> = (0..self.maps.dimension).chain(with_gradient).collect();
+                    let halo = Arc::new(interleaved(&self.maps.halo, lanes.len()));
+                    let p =
+                        Interpolation { rows: Interleaved(AllLanes(rows.clone()), lanes), halo };
+                    let operator = coupled_operator(self.a, &p);
+                    (Box::new(p), Some(operator))
                 }
             };
+            let operator = operator.filter(Operator::has_active_rows);
             spaces.extend(operator.map(|operator| (space, transfer, operator)));
         }
-        drop((gradient, nodal));
-        while let Some((space, transfer, operator)) = spaces.pop() {
-            corrections.extend(self.correction(space, transfer, operator).map(|c| (space, c)));
+        drop(operators);
+        self.legacy
+            .review(self.a.comm(), spaces.iter().map(|(space, _, operator)| (*space, operator)));
+        let correction =
+            |(space, transfer, operator)| (space, self.correction(space, transfer, operator));
+        let corrections = spaces.into_iter().map(correction).collect();
+        (Spaces { corrections, all_lanes: Box::new(all_lanes) }, census)
+    }
+
+    /// The operators of those spaces that are lanes of the maps, and what the gradients' reveals.
+    fn lanes(
+        &mut self,
+        maps: &Interpolation<impl Rows<4>, 4>,
+        has_alpha: bool,
+    ) -> (BTreeMap<Space, Operator>, Census) {
+        let lanes_of = |space: Space| match space {
+            Space::Component(c) if c < self.maps.dimension => Some((space, Lanes::One(c))),
+            Space::Components if !has_alpha => {
+                Some((space, Lanes::Components { narrow: self.recipe.narrow }))
+            }
+            _ => None,
+        };
+        let wanted = self.cycle.spaces().into_iter().filter_map(lanes_of);
+        let wanted =
+            Vec::from_iter([(Space::Gradient, Lanes::One(GRADIENT))].into_iter().chain(wanted));
+        let order =
+            |&(space, lanes): &(Space, Lanes)| Order { lanes, spare: self.legacy.spare(space) };
+        let orders = wanted.iter().map(order).collect();
+        let (made, blueprint) = lanes::operators(self.a, maps, orders, self.legacy.nodal.take());
+        self.legacy.nodal = Some(blueprint);
+
+        let census = census(&made[0]);
+        let finish = |((space, lanes), operator)| match lanes {
+            Lanes::One(_) => (space, screened(operator)),
+            Lanes::Components { .. } => (space, operator),
+        };
+        let mut operators = BTreeMap::from_iter(wanted.into_iter().zip(made).map(finish));
+        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
+        let (comm, gradient) = (self.a.comm(), &operators[&Space::Gradient]);
+        let conducts = |node: usize| !self.maps.on_boundary[node] && gradient.is_active(node);
+        if !comm.any((0..gradient.a.rows()).any(conducts)) & comm.any(census.air > 0) {
+            operators.remove(&Space::Gradient);
         }
-        (corrections, census)
+        (operators, census)
     }
 
     fn transfer<R: Rows<L>, const L: usize>(&self, rows: R) -> Interpolation<R, L> {
@@ -113,17 +162,13 @@ impl Builder<'_> {
         space: Space,
         transfer: Box<dyn Transfer>,
         operator: Operator,
-    ) -> Option<Correction> {
-        if !self.a.comm().any((0..operator.a.rows()).any(|node| operator.is_active(node))) {
-            return None;
-        }
+    ) -> Correction {
         let mut options =
             if space == Space::Gradient { self.recipe.gradient_amg } else { self.recipe.pi_amg };
         options.strength = options.strength.or(self.is_flat.then_some(FLAT_STRENGTH));
-        let (mut correction, is_reused) =
-            self.earlier.correction(space, transfer, operator, &options, self.recipe.narrow);
-        self.has_coarsened |= !is_reused;
+        let mut correction =
+            Correction::new(transfer, self.legacy.hierarchy(space, operator, &options));
         correction.exact = SubspaceSolve::new(self.recipe.subspace_iterations);
-        Some(correction)
+        correction
     }
 }

@@ -2,11 +2,11 @@
 
 use crate::amg::{NOISE, Operator};
 use crate::comm::{Halo, Id};
-use crate::maxwell::maps::{GRADIENT, Interleaved, NodalRows};
-use crate::parallel::galerkin::product;
+use crate::maxwell::maps::{Interleaved, NodalRows};
+use crate::parallel::galerkin::galerkin;
 use crate::parallel::{Interpolation, Symmetric};
-use crate::sparse::simd::{dispatch, each, rows, rows_mut};
-use crate::sparse::{Rows, memory};
+use crate::sparse::simd::{dispatch, each, rows_mut};
+use crate::sparse::{Reader, Rows, memory};
 
 /// How this thread's nodes answer to `GᵀA G`.
 #[derive(Clone, Default)]
@@ -22,26 +22,15 @@ pub struct Census {
     pub negative: Option<usize>,
 }
 
-/// The operators of `Πx`, `Πy`, `Πz` and `G`, from one pass over `A`. Collective.
-pub fn all_lanes(a: &Symmetric, maps: &Interpolation<impl Rows<4>, 4>) -> Operator {
-    let mut floor = floors(a, maps);
-    // A component that the edges at a node have only by rounding is none.
-    for floor in rows_mut::<_, 4>(&mut floor) {
-        let least = 1e-3 * floor[..GRADIENT].iter().sum::<f64>();
-        floor[..GRADIENT].iter_mut().for_each(|floor| *floor = floor.max(least));
-    }
-    Operator { a: product::<1, 4, 4>(a, maps), floor, functions: None }
-}
-
 /// The noise floor of `PᵀA P`, from the terms that cancel in its diagonal: `Σₑ P²ₑᵥ aₑₑ`.
 pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>) -> Vec<f64> {
     let mut floor = memory::zeros(p.halo.extended() * L);
     dispatch(
         #[inline(always)]
         || {
-            let floor = rows_mut::<_, L>(&mut floor);
+            let (floor, weights) = (rows_mut::<_, L>(&mut floor), p.rows.reader());
             for (edge, d) in a.diagonal.iter().enumerate() {
-                for (node, w) in p.rows.row(edge) {
+                for (node, w) in weights.row(edge) {
                     floor[node] = each(|l| floor[node][l] + NOISE * d * w[l] * w[l]);
                 }
             }
@@ -63,10 +52,9 @@ const FAINT: f64 = 1e6;
 /// energy they have.
 const VISIBLE: f64 = 0.05;
 
-pub fn census(nodal: &Operator) -> Census {
+pub fn census(gradient: &Operator) -> Census {
     let mut census = Census::default();
-    let nodes = rows::<_, 4>(&nodal.a.diagonal).iter().zip(rows::<_, 4>(&nodal.floor));
-    for (node, (d, floor)) in nodes.map(|(d, floor)| (d[GRADIENT], floor[GRADIENT])).enumerate() {
+    for (node, (&d, &floor)) in gradient.a.diagonal.iter().zip(&gradient.floor).enumerate() {
         census.used += usize::from(floor > 0.0);
         if d < -CLEARLY * floor {
             census.negative.get_or_insert(node);
@@ -79,27 +67,25 @@ pub fn census(nodal: &Operator) -> Census {
     census
 }
 
-/// Moves one lane into an operator of its own, without its inactive nodes. Where the lane is
-/// negative, as the gradients' is for waves, its sign is turned. Collective.
-pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
-    let mut floor: Vec<f64> = rows_mut::<_, 4>(&mut nodal.floor)
-        .iter_mut()
-        .map(|f| std::mem::take(&mut f[lane]))
-        .collect();
-    let sign = |(d, &floor): (&[f64; 4], &f64)| {
-        f64::from(d[lane] > VISIBLE * floor) - f64::from(d[lane] < -CLEARLY * floor)
+/// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
+/// waves, its sign is turned. Collective.
+pub fn screened(Operator { mut a, mut floor, .. }: Operator) -> Operator {
+    let sign = |(&d, &floor): (&f64, &f64)| {
+        f64::from(d > VISIBLE * floor) - f64::from(d < -CLEARLY * floor)
     };
-    let mut signs = rows(&nodal.a.diagonal).iter().zip(&floor).map(sign).collect();
-    nodal.a.halo.extend(&mut signs);
+    let mut signs = a.diagonal.iter().zip(&floor).map(sign).collect();
+    a.halo.extend(&mut signs);
     let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
-    let is_faint =
-        |v: usize| signs[v] != 0 && nodal.a.diagonal[4 * v + lane].abs() < FAINT * floor[v];
+    let is_faint = |v: usize| signs[v] != 0 && a.diagonal[v].abs() < FAINT * floor[v];
     let has_faint_nodes = (0..floor.len()).any(is_faint);
     floor.iter_mut().for_each(|floor| *floor /= MARGIN);
     if has_faint_nodes {
-        balance(&mut nodal.a, lane, &signs, &mut floor);
+        balance(&mut a, &signs, &mut floor);
     }
-    let a = nodal.a.take_lane(lane, &signs);
+    // A node without a floor has no edge, and so nothing to take out.
+    if (0..signs.len()).any(|v| signs[v] != 1 && floor.get(v) != Some(&0.0)) || has_faint_nodes {
+        a.apply_signs(&signs);
+    }
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
     // energy is at the noise itself, or at that of the interpolations which will carry it.
     floor.iter_mut().zip(&a.diagonal).for_each(|(floor, d)| *floor += NOISE * d);
@@ -110,17 +96,16 @@ pub fn take_lane(nodal: &mut Operator, lane: usize) -> Operator {
 /// should be zero. With those sums made zero, the noise acts on differences alone. A row then keeps
 /// its `noise` only where a null potential may jump: at a node that is left out, or across air,
 /// which shows as a coupling that is itself noise.
-fn balance(a: &mut Symmetric, lane: usize, signs: &[i8], noise: &mut [f64]) {
-    let diagonal: Vec<f64> = rows::<_, 4>(&a.diagonal).iter().map(|d| d[lane]).collect();
-    let (mut sums, mut may_jump) = (diagonal.clone(), vec![false; diagonal.len()]);
-    a.for_each_coupling(|v, w, values| {
-        let is_noise = values[lane].abs() < noise[v].min(0.01 * diagonal[v].abs());
-        sums[v] += values[lane];
+fn balance(a: &mut Symmetric, signs: &[i8], noise: &mut [f64]) {
+    let (mut sums, mut may_jump) = (a.diagonal.clone(), vec![false; a.rows()]);
+    a.for_each_coupling(|v, w, value| {
+        let is_noise = value[0].abs() < noise[v].min(0.01 * a.diagonal[v].abs());
+        sums[v] += value[0];
         may_jump[v] |= is_noise || signs[v] != signs[w];
     });
-    for (v, d) in rows_mut::<_, 4>(&mut a.diagonal).iter_mut().enumerate() {
+    for (v, d) in a.diagonal.iter_mut().enumerate() {
         if sums[v].abs() < 3.0 * noise[v] {
-            d[lane] -= sums[v];
+            *d -= sums[v];
             noise[v] *= f64::from(may_jump[v]);
         }
     }
@@ -128,7 +113,7 @@ fn balance(a: &mut Symmetric, lane: usize, signs: &[i8], noise: &mut [f64]) {
 
 /// `PᵀA P` and its noise floor. Collective.
 pub fn galerkin_operator(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Operator {
-    Operator { floor: floors(a, p), a: product::<1, 1, 1>(a, p), functions: None }
+    Operator { floor: floors(a, p), a: galerkin(a, p), functions: None }
 }
 
 /// The same for several unknowns a node.

@@ -11,10 +11,10 @@ mod patches;
 mod placement;
 mod stencils;
 
-use super::spaces::{Correction, floors};
+use super::spaces::{Correction, galerkin_operator};
 use crate::amg::{AmgOptions, Hierarchy, Operator};
 use crate::parallel::Symmetric;
-use crate::parallel::galerkin::galerkin;
+
 use crate::smooth::{Iterate, Relax, Work};
 use interpolate::{finite_element, operator_based, prolongation};
 use lattice::{BOTH, EDGES, Kind, Lattice, NODES};
@@ -74,7 +74,7 @@ impl TvMultigrid {
         let correction = |&(name, kinds)| {
             let lattice = Lattice::new(a.comm(), placement.lines.clone(), kinds);
             let t = placement.transfer(&lattice, edges);
-            let finest = Operator { floor: floors(&a, &t), a: galerkin(&a, &t), functions: None };
+            let finest = galerkin_operator(&a, &t);
             let hierarchy = hierarchy(finest, lattice, recipe);
             (name, Correction::new(Box::new(t), hierarchy))
         };
@@ -112,7 +112,7 @@ impl TvMultigrid {
 fn hierarchy(finest: Operator, mut lattice: Lattice, recipe: &TvRecipe) -> Hierarchy {
     let options = AmgOptions { visits: Some(1), ..AmgOptions::default() };
     let (mut patches, mut transfers) = (Vec::new(), Vec::new());
-    let mut hierarchy = Hierarchy::build(finest, &options, false, &mut |operator, _| {
+    let mut hierarchy = Hierarchy::build(finest, &options, &mut |operator| {
         let coarse = lattice.coarsened()?;
         let stencils = Stencils::new(&lattice, operator);
         patches.push(match recipe.scheme {

@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use super::lattice::{Site, points};
 use super::stencils::Stencils;
+use crate::comm::lock;
 use crate::comm::{Ghosts, Halo};
 use crate::smooth::{Iterate, Relax};
 use crate::sparse::Buffer;
@@ -71,7 +72,7 @@ impl Patches {
     fn relax(&self, colour: &Colour, is_transposed: bool, iterate: &mut Iterate<'_>) {
         let width = iterate.width;
         let (r, x) = iterate.correct();
-        let mut scratch = self.scratch.lock().unwrap_or_else(|e| e.into_inner());
+        let mut scratch = lock(&self.scratch);
         let length = self.halo.extended() * width;
         let [residual, step] = scratch.each_mut().map(|v| v.at_least(length));
         residual[..r.len()].copy_from_slice(r);

@@ -1,86 +1,101 @@
 //! Folds the rows of `W`, as they come, into the half storage of `W + Wᵀ`.
 
-use std::sync::Arc;
-
-use super::send_to_row_owners;
+use super::{Columns, Sink, send_to_row_owners};
 use crate::comm::{Comm, Ghosts};
-use crate::parallel::{Border, Symmetric};
+use crate::parallel::Border;
 use crate::sparse::simd::each;
-use crate::sparse::{Accumulator, Csr, Lower};
+use crate::sparse::{Accumulator, memory};
 
 const END: u32 = u32::MAX;
 
 /// An entry right of the diagonal waits in a list until the row of its column comes up. In a
 /// banded ordering few wait at a time, and their slots are used again.
 pub struct Fold<const L: usize> {
-    lower: Csr<[f64; L]>,
     diagonal: Vec<[f64; L]>,
     first_waiting: Vec<u32>,
-    slots: Vec<Waiting<L>>,
+    /// Each slot's link, and apart from that its value, so that following a list touches little memory.
+    links: Vec<Link>,
+    waiting: Vec<[f64; L]>,
     first_free: u32,
     /// Entries of `W` in ghost columns.
     crossing: Vec<(usize, usize, [f64; L])>,
+    /// The values of the row that is being handed over.
+    finished: Vec<[f64; L]>,
 }
 
 #[derive(Clone, Copy)]
-struct Waiting<const L: usize> {
-    value: [f64; L],
+struct Link {
     column: u32,
     next: u32,
 }
 
 impl<const L: usize> Fold<L> {
-    /// `entries` is a guess.
-    pub fn new(rows: usize, entries: usize) -> Self {
+    pub fn new(rows: usize) -> Self {
         Self {
-            lower: Csr::with_capacity(rows, entries),
-            diagonal: Vec::with_capacity(rows),
+            diagonal: memory::room(rows),
             first_waiting: vec![END; rows],
-            slots: Vec::new(),
+            links: Vec::new(),
+            waiting: Vec::new(),
             first_free: END,
             crossing: Vec::new(),
+            finished: Vec::new(),
         }
     }
 
-    /// Takes row `v` of `W`. Rows come in order.
+    /// Takes row `v` of `W`, and gives row `v` of the triangle to `sink`. Rows come in order.
     #[inline(always)]
-    pub fn take_row(&mut self, v: usize, row: &mut Accumulator<L>) {
-        let mut at = self.first_waiting[v];
+    pub fn take_row<C: Columns>(
+        &mut self,
+        v: usize,
+        row: &mut Accumulator<L>,
+        columns: &mut C,
+        sink: Sink<'_, L>,
+    ) {
+        let (mut at, mut free, mut adder) = (self.first_waiting[v], self.first_free, row.open());
+        let (links, waiting) = (&mut self.links[..], &self.waiting[..]);
         while at != END {
-            let slot = &mut self.slots[at as usize];
-            row.add(slot.column as usize, slot.value);
-            at = std::mem::replace(&mut slot.next, std::mem::replace(&mut self.first_free, at));
+            let link = &mut links[at as usize];
+            C::add(&mut adder, link.column as usize, waiting[at as usize]);
+            (at, link.next, free) = (link.next, free, at);
         }
-        let mut diagonal = [0.0; L];
-        row.drain(
-            #[inline(always)]
-            |j, value| match j {
-                _ if j < v => self.lower.push(j as u32, value),
-                _ if j == v => diagonal = each(|l| 2.0 * value[l]),
-                _ if j < self.first_waiting.len() => self.defer(j, v, value),
-                _ => self.crossing.push((v, j, value)),
-            },
-        );
-        self.lower.end_row();
-        self.diagonal.push(diagonal);
+        self.first_free = free;
+        drop(adder);
+        let [left, right] = columns.of_row(v, row);
+        for j in right.iter().map(|&j| j as usize) {
+            match j < self.first_waiting.len() {
+                true => self.defer(j, v, row.take(j)),
+                false => self.crossing.push((v, j, row.take(j))),
+            }
+        }
+        let half = row.take(v);
+        self.diagonal.push(each(|l| 2.0 * half[l]));
+        if self.finished.len() < left.len() {
+            self.finished.resize(left.len(), [0.0; L]);
+        }
+        let finished = &mut self.finished[..left.len()];
+        for (value, &j) in finished.iter_mut().zip(left) {
+            *value = row.take(j as usize);
+        }
+        sink(v, left, finished);
     }
 
     #[inline(always)]
     fn defer(&mut self, row: usize, column: usize, value: [f64; L]) {
-        let (column, next) = (column as u32, self.first_waiting[row]);
-        let waiting = Waiting { value, column, next };
-        if let Some(slot) = self.slots.get_mut(self.first_free as usize) {
-            self.first_waiting[row] = self.first_free;
-            self.first_free = std::mem::replace(slot, waiting).next;
-        } else {
-            self.first_waiting[row] = self.slots.len() as u32;
-            self.slots.push(waiting);
+        if self.first_free == END {
+            self.first_free = self.links.len() as u32;
+            self.links.push(Link { column: 0, next: END });
+            self.waiting.push(value);
         }
+        let at = self.first_free;
+        let next = std::mem::replace(&mut self.first_waiting[row], at);
+        let link = Link { column: column as u32, next };
+        self.first_free = std::mem::replace(&mut self.links[at as usize], link).next;
+        self.waiting[at as usize] = value;
     }
 
-    /// Makes the ghost block from this rank's crossing entries and the mirror images of its
-    /// neighbours'. Collective.
-    pub fn finish(self, comm: &Comm, columns: &Ghosts) -> Symmetric {
+    /// The diagonal, and the ghost block with its ghosts: this rank's crossing entries plus the
+    /// mirror images of its neighbours'. Collective.
+    pub fn finish(self, comm: &Comm, columns: &Ghosts) -> (Vec<[f64; L]>, Border, Ghosts) {
         let own = self.crossing.iter().map(|&(v, j, value)| (v, columns.id(j), value));
         let mirrored = own.clone().map(|(v, j, value)| (j, columns.id(v), value));
         let mut entries = send_to_row_owners(comm, mirrored);
@@ -93,9 +108,6 @@ impl<const L: usize> Fold<L> {
             border.places.push([run[0].0 as u32, ghost]);
             border.values.extend(each::<L>(|l| run.iter().map(|entry| entry.2[l]).sum()));
         }
-        let Csr { starts, columns, values } = self.lower;
-        let lower = Lower::new(starts, columns, values.into_flattened(), L);
-        let halo = Arc::new(ghosts.into_halo(comm));
-        Symmetric::new(lower, self.diagonal.into_flattened(), border, halo)
+        (self.diagonal, border, ghosts)
     }
 }

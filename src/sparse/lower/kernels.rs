@@ -66,6 +66,29 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     }
 
     #[inline(always)]
+    pub fn above(&self, sweep: Sweep<'_>) {
+        let (Operands { x, work, .. }, unit) = (self.operands(sweep), self.unit);
+        for i in 0..self.rows() {
+            work[i] = [[0.0; K]; L];
+            self.row(i).scatter(cell(|l, k| -unit * x[i][l][k]), work);
+        }
+    }
+
+    #[inline(always)]
+    pub fn forward_again(&self, sweep: Sweep<'_>) {
+        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
+        let b = b.expect("a sweep from an iterate has a right-hand side");
+        for i in 0..self.rows() {
+            let (lx, di, mi) = (self.row(i).gather(x), d[i], inverse[i]);
+            let (bi, old, above) = (&b[i], &x[i], &work[i]);
+            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
+            let kept: Cell<L, K> = cell(|l, k| above[l][k] - di[l] * old[l][k]);
+            let xi: Cell<L, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + kept[l][k]));
+            (x[i], work[i]) = (xi, cell(|l, k| rest[l][k] - di[l] * xi[l][k]));
+        }
+    }
+
+    #[inline(always)]
     pub fn backward(&self, sweep: Sweep<'_>) {
         let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
@@ -126,16 +149,18 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     #[inline(always)]
     fn row(&self, i: usize) -> Row<'_, T, L> {
         let span = csr::span(self.starts, i);
-        // SAFETY: by the invariant of `Lower`, a row's span lies inside both arrays.
+        // SAFETY: by the invariants of `Pattern` and `Lower`, a row's span lies inside both arrays.
         let (columns, values) =
             unsafe { (self.columns.get_unchecked(span.clone()), self.values.get_unchecked(span)) };
-        Row { i, columns, values }
+        Row { columns, values }
     }
 }
 
-/// Row `i` of a `Lower`, whose columns are all below `i`.
+/// A row of a `Lower`.
+///
+/// Its loops check their indices, and are faster for it: with a second way out they are not unrolled,
+/// and on rows this short the remainder of an unrolled loop costs a mispredicted branch.
 struct Row<'a, T, const L: usize> {
-    i: usize,
     columns: &'a [u32],
     values: &'a [[T; L]],
 }
@@ -156,11 +181,9 @@ impl<T: Stored, const L: usize> Row<'_, T, L> {
     /// `Σⱼ aⱼ xⱼ`.
     #[inline(always)]
     fn gather<const K: usize>(&self, x: &[Cell<L, K>]) -> Cell<L, K> {
-        assert!(self.i < x.len());
         let mut sum = [[0.0; K]; L];
         for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: `j < i` by the invariant of `Lower`, and `i` was checked above.
-            add_scaled(&mut sum, widen(a), unsafe { x.get_unchecked(j as usize) });
+            add_scaled(&mut sum, widen(a), &x[j as usize]);
         }
         sum
     }
@@ -168,10 +191,8 @@ impl<T: Stored, const L: usize> Row<'_, T, L> {
     /// `yⱼ += aⱼ weight`.
     #[inline(always)]
     fn scatter<const K: usize>(&self, weight: Cell<L, K>, y: &mut [Cell<L, K>]) {
-        assert!(self.i < y.len());
         for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: as in `gather`.
-            add_scaled(unsafe { y.get_unchecked_mut(j as usize) }, widen(a), &weight);
+            add_scaled(&mut y[j as usize], widen(a), &weight);
         }
     }
 
@@ -183,15 +204,11 @@ impl<T: Stored, const L: usize> Row<'_, T, L> {
         weight: Cell<L, K>,
         y: &mut [Cell<L, K>],
     ) -> Cell<L, K> {
-        assert!(self.i < x.len() && self.i < y.len());
         let mut sum = [[0.0; K]; L];
         for (&j, a) in self.columns.iter().zip(self.values) {
-            // SAFETY: as in `gather`.
-            let (xj, yj) =
-                unsafe { (x.get_unchecked(j as usize), y.get_unchecked_mut(j as usize)) };
             let a = widen(a);
-            add_scaled(&mut sum, a, xj);
-            add_scaled(yj, a, &weight);
+            add_scaled(&mut sum, a, &x[j as usize]);
+            add_scaled(&mut y[j as usize], a, &weight);
         }
         sum
     }

@@ -4,29 +4,67 @@
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
 mod kernels;
+mod pattern;
 #[cfg(test)]
 mod tests;
+mod view;
 
-use super::simd::{each, rows, rows_mut, specialise};
-use super::{Csr, csr};
+use std::sync::Arc;
+
+use super::Csr;
+use super::simd::{each, rows, specialise};
 use kernels::Triangle;
+pub use pattern::Pattern;
+pub use view::View;
+pub(crate) use view::with_view;
 
-/// Invariant, checked by [`Lower::new`] and relied on by the kernels: the row starts ascend to
-/// the number of entries, each entry has `lanes` values, and every column is below its row.
+/// Invariant, checked by [`Lower::on`] and relied on by the kernels: each entry of the pattern has
+/// `lanes` values.
 pub struct Lower {
-    starts: Vec<u32>,
-    columns: Vec<u32>,
+    pattern: Arc<Pattern>,
     values: Values,
     lanes: usize,
 }
 
-enum Values {
+pub enum Values {
     Double(Vec<f64>),
-    /// Four lanes, whose values are `unit` times these.
+    /// Four lanes, whose values are `unit` times these. A single lane is not worth narrowing: its
+    /// passes wait for arithmetic, not for memory.
     Single {
         values: Vec<f32>,
         unit: f64,
     },
+}
+
+impl Values {
+    /// An empty vector with this much room, in the memory of these values if they are of its type.
+    pub fn doubles(self, room: usize) -> Vec<f64> {
+        if let Self::Double(values) = self {
+            emptied(values, room)
+        } else {
+            Vec::with_capacity(room)
+        }
+    }
+
+    /// As [`Values::doubles`].
+    pub fn singles(self, room: usize) -> Vec<f32> {
+        match self {
+            Self::Single { values, .. } => emptied(values, room),
+            Self::Double(_) => Vec::with_capacity(room),
+        }
+    }
+}
+
+fn emptied<T>(mut values: Vec<T>, room: usize) -> Vec<T> {
+    values.clear();
+    values.reserve_exact(room);
+    values
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        Self::Double(Vec::new())
+    }
 }
 
 /// Runs `$kernel` on a [`Triangle`] with the storage type, lanes and width made constant.
@@ -47,47 +85,63 @@ macro_rules! with_triangle {
 
 impl Lower {
     /// # Panics
-    /// Unless the arrays describe a strict lower triangle with 1 or 4 lanes.
+    /// Unless the arrays describe a triangle with 1 or 4 lanes.
     pub fn new(starts: Vec<u32>, columns: Vec<u32>, values: Vec<f64>, lanes: usize) -> Self {
-        assert!(matches!(lanes, 1 | 4) && values.len() == lanes * columns.len());
-        assert_eq!(starts.last(), Some(&(columns.len() as u32)));
-        for i in 0..starts.len() - 1 {
-            let row = &columns[csr::span(&starts, i)];
-            assert!(row.iter().fold(true, |below, &j| below & (j < i as u32)));
-        }
-        Self { starts, columns, values: Values::Double(values), lanes }
+        Self::on(Arc::new(Pattern::new(starts, columns)), Values::Double(values), lanes)
+    }
+
+    /// # Panics
+    /// Unless there are 1 or 4 values for each entry, and 4 if they are narrow.
+    pub fn on(pattern: Arc<Pattern>, values: Values, lanes: usize) -> Self {
+        assert!(match &values {
+            Values::Double(all) => matches!(lanes, 1 | 4) && all.len() == lanes * pattern.entries(),
+            Values::Single { values: all, .. } => lanes == 4 && all.len() == 4 * pattern.entries(),
+        });
+        Self { pattern, values, lanes }
+    }
+
+    pub fn into_parts(self) -> (Arc<Pattern>, Values) {
+        (self.pattern, self.values)
+    }
+
+    pub fn pattern(&self) -> &Pattern {
+        &self.pattern
     }
 
     pub fn rows(&self) -> usize {
-        self.starts.len() - 1
+        self.pattern.rows()
     }
 
     pub fn entries(&self) -> usize {
-        self.columns.len()
+        self.pattern.entries()
     }
 
     pub fn lanes(&self) -> usize {
         self.lanes
     }
 
-    pub fn is_narrow(&self) -> bool {
-        matches!(self.values, Values::Single { .. })
-    }
-
+    /// The bytes that a pass reads.
     pub fn bytes(&self) -> usize {
-        let value = if self.is_narrow() { 4 } else { 8 };
-        4 * self.starts.len() + self.entries() * (4 + value * self.lanes)
+        let value = if self.narrow_view().is_some() { 4 } else { 8 };
+        self.pattern.bytes() + self.entries() * value * self.lanes
     }
 
-    /// The row starts, the columns, and the values of a triangle that has not been narrowed.
+    /// # Panics
+    /// Unless the triangle has `L` lanes of `f64`.
     #[inline(always)]
-    pub fn arrays<const L: usize>(&self) -> (&[u32], &[u32], &[[f64; L]]) {
+    pub fn view<const L: usize>(&self) -> View<'_, f64, L> {
         match &self.values {
-            Values::Double(values) if L == self.lanes => {
-                (&self.starts, &self.columns, rows(values))
-            }
-            _ => unreachable!("setup reads a matrix before it is narrowed, with its own lanes"),
+            Values::Double(values) if L == self.lanes => View::new(&self.pattern, values, 1.0),
+            _ => unreachable!("a triangle is read under the type that it is stored in"),
         }
+    }
+
+    #[inline(always)]
+    pub fn narrow_view(&self) -> Option<View<'_, f32, 4>> {
+        let Values::Single { values, unit } = &self.values else {
+            return None;
+        };
+        Some(View::new(&self.pattern, values, *unit))
     }
 
     /// Calls `visit(row, column, values)` for every entry, whatever the storage.
@@ -95,7 +149,7 @@ impl Lower {
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, &[f64])) {
         let lanes = self.lanes;
         for i in 0..self.rows() {
-            for k in csr::span(&self.starts, i) {
+            for k in self.pattern.span(i) {
                 let widened: [f64; 4];
                 let value = match &self.values {
                     Values::Double(values) => &values[k * lanes..][..lanes],
@@ -104,39 +158,35 @@ impl Lower {
                         &widened[..lanes]
                     }
                 };
-                visit(i, self.columns[k] as usize, value);
+                visit(i, self.pattern.columns[k] as usize, value);
             }
         }
     }
 
-    /// The triangle of the nonzero results of `take(row, column, values)`, which may change the
-    /// four values that it is shown.
+    /// Multiplies each entry of a single lane by `factor(row, column)`. If many are then zero, they
+    /// are dropped.
     #[inline]
-    pub fn extract(&mut self, mut take: impl FnMut(usize, usize, &mut [f64; 4]) -> f64) -> Self {
-        let mut taken = Csr::with_capacity(self.rows(), self.entries());
-        let (Values::Double(values), 4) = (&mut self.values, self.lanes) else {
-            unreachable!("lanes are parted before they are narrowed");
+    pub fn scale(&mut self, factor: impl Fn(usize, usize) -> f64) {
+        let (Values::Double(values), 1, pattern) = (&mut self.values, self.lanes, &*self.pattern)
+        else {
+            unreachable!("lanes are parted before they are scaled");
         };
-        let values = rows_mut(values);
-        for i in 0..self.starts.len() - 1 {
-            for k in csr::span(&self.starts, i) {
-                let value = take(i, self.columns[k] as usize, &mut values[k]);
-                if value != 0.0 {
-                    taken.push(self.columns[k], value);
-                }
+        let mut zeros = 0;
+        for i in 0..pattern.rows() {
+            for (&j, value) in pattern.row(i).iter().zip(&mut values[pattern.span(i)]) {
+                *value *= factor(i, j as usize);
+                zeros += usize::from(*value == 0.0);
             }
-            taken.end_row();
         }
-        Self::new(taken.starts, taken.columns, taken.values, 1)
-    }
-
-    /// Stores four lanes in `f32`, as multiples of `unit`. A single lane stays as it is: its passes
-    /// wait for arithmetic, not for memory.
-    pub fn narrow(&mut self, unit: f64) {
-        if let (Values::Double(wide), 4) = (&self.values, self.lanes) {
-            let per_unit = 1.0 / unit;
-            let values = Vec::from_iter(wide.iter().map(|&a| (a * per_unit) as f32));
-            self.values = Values::Single { values, unit };
+        if zeros > values.len() / 8 {
+            let mut kept = Csr::with_capacity(pattern.rows(), values.len() - zeros);
+            for i in 0..pattern.rows() {
+                let nonzeros = pattern.span(i).filter(|&k| values[k] != 0.0);
+                nonzeros.for_each(|k| kept.push(pattern.columns[k], ()));
+                kept.end_row();
+            }
+            values.retain(|&value| value != 0.0);
+            self.pattern = Arc::new(Pattern::of(kept));
         }
     }
 
@@ -153,6 +203,17 @@ impl Lower {
     /// from `work`. It leaves `work = b − A x`, or if not `scatters` that without the term `Lᵀx`.
     pub fn forward(&self, sweep: Sweep<'_>, scatters: bool, width: usize) {
         with_triangle!(self, width, |l| l.forward(sweep, scatters));
+    }
+
+    /// `work = −Lᵀx`.
+    pub fn above(&self, sweep: Sweep<'_>, width: usize) {
+        with_triangle!(self, width, |l| l.above(sweep));
+    }
+
+    /// The forward sweep from an iterate, after [`Lower::above`]:
+    /// `x += (M + L)⁻¹ (b + work − (D + L) x)`. It leaves `work = b − (D + L) x`.
+    pub fn forward_again(&self, sweep: Sweep<'_>, width: usize) {
+        with_triangle!(self, width, |l| l.forward_again(sweep));
     }
 
     /// The backward sweep that follows a forward one which did not scatter:
@@ -177,7 +238,8 @@ impl Lower {
         values: &'a [T],
         unit: f64,
     ) -> Triangle<'a, T, L, K> {
-        Triangle { starts: &self.starts, columns: &self.columns, values: rows(values), unit }
+        let Pattern { starts, columns } = &*self.pattern;
+        Triangle { starts, columns, values: rows(values), unit }
     }
 }
 

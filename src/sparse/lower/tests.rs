@@ -1,7 +1,9 @@
 //! Each fused kernel against its formula on a dense matrix, for every storage, lane count and
 //! width, on empty, ragged and odd-sized input.
 
-use super::{Lower, Product, Sweep};
+use std::sync::Arc;
+
+use super::{Lower, Pattern, Product, Sweep, Values};
 use crate::sparse::{Csr, random};
 
 /// One lane of a case in dense form, and one of its right-hand sides.
@@ -65,13 +67,12 @@ impl Case {
             (0..i).rev().filter(is_entry).for_each(|j| pattern.push(j, ()));
             pattern.end_row();
         }
-        // Values that `f32` holds exactly, so that narrowing changes nothing.
-        let values = numbers(1, lanes * pattern.entries()).map(|r| f64::from(r as f32 - 0.5));
-        let mut lower = Lower::new(pattern.starts, pattern.columns, values.collect(), lanes);
-        if narrow {
-            lower.narrow(8.0);
-            assert!(lower.is_narrow());
-        }
+        let values = numbers(1, lanes * pattern.entries()).map(|r| r - 0.5);
+        let values = match narrow {
+            true => Values::Single { values: values.map(|a| a as f32 / 8.0).collect(), unit: 8.0 },
+            false => Values::Double(values.collect()),
+        };
+        let lower = Lower::on(Arc::new(Pattern::of(pattern)), values, lanes);
         Self {
             lower,
             width,
@@ -167,7 +168,19 @@ fn the_symmetric_sweep_and_its_residual_match() {
 }
 
 #[test]
+fn the_symmetric_sweep_from_an_iterate_matches() {
+    for case in Case::all() {
+        let (mut x, mut work) = (case.x.clone(), vec![f64::NAN; case.x.len()]);
+        case.lower.above(case.sweep(None, &mut x, &mut work), case.width);
+        case.lower.forward_again(case.sweep(Some(&case.b), &mut x, &mut work), case.width);
+        case.lower.back_again(case.sweep(None, &mut x, &mut work), case.width);
+        let there_and_back = |n: usize| (0..n).chain((0..n).rev());
+        case.check(&x, |twin| twin.relax(twin.x.clone(), there_and_back(twin.b.len())));
+    }
+}
+
+#[test]
 #[should_panic(expected = "assertion failed")]
-fn an_entry_on_the_diagonal_is_refused() {
-    Lower::new(vec![0, 0, 1], vec![1], vec![1.0], 1);
+fn an_entry_outside_the_matrix_is_refused() {
+    Lower::new(vec![0, 0, 1], vec![2], vec![1.0], 1);
 }

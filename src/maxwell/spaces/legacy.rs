@@ -1,0 +1,93 @@
+//! What one setup leaves to the next on the same nodes: coarsenings, patterns and memory.
+
+use std::collections::BTreeMap;
+
+use crate::amg::{AmgOptions, Hierarchy, Operator, Rung};
+use crate::comm::Comm;
+use crate::maxwell::Space;
+use crate::parallel::Prolongation;
+use crate::parallel::galerkin::Blueprint;
+use crate::sparse::{Values, memory};
+
+/// The coarsenings serve while no two diagonal entries have drifted apart by more than this factor.
+/// Those of the gradients follow β and the others mostly α, so their ratio is watched too.
+const DRIFT: f64 = 128.0;
+
+/// Each space's diagonal, summed over its lanes, with zeros for inactive nodes.
+type Diagonals = BTreeMap<Space, Vec<f64>>;
+
+#[derive(Default)]
+pub struct Legacy {
+    /// Of the product that makes the nodal operators.
+    pub nodal: Option<Blueprint>,
+    coarsenings: BTreeMap<Space, Vec<Rung>>,
+    /// What they were made for, unless the caller prescribed them.
+    made_for: Option<Diagonals>,
+    spare: BTreeMap<Space, Values>,
+}
+
+impl Legacy {
+    /// Has the space coarsen with the given prolongations first.
+    pub fn prescribe(&mut self, space: Space, prolongations: Vec<Prolongation>) {
+        self.coarsenings.insert(space, prolongations.into_iter().map(Rung::from).collect());
+    }
+
+    /// Keeps all that is of use in a hierarchy that has served.
+    pub fn inherit(&mut self, space: Space, hierarchy: Hierarchy) {
+        let (rungs, values) = hierarchy.dismantle();
+        self.coarsenings.insert(space, rungs);
+        self.spare.insert(space, values);
+    }
+
+    /// Memory for the values of a space's operator.
+    pub fn spare(&mut self, space: Space) -> Values {
+        self.spare.remove(&space).unwrap_or_default()
+    }
+
+    /// Forgets the coarsenings unless they fit the new operators. Collective.
+    pub fn review<'a>(
+        &mut self,
+        comm: &Comm,
+        operators: impl Iterator<Item = (Space, &'a Operator)>,
+    ) {
+        self.spare.clear();
+        let now = operators.map(|(space, operator)| (space, active_diagonal(operator))).collect();
+        match &self.made_for {
+            Some(then) if drift(comm, then, &now) <= DRIFT => return,
+            Some(_) => self.coarsenings.clear(),
+            None => {}
+        }
+        self.made_for = Some(now);
+    }
+
+    /// The hierarchy of a space, on its earlier coarsening if there is one. Collective.
+    pub fn hierarchy(&mut self, space: Space, finest: Operator, options: &AmgOptions) -> Hierarchy {
+        Hierarchy::after(self.coarsenings.remove(&space).unwrap_or_default(), finest, options)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let diagonals = self.made_for.iter().flatten().map(|(_, d)| size_of_val(&**d));
+        diagonals.chain(self.nodal.as_ref().map(Blueprint::bytes)).sum()
+    }
+}
+
+fn active_diagonal(operator: &Operator) -> Vec<f64> {
+    let sum = |(row, d): (usize, &[f64])| {
+        if operator.is_active(row) { d.iter().sum() } else { 0.0 }
+    };
+    memory::collect(operator.a.diagonal.chunks_exact(operator.a.lanes()).enumerate().map(sum))
+}
+
+/// The spread of `now / then` over all nodes; infinite if one has become active or inactive.
+fn drift(comm: &Comm, then: &Diagonals, now: &Diagonals) -> f64 {
+    if !then.keys().eq(now.keys()) {
+        return f64::INFINITY;
+    }
+    let mut extremes = [0.0f64; 2];
+    let pairs = then.values().zip(now.values()).flat_map(|(then, now)| then.iter().zip(now));
+    for (then, now) in pairs.filter(|(then, now)| **then > 0.0 || **now > 0.0) {
+        extremes = [extremes[0].max(now / then), extremes[1].max(then / now)];
+    }
+    comm.max_each(&mut extremes);
+    extremes[0] * extremes[1]
+}

@@ -1,0 +1,61 @@
+//! Where the entries of a strict lower triangle are. Matrices on one graph share it.
+
+use std::ops::Range;
+
+use crate::sparse::{Csr, Digest, csr};
+
+/// Invariant, checked by [`Pattern::new`] and relied on by the kernels: the row starts ascend to
+/// the number of entries, and every column is the number of a row.
+pub struct Pattern {
+    pub(super) starts: Vec<u32>,
+    pub(super) columns: Vec<u32>,
+}
+
+impl Pattern {
+    /// # Panics
+    /// If the arrays break the invariant, and in a debug build if a column is not below its row.
+    pub fn new(starts: Vec<u32>, columns: Vec<u32>) -> Self {
+        assert!(starts.is_sorted() && starts.last() == Some(&(columns.len() as u32)));
+        let this = Self { starts, columns };
+        let rows = this.rows() as u32;
+        assert!(this.columns.iter().fold(true, |inside, &j| inside & (j < rows)));
+        debug_assert!((0..rows).all(|i| this.row(i as usize).iter().all(|&j| j < i)));
+        this
+    }
+
+    pub fn of(graph: Csr<()>) -> Self {
+        Self::new(graph.starts, graph.columns)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline(always)]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        csr::span(&self.starts, row)
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.columns[self.span(row)]
+    }
+
+    /// The row starts and the columns.
+    pub fn into_arrays(self) -> (Vec<u32>, Vec<u32>) {
+        (self.starts, self.columns)
+    }
+
+    pub fn digest(&self, digest: &mut Digest) {
+        digest.add_indices(&self.starts);
+        digest.add_indices(&self.columns);
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.starts) + size_of_val(&*self.columns)
+    }
+}
