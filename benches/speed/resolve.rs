@@ -16,6 +16,7 @@ fn iterations(solver: &mut auxmax::Solver, system: &System) -> Result<usize> {
     }
 }
 
+/// Both times begin with the caller's arrays, so both include the solver's copying of them.
 pub fn update(settings: &Settings) -> Result {
     println!("An update beside a first setup, and the iterations after each");
     println!("problem       change              setup s  update s   share   fresh  updated");
@@ -33,8 +34,10 @@ pub fn update(settings: &Settings) -> Result {
             let new = model.numbered(new.whole());
             let first_setup = || {
                 let mut solver = solver(&comm, "")?;
-                set_system(&mut solver, &new)?;
-                let (seconds, outcome) = timed(|| solver.setup().map(|_| ()));
+                let (seconds, outcome) = timed(|| {
+                    set_system(&mut solver, &new)?;
+                    solver.setup().map(|_| ())
+                });
                 outcome?;
                 Ok((seconds, iterations(&mut solver, &new)?))
             };

@@ -17,7 +17,7 @@ pub struct Hierarchy {
     coarsest: Option<Coarsest>,
     visits: usize,
 
-    /// Whether the coarsening is that of an earlier hierarchy.
+    /// Whether every prolongation is that of an earlier hierarchy.
     pub is_reused: bool,
 }
 
@@ -55,17 +55,17 @@ impl Hierarchy {
     /// Goes down the `rungs` of an earlier hierarchy as far as they serve, and coarsens from there.
     pub fn after(rungs: Vec<Rung>, finest: Operator, options: &AmgOptions) -> Self {
         let (mut rungs, mut gathering, mut is_reused) =
-            (rungs.into_iter(), Gathering::default(), false);
+            (rungs.into_iter(), Gathering::default(), true);
         let hierarchy = Self::descend(finest, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            let kept = rungs.next().filter(|rung| fine.is_covered_by(&rung.p));
-            is_reused |= kept.is_some();
-            kept.or_else(|| {
+            rungs.next().filter(|rung| fine.is_covered_by(&rung.p)).or_else(|| {
                 rungs.by_ref().for_each(drop);
-                super::coarsen(fine, depth, options, &mut gathering).map(Rung::from)
+                let made = super::coarsen(fine, depth, options, &mut gathering);
+                is_reused &= made.is_none();
+                made.map(Rung::from)
             })
         });
         Self { is_reused, ..hierarchy }

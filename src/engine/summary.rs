@@ -64,9 +64,7 @@ impl Engine {
             matrix,
             hierarchies,
             reused_ordering: is_update,
-            reused_coarsening: is_update
-                && !own.is_empty()
-                && own.iter().all(|(_, amg)| amg.is_reused),
+            reused_coarsening: is_update && own.iter().all(|(_, amg)| amg.is_reused),
             phases: clock
                 .laps
                 .into_iter()

@@ -177,8 +177,8 @@ impl Probe {
         a.halo.accumulate(&mut mirrored, 1);
         let differing = move |(i, [upper, lower]): (usize, [f64; 2])| {
             let size = (a.diagonal[i].abs() + upper.abs()).max(f64::MIN_POSITIVE);
-            let difference = (upper - lower - mirrored[i]).abs();
-            (difference.is_nan() || difference > ROUNDING * size).then(|| (i, difference / size))
+            let difference = (upper - lower - mirrored[i]).abs() / size;
+            (difference.is_nan() || difference > ROUNDING).then_some((i, difference))
         };
         self.sums.into_iter().enumerate().filter_map(differing)
     }

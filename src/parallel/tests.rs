@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::galerkin::galerkin;
+use super::galerkin::{galerkin, galerkin_after};
 use super::{Interpolation, Matrix, Plan, Renumbering, Transfer, algebra, import};
 use crate::comm::{Comm, Ghosts, Id, Partition, Team};
 use crate::sparse::{Csr, random};
@@ -70,6 +70,8 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
     for (ranks, threads) in [(1, 1), (1, 3), (2, 1), (7, 1), (3, 2)] {
         Comm::simulate(ranks, |comm| {
             let matrix = assembled(&comm, [FINE; 2], a);
+            let scaled = assembled(&comm, [FINE; 2], |i, j| (i + j + 1) as f64 * a(i, j));
+            let diagonal = assembled(&comm, [FINE; 2], |i, j| f64::from(i == j));
             let order = (0..matrix.row_count() as u32).rev().collect();
             let numbering = Renumbering::even(&comm, matrix.row_count(), order, threads);
             let ghost_ids = numbering.ghost_ids(Plan::new(&comm, &matrix, "a").unwrap().halo());
@@ -94,8 +96,20 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                     rows.end_row();
                 }
                 let interpolation = Interpolation { rows, halo: Arc::new(columns.into_halo(comm)) };
-                let coarse = galerkin(&imported.matrix, &interpolation);
-                for w in 0..COARSE {
+                // The second product has only the values to find, unless the first was of another pattern.
+                let after = |other| {
+                    let first = import(comm, other, &numbering, &ghost_ids, None).matrix;
+                    let (_, blueprint) = galerkin_after(None, &first, &interpolation);
+                    let pattern = blueprint.left.clone();
+                    let second = import(comm, &matrix, &numbering, &ghost_ids, Some(first)).matrix;
+                    let (coarse, blueprint) =
+                        galerkin_after(Some(blueprint), &second, &interpolation);
+                    (coarse, Arc::ptr_eq(&pattern, &blueprint.left))
+                };
+                let [(replayed, is_replayed), (redone, is_kept)] = [&scaled, &diagonal].map(after);
+                assert!(is_replayed && !is_kept);
+                let products = [galerkin(&imported.matrix, &interpolation), replayed, redone];
+                for (coarse, w) in products.iter().flat_map(|c| (0..COARSE).map(move |w| (c, w))) {
                     let mut unit = vec![0.0; interpolation.halo.extended()];
                     mine.clone().zip(&mut unit).for_each(|(v, x)| *x = f64::from(v == w));
                     let (mut column, mut prolonged) =

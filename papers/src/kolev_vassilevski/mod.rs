@@ -70,7 +70,8 @@ fn four_variants(sheet: &mut Sheet, title: &str, region: Region, lines: &[Line<4
     let mut last_error = f64::INFINITY;
     for line in lines {
         let mesh = &levels.meshes[line.refinements];
-        let mut case = Case::new(mesh, move |_| [1.0, beta], true);
+        let load = if is_solution_known { Load::Sine } else { Load::Random };
+        let mut case = Case::new(mesh, move |_| [1.0, beta], load, true);
         let prolongations = levels.prolongations[..line.refinements].iter().rev();
         case.nest(mesh, prolongations);
         let cycle = |k: usize| {
@@ -106,8 +107,12 @@ fn jumps(
     for (level, mesh) in cubes.meshes.iter().enumerate() {
         let mut rows = BTreeMap::<String, Vec<Cell>>::new();
         for (k, power) in POWERS.into_iter().enumerate() {
-            let mut case =
-                Case::new(mesh, move |at| coefficients(10f64.powi(power), at), needs_poisson);
+            let mut case = Case::new(
+                mesh,
+                move |at| coefficients(10f64.powi(power), at),
+                Load::Sine,
+                needs_poisson,
+            );
             for (variant, lines) in variants {
                 let line = &lines[level];
                 for (form, counts) in [("", line.multilevel), (" two-level", line.two_level)] {
@@ -132,6 +137,12 @@ fn in_middle(at: Point) -> bool {
     at.iter().all(|x| (0.25..0.75).contains(x))
 }
 
+/// The paper gives no loads. The square and the cube take that of a known solution.
+enum Load {
+    Sine,
+    Random,
+}
+
 /// One system, with the solver that has been told of it.
 struct Case {
     system: System,
@@ -144,10 +155,15 @@ impl Case {
     fn new(
         mesh: &Mesh,
         coefficients: impl Fn(Point) -> [f64; 2] + Copy + Send + Sync + 'static,
+        load: Load,
         needs_poisson: bool,
     ) -> Self {
         let (alpha, beta) = (move |at| coefficients(at)[0], move |at| coefficients(at)[1]);
-        let system = Problem::new(mesh.clone()).alpha(alpha).beta(beta).whole();
+        let problem = Problem::new(mesh.clone()).alpha(alpha).beta(beta);
+        let system = match load {
+            Load::Sine => problem.whole(),
+            Load::Random => problem.rough_source(1).whole(),
+        };
         let mut solver = edge_solver(&system).expect("the system is valid");
         if needs_poisson {
             let walls = mesh.fixed_nodes(|_| true, |_| 0.0);

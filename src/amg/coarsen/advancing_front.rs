@@ -23,11 +23,16 @@ pub fn split(graph: &Csr<()>, halo: &Halo) -> Vec<Point> {
     points
 }
 
-/// As the front reaches a node, that becomes a master unless it is next to one.
-///
-/// The paper asks for as many masters as possible and leaves the order within a front open. Those
-/// nodes go first that touch the last front most, which packs the masters closest.
+/// The paper asks for as many masters as possible, and leaves the order within a front open. On
+/// bricks the order of arrival packs them closest, and on simplices that of most contacts with the
+/// last front, so both are tried.
 fn masters(graph: &Csr<()>) -> Vec<bool> {
+    let count = |is_master: &Vec<bool>| is_master.iter().filter(|&&is| is).count();
+    std::cmp::max_by_key(advance(graph, true), advance(graph, false), count)
+}
+
+/// As the front reaches a node, that becomes a master unless it is next to one.
+fn advance(graph: &Csr<()>, by_contacts: bool) -> Vec<bool> {
     let n = graph.rows();
     let own_neighbours = |i| graph.neighbours(i).filter(|&j| j < n);
     // A front starts on the boundary, where nodes have the fewest neighbours.
@@ -48,7 +53,9 @@ fn masters(graph: &Csr<()>) -> Vec<bool> {
                 contacts[j] += 1;
                 contacts[j] == 1
             }));
-            front.sort_by_key(|&j| Reverse(contacts[j]));
+            if by_contacts {
+                front.sort_by_key(|&j| Reverse(contacts[j]));
+            }
         }
     }
     is_master

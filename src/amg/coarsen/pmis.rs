@@ -9,21 +9,14 @@ use crate::sparse::{Csr, random};
 /// C-point. Collective.
 pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
     let n = halo.owned();
-    let mut weight = vec![0.0; halo.extended()];
-    graph.columns[..graph.starts[n] as usize].iter().for_each(|&j| weight[j as usize] += 1.0);
-    halo.accumulate(&mut weight, 1);
-    (0..n).for_each(|i| weight[i] += random(halo.id(i).0));
-    halo.fetch(&mut weight, 1);
-    let rank = |i: usize| (weight[i], halo.id(i));
-
     let mut open: Vec<usize> = (0..n).filter(|&i| points[i] == Point::Undecided).collect();
-    let mut defeats = vec![0.0; halo.extended()];
+    let (mut weights, mut defeats) = (None, vec![0.0; halo.extended()]);
     loop {
         halo.extend(points);
         for &i in &open {
-            if points[i] == Point::Undecided
-                && graph.neighbours(i).any(|j| points[j] == Point::Coarse)
-            {
+            let is_served =
+                graph.neighbours(i).fold(false, |is, j| is | (points[j] == Point::Coarse));
+            if points[i] == Point::Undecided && is_served {
                 points[i] = Point::Fine;
             }
         }
@@ -32,6 +25,8 @@ pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
         if !halo.comm().any(!open.is_empty()) {
             return;
         }
+        let weight = weights.get_or_insert_with(|| self::weights(graph, halo));
+        let rank = |i: usize| (weight[i], halo.id(i));
         defeats.fill(0.0);
         for &i in &open {
             for j in graph.neighbours(i).filter(|&j| j != i && points[j] == Point::Undecided) {
@@ -43,4 +38,14 @@ pub fn complete<T>(graph: &Csr<T>, halo: &Halo, points: &mut Vec<Point>) {
             points[i] = Point::Coarse;
         }
     }
+}
+
+/// How many depend on each own point and ghost, plus a random fraction. Collective.
+fn weights<T>(graph: &Csr<T>, halo: &Halo) -> Vec<f64> {
+    let (n, mut weight) = (halo.owned(), vec![0.0; halo.extended()]);
+    graph.columns[..graph.starts[n] as usize].iter().for_each(|&j| weight[j as usize] += 1.0);
+    halo.accumulate(&mut weight, 1);
+    (0..n).for_each(|i| weight[i] += random(halo.id(i).0));
+    halo.fetch(&mut weight, 1);
+    weight
 }

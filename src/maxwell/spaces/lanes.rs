@@ -151,3 +151,32 @@ fn narrow(
     }
     lost[node] = own;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sparse::random;
+
+    #[test]
+    fn narrowing_adds_a_laplacian_with_tiny_positive_weights() {
+        const NODES: usize = 9;
+        let unit = 2f64.powi(-200);
+        let entry = |i: usize, j: usize| -> [f64; 4] {
+            each(|l| unit * (random((100 * i + 10 * j + l) as u64) - 0.5))
+        };
+        let (mut values, mut lost, mut weights) =
+            (Vec::new(), [[0.0; 4]; NODES], [[0.0; 4]; NODES]);
+        for i in 0..NODES {
+            let row = Vec::from_iter((0..i).map(|j| entry(i, j)));
+            values.clear();
+            narrow(i, &Vec::from_iter(0..i as u32), &row, unit, &mut values, &mut lost);
+            for (j, l) in (0..i).flat_map(|j| (0..GRADIENT).map(move |l| (j, l))) {
+                let weight = row[j][l] - unit * f64::from(values[4 * j + l]);
+                assert!((0.0..3e-7 * row[j][l].abs()).contains(&weight));
+                weights[i][l] += weight;
+                weights[j][l] += weight;
+            }
+        }
+        assert_eq!(lost, weights);
+    }
+}
