@@ -3,8 +3,8 @@
 use super::Engine;
 use super::diagnosis::Asymmetry;
 use crate::Result;
-use crate::comm::{Comm, Halo, Id};
-use crate::parallel::{Matrix, Plan, Renumbering, Symmetric, algebra, import};
+use crate::comm::{Comm, Halo, Team};
+use crate::parallel::{Imported, Matrix, Plan, Renumbering, Selection, Symmetric, algebra, import};
 
 /// Where the caller's rows and columns are in the team.
 pub struct Layout {
@@ -12,19 +12,42 @@ pub struct Layout {
     pub numbering: Renumbering,
     /// Of the matrix's columns, over the ranks.
     pub halo: Halo,
-    pub ghost_columns: Vec<u64>,
-    pub ghost_ids: Vec<Id>,
+    /// A digest of the pattern that the selections are for, and one of them for each thread.
+    pattern: u64,
+    selections: Vec<Selection>,
 }
 
 impl Layout {
-    pub fn new(a: &Matrix<'_>, numbering: Renumbering, halo: Halo) -> Self {
-        Self {
-            first_row: a.rows.start,
-            ghost_columns: a.ghost_columns.clone(),
-            ghost_ids: numbering.ghost_ids(&halo),
-            numbering,
-            halo,
+    /// Collective.
+    pub fn new(team: &Team, a: &Matrix<'_>, numbering: Renumbering, halo: Halo) -> Self {
+        let ghost_ids = numbering.ghost_ids(&halo);
+        let selections = team.map(|comm| Selection::new(comm, a, &numbering, &ghost_ids));
+        Self { first_row: a.rows.start, numbering, halo, pattern: a.pattern_digest(), selections }
+    }
+
+    /// The layout for a matrix with the same rows: this one, unless its pattern differs. Collective.
+    pub fn renewed(self, team: &Team, a: &Matrix<'_>) -> Result<Self> {
+        if !self.halo.comm().any(a.pattern_digest() != self.pattern) {
+            return Ok(self);
         }
+        let halo = column_halo(self.halo.comm(), a, "the matrix")?;
+        Ok(Self::new(team, a, self.numbering, halo))
+    }
+
+    /// The threads' shares of the free rows, in the memory of the `earlier` ones. Collective.
+    pub fn read(
+        &self,
+        team: &Team,
+        a: &Matrix<'_>,
+        earlier: Vec<Option<Symmetric>>,
+    ) -> Vec<Imported> {
+        team.map_with(self.selections.iter().zip(earlier), |comm, (selection, earlier)| {
+            selection.read(comm, a, &self.numbering, earlier)
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.numbering.bytes() + self.selections.iter().map(Selection::bytes).sum::<usize>()
     }
 }
 
@@ -34,17 +57,14 @@ pub fn column_halo(comm: &Comm, a: &Matrix<'_>, name: &str) -> Result<Halo> {
 }
 
 impl Engine {
-    /// The threads' shares of the free rows of `a`, or of its symmetric part if that differs.
-    /// They take over the memory of the `earlier` ones.
-    pub(super) fn import(
+    /// Checks the threads' shares of `a`. Returns their matrices, or those of its symmetric part if
+    /// that differs.
+    pub(super) fn accept(
         &mut self,
         a: &Matrix<'_>,
-        earlier: Vec<Option<Symmetric>>,
+        mut shares: Vec<Imported>,
     ) -> Result<(Vec<Symmetric>, Option<Asymmetry>)> {
-        let (comm, Layout { numbering, halo, ghost_ids, .. }) = (&self.comm, &self.layout);
-        let mut shares = self
-            .team
-            .map_with(earlier, |comm, earlier| import(comm, a, numbering, ghost_ids, earlier));
+        let (comm, Layout { numbering, halo, .. }) = (&self.comm, &self.layout);
         let left_out: Vec<_> =
             shares.iter_mut().flat_map(|share| share.left_out.drain(..)).collect();
         let asymmetry =
@@ -62,7 +82,7 @@ impl Engine {
                 algebra::triplets(a).flat_map(|(i, j, a)| [(i, j, a / 2.0), (j, i, a / 2.0)]);
             let symmetric = algebra::assemble(comm, a.rows.clone(), a.columns.clone(), halves)?;
             let ghost_ids = numbering.ghost_ids(&column_halo(comm, &symmetric, "the matrix")?);
-            shares = self.team.map(|comm| import(comm, &symmetric, numbering, &ghost_ids, None));
+            shares = self.team.map(|comm| import(comm, &symmetric, numbering, &ghost_ids));
             self.general = Some((a.clone().into_owned(), Plan::new(comm, a, "the matrix")?));
         }
         Ok((shares.into_iter().map(|share| share.matrix).collect(), asymmetry))

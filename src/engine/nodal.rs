@@ -62,7 +62,7 @@ fn poisson_shares(
     let ghost_ids = nodes.ghost_ids(&column_halo(comm, matrix, name)?);
     let is_free = FixedRows::find(matrix).free_mask(matrix.row_count());
     Ok(team.map(|comm| {
-        let mut a = import(comm, matrix, nodes, &ghost_ids, None).matrix;
+        let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
         rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
         Operator::assembled(a)

@@ -10,7 +10,7 @@ use crate::comm::{Comm, Team};
 use crate::maxwell::tv::Placement;
 use crate::maxwell::{EdgeOrder, FixedRows, NodalInput, order_edges};
 use crate::options::{Method, Options};
-use crate::parallel::Renumbering;
+use crate::parallel::{Imported, Renumbering};
 
 impl Engine {
     /// Checks a problem and builds its preconditioner.
@@ -41,11 +41,15 @@ impl Engine {
             None => (0..team.threads()).map(|_| None).collect(),
         };
         drop(input);
+        clock.lap("ordering");
+
+        let layout = Layout::new(&team, a, numbering, halo);
+        let shares = layout.read(&team, a, (0..team.threads()).map(|_| None).collect());
         let mut engine = Self {
             comm: comm.clone(),
             options: options.clone(),
             team,
-            layout: Layout::new(a, numbering, halo),
+            layout,
             fixed,
             parts: Vec::new(),
             general: None,
@@ -55,9 +59,8 @@ impl Engine {
             report: Default::default(),
             dump,
         };
-        clock.lap("ordering");
         let seeds = nodal.into_iter().map(|nodal| Seed { nodal, ..Seed::default() }).collect();
-        engine.build(problem, seeds, placement, clock, false)?;
+        engine.build(problem, shares, seeds, placement, clock, false)?;
         Ok(engine)
     }
 
@@ -67,8 +70,7 @@ impl Engine {
         let (comm, clock) = (self.comm.clone(), Stopwatch::start());
         problem.check(&comm, options)?;
         if comm.any(problem.nodal_digest() != self.nodal_digest) {
-            drop(self);
-            return Self::setup(&comm, problem, options);
+            return self.start_over(problem, options);
         }
         self.renew(problem, options, clock)
     }
@@ -86,41 +88,51 @@ impl Engine {
         mut clock: Stopwatch,
     ) -> Result<Self> {
         let (comm, a) = (self.comm.clone(), problem.matrix);
-        let fixed = FixedRows::find(a);
         let is_alike = options.sets_up_like(&self.options)
             && problem.is_renewable(options)
-            && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows())
-            && fixed.has_same_rows(&self.fixed);
-        if comm.any(!is_alike) {
-            drop(self);
-            return Self::setup(&comm, problem, options);
+            && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows());
+        let fixed = is_alike.then(|| self.fixed.renewed(a));
+        let fixed = fixed.filter(|fixed| fixed.rows.len() == self.fixed.rows.len());
+        let (false, Some(fixed)) = (comm.any(fixed.is_none()), fixed) else {
+            return self.start_over(problem, options);
+        };
+        let mut seeds: Vec<Seed> = self.parts.drain(..).map(Part::dismantle).collect();
+        self.layout = self.layout.renewed(&self.team, a)?;
+        clock.lap("checks");
+
+        let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();
+        let shares = self.layout.read(&self.team, a, earlier);
+        let loose = shares.iter().flat_map(|share| &share.loose_rows).map(|&row| row as usize);
+        if comm.any(!FixedRows::among(a, loose).rows.is_empty()) {
+            drop((shares, seeds));
+            return self.start_over(problem, options);
         }
         drop(self.dump.take());
         self.dump = Dump::begin(&comm, problem, options)?;
-        if comm.any(a.ghost_columns != self.layout.ghost_columns) {
-            self.layout =
-                Layout::new(a, self.layout.numbering, column_halo(&comm, a, "the matrix")?);
-        }
         (self.fixed, self.options) = (fixed, options.clone());
-        let seeds = self.parts.drain(..).map(Part::dismantle).collect();
-        clock.lap("checks");
-        self.build(problem, seeds, None, clock, true)?;
+        self.build(problem, shares, seeds, None, clock, true)?;
         Ok(self)
+    }
+
+    fn start_over(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
+        let comm = self.comm.clone();
+        drop(self);
+        Self::setup(&comm, problem, options)
     }
 
     /// All that depends on the values of the matrix.
     fn build(
         &mut self,
         problem: &Problem<'_>,
-        mut seeds: Vec<Seed>,
+        shares: Vec<Imported>,
+        seeds: Vec<Seed>,
         placement: Option<Placement>,
         mut clock: Stopwatch,
         is_update: bool,
     ) -> Result<()> {
         let a = problem.matrix;
         self.harmonic = None;
-        let (matrices, asymmetry) =
-            self.import(a, seeds.iter_mut().map(|seed| seed.matrix.take()).collect())?;
+        let (matrices, asymmetry) = self.accept(a, shares)?;
         diagnosis::check_diagonal(&self.comm, &self.layout, &matrices)?;
         self.harmonic =
             problem.harmonic.map(|system| HarmonicSystem::new(self, system)).transpose()?;

@@ -70,7 +70,7 @@ impl Engine {
                 .into_iter()
                 .map(|(name, seconds)| (name, comm.max(seconds)))
                 .collect(),
-            memory: comm.max((bytes.sum::<usize>() + self.layout.numbering.bytes()) as f64) as u64,
+            memory: comm.max((bytes.sum::<usize>() + self.layout.bytes()) as f64) as u64,
         }
     }
 

@@ -22,8 +22,17 @@ pub struct FixedRows {
 
 impl FixedRows {
     pub fn find(a: &Matrix<'_>) -> Self {
+        Self::among(a, 0..a.row_count())
+    }
+
+    /// Those of these rows that are still fixed in a matrix with new values.
+    pub fn renewed(&self, a: &Matrix<'_>) -> Self {
+        Self::among(a, self.rows.iter().map(|row| row.0 as usize))
+    }
+
+    pub fn among(a: &Matrix<'_>, candidates: impl Iterator<Item = usize>) -> Self {
         let mut fixed = Self::default();
-        for i in (0..a.row_count()).filter(|&i| !is_plainly_free(a, i)) {
+        for i in candidates.filter(|&i| !is_plainly_free(a, i)) {
             let diagonal: f64 = a.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum();
             let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
             if others.clone().all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs()) {
@@ -39,10 +48,6 @@ impl FixedRows {
         let mut is_free = vec![true; count];
         self.rows.iter().for_each(|&(i, _)| is_free[i as usize] = false);
         is_free
-    }
-
-    pub fn has_same_rows(&self, other: &Self) -> bool {
-        self.rows.iter().map(|row| row.0).eq(other.rows.iter().map(|row| row.0))
     }
 
     /// Takes the entries of free rows in fixed columns. Collective.

@@ -142,8 +142,10 @@ impl<'a> NodalLayout<'a> {
             SparseMaps::with_capacity(edges.len(), 2 * g.entries() / self.numbering.threads());
         let gradient = Block::from(g);
         for (place, edge) in edges.iter().map(|&edge| edge as usize).enumerate() {
-            gradient.prefetch(&edges[place..]);
-            given.iter().for_each(|pi| pi.matrix.local.prefetch(&edges[place..]));
+            for block in given.iter().map(|pi| &pi.matrix.local).chain([&gradient]) {
+                block.prefetch(&edges[place..], &block.columns);
+                block.prefetch(&edges[place..], &block.values);
+            }
             let pi = if given.is_empty() { self.spread_constants(g, edge) } else { [0.0; 3] };
             for (node, g) in g.row(edge) {
                 let [x, y, z] = pi.map(|pi| pi * g.abs());

@@ -31,16 +31,15 @@ impl Block<'_> {
         csr::entries(&self.columns, &self.values, self.span(row))
     }
 
-    /// Asks for rows that will be read in an order which the processor cannot foresee. `rows` are
-    /// those still to come.
+    /// Asks for the `items`, this block's columns or values, of rows that will be read in an order
+    /// which the processor cannot foresee. `rows` are those still to come.
     #[inline(always)]
-    pub fn prefetch(&self, rows: &[u32]) {
-        if let (Some(&far), Some(&near)) = (rows.get(16), rows.get(8)) {
+    pub fn prefetch<T>(&self, rows: &[u32], items: &[T]) {
+        if let (Some(&far), Some(&near)) = (rows.get(24), rows.get(12)) {
             prefetch(&self.starts, far as usize);
             let span = self.span(near as usize);
-            for at in [0, 8, 16, 24, 32].map(|offset| span.end.min(span.start + offset)) {
-                prefetch(&self.values, at);
-                prefetch(&self.columns, at);
+            for offset in (0..=32).step_by(64 / size_of::<T>()) {
+                prefetch(items, span.end.min(span.start + offset));
             }
         }
     }
@@ -131,6 +130,13 @@ impl Matrix<'_> {
     }
 
     pub fn digest(&self, digest: &mut Digest) {
+        digest.add(&[self.pattern_digest()], u64::from);
+        digest.add(&self.local.values, f64::to_bits);
+        digest.add(&self.ghost.values, f64::to_bits);
+    }
+
+    pub fn pattern_digest(&self) -> u64 {
+        let mut digest = Digest::default();
         digest.add(
             &[self.rows.start, self.rows.end, self.columns.start, self.columns.end],
             u64::from,
@@ -139,8 +145,8 @@ impl Matrix<'_> {
         for block in [&self.local, &self.ghost] {
             digest.add_indices(&block.starts);
             digest.add_indices(&block.columns);
-            digest.add(&block.values, f64::to_bits);
         }
+        digest.finish()
     }
 
     /// Finds the first value that is NaN or infinite. `name` is the matrix in a sentence.

@@ -13,7 +13,7 @@ mod transfer;
 
 pub use algebra::Plan;
 pub use complex::{ComplexSymmetric, add_times_i, rotate};
-pub use import::import;
+pub use import::{Imported, Selection, import};
 pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use renumbering::{LEFT_OUT, Renumbering};
 pub use symmetric::{Border, Symmetric};

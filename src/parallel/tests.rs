@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::galerkin::{galerkin, galerkin_after};
-use super::{Interpolation, Matrix, Plan, Renumbering, Transfer, algebra, import};
+use super::{Interpolation, Matrix, Plan, Renumbering, Selection, Transfer, algebra, import};
 use crate::comm::{Comm, Ghosts, Id, Partition, Team};
 use crate::sparse::{Csr, random};
 
@@ -76,7 +76,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
             let numbering = Renumbering::even(&comm, matrix.row_count(), order, threads);
             let ghost_ids = numbering.ghost_ids(Plan::new(&comm, &matrix, "a").unwrap().halo());
             Team::new(&comm, threads).unwrap().map(|comm| {
-                let imported = import(comm, &matrix, &numbering, &ghost_ids, None);
+                let imported = import(comm, &matrix, &numbering, &ghost_ids);
                 assert!(imported.asymmetries.is_empty());
                 let fine: Vec<u64> = numbering
                     .share(comm.rank())
@@ -98,10 +98,12 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                 let interpolation = Interpolation { rows, halo: Arc::new(columns.into_halo(comm)) };
                 // The second product has only the values to find, unless the first was of another pattern.
                 let after = |other| {
-                    let first = import(comm, other, &numbering, &ghost_ids, None).matrix;
+                    let first = import(comm, other, &numbering, &ghost_ids).matrix;
                     let (_, blueprint) = galerkin_after(None, &first, &interpolation);
                     let pattern = blueprint.left.clone();
-                    let second = import(comm, &matrix, &numbering, &ghost_ids, Some(first)).matrix;
+                    let second = Selection::new(comm, &matrix, &numbering, &ghost_ids)
+                        .read(comm, &matrix, &numbering, Some(first))
+                        .matrix;
                     let (coarse, blueprint) =
                         galerkin_after(Some(blueprint), &second, &interpolation);
                     (coarse, Arc::ptr_eq(&pattern, &blueprint.left))

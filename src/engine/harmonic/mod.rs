@@ -60,7 +60,7 @@ impl HarmonicSystem {
             .map(|comm| {
                 let mut asymmetries = Vec::new();
                 let mut share = |part| {
-                    let imported = import(comm, part, numbering, &ghost_ids, None);
+                    let imported = import(comm, part, numbering, &ghost_ids);
                     asymmetries.extend(imported.asymmetries);
                     imported.matrix
                 };

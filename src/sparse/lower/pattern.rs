@@ -45,11 +45,6 @@ impl Pattern {
         &self.columns[self.span(row)]
     }
 
-    /// The row starts and the columns.
-    pub fn into_arrays(self) -> (Vec<u32>, Vec<u32>) {
-        (self.starts, self.columns)
-    }
-
     pub fn digest(&self, digest: &mut Digest) {
         digest.add_indices(&self.starts);
         digest.add_indices(&self.columns);
