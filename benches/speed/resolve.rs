@@ -1,25 +1,43 @@
 //! What solving again costs, on one core.
 
-use auxmax::Comm;
+use auxmax::{Comm, Solver};
 use auxmax_gallery::{Point, System};
 
 use crate::handover::{set_system, set_up, solver};
 use crate::{Result, Settings, timed};
 
-/// The iterations of a solve, which has been checked against the gallery's own rows.
-fn iterations(solver: &mut auxmax::Solver, system: &System) -> Result<usize> {
-    let mut x = vec![0.0; system.unknowns()];
-    let iterations = solver.solve(&system.rhs, &mut x)?.iterations;
-    match system.relative_residual(&x) {
-        ..=2e-8 => Ok(iterations),
-        residual => Err(format!("the true residual is {residual:.1e}").into()),
+/// A setup or an update, and the solve after it.
+struct Run {
+    seconds: f64,
+    /// The seconds in the solver's own report.
+    uncopied: f64,
+    iterations: usize,
+}
+
+impl Run {
+    /// The solve is checked against the gallery's own rows.
+    fn of(
+        solver: &mut Solver,
+        system: &System,
+        prepare: impl FnOnce(&mut Solver) -> auxmax::Result<f64>,
+    ) -> Result<Self> {
+        let (seconds, uncopied) = timed(|| prepare(solver));
+        let (uncopied, mut x) = (uncopied?, vec![0.0; system.unknowns()]);
+        let iterations = solver.solve(&system.rhs, &mut x)?.iterations;
+        match system.relative_residual(&x) {
+            ..=2e-8 => Ok(Self { seconds, uncopied, iterations }),
+            residual => Err(format!("the true residual is {residual:.1e}").into()),
+        }
     }
 }
 
-/// Both times begin with the caller's arrays, so both include the solver's copying of them.
+/// The first share is of the whole calls, from the caller's arrays to a solver that is ready. The
+/// second leaves out the copying of the input on both sides.
 pub fn update(settings: &Settings) -> Result {
     println!("An update beside a first setup, and the iterations after each");
-    println!("problem       change              setup s  update s   share   fresh  updated");
+    println!(
+        "problem       change              setup s  update s   share  uncopied   fresh  updated"
+    );
     let wave = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
     let half = |[x, _, _]: Point| if x < 0.5 { 1e6 } else { 1.0 };
     let comm = Comm::serial();
@@ -34,24 +52,28 @@ pub fn update(settings: &Settings) -> Result {
             let new = model.numbered(new.whole());
             let first_setup = || {
                 let mut solver = solver(&comm, "")?;
-                let (seconds, outcome) = timed(|| {
-                    set_system(&mut solver, &new)?;
-                    solver.setup().map(|_| ())
-                });
-                outcome?;
-                Ok((seconds, iterations(&mut solver, &new)?))
+                Run::of(&mut solver, &new, |solver| {
+                    set_system(solver, &new)?;
+                    Ok(solver.setup()?.setup_seconds())
+                })
             };
             let update = || {
                 let mut solver = set_up(&comm, &old, "")?;
-                let (seconds, outcome) = timed(|| solver.update(&new.matrix.values).map(|_| ()));
-                outcome?;
-                Ok((seconds, iterations(&mut solver, &new)?))
+                Run::of(&mut solver, &new, |solver| {
+                    Ok(solver.update(&new.matrix.values)?.setup_seconds())
+                })
             };
-            let (setup, fresh) = settings.fastest(first_setup, |run| run.0)?;
-            let (update, updated) = settings.fastest(update, |run| run.0)?;
-            let (name, share) = (model.name, 100.0 * update / setup);
+            let first = settings.fastest(first_setup, |run| run.seconds)?;
+            let again = settings.fastest(update, |run| run.seconds)?;
             println!(
-                "{name:14}{change:19}{setup:8.3}{update:10.3}{share:7.0}%{fresh:8}{updated:9}"
+                "{:14}{change:19}{:8.3}{:10.3}{:7.0}%{:9.0}%{:8}{:9}",
+                model.name,
+                first.seconds,
+                again.seconds,
+                100.0 * again.seconds / first.seconds,
+                100.0 * again.uncopied / first.uncopied,
+                first.iterations,
+                again.iterations
             );
         }
     }

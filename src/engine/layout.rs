@@ -1,5 +1,7 @@
 //! Takes the caller's matrix apart into the threads' shares.
 
+use std::sync::Arc;
+
 use super::Engine;
 use super::diagnosis::Asymmetry;
 use crate::Result;
@@ -20,8 +22,8 @@ pub struct Layout {
 impl Layout {
     /// Collective.
     pub fn new(team: &Team, a: &Matrix<'_>, numbering: Renumbering, halo: Halo) -> Self {
-        let ghost_ids = numbering.ghost_ids(&halo);
-        let selections = team.map(|comm| Selection::new(comm, a, &numbering, &ghost_ids));
+        let ghost_ids: Arc<[_]> = numbering.ghost_ids(&halo).into();
+        let selections = team.map(|comm| Selection::new(comm, a, &numbering, ghost_ids.clone()));
         Self { first_row: a.rows.start, numbering, halo, pattern: a.pattern_digest(), selections }
     }
 

@@ -11,6 +11,10 @@ use crate::maxwell::tv::Placement;
 use crate::maxwell::{EdgeOrder, FixedRows, NodalInput, order_edges};
 use crate::options::{Method, Options};
 use crate::parallel::{Imported, Renumbering};
+use crate::sparse::memory;
+
+/// With more rows than this, a setup leaves enough scratch memory to be worth giving back.
+const LARGE: usize = 100_000;
 
 impl Engine {
     /// Checks a problem and builds its preconditioner.
@@ -61,6 +65,9 @@ impl Engine {
         };
         let seeds = nodal.into_iter().map(|nodal| Seed { nodal, ..Seed::default() }).collect();
         engine.build(problem, shares, seeds, placement, clock, false)?;
+        if engine.rows() > LARGE {
+            memory::release();
+        }
         Ok(engine)
     }
 

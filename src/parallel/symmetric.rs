@@ -87,7 +87,7 @@ impl Symmetric {
     /// A digest of where this rank's entries are.
     pub fn pattern_digest(&self) -> u64 {
         let mut digest = Digest::default();
-        self.lower.pattern().digest(&mut digest);
+        digest.add(&[self.lower.pattern().digest()], u64::from);
         digest.add_indices(self.border.places.as_flattened());
         digest.add(self.halo.ghosts(), |id| id.0);
         digest.finish()

@@ -101,7 +101,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                     let first = import(comm, other, &numbering, &ghost_ids).matrix;
                     let (_, blueprint) = galerkin_after(None, &first, &interpolation);
                     let pattern = blueprint.left.clone();
-                    let second = Selection::new(comm, &matrix, &numbering, &ghost_ids)
+                    let second = Selection::new(comm, &matrix, &numbering, ghost_ids[..].into())
                         .read(comm, &matrix, &numbering, Some(first))
                         .matrix;
                     let (coarse, blueprint) =

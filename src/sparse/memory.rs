@@ -36,6 +36,16 @@ pub fn expect<T>(vector: &mut Vec<T>, count: usize) {
     populate(&mut spare[..count]);
 }
 
+/// Returns to the system the holes that scratch vectors have left in the heap. The GNU allocator
+/// keeps them, and they would add a tenth to the peak of a solve on threads.
+pub fn release() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it has no precondition, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Has the system map the pages under some items now. It is a hint, which old kernels refuse.
 fn populate<T>(items: &mut [T]) {
     // A multiple of every usual page size, and enough to be worth a system call.

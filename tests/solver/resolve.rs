@@ -45,8 +45,8 @@ fn a_tenfold_change_keeps_the_coarsening() {
 #[test]
 fn beta_changes_a_millionfold_in_half_the_domain() {
     let grown = cube().beta(two_valued(in_left_half, 1e6, 1.0));
-    updates(&cube(), &grown);
-    updates(&grown, &cube());
+    assert!(!updates(&cube(), &grown));
+    assert!(!updates(&grown, &cube()));
 }
 
 #[test]
@@ -68,6 +68,23 @@ fn the_boundary_condition_changes() {
     let open = cube().wall(in_left_half);
     updates(&cube(), &open);
     updates(&open, &cube());
+}
+
+#[test]
+fn a_second_setup_follows_a_change_of_pattern() {
+    let (old, new) = (assemble(&cube(), 3), assemble(&cube().beta(|_| 5.0), 3));
+    let solution = solve_with(&new, |comm, part| {
+        let (mut solver, mut matrix) = (set_up(comm, &old[comm.rank()], "")?, part.matrix.clone());
+        for row in matrix.starts.windows(2).filter(|_| comm.rank() == 1) {
+            matrix.columns[row[0]..row[1]].reverse();
+            matrix.values[row[0]..row[1]].reverse();
+        }
+        set_matrix(&mut solver, &matrix)?;
+        solver.setup()?;
+        Ok(solver)
+    });
+    assert!(solution.report.reused_coarsening);
+    assert!(solution.iterations <= solve(&new, "").iterations + 2);
 }
 
 #[test]

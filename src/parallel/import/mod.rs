@@ -10,7 +10,7 @@ use crate::comm::{Comm, Ghosts, Id};
 use crate::sparse::simd::{indicator, plus};
 use crate::sparse::{Lower, Values, memory, random};
 pub use selection::Selection;
-use selection::{DIAGONAL, KEPT, PROBED, Tag};
+use selection::{DIAGONAL, KEPT, OUTSIDE, PROBED, Tag};
 
 /// One thread's share of a square matrix. Rows and columns in the lists are the caller's.
 pub struct Imported {
@@ -46,7 +46,7 @@ fn weight(index: usize) -> f64 {
 /// Both steps, for a matrix that is read only once. `ghost_ids` names its ghost columns in the team
 /// `comm`, over which this is collective.
 pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &[Id]) -> Imported {
-    Selection::new(comm, a, numbering, ghost_ids).read(comm, a, numbering, None)
+    Selection::new(comm, a, numbering, ghost_ids.into()).read(comm, a, numbering, None)
 }
 
 impl Selection {
@@ -62,9 +62,14 @@ impl Selection {
         let (share, pattern) = (numbering.share(comm.rank()), &*self.pattern);
         let (n, earlier_halo) = (share.len(), earlier.as_ref().map(|matrix| matrix.halo.clone()));
         let (mut values, mut diagonal) = storage(earlier, n, pattern.entries());
-        let (mut excess, mut loose_rows) = (memory::zeros(n + self.outsiders.len()), Vec::new());
+        let (mut excess, mut loose_rows) = (memory::zeros(n), Vec::new());
+        let mut outside = Outside {
+            ghosts: Ghosts::new(comm, n),
+            border: Border::default(),
+            left_out: Vec::new(),
+        };
 
-        let mut tags = &self.tags[..];
+        let (mut tags, mut outer_rows) = (&self.tags[..], self.outer_rows.iter().peekable());
         for (i, &row) in share.iter().enumerate() {
             a.local.prefetch(&share[i..], &a.local.values);
             let given = &a.local.values[a.local.span(row as usize)];
@@ -77,26 +82,45 @@ impl Selection {
             if upper.abs() + first_kept.abs() <= ROUNDING * d.abs() {
                 loose_rows.push(row);
             }
+            if outer_rows.next_if_eq(&&(i as u32)).is_some() {
+                let local =
+                    a.local.row(row as usize).zip(own_tags).filter(|(_, tag)| **tag == OUTSIDE);
+                let local = local.map(|((j, value), _)| (j, value, numbering.id(j)));
+                let ghost = |(j, value)| (a.column_count() + j, value, self.ghost_ids[j]);
+                outside
+                    .take_row([i as u32, row], local.chain(a.ghost.row(row as usize).map(ghost)));
+            }
         }
         values.pop();
 
-        let (mut ghosts, mut border, mut left_out) =
-            (Ghosts::new(comm, n), Border::default(), Vec::new());
-        for outsider in &self.outsiders {
-            let is_local = (outsider.column as usize) < a.column_count();
-            let value = if is_local { &a.local } else { &a.ghost }.values[outsider.entry as usize];
-            if value != 0.0 && outsider.id == Id::NONE {
-                left_out.push((share[outsider.row as usize], outsider.column, value));
-            } else if value != 0.0 {
-                border.places.push([outsider.row, ghosts.number(outsider.id) - n as u32]);
-                border.values.push(value);
-            }
-        }
+        let Outside { ghosts, border, left_out } = outside;
         let lower = Lower::on(self.pattern.clone(), Values::Double(values), 1);
         let matrix =
             Symmetric::new(lower, diagonal, border, ghosts.into_halo_or(earlier_halo, comm));
         let asymmetries = asymmetries(&matrix, excess, a, share);
         Imported { matrix, left_out, asymmetries, loose_rows }
+    }
+}
+
+/// The nonzeros in columns that are not this thread's.
+struct Outside {
+    ghosts: Ghosts,
+    border: Border,
+    left_out: Vec<(u32, u32, f64)>,
+}
+
+impl Outside {
+    /// Takes the `(extended column, value, name in the team)` of a row, which is `i` for the thread
+    /// and `row` for the caller.
+    fn take_row(&mut self, [i, row]: [u32; 2], entries: impl Iterator<Item = (usize, f64, Id)>) {
+        entries.filter(|entry| entry.1 != 0.0).for_each(|(column, value, id)| {
+            if id == Id::NONE {
+                self.left_out.push((row, column as u32, value));
+            } else {
+                self.border.places.push([i, self.ghosts.number(id) - self.ghosts.owned() as u32]);
+                self.border.values.push(value);
+            }
+        });
     }
 }
 
@@ -143,6 +167,7 @@ fn asymmetries(
     given: &Matrix<'_>,
     share: &[u32],
 ) -> Vec<(u32, f64)> {
+    excess.reserve_exact(matrix.halo.ghosts().len());
     excess.resize(matrix.halo.extended(), 0.0);
     for (i, j, value) in matrix.border_entries() {
         excess[i] += value[0] * weight(matrix.halo.id(j).index());

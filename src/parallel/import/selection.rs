@@ -14,33 +14,24 @@ pub const OUTSIDE: Tag = 253;
 pub const DIAGONAL: Tag = 254;
 pub const KEPT: Tag = 255;
 
-/// An entry in a column that is not this thread's.
-pub struct Outsider {
-    /// In the thread's numbering.
-    pub row: u32,
-    /// In the caller's extended numbering.
-    pub column: u32,
-    /// Its position in the caller's block for that column.
-    pub entry: u32,
-    /// The column's name in the team; none if it is left out.
-    pub id: Id,
-}
-
 /// One thread's. It serves for every matrix with the same pattern.
 pub struct Selection {
     /// Of the entries of the thread's rows, one row after another.
     pub(super) tags: Vec<Tag>,
     pub(super) pattern: Arc<Pattern>,
-    pub(super) outsiders: Vec<Outsider>,
+    /// The rows, ascending, with entries in columns that are not this thread's.
+    pub(super) outer_rows: Vec<u32>,
+    /// The team's names for the matrix's ghost columns.
+    pub(super) ghost_ids: Arc<[Id]>,
 }
 
 impl Selection {
     /// `ghost_ids` names the matrix's ghost columns in the team `comm`.
-    pub fn new(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &[Id]) -> Self {
+    pub fn new(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: Arc<[Id]>) -> Self {
         let (share, positions) = (numbering.share(comm.rank()), numbering.positions());
         let (n, first) = (share.len(), numbering.run(comm.rank()).start as u32);
         let entries = a.local.columns.len() * n / a.row_count().max(1);
-        let (mut tags, mut outsiders) = (Vec::with_capacity(entries + entries / 4), Vec::new());
+        let (mut tags, mut outer_rows) = (Vec::with_capacity(entries + entries / 4), Vec::new());
         let mut lower = Csr::with_capacity(n, entries / 2 + entries / 8);
         memory::expect(&mut tags, entries);
         lower.expect(entries.saturating_sub(n) / 2);
@@ -53,32 +44,21 @@ impl Selection {
             tags.resize(start + span.len(), 0);
             let last = sift(placed.clone(), i as u32, &mut tags[start..], &mut lower);
 
-            let mut note = |entry: usize, column: usize, id: Id| {
-                outsiders.push(Outsider {
-                    row: i as u32,
-                    column: column as u32,
-                    entry: entry as u32,
-                    id,
-                });
-            };
-            if last as usize >= n {
-                for (k, _) in placed.enumerate().filter(|&(_, j)| j as usize >= n) {
-                    let column = a.local.columns[span.start + k] as usize;
-                    tags[start + k] = OUTSIDE;
-                    note(span.start + k, column, numbering.id(column));
-                }
+            let is_inside = (last as usize) < n;
+            if !is_inside {
+                let outside = placed.zip(&mut tags[start..]).filter(|&(j, _)| j as usize >= n);
+                outside.for_each(|(_, tag)| *tag = OUTSIDE);
             }
-            for entry in a.ghost.span(row as usize) {
-                let ghost = a.ghost.columns[entry] as usize;
-                note(entry, a.column_count() + ghost, ghost_ids[ghost]);
+            if !is_inside || !a.ghost.span(row as usize).is_empty() {
+                outer_rows.push(i as u32);
             }
         }
-        Self { tags, pattern: Arc::new(Pattern::of(lower)), outsiders }
+        Self { tags, pattern: Arc::new(Pattern::of(lower)), outer_rows, ghost_ids }
     }
 
     /// The bytes that it does not share with the matrix.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.tags) + size_of_val(&*self.outsiders)
+        size_of_val(&*self.tags) + size_of_val(&*self.outer_rows)
     }
 }
 

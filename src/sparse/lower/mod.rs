@@ -238,7 +238,7 @@ impl Lower {
         values: &'a [T],
         unit: f64,
     ) -> Triangle<'a, T, L, K> {
-        let Pattern { starts, columns } = &*self.pattern;
+        let Pattern { starts, columns, .. } = &*self.pattern;
         Triangle { starts, columns, values: rows(values), unit }
     }
 }

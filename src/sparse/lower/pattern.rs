@@ -9,6 +9,7 @@ use crate::sparse::{Csr, Digest, csr};
 pub struct Pattern {
     pub(super) starts: Vec<u32>,
     pub(super) columns: Vec<u32>,
+    digest: u64,
 }
 
 impl Pattern {
@@ -16,7 +17,10 @@ impl Pattern {
     /// If the arrays break the invariant, and in a debug build if a column is not below its row.
     pub fn new(starts: Vec<u32>, columns: Vec<u32>) -> Self {
         assert!(starts.is_sorted() && starts.last() == Some(&(columns.len() as u32)));
-        let this = Self { starts, columns };
+        let mut digest = Digest::default();
+        digest.add_indices(&starts);
+        digest.add_indices(&columns);
+        let this = Self { starts, columns, digest: digest.finish() };
         let rows = this.rows() as u32;
         assert!(this.columns.iter().fold(true, |inside, &j| inside & (j < rows)));
         debug_assert!((0..rows).all(|i| this.row(i as usize).iter().all(|&j| j < i)));
@@ -45,9 +49,8 @@ impl Pattern {
         &self.columns[self.span(row)]
     }
 
-    pub fn digest(&self, digest: &mut Digest) {
-        digest.add_indices(&self.starts);
-        digest.add_indices(&self.columns);
+    pub fn digest(&self) -> u64 {
+        self.digest
     }
 
     pub fn bytes(&self) -> usize {

@@ -34,7 +34,7 @@ pub(crate) use with_view;
 impl<'a, T: Stored, const L: usize> View<'a, T, L> {
     #[inline(always)]
     pub(super) fn new(pattern: &'a Pattern, values: &'a [T], unit: f64) -> Self {
-        let Pattern { starts, columns } = pattern;
+        let Pattern { starts, columns, .. } = pattern;
         Self { starts, columns, values: &rows(values)[..columns.len()], unit }
     }
 
