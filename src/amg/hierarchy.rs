@@ -17,7 +17,7 @@ pub struct Hierarchy {
     coarsest: Option<Coarsest>,
     visits: usize,
 
-    /// Whether every prolongation is that of an earlier hierarchy.
+    /// Whether the finest level was not coarsened anew. The levels below it cost little either way.
     pub is_reused: bool,
 }
 
@@ -64,7 +64,7 @@ impl Hierarchy {
             rungs.next().filter(|rung| fine.is_covered_by(&rung.p)).or_else(|| {
                 rungs.by_ref().for_each(drop);
                 let made = super::coarsen(fine, depth, options, &mut gathering);
-                is_reused &= made.is_none();
+                is_reused &= depth > 0 || made.is_none();
                 made.map(Rung::from)
             })
         });
