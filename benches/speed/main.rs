@@ -101,6 +101,10 @@ fn run() -> Result {
     let mut chosen = Vec::new();
     // Cargo adds the flag.
     for word in std::env::args().skip(1).filter(|word| word != "--bench") {
+        if word == "help" {
+            println!("{USAGE}");
+            return Ok(());
+        }
         let understood = match word.split_once('=') {
             Some((name, value)) => settings.set(name, value),
             None => (BENCHMARKS.iter().find(|(name, _)| *name == word)).map(|b| chosen.push(*b)),

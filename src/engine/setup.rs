@@ -127,7 +127,7 @@ impl Engine {
         Self::setup(&comm, problem, options)
     }
 
-    /// All that depends on the values of the matrix.
+    /// All that depends on the values of the matrix, from its `shares` on.
     fn build(
         &mut self,
         problem: &Problem<'_>,

@@ -1,8 +1,8 @@
 //! Large vectors, and the cost of touching them first.
 //!
-//! A fresh page costs a fault, and faults are a fifth of a setup. Asking for many pages in one call
-//! halves that. None asks for huge pages: on a virtual machine they come cold from the host, which
-//! made setup up to 40% slower, and the solver's ordering leaves the solve little to gain from them.
+//! A fresh page costs a fault, and asking for many pages in one call saves about 40% of that. None
+//! asks for huge pages: on a virtual machine they come cold from the host, which made setup up to
+//! 40% slower, and the solver's ordering leaves the solve little to gain from them.
 
 /// The numbers in a cache line, and in a small page.
 const LINE: usize = 8;
@@ -37,7 +37,7 @@ pub fn expect<T>(vector: &mut Vec<T>, count: usize) {
 }
 
 /// Returns to the system the holes that scratch vectors have left in the heap. The GNU allocator
-/// keeps them, and they would add a tenth to the peak of a solve on threads.
+/// keeps them, and they would add to the peak of the solve.
 pub fn release() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it has no precondition, and touches only memory that is free.

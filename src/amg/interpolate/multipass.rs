@@ -2,8 +2,7 @@
 //! step. Both are Stüben's.
 //!
 //! The passes alone leave the points next to a C-point with its value, so the interpolation is
-//! nearly piecewise constant. The step costs about as much again, and saves a quarter of the
-//! iterations.
+//! nearly piecewise constant. The step saves a quarter or more of the iterations.
 
 use super::{Truncation, room_for};
 use crate::amg::{CoarsePoints, Strength};

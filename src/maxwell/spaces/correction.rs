@@ -1,11 +1,38 @@
-//! The correction in one space.
+//! The correction in one space, and in several from one residual.
+
+use std::collections::BTreeMap;
 
 use crate::amg::Hierarchy;
+use crate::maxwell::Space;
 use crate::maxwell::maps::GRADIENT;
 use crate::maxwell::two_level::SubspaceSolve;
 use crate::parallel::Transfer;
 use crate::sparse::Buffer;
 use crate::sparse::simd::{cells_mut, rows_mut, specialise};
+
+/// The corrections in those of a cycle's spaces that are not empty.
+pub struct Spaces {
+    pub corrections: BTreeMap<Space, Correction>,
+    /// `Π` and `G` at once.
+    pub(super) all_lanes: Box<dyn Transfer>,
+}
+
+impl Spaces {
+    /// Adds to `x` the corrections of one residual in each of the `spaces`. Collective.
+    pub fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
+        let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
+        match (spaces.len(), chosen.next(), chosen.next()) {
+            (2, Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
+                components.apply_with(gradient, &*self.all_lanes, r, x, width);
+            }
+            _ => spaces.iter().for_each(|space| {
+                if let Some(correction) = self.corrections.get_mut(space) {
+                    correction.apply(r, x, width);
+                }
+            }),
+        }
+    }
+}
 
 /// The correction `x += T B Tᵀ r` in one space, with `B` a multigrid cycle. Applying it is
 /// collective.
@@ -33,7 +60,7 @@ impl Correction {
 
     /// Applies this correction of the components together with that of the `gradient`. The
     /// latter's transfers ride in the idle lane of `all_lanes`, which saves two passes over the edges.
-    pub fn apply_with(
+    fn apply_with(
         &mut self,
         gradient: &mut Self,
         all_lanes: &dyn Transfer,

@@ -15,7 +15,7 @@ use crate::amg::Operator;
 use crate::parallel::{Interpolation, Symmetric, Transfer};
 use crate::sparse::Rows;
 
-pub use correction::Correction;
+pub use correction::{Correction, Spaces};
 use lanes::{Lanes, Order};
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
@@ -44,30 +44,6 @@ pub struct Builder<'a> {
     pub is_flat: bool,
     /// That of the earlier setup, which building turns into that of this one.
     pub legacy: &'a mut Legacy,
-}
-
-/// The corrections in those of a cycle's spaces that are not empty.
-pub struct Spaces {
-    pub corrections: BTreeMap<Space, Correction>,
-    /// `Π` and `G` at once.
-    all_lanes: Box<dyn Transfer>,
-}
-
-impl Spaces {
-    /// Adds to `x` the corrections of one residual in each of the `spaces`. Collective.
-    pub fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
-        let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
-        match (spaces.len(), chosen.next(), chosen.next()) {
-            (2, Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
-                components.apply_with(gradient, &*self.all_lanes, r, x, width);
-            }
-            _ => spaces.iter().for_each(|space| {
-                if let Some(correction) = self.corrections.get_mut(space) {
-                    correction.apply(r, x, width);
-                }
-            }),
-        }
-    }
 }
 
 impl Builder<'_> {

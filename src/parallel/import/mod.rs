@@ -62,6 +62,7 @@ impl Selection {
         let (share, pattern) = (numbering.share(comm.rank()), &*self.pattern);
         let (n, earlier_halo) = (share.len(), earlier.as_ref().map(|matrix| matrix.halo.clone()));
         let (mut values, mut diagonal) = storage(earlier, n, pattern.entries());
+        // `excess` gathers `U w − Lᵀw`.
         let (mut excess, mut loose_rows) = (memory::zeros(n), Vec::new());
         let mut outside = Outside {
             ghosts: Ghosts::new(comm, n),
