@@ -13,6 +13,7 @@ mod strength;
 use crate::parallel::{Prolongation, Symmetric};
 use crate::sparse::Csr;
 use coarsen::{advancing_front, aggregation, aggressive, split};
+pub use coarsest::LIMIT as DIRECT_LIMIT;
 pub use hierarchy::{Hierarchy, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
 

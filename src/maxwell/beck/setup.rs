@@ -15,7 +15,8 @@ use crate::smooth::{Smoother, SmootherOptions, Work};
 use crate::sparse::Buffer;
 use crate::sparse::Csr;
 
-/// Coarsening ends when the vector fields have fewer unknowns than this.
+/// Coarsening ends when the potential has fewer unknowns than this, as in the paper, and the vector
+/// fields have few enough for a direct solve.
 const COARSEST: usize = 500;
 
 impl Beck {
@@ -65,7 +66,8 @@ fn v_cycle() -> AmgOptions {
 fn coarsen(potential: Operator, dimension: usize) -> (Hierarchy, Vec<Prolongation>) {
     let (mut gathering, mut by_component) = (Gathering::default(), Vec::new());
     let mut hierarchy = Hierarchy::build(potential, &v_cycle(), &mut |fine| {
-        if (fine.a.comm().total(fine.a.rows()) as usize) * dimension < COARSEST {
+        let nodes = fine.a.comm().total(fine.a.rows()) as usize;
+        if nodes < COARSEST && nodes * dimension <= amg::DIRECT_LIMIT {
             return None;
         }
         let p = amg::coarsen_graph(&fine.a, &mut gathering)?;
