@@ -109,8 +109,8 @@ impl Engine {
 
         let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();
         let shares = self.layout.read(&self.team, a, earlier);
-        let loose = shares.iter().flat_map(|share| &share.loose_rows).map(|&row| row as usize);
-        if comm.any(!FixedRows::among(a, loose).rows.is_empty()) {
+        let loose = shares.iter().flat_map(|share| &share.loose_rows).copied();
+        if comm.any(!FixedRows::among(a, &Vec::from_iter(loose)).rows.is_empty()) {
             drop((shares, seeds));
             return self.start_over(problem, options);
         }

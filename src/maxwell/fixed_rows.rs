@@ -1,5 +1,7 @@
 //! Dirichlet rows, however they were imposed. The solver takes them out of the system.
 
+use std::hint::select_unpredictable;
+
 use crate::comm::Halo;
 use crate::parallel::Matrix;
 
@@ -22,25 +24,38 @@ pub struct FixedRows {
 
 impl FixedRows {
     pub fn find(a: &Matrix<'_>) -> Self {
-        Self::among(a, 0..a.row_count())
+        let rows = (0..a.row_count() as u32).filter(|&i| !is_plainly_free(a, i as usize));
+        Self::among(a, &Vec::from_iter(rows))
     }
 
     /// Those of these rows that are still fixed in a matrix with new values.
     pub fn renewed(&self, a: &Matrix<'_>) -> Self {
-        Self::among(a, self.rows.iter().map(|row| row.0 as usize))
+        Self::among(a, &Vec::from_iter(self.rows.iter().map(|row| row.0)))
     }
 
-    pub fn among(a: &Matrix<'_>, candidates: impl Iterator<Item = usize>) -> Self {
+    pub fn among(a: &Matrix<'_>, candidates: &[u32]) -> Self {
         let mut fixed = Self::default();
-        for i in candidates.filter(|&i| !is_plainly_free(a, i)) {
-            let diagonal: f64 = a.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum();
-            let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
-            if others.clone().all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs()) {
-                fixed.rows.push((i as u32, diagonal));
-                fixed.beside_penalties.extend(others.map(|(j, value)| (i as u32, j as u32, value)));
-            }
+        for (place, &row) in candidates.iter().enumerate() {
+            a.local.prefetch(&candidates[place..], &a.local.columns);
+            a.local.prefetch(&candidates[place..], &a.local.values);
+            fixed.consider(a, row);
         }
         fixed
+    }
+
+    fn consider(&mut self, a: &Matrix<'_>, row: u32) {
+        let i = row as usize;
+        let (diagonal, rest) = a.row(i).fold((0.0, 0.0), |(diagonal, rest), (j, value)| {
+            let (own, other) = select_unpredictable(j == i, (value, 0.0), (0.0, value.abs()));
+            (diagonal + own, rest + other)
+        });
+        if rest <= NEGLIGIBLE * diagonal.abs() || rest == 0.0 {
+            self.rows.push((row, diagonal));
+            if rest > 0.0 {
+                let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
+                self.beside_penalties.extend(others.map(|(j, value)| (row, j as u32, value)));
+            }
+        }
     }
 
     /// Whether each of `count` rows is free.

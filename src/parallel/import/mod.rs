@@ -84,12 +84,17 @@ impl Selection {
                 loose_rows.push(row);
             }
             if outer_rows.next_if_eq(&&(i as u32)).is_some() {
+                // Most are zeros that a boundary condition has left, whose columns are not read.
+                let entries = a.local.span(row as usize).zip(own_tags.iter().zip(given));
                 let local =
-                    a.local.row(row as usize).zip(own_tags).filter(|(_, tag)| **tag == OUTSIDE);
-                let local = local.map(|((j, value), _)| (j, value, numbering.id(j)));
-                let ghost = |(j, value)| (a.column_count() + j, value, self.ghost_ids[j]);
-                outside
-                    .take_row([i as u32, row], local.chain(a.ghost.row(row as usize).map(ghost)));
+                    entries.filter(|(_, (tag, value))| (**tag == OUTSIDE) & (**value != 0.0));
+                for (k, (_, &value)) in local {
+                    let j = a.local.columns[k] as usize;
+                    outside.take([i as u32, row], j, value, numbering.id(j));
+                }
+                for (j, value) in a.ghost.row(row as usize).filter(|entry| entry.1 != 0.0) {
+                    outside.take([i as u32, row], a.column_count() + j, value, self.ghost_ids[j]);
+                }
             }
         }
         values.pop();
@@ -111,17 +116,15 @@ struct Outside {
 }
 
 impl Outside {
-    /// Takes the `(extended column, value, name in the team)` of a row, which is `i` for the thread
-    /// and `row` for the caller.
-    fn take_row(&mut self, [i, row]: [u32; 2], entries: impl Iterator<Item = (usize, f64, Id)>) {
-        entries.filter(|entry| entry.1 != 0.0).for_each(|(column, value, id)| {
-            if id == Id::NONE {
-                self.left_out.push((row, column as u32, value));
-            } else {
-                self.border.places.push([i, self.ghosts.number(id) - self.ghosts.owned() as u32]);
-                self.border.values.push(value);
-            }
-        });
+    /// The row is `i` for the thread and `row` for the caller, whose extended `column` is `id` in
+    /// the team.
+    fn take(&mut self, [i, row]: [u32; 2], column: usize, value: f64, id: Id) {
+        if id == Id::NONE {
+            self.left_out.push((row, column as u32, value));
+        } else {
+            self.border.places.push([i, self.ghosts.number(id) - self.ghosts.owned() as u32]);
+            self.border.values.push(value);
+        }
     }
 }
 
