@@ -33,4 +33,5 @@ test-install: build
 	tests/installed/check $(abspath $(BUILD))/installed
 
 test-release: dist ## Install from the archive, from git, on MPICH and without MPI: five builds
+	@scripts/prerequisites release
 	tests/installed/release $(abspath $(ARCHIVE))
