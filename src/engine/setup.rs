@@ -45,6 +45,10 @@ impl Engine {
             None => (0..team.threads()).map(|_| None).collect(),
         };
         drop(input);
+        // Other threads have heaps of their own, and would not fill the holes in this one's.
+        if team.threads() > 1 && a.row_count() > LARGE {
+            memory::release();
+        }
         clock.lap("ordering");
 
         let layout = Layout::new(&team, a, numbering, halo);

@@ -48,21 +48,32 @@ pub fn release() {
 
 /// Has the system map the pages under some items now. It is a hint, which old kernels refuse.
 fn populate<T>(items: &mut [T]) {
-    // A multiple of every usual page size, and enough to be worth a system call.
+    #[cfg(target_os = "linux")]
+    if let Some((start, length)) = pages_within(items) {
+        // SAFETY: the range lies within `items`, and this advice changes no byte of it.
+        unsafe { libc::madvise(start, length, libc::MADV_POPULATE_WRITE) };
+    }
+}
+
+/// A vector of zeros that has no pages yet, even if the allocator took it from used ones.
+fn unmapped_zeros(length: usize) -> Vec<f64> {
+    let mut zeros = vec![0.0; length];
+    #[cfg(target_os = "linux")]
+    if let Some((start, length)) = pages_within(&mut zeros) {
+        // SAFETY: the range lies within `zeros`, and after this advice it still reads as zeros.
+        unsafe { libc::madvise(start, length, libc::MADV_DONTNEED) };
+    }
+    zeros
+}
+
+/// The start and the bytes of some whole pages, if there are enough to be worth a system call.
+#[cfg(target_os = "linux")]
+fn pages_within<T>(items: &mut [T]) -> Option<(*mut libc::c_void, usize)> {
+    // A multiple of every usual page size.
     const BLOCK: usize = 1 << 16;
     let skipped = (items.as_ptr() as usize).wrapping_neg() % BLOCK;
     let length = size_of_val(items).saturating_sub(skipped) / BLOCK * BLOCK;
-    if length > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies within `items`, and this advice changes no byte of it.
-        unsafe {
-            libc::madvise(
-                items.as_mut_ptr().byte_add(skipped).cast(),
-                length,
-                libc::MADV_POPULATE_WRITE,
-            );
-        }
-    }
+    (length > 0).then(|| (items.as_mut_ptr().wrapping_byte_add(skipped).cast(), length))
 }
 
 /// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
@@ -77,20 +88,22 @@ pub struct Buffer {
 impl Buffer {
     /// One that costs no memory until it is used.
     pub fn new(length: usize) -> Self {
+        Self::within(length, unmapped_zeros)
+    }
+
+    /// One that is sure to be used.
+    pub fn populated(length: usize) -> Self {
+        Self::within(length, zeros)
+    }
+
+    fn within(length: usize, allocate: fn(usize) -> Vec<f64>) -> Self {
         let lines = if length > 64 * PAGE { PAGE / LINE } else { 1 };
-        let mut numbers = vec![0.0; length + lines * LINE];
+        let mut numbers = allocate(length + lines * LINE);
         let address = numbers.as_ptr() as usize / size_of::<f64>();
         let line = (super::random(address as u64) * lines as f64) as usize;
         let start = address.wrapping_neg() % LINE + line * LINE;
         numbers.truncate(start + length);
         Self { numbers, start }
-    }
-
-    /// One that is sure to be used.
-    pub fn populated(length: usize) -> Self {
-        let mut buffer = Self::new(length);
-        populate(&mut buffer.numbers);
-        buffer
     }
 
     /// The first `length` numbers. They keep their values unless the buffer has to grow.

@@ -17,7 +17,7 @@ pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
 pub(crate) use lower::with_view;
-pub use lower::{Lower, Pattern, Product, Sweep, Values, View};
+pub use lower::{Lower, Narrowing, Pattern, Product, Sweep, Values, View};
 pub use memory::Buffer;
 pub use rows::{Reader, Rows};
 pub use sets::Sets;

@@ -17,10 +17,20 @@ pub struct Fold<const L: usize> {
     links: Vec<Link>,
     waiting: Vec<[f64; L]>,
     first_free: u32,
-    /// Entries of `W` in ghost columns.
-    crossing: Vec<(usize, usize, [f64; L])>,
+    /// The places of the entries of `W` in ghost columns, and their values.
+    crossing: Vec<[u32; 2]>,
+    crossing_values: Vec<[f64; L]>,
     /// The values of the row that is being handed over.
     finished: Vec<[f64; L]>,
+}
+
+/// What is left when the last row has been handed over.
+pub struct Folded<const L: usize> {
+    pub diagonal: Vec<[f64; L]>,
+    pub border: Border,
+    /// Of the border.
+    pub ghosts: Ghosts,
+    pub crossing: Vec<[u32; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +48,7 @@ impl<const L: usize> Fold<L> {
             waiting: Vec::new(),
             first_free: END,
             crossing: Vec::new(),
+            crossing_values: Vec::new(),
             finished: Vec::new(),
         }
     }
@@ -61,10 +72,13 @@ impl<const L: usize> Fold<L> {
         self.first_free = free;
         drop(adder);
         let [left, right] = columns.of_row(v, row);
-        for j in right.iter().map(|&j| j as usize) {
-            match j < self.first_waiting.len() {
-                true => self.defer(j, v, row.take(j)),
-                false => self.crossing.push((v, j, row.take(j))),
+        for &j in right {
+            let value = row.take(j as usize);
+            if (j as usize) < self.first_waiting.len() {
+                self.defer(j as usize, v, value);
+            } else {
+                self.crossing.push([v as u32, j]);
+                self.crossing_values.push(value);
             }
         }
         let half = row.take(v);
@@ -93,10 +107,12 @@ impl<const L: usize> Fold<L> {
         self.waiting[at as usize] = value;
     }
 
-    /// The diagonal, and the ghost block with its ghosts: this rank's crossing entries plus the
-    /// mirror images of its neighbours'. Collective.
-    pub fn finish(self, comm: &Comm, columns: &Ghosts) -> (Vec<[f64; L]>, Border, Ghosts) {
-        let own = self.crossing.iter().map(|&(v, j, value)| (v, columns.id(j), value));
+    /// The ghost block is this rank's crossing entries plus the mirror images of its neighbours'.
+    /// Collective.
+    pub fn finish(self, comm: &Comm, columns: &Ghosts) -> Folded<L> {
+        drop((self.links, self.waiting));
+        let own = (self.crossing.iter().zip(&self.crossing_values))
+            .map(|(&[v, j], &value)| (v as usize, columns.id(j as usize), value));
         let mirrored = own.clone().map(|(v, j, value)| (j, columns.id(v), value));
         let mut entries = send_to_row_owners(comm, mirrored);
         entries.extend(own);
@@ -108,6 +124,6 @@ impl<const L: usize> Fold<L> {
             border.places.push([run[0].0 as u32, ghost]);
             border.values.extend(each::<L>(|l| run.iter().map(|entry| entry.2[l]).sum()));
         }
-        (self.diagonal, border, ghosts)
+        Folded { diagonal: self.diagonal, border, ghosts, crossing: self.crossing }
     }
 }

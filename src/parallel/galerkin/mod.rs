@@ -15,28 +15,36 @@ use std::sync::Arc;
 use super::{Border, Interpolation, Symmetric};
 use crate::comm::{Comm, Ghosts, Halo, Id, Parcel};
 use crate::sparse::simd::{Stored, dispatch, each};
-use crate::sparse::{Accumulator, Csr, Lower, Pattern, Rows, Values, View, with_view};
+use crate::sparse::{Accumulator, Csr, Lower, Narrowing, Pattern, Rows, Values, View};
 use columns::{Columns, Discovery, Replay};
-use fold::Fold;
+use fold::{Fold, Folded};
 use half_product::HalfProduct;
 
 /// The pattern work of one product. It serves again with the same `P`.
 pub struct Blueprint {
     /// The digest of the pattern of `A`.
     fine: u64,
-    /// The pattern of `Pᵀ`.
-    supports: Csr<()>,
-    /// The pattern of the result, and that of `W` right of the diagonal, ghosts included.
+    /// The pattern of the result's triangle, and the places of `W` in ghost columns.
     pub left: Arc<Pattern>,
-    right: Csr<()>,
+    crossing: Vec<[u32; 2]>,
     /// Of the result.
     pub halo: Arc<Halo>,
+    /// Made when it first serves again. Most solvers are never updated, and would hold a tenth more
+    /// memory for nothing.
+    transposes: Option<Transposes>,
+}
+
+/// The pattern of `Pᵀ`, and that of `W` right of the diagonal.
+struct Transposes {
+    supports: Csr<()>,
+    right: Csr<()>,
 }
 
 impl Blueprint {
     /// The bytes that it does not share with the result.
     pub fn bytes(&self) -> usize {
-        self.supports.bytes() + self.right.bytes()
+        let transposes = self.transposes.iter().map(|t| t.supports.bytes() + t.right.bytes());
+        size_of_val(&*self.crossing) + transposes.sum::<usize>()
     }
 }
 
@@ -55,18 +63,38 @@ pub fn galerkin(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Symmetric {
     stored(a, a.lower.view::<1>(), p, None).0
 }
 
-/// `PᵀA P` for each lane. `earlier` is used if `A` has the pattern that it had then. Collective.
+/// `PᵀA P` for each lane, stored as `A` is. `earlier` is used if `A` has the pattern that it had
+/// then. Collective.
 pub fn galerkin_after(
     earlier: Option<Blueprint>,
     a: &Symmetric,
     p: &Interpolation<impl Rows<1>>,
 ) -> (Symmetric, Blueprint) {
-    with_view!(a.lower, |view| stored(a, view, p, earlier))
+    match (a.lower.narrow_view(), a.lanes()) {
+        (Some(view), _) => narrowed(a, view, p, earlier),
+        (None, 1) => stored(a, a.lower.view::<1>(), p, earlier),
+        (None, _) => stored(a, a.lower.view::<4>(), p, earlier),
+    }
+}
+
+fn narrowed(
+    a: &Symmetric,
+    view: View<'_, f32, 4>,
+    p: &Interpolation<impl Rows<1>>,
+    earlier: Option<Blueprint>,
+) -> (Symmetric, Blueprint) {
+    let room = Vec::with_capacity(4 * entries_expected(a, p.halo.owned()));
+    let mut narrowing = Narrowing::new(room, view.unit(), p.halo.owned());
+    let sink: Sink<'_, 4> = &mut |i, columns, row| narrowing.push(i, columns, row.iter().copied());
+    let Outline { diagonal, border, blueprint } = product(a, view, p, earlier, sink);
+    let mut diagonal = diagonal.into_flattened();
+    let lower = Lower::on(blueprint.left.clone(), narrowing.finish(&mut diagonal), 4);
+    (Symmetric::new(lower, diagonal, border, blueprint.halo.clone()), blueprint)
 }
 
 fn stored<const L: usize>(
     a: &Symmetric,
-    view: View<'_, impl Stored, L>,
+    view: View<'_, f64, L>,
     p: &Interpolation<impl Rows<1>>,
     earlier: Option<Blueprint>,
 ) -> (Symmetric, Blueprint) {
@@ -94,28 +122,33 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
     let (comm, fine) = (a.comm(), a.pattern_digest());
     let has_changed = comm.any(earlier.as_ref().is_none_or(|earlier| earlier.fine != fine));
     let mut numbering = p.halo.numbering();
-    if let Some(blueprint) = earlier.filter(|_| !has_changed) {
-        let w = HalfProduct::new(a, view, p, &blueprint.supports, &mut numbering);
-        let columns = &mut Replay { left: &blueprint.left, right: &blueprint.right };
-        let (diagonal, border, _) = sum_rows(w, columns, numbering, sink);
+    if let Some(mut blueprint) = earlier.filter(|_| !has_changed) {
+        let Transposes { supports, right } =
+            blueprint.transposes.get_or_insert_with(|| Transposes {
+                supports: half_product::supports(p),
+                right: columns::right_of(&blueprint.left, &blueprint.crossing),
+            });
+        let w = HalfProduct::new(a, view, p, supports, &mut numbering);
+        let columns = &mut Replay { left: &blueprint.left, right };
+        let Folded { diagonal, border, .. } = sum_rows(w, columns, numbering, sink);
         return Outline { diagonal, border, blueprint };
     }
     let supports = half_product::supports(p);
     let w = HalfProduct::new(a, view, p, &supports, &mut numbering);
     let mut found = Discovery::new(p.halo.owned(), entries_expected(a, p.halo.owned()));
-    let (diagonal, border, ghosts) = sum_rows(w, &mut found, numbering, sink);
+    let Folded { diagonal, border, ghosts, crossing } = sum_rows(w, &mut found, numbering, sink);
     let (left, halo) = (Arc::new(Pattern::of(found.left)), Arc::new(ghosts.into_halo(comm)));
-    let blueprint = Blueprint { fine, supports, left, right: found.right, halo };
+    let blueprint = Blueprint { fine, left, crossing, halo, transposes: None };
     Outline { diagonal, border, blueprint }
 }
 
-/// Forms each row of `W` and folds it. Returns the diagonal, the ghost block and its ghosts.
+/// Forms each row of `W` and folds it.
 fn sum_rows<const A: usize, const B: usize, const L: usize, C: Columns>(
     mut w: HalfProduct<'_, impl Stored, impl Rows<B>, A, B, L>,
     columns: &mut C,
     mut numbering: Ghosts,
     sink: Sink<'_, L>,
-) -> (Vec<[f64; L]>, Border, Ghosts) {
+) -> Folded<L> {
     let (comm, owned) = (w.comm(), numbering.owned());
 
     // Rows of W that belong to other ranks go there first.
@@ -142,6 +175,7 @@ fn sum_rows<const A: usize, const B: usize, const L: usize, C: Columns>(
             }
         },
     );
+    drop((w, row));
     fold.finish(comm, &numbering)
 }
 

@@ -4,6 +4,7 @@
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
 mod kernels;
+mod narrowing;
 mod pattern;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use super::Csr;
 use super::simd::{each, rows, specialise};
 use kernels::Triangle;
+pub use narrowing::Narrowing;
 pub use pattern::Pattern;
 pub use view::View;
 pub(crate) use view::with_view;

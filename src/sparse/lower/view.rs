@@ -38,6 +38,10 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
         Self { starts, columns, values: &rows(values)[..columns.len()], unit }
     }
 
+    pub fn unit(self) -> f64 {
+        self.unit
+    }
+
     #[inline(always)]
     pub fn row(self, i: usize) -> impl ExactSizeIterator<Item = (usize, [f64; L])> + Clone + 'a
     where
