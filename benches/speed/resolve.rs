@@ -29,15 +29,19 @@ impl Run {
             residual => Err(format!("the true residual is {residual:.1e}").into()),
         }
     }
+
+    fn share_of(&self, other: &Self) -> String {
+        let (whole, uncopied) = (self.seconds / other.seconds, self.uncopied / other.uncopied);
+        format!("{:.0}% ({:.0}%)", 100.0 * whole, 100.0 * uncopied)
+    }
 }
 
-/// The first share is of the whole calls, from the caller's arrays to a solver that is ready. The
-/// second leaves out the copying of the input on both sides.
+/// A solver's first update also completes its blueprints, so a later one is timed too. A share is of
+/// the whole calls, from the caller's arrays to a solver that is ready. That in brackets leaves out the
+/// copying of the input on both sides.
 pub fn update(settings: &Settings) -> Result {
-    println!("An update beside a first setup, and the iterations after each");
-    println!(
-        "problem       change              setup s  update s   share  uncopied   fresh  updated"
-    );
+    println!("An update as a share of a first setup, and the iterations after each");
+    println!("problem       change              setup s       first       later   fresh  updated");
     let wave = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
     let half = |[x, _, _]: Point| if x < 0.5 { 1e6 } else { 1.0 };
     let comm = Comm::serial();
@@ -57,23 +61,26 @@ pub fn update(settings: &Settings) -> Result {
                     Ok(solver.setup()?.setup_seconds())
                 })
             };
-            let update = || {
+            let update = |earlier_updates: usize| {
                 let mut solver = set_up(&comm, &old, "")?;
+                for _ in 0..earlier_updates {
+                    solver.update(&old.matrix.values)?;
+                }
                 Run::of(&mut solver, &new, |solver| {
                     Ok(solver.update(&new.matrix.values)?.setup_seconds())
                 })
             };
-            let first = settings.fastest(first_setup, |run| run.seconds)?;
-            let again = settings.fastest(update, |run| run.seconds)?;
+            let setup = settings.fastest(first_setup, |run| run.seconds)?;
+            let first = settings.fastest(|| update(0), |run| run.seconds)?;
+            let later = settings.fastest(|| update(1), |run| run.seconds)?;
             println!(
-                "{:14}{change:19}{:8.3}{:10.3}{:7.0}%{:9.0}%{:8}{:9}",
+                "{:14}{change:19}{:8.3}{:>12}{:>12}{:8}{:9}",
                 model.name,
-                first.seconds,
-                again.seconds,
-                100.0 * again.seconds / first.seconds,
-                100.0 * again.uncopied / first.uncopied,
-                first.iterations,
-                again.iterations
+                setup.seconds,
+                first.share_of(&setup),
+                later.share_of(&setup),
+                setup.iterations,
+                first.iterations.max(later.iterations)
             );
         }
     }
