@@ -1,7 +1,5 @@
 //! Dirichlet rows, however they were imposed. The solver takes them out of the system.
 
-use std::hint::select_unpredictable;
-
 use crate::comm::Halo;
 use crate::parallel::Matrix;
 
@@ -38,24 +36,15 @@ impl FixedRows {
         for (place, &row) in candidates.iter().enumerate() {
             a.local.prefetch(&candidates[place..], &a.local.columns);
             a.local.prefetch(&candidates[place..], &a.local.values);
-            fixed.consider(a, row);
-        }
-        fixed
-    }
-
-    fn consider(&mut self, a: &Matrix<'_>, row: u32) {
-        let i = row as usize;
-        let (diagonal, rest) = a.row(i).fold((0.0, 0.0), |(diagonal, rest), (j, value)| {
-            let (own, other) = select_unpredictable(j == i, (value, 0.0), (0.0, value.abs()));
-            (diagonal + own, rest + other)
-        });
-        if rest <= NEGLIGIBLE * diagonal.abs() || rest == 0.0 {
-            self.rows.push((row, diagonal));
-            if rest > 0.0 {
-                let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
-                self.beside_penalties.extend(others.map(|(j, value)| (row, j as u32, value)));
+            let i = row as usize;
+            let diagonal: f64 = a.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum();
+            let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
+            if others.clone().all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs()) {
+                fixed.rows.push((row, diagonal));
+                fixed.beside_penalties.extend(others.map(|(j, value)| (row, j as u32, value)));
             }
         }
+        fixed
     }
 
     /// Whether each of `count` rows is free.
