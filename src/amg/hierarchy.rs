@@ -1,12 +1,13 @@
 //! The levels, and the cycle through them.
 
-use super::coarsest::{self, Coarsest};
+use std::mem::{replace, take};
 
+use super::coarsest::{self, Coarsest};
 use super::{AmgOptions, Gathering, Operator};
 use crate::parallel::galerkin::Blueprint;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
-use crate::sparse::{Buffer, Values};
+use crate::sparse::{Buffer, Numbers};
 
 /// Every method is collective.
 pub struct Hierarchy {
@@ -31,12 +32,23 @@ struct Level {
 pub struct Rung {
     pub(super) p: Prolongation,
     pub(super) blueprint: Option<Blueprint>,
+    /// The memory of the last product, once that has served.
+    pub(super) spare: Numbers,
 }
 
 impl From<Prolongation> for Rung {
     fn from(p: Prolongation) -> Self {
-        Self { p, blueprint: None }
+        Self { p, blueprint: None, spare: Numbers::default() }
     }
+}
+
+/// What a hierarchy leaves to one for new values.
+#[derive(Default)]
+pub struct Remains {
+    pub rungs: Vec<Rung>,
+    /// The memory of the finest level.
+    pub numbers: Numbers,
+    work: Work,
 }
 
 /// The way to the next level, and the coarse problem's vectors with their ghost tails.
@@ -49,14 +61,14 @@ struct Link {
 impl Hierarchy {
     /// Coarsens as the options say.
     pub fn new(finest: Operator, options: &AmgOptions) -> Self {
-        Self::after(Vec::new(), finest, options)
+        Self::after(Remains::default(), finest, options)
     }
 
-    /// Goes down the `rungs` of an earlier hierarchy as far as they serve, and coarsens from there.
-    pub fn after(rungs: Vec<Rung>, finest: Operator, options: &AmgOptions) -> Self {
+    /// Goes down the rungs of an `earlier` hierarchy as far as they serve, and coarsens from there.
+    pub fn after(earlier: Remains, finest: Operator, options: &AmgOptions) -> Self {
         let (mut rungs, mut gathering, mut is_reused) =
-            (rungs.into_iter(), Gathering::default(), true);
-        let hierarchy = Self::descend(finest, options, &mut |fine, depth| {
+            (earlier.rungs.into_iter(), Gathering::default(), true);
+        let hierarchy = Self::descend(finest, earlier.work, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
@@ -83,11 +95,14 @@ impl Hierarchy {
         options: &AmgOptions,
         coarsen: &mut dyn FnMut(&Operator) -> Option<Prolongation>,
     ) -> Self {
-        Self::descend(finest, options, &mut |fine, _| coarsen(fine).map(Rung::from))
+        Self::descend(finest, Work::default(), options, &mut |fine, _| {
+            coarsen(fine).map(Rung::from)
+        })
     }
 
     fn descend(
         mut fine: Operator,
+        mut work: Work,
         options: &AmgOptions,
         next_rung: &mut dyn FnMut(&Operator, usize) -> Option<Rung>,
     ) -> Self {
@@ -96,20 +111,21 @@ impl Hierarchy {
             let coarse = fine.coarsened(&mut rung);
             let length = rung.p.halo.extended() * fine.a.lanes();
             links.push(Link { rung, b: Buffer::new(length), x: Buffer::new(length) });
-            levels.push(Level::new(std::mem::replace(&mut fine, coarse), options));
+            levels.push(Level::new(replace(&mut fine, coarse), take(&mut work), options));
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let coarsest = (rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50)))
             .then(|| Coarsest::new(&fine));
-        levels.push(Level::new(fine, options));
+        levels.push(Level::new(fine, work, options));
         Self { levels, links, coarsest, visits: options.visit_count(), is_reused: false }
     }
 
-    /// The coarsening, for [`Hierarchy::after`], and the memory of the finest matrix.
-    pub fn dismantle(mut self) -> (Vec<Rung>, Values) {
-        let rungs = self.links.into_iter().map(|link| link.rung).collect();
-        let (_, values) = self.levels.swap_remove(0).a.lower.into_parts();
-        (rungs, values)
+    /// For [`Hierarchy::after`].
+    pub fn dismantle(self) -> Remains {
+        let mut levels = self.levels.into_iter().map(|level| (level.a.into_numbers(), level.work));
+        let (numbers, work) = levels.next().expect("a level");
+        let rung = |(link, (spare, _)): (Link, _)| Rung { spare, ..link.rung };
+        Remains { rungs: self.links.into_iter().zip(levels).map(rung).collect(), numbers, work }
     }
 
     /// The levels' matrices, from the finest.
@@ -164,10 +180,9 @@ impl Hierarchy {
 }
 
 impl Level {
-    fn new(Operator { a, floor, .. }: Operator, options: &AmgOptions) -> Self {
+    fn new(Operator { a, floor, .. }: Operator, work: Work, options: &AmgOptions) -> Self {
         let smoother = Smoother::new(&a, &floor, &options.smoother);
-
-        let work = Work::new(a.diagonal.len());
+        let work = work.grown_to(a.diagonal.len());
         Self { a, smoother, work }
     }
 }

@@ -14,7 +14,7 @@ use crate::parallel::{Prolongation, Symmetric};
 use crate::sparse::Csr;
 use coarsen::{advancing_front, aggregation, aggressive, split};
 pub use coarsest::LIMIT as DIRECT_LIMIT;
-pub use hierarchy::{Hierarchy, Rung};
+pub use hierarchy::{Hierarchy, Remains, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
 
 pub use numbering::{CoarsePoints, Gathering};

@@ -72,7 +72,8 @@ impl Operator {
             let sums = restricted(&weighted, 2);
             sums.chunks_exact(2).map(|sum| (sum[0] / sum[1]).round() as u32).collect()
         });
-        let (a, blueprint) = galerkin_after(rung.blueprint.take(), &self.a, p);
+        let spare = std::mem::take(&mut rung.spare);
+        let (a, blueprint) = galerkin_after(rung.blueprint.take(), spare, &self.a, p);
         rung.blueprint = Some(blueprint);
         Self { a, floor, functions }
     }

@@ -83,13 +83,15 @@ impl Engine {
         if comm.any(problem.nodal_digest() != self.nodal_digest) {
             return self.start_over(problem, options);
         }
-        self.renew(problem, options, clock)
+        self.renew(problem, options, clock, false)
     }
 
-    /// As [`Engine::refresh`], for a caller that knows `G` and the geometry to be the same.
+    /// As [`Engine::refresh`], for a caller that knows all but the values to be the same.
     pub fn update(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
         problem.check(&self.comm, options)?;
-        self.renew(problem, options, Stopwatch::start())
+        // The pattern of a companion may depend on the values.
+        let has_same_pattern = !self.is_harmonic() && problem.harmonic.is_none();
+        self.renew(problem, options, Stopwatch::start(), has_same_pattern)
     }
 
     fn renew(
@@ -97,6 +99,7 @@ impl Engine {
         problem: &Problem<'_>,
         options: &Options,
         mut clock: Stopwatch,
+        has_same_pattern: bool,
     ) -> Result<Self> {
         let (comm, a) = (self.comm.clone(), problem.matrix);
         let is_alike = options.sets_up_like(&self.options)
@@ -108,7 +111,9 @@ impl Engine {
             return self.start_over(problem, options);
         };
         let mut seeds: Vec<Seed> = self.parts.drain(..).map(Part::dismantle).collect();
-        self.layout = self.layout.renewed(&self.team, a)?;
+        if !has_same_pattern {
+            self.layout = self.layout.renewed(&self.team, a)?;
+        }
         clock.lap("checks");
 
         let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();

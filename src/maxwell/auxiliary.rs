@@ -6,7 +6,6 @@ use super::spaces::{Builder, Census, Correction, Spaces};
 use super::{Cycle, Legacy, Poisson, Space, pinches};
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::parallel::Symmetric;
-
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
 use crate::sparse::Buffer;
 use crate::sparse::dense;
@@ -37,9 +36,23 @@ pub struct AuxiliarySpace {
     pub cycle: Cycle,
     legacy: Legacy,
     tools: Tools,
+    scratch: Scratch,
+}
+
+/// The work vectors on the edges.
+#[derive(Default)]
+pub struct Scratch {
     work: Work,
     /// An iterate and its scratch for each depth of brackets.
     terms: Vec<(Buffer, Work)>,
+}
+
+impl Scratch {
+    fn grown_to(mut self, length: usize, depth: usize) -> Self {
+        self.terms.resize_with(depth, Default::default);
+        let term = |(x, work): (Buffer, Work)| (x.grown_to(length), work.grown_to(length));
+        Self { work: self.work.grown_to(length), terms: self.terms.into_iter().map(term).collect() }
+    }
 }
 
 struct Tools {
@@ -76,14 +89,12 @@ impl AuxiliarySpace {
         if a.comm().any(patches.rows() > 0) {
             smoother = smoother.with_patches(&a, &patches);
         }
-        let term = |_| (Buffer::new(a.rows()), Work::new(a.rows()));
         Self {
             census,
+            scratch: std::mem::take(&mut legacy.scratch).grown_to(a.rows(), cycle.depth()),
             legacy,
             cycle: cycle.clone(),
             tools: Tools { smoother, spaces },
-            work: Work::new(a.rows()),
-            terms: (0..cycle.depth()).map(term).collect(),
             a,
             maps,
         }
@@ -92,15 +103,16 @@ impl AuxiliarySpace {
     /// What a setup with new values can use again.
     pub fn dismantle(mut self) -> (Symmetric, Maps, Legacy) {
         for (space, correction) in self.tools.spaces.corrections {
-            self.legacy.inherit(space, correction.hierarchy);
+            self.legacy.inherit(space, correction);
         }
+        self.legacy.scratch = self.scratch;
         (self.a, self.maps, self.legacy)
     }
 
     /// `z = B r`.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        let mut iterate = Iterate::new(&self.a, r, z, &mut self.work, width);
-        self.tools.run(&self.cycle, &mut iterate, &mut self.terms);
+        let Scratch { work, terms } = &mut self.scratch;
+        self.tools.run(&self.cycle, &mut Iterate::new(&self.a, r, z, work, width), terms);
     }
 
     pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {

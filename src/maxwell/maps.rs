@@ -77,7 +77,9 @@ pub trait NodalRows: Send + Sync + 'static {
 
     fn edges(&self) -> usize;
     fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)>;
-    fn prefetch(&self, edge: usize);
+    /// The weights of entry number `k` of an edge's row.
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64);
+    fn prefetch(&self, near: usize, far: usize);
 
     fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
         self.reader().row(edge)
@@ -93,6 +95,9 @@ pub struct EdgeMaps {
     pub half_tangents: Vec<[f32; 4]>,
 }
 
+/// The weights of `G` at an edge's ends.
+const SIGNS: [f64; 2] = [-1.0, 1.0];
+
 impl NodalRows for EdgeMaps {
     const SHORT: bool = true;
 
@@ -105,14 +110,19 @@ impl NodalRows for EdgeMaps {
         let (ends, half_tangents) = (&self.ends[..], &self.half_tangents[..self.ends.len()]);
         move |edge: usize| {
             let (ends, t) = (ends[edge], half_tangents[edge]);
-            (0..2).map(move |end| (ends[end] as usize, t, [-1.0, 1.0][end]))
+            (0..2).map(move |end| (ends[end] as usize, t, SIGNS[end]))
         }
     }
 
     #[inline(always)]
-    fn prefetch(&self, edge: usize) {
-        prefetch(&self.ends, edge);
-        prefetch(&self.half_tangents, edge);
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64) {
+        (self.half_tangents[edge], SIGNS[k % 2])
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: usize, _: usize) {
+        prefetch(&self.ends, near);
+        prefetch(&self.half_tangents, near);
     }
 
     fn component(&self, c: usize) -> impl Rows<1> + use<> {
@@ -172,8 +182,15 @@ impl NodalRows for SparseMaps {
     }
 
     #[inline(always)]
-    fn prefetch(&self, edge: usize) {
-        let at = self.pi.starts[edge] as usize;
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64) {
+        let at = self.pi.starts[edge] as usize + k;
+        (self.pi.values[at], self.gradient[at])
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: usize, far: usize) {
+        let at = self.pi.starts[near] as usize;
+        prefetch(&self.pi.starts, far);
         prefetch(&self.pi.columns, at);
         prefetch(&self.pi.values, at);
         prefetch(&self.gradient, at);
@@ -211,8 +228,14 @@ macro_rules! view {
             }
 
             #[inline(always)]
-            fn prefetch(&self, edge: usize) {
-                self.0.prefetch(edge);
+            fn weight(&self, edge: usize, k: usize) -> [f64; $lanes] {
+                let ($pi, $g) = self.0.weights(edge, k);
+                $weights
+            }
+
+            #[inline(always)]
+            fn prefetch(&self, near: usize, far: usize) {
+                self.0.prefetch(near, far);
             }
         }
     };

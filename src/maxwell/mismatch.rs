@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::maps::NodalRows;
+use crate::sparse::Reader;
 
 const SAMPLE: usize = 400;
 /// The off-diagonal l1 norm, over the diagonal, that a row with a curl term exceeds. A bare mass
@@ -54,11 +55,12 @@ pub fn reversed(maps: &impl NodalRows, stiff: &[u32], row: impl Fn(usize) -> Row
         .step_by(1 + stiff.len() / SAMPLE)
         .for_each(|&node| is_sampled[node as usize] = true);
     let mut stars = BTreeMap::<usize, BTreeMap<usize, f64>>::new();
+    let rows = maps.reader();
     for edge in 0..maps.edges() {
-        for (node, _, g) in
-            maps.entries(edge).filter(|e| is_sampled.get(e.0) == Some(&true) && e.2 != 0.0)
-        {
-            stars.entry(node).or_default().insert(edge, g);
+        for (node, _, g) in rows.row(edge) {
+            if is_sampled.get(node) == Some(&true) && g != 0.0 {
+                stars.entry(node).or_default().insert(edge, g);
+            }
         }
     }
     let mut evidence = Evidence::default();

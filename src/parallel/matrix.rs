@@ -38,8 +38,9 @@ impl Block<'_> {
         if let (Some(&far), Some(&near)) = (rows.get(24), rows.get(12)) {
             prefetch(&self.starts, far as usize);
             let span = self.span(near as usize);
-            for offset in (0..=32).step_by(64 / size_of::<T>()) {
-                prefetch(items, span.end.min(span.start + offset));
+            let per_line = 64 / size_of::<T>();
+            for line in 0..1 + 32 / per_line {
+                prefetch(items, span.end.min(span.start + line * per_line));
             }
         }
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo, lock};
 use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, specialise};
-use crate::sparse::{Buffer, Digest, Lower, Product};
+use crate::sparse::{Buffer, Digest, Lower, Numbers, Product};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.
@@ -30,6 +30,10 @@ impl Symmetric {
     pub fn new(lower: Lower, diagonal: Vec<f64>, border: Border, halo: Arc<Halo>) -> Self {
         let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
         Self { lower, diagonal, border, halo, ghost_values }
+    }
+
+    pub fn into_numbers(self) -> Numbers {
+        Numbers { triangle: self.lower.into_parts().1, diagonal: self.diagonal }
     }
 
     pub fn comm(&self) -> &Comm {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::galerkin::{galerkin, galerkin_after};
 use super::{Interpolation, Matrix, Plan, Renumbering, Selection, Transfer, algebra, import};
 use crate::comm::{Comm, Ghosts, Id, Partition, Team};
-use crate::sparse::{Csr, random};
+use crate::sparse::{Csr, Numbers, random};
 
 const FINE: u64 = 37;
 const COARSE: u64 = 11;
@@ -99,13 +99,18 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                 // The second product has only the values to find, unless the first was of another pattern.
                 let after = |other| {
                     let first = import(comm, other, &numbering, &ghost_ids).matrix;
-                    let (_, blueprint) = galerkin_after(None, &first, &interpolation);
+                    let (old, blueprint) =
+                        galerkin_after(None, Numbers::default(), &first, &interpolation);
                     let pattern = blueprint.left.clone();
                     let second = Selection::new(comm, &matrix, &numbering, ghost_ids[..].into())
                         .read(comm, &matrix, &numbering, Some(first))
                         .matrix;
-                    let (coarse, blueprint) =
-                        galerkin_after(Some(blueprint), &second, &interpolation);
+                    let (coarse, blueprint) = galerkin_after(
+                        Some(blueprint),
+                        old.into_numbers(),
+                        &second,
+                        &interpolation,
+                    );
                     (coarse, Arc::ptr_eq(&pattern, &blueprint.left))
                 };
                 let [(replayed, is_replayed), (redone, is_kept)] = [&scaled, &diagonal].map(after);

@@ -12,7 +12,11 @@ pub struct Work {
 
 impl Work {
     pub fn new(length: usize) -> Self {
-        Self { residual: Buffer::new(length), step: Buffer::new(length) }
+        Self::default().grown_to(length)
+    }
+
+    pub fn grown_to(self, length: usize) -> Self {
+        Self { residual: self.residual.grown_to(length), step: self.step.grown_to(length) }
     }
 }
 

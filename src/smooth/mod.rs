@@ -113,9 +113,12 @@ impl Smoother {
 
 /// `weight / divisor(k)` for each diagonal entry `k` above its floor, and zero for the others.
 fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisor: impl Fn(usize) -> f64) -> Vec<f64> {
-    let inverse = |(k, &d): (usize, &f64)| {
-        let is_active = d > floor.get(k).map_or(0.0, |&floor| floor) && d.is_normal();
-        if is_active { weight / divisor(k) } else { 0.0 }
-    };
-    memory::collect(a.diagonal.iter().enumerate().map(inverse))
+    let mut inverses = memory::collect((0..a.diagonal.len()).map(|k| weight / divisor(k)));
+    let floor = floor.iter().chain(std::iter::repeat(&0.0));
+    for ((inverse, d), floor) in inverses.iter_mut().zip(&a.diagonal).zip(floor) {
+        if !(d > floor && d.is_normal()) {
+            *inverse = 0.0;
+        }
+    }
+    inverses
 }

@@ -1,12 +1,12 @@
 //! The sparse accumulator of Gustavson's product: a dense row and the list of its used columns.
 
-use super::memory;
-use super::simd::{each, rows_mut};
+use super::Buffer;
+use super::simd::{each, prefetch, rows_mut};
 
 /// Invariant: `used[..count]` lists each marked column once, so `count` is at most the number of
 /// columns, which is the length of `marked` and one less than that of `used`.
 pub struct Accumulator<const L: usize> {
-    sums: Vec<f64>,
+    sums: Buffer,
     marked: Vec<bool>,
     used: Vec<u32>,
     count: usize,
@@ -24,7 +24,7 @@ pub struct Adder<'a, const L: usize> {
 impl<const L: usize> Accumulator<L> {
     pub fn new(columns: usize) -> Self {
         Self {
-            sums: memory::zeros(columns * L),
+            sums: Buffer::populated(columns * L),
             marked: vec![false; columns],
             used: vec![0; columns + 1],
             count: 0,
@@ -59,7 +59,7 @@ impl<const L: usize> Accumulator<L> {
     /// Returns a column's sum, and clears it.
     #[inline(always)]
     pub fn take(&mut self, column: usize) -> [f64; L] {
-        std::mem::replace(&mut rows_mut(&mut self.sums)[column], [0.0; L])
+        self.open().take(column)
     }
 
     /// Whether anything was added to this column.
@@ -100,6 +100,21 @@ impl<const L: usize> Adder<'_, L> {
     pub fn add_unnoted(&mut self, column: usize, value: [f64; L]) {
         let sum = &mut self.sums[column];
         *sum = each(|l| sum[l] + value[l]);
+    }
+
+    /// Hints that a column will soon come up.
+    #[inline(always)]
+    pub fn prefetch(&self, column: usize) {
+        prefetch(self.sums, column);
+    }
+
+    /// As [`Accumulator::take`].
+    #[inline(always)]
+    pub fn take(&mut self, column: usize) -> [f64; L] {
+        let sum = &mut self.sums[column];
+        let value = each(|l| sum[l]);
+        *sum = [0.0; L];
+        value
     }
 }
 

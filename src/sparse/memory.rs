@@ -106,6 +106,12 @@ impl Buffer {
         Self { numbers, start }
     }
 
+    /// This one, with the pages that it has, if it is long enough.
+    pub fn grown_to(mut self, length: usize) -> Self {
+        self.at_least(length);
+        self
+    }
+
     /// The first `length` numbers. They keep their values unless the buffer has to grow.
     pub fn at_least(&mut self, length: usize) -> &mut [f64] {
         if self.len() < length {
@@ -120,5 +126,11 @@ impl std::ops::Deref for Buffer {
 
     fn deref(&self) -> &[f64] {
         &self.numbers[self.start..]
+    }
+}
+
+impl std::ops::DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.numbers[self.start..]
     }
 }

@@ -17,9 +17,9 @@ pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
 pub(crate) use lower::with_view;
-pub use lower::{Lower, Narrowing, Pattern, Product, Sweep, Values, View};
+pub use lower::{Batch, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep, Values, View};
 pub use memory::Buffer;
-pub use rows::{Reader, Rows};
+pub use rows::{FULL_ROW, Reader, Rows};
 pub use sets::Sets;
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.

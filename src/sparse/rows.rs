@@ -5,6 +5,10 @@ use super::simd::{
 };
 use super::{Csr, csr};
 
+/// Between levels, shorter rows are filled up to this many entries with zeros. A loop over rows of
+/// one length has no branch to mispredict, which more than pays for the zeros.
+pub const FULL_ROW: usize = 4;
+
 /// `L` matrices from a coarse space to a fine one that share a pattern. A row names a column
 /// once, apart from weights of zero.
 pub trait Rows<const L: usize>: Send + Sync {
@@ -19,8 +23,13 @@ pub trait Rows<const L: usize>: Send + Sync {
     /// The columns and weights of each row.
     fn reader(&self) -> impl Reader<(usize, [f64; L])>;
 
-    /// Hints that a row will soon be read out of order.
-    fn prefetch(&self, _row: usize) {}
+    /// The weights of entry number `k` of a row.
+    fn weight(&self, row: usize, k: usize) -> [f64; L] {
+        self.reader().row(row).nth(k).expect("the row has so many entries").1
+    }
+
+    /// As [`View::prefetch`](super::View::prefetch).
+    fn prefetch(&self, _near: usize, _far: usize) {}
 }
 
 /// The rule for the rows. It holds its arrays by value, so that a loop keeps them in registers.
@@ -50,8 +59,14 @@ impl<T: Stored> Rows<1> for Csr<T> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        let at = self.starts[row] as usize;
+    fn weight(&self, row: usize, k: usize) -> [f64; 1] {
+        [self.values[self.starts[row] as usize + k].into()]
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: usize, far: usize) {
+        let at = self.starts[near] as usize;
+        prefetch(&self.starts, far);
         prefetch(&self.columns, at);
         prefetch(&self.values, at);
     }

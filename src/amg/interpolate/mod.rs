@@ -6,11 +6,7 @@ pub mod multipass;
 pub mod smoothed;
 
 use super::AmgOptions;
-use crate::sparse::{Accumulator, Csr};
-
-/// Rows of up to this many entries are filled up with zeros. A loop over rows of one length has no
-/// branch to mispredict, which more than pays for the zeros.
-const FULL_ROW: usize = 4;
+use crate::sparse::{Accumulator, Csr, FULL_ROW};
 
 /// An interpolation that will have so many rows.
 fn room_for(rows: usize) -> Csr<f32> {

@@ -34,7 +34,10 @@ impl Beck {
                 Hierarchy::on(galerkin_operator(companion, &pi), prolongations, &v_cycle());
             // The sweeps on the edges stand in for those on the finest level.
             fields.set_sweeps(|depth| if depth == 0 { 0 } else { depth + 1 });
-            (PotentialSolver::Cycle(hierarchy), Some(Correction::new(Box::new(pi), fields)))
+            (
+                PotentialSolver::Cycle(hierarchy),
+                Some(Correction::new(Box::new(pi), fields, Default::default())),
+            )
         } else {
             let smoother = Smoother::new(&nodal.a, &nodal.floor, &gauss_seidel);
             let work = Work::new(nodal.a.rows());

@@ -41,21 +41,26 @@ pub struct Correction {
     pub hierarchy: Hierarchy,
     /// In the two-level form, what stands in the place of the cycle.
     pub exact: Option<SubspaceSolve>,
-    b: Buffer,
-    x: Buffer,
+    /// The nodal right-hand side and solution.
+    pub(super) vectors: [Buffer; 2],
 }
 
 impl Correction {
-    pub fn new(transfer: Box<dyn Transfer>, hierarchy: Hierarchy) -> Self {
+    pub fn new(transfer: Box<dyn Transfer>, hierarchy: Hierarchy, spare: [Buffer; 2]) -> Self {
         let length = transfer.halo().extended() * transfer.lanes();
-        Self { transfer, hierarchy, exact: None, b: Buffer::new(length), x: Buffer::new(length) }
+        Self {
+            transfer,
+            hierarchy,
+            exact: None,
+            vectors: spare.map(|vector| vector.grown_to(length)),
+        }
     }
 
     pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
         let length = self.length(width);
-        self.transfer.restrict(r, self.b.at_least(length), width);
+        self.transfer.restrict(r, self.vectors[0].at_least(length), width);
         self.solve(width);
-        self.transfer.prolong(self.x.at_least(length), x, width);
+        self.transfer.prolong(self.vectors[1].at_least(length), x, width);
     }
 
     /// Applies this correction of the components together with that of the `gradient`. The
@@ -68,30 +73,34 @@ impl Correction {
         x: &mut [f64],
         width: usize,
     ) {
-        let (length, scalar_length) = (self.length(width), gradient.length(width));
-        let b = self.b.at_least(length);
+        let [b, _] = self.vectors(width);
         all_lanes.restrict(r, b, width);
-        let divergence = gradient.b.at_least(scalar_length);
+        let [divergence, _] = gradient.vectors(width);
         pair_up(b, divergence, width, |lane, scalar| *scalar = std::mem::take(lane));
         self.solve(width);
         gradient.solve(width);
-        let (fields, potential) = (self.x.at_least(length), gradient.x.at_least(scalar_length));
+        let ([_, fields], [_, potential]) = (self.vectors(width), gradient.vectors(width));
         pair_up(fields, potential, width, |lane, scalar| *lane = *scalar);
         all_lanes.prolong(fields, x, width);
     }
 
     pub fn bytes(&self) -> usize {
-        self.hierarchy.bytes() + 2 * size_of_val(&*self.b)
+        self.hierarchy.bytes() + 2 * size_of_val(&*self.vectors[0])
     }
 
     fn length(&self, width: usize) -> usize {
         self.transfer.halo().extended() * self.transfer.lanes() * width
     }
 
+    fn vectors(&mut self, width: usize) -> [&mut [f64]; 2] {
+        let length = self.length(width);
+        self.vectors.each_mut().map(|vector| vector.at_least(length))
+    }
+
     /// `x = B b` on the nodes.
     fn solve(&mut self, width: usize) {
         let length = self.length(width);
-        let (b, x) = (self.b.at_least(length), self.x.at_least(length));
+        let [b, x] = self.vectors.each_mut().map(|vector| vector.at_least(length));
         // A scalar hierarchy under several components takes them as right-hand sides.
         let count = self.transfer.lanes() * width / self.hierarchy.finest().lanes();
         match &mut self.exact {

@@ -5,31 +5,27 @@
 use super::operators::floors;
 use crate::amg::Operator;
 use crate::maxwell::maps::GRADIENT;
-use crate::parallel::galerkin::{Blueprint, Outline, entries_expected, product};
-use crate::parallel::{Border, Interpolation, Symmetric};
-use crate::sparse::simd::{each, rows, rows_mut};
-use crate::sparse::{Lower, Narrowing, Rows, Values, memory};
+use crate::parallel::galerkin::{Blueprint, product};
+use crate::parallel::{Interpolation, Symmetric};
+use crate::sparse::simd::{rows, rows_mut};
+use crate::sparse::{Filling, Lanes, Numbers, Rows, memory};
 
 /// The smallest noise floor, relative to the largest, above which `f32` still holds a row well.
 const SINGLE_RANGE: f64 = 1e-18;
 
+/// The three components and an idle lane.
+pub const COMPONENTS: Lanes = Lanes::First(GRADIENT);
+
 /// Some of the lanes, to be made into one operator.
 pub struct Order {
     pub lanes: Lanes,
+    /// Whether to store them in `f32`, if their range allows.
+    pub narrow: bool,
     /// Memory that an earlier setup has no more use for.
-    pub spare: Values,
+    pub spare: Numbers,
 }
 
-#[derive(Clone, Copy)]
-pub enum Lanes {
-    One(usize),
-    /// The three components and an idle lane, in `f32` if `narrow` and their range allows.
-    Components {
-        narrow: bool,
-    },
-}
-
-/// An operator for each of the `orders`. Collective.
+/// An operator for each of the `orders`, of which one at most is of the [`COMPONENTS`]. Collective.
 pub fn operators(
     a: &Symmetric,
     maps: &Interpolation<impl Rows<4>, 4>,
@@ -42,73 +38,23 @@ pub fn operators(
         let least = 1e-3 * floor[..GRADIENT].iter().sum::<f64>();
         floor[..GRADIENT].iter_mut().for_each(|floor| *floor = floor.max(least));
     }
-    let (floor, entries) = (rows(&floor), entries_expected(a, maps.halo.owned()));
-    let mut stores =
-        Vec::from_iter(orders.into_iter().map(|order| Store::new(order, floor, entries)));
-    let outline = product(a, a.lower.view::<1>(), maps, earlier, &mut |node, columns, values| {
-        stores.iter_mut().for_each(|store| store.take_row(node, columns, values));
-    });
-    let operators = stores.into_iter().map(|store| store.finish(&outline, floor)).collect();
-    (operators, outline.blueprint)
-}
-
-/// An operator's triangle as it grows.
-enum Store {
-    Exact(Lanes, Vec<f64>),
-    Narrow(Narrowing),
-}
-
-impl Store {
-    fn new(Order { lanes, spare }: Order, floor: &[[f64; 4]], entries: usize) -> Self {
-        let room = entries * lanes.count();
-        match matches!(lanes, Lanes::Components { narrow: true }).then(|| unit(floor)).flatten() {
-            None => Self::Exact(lanes, spare.doubles(room)),
-            Some(unit) => Self::Narrow(Narrowing::new(spare.singles(room), unit, floor.len())),
-        }
-    }
-
-    fn take_row(&mut self, node: usize, columns: &[u32], row: &[[f64; 4]]) {
-        match self {
-            Self::Exact(Lanes::One(l), values) => values.extend(row.iter().map(|a| a[*l % 4])),
-            Self::Exact(_, values) => values.extend(row.iter().flat_map(components)),
-            Self::Narrow(narrowing) => narrowing.push(node, columns, row.iter().map(components)),
-        }
-    }
-
-    fn finish(self, outline: &Outline<4>, floor: &[[f64; 4]]) -> Operator {
-        let lanes = match self {
-            Self::Exact(lanes, _) => lanes,
-            Self::Narrow(_) => Lanes::Components { narrow: true },
-        };
-        let (blueprint, mut diagonal) = (&outline.blueprint, lanes.of(&outline.diagonal));
-        let values = match self {
-            Self::Exact(_, values) => Values::Double(values),
-            Self::Narrow(narrowing) => narrowing.finish(&mut diagonal),
-        };
-        let places = outline.border.places.clone();
-        let border = Border { places, values: lanes.of(rows(&outline.border.values)) };
-        let lower = Lower::on(blueprint.left.clone(), values, lanes.count());
-        let a = Symmetric::new(lower, diagonal, border, blueprint.halo.clone());
-        Operator { a, floor: lanes.of(floor), functions: None }
-    }
-}
-
-impl Lanes {
-    fn count(self) -> usize {
-        if let Self::One(_) = self { 1 } else { 4 }
-    }
-
-    fn of(self, all: &[[f64; 4]]) -> Vec<f64> {
-        match self {
-            Self::One(lane) => memory::collect(all.iter().map(|all| all[lane])),
-            Self::Components { .. } => memory::collect(all.iter().map(components)).into_flattened(),
-        }
-    }
-}
-
-#[inline(always)]
-fn components(all: &[f64; 4]) -> [f64; 4] {
-    each(|l| if l == GRADIENT { 0.0 } else { all[l] })
+    let apart = |order: &Order| match order.lanes {
+        Lanes::One(l) => Some(memory::collect(rows::<_, 4>(&floor).iter().map(|floor| floor[l]))),
+        Lanes::First(_) => None,
+    };
+    let floors = Vec::from_iter(orders.iter().map(apart));
+    rows_mut::<_, 4>(&mut floor).iter_mut().for_each(|floor| floor[GRADIENT] = 0.0);
+    let filling = |Order { lanes, narrow, spare }| {
+        Filling::new(lanes, narrow.then(|| unit(rows(&floor))).flatten(), spare)
+    };
+    let fillings = orders.into_iter().map(filling).collect();
+    let (matrices, blueprint) = product::<1, 4, 4>(a, a.lower.view(), maps, earlier, fillings);
+    let operator = |(a, apart): (Symmetric, Option<Vec<f64>>)| Operator {
+        a,
+        floor: apart.unwrap_or_else(|| std::mem::take(&mut floor)),
+        functions: None,
+    };
+    (matrices.into_iter().zip(floors).map(operator).collect(), blueprint)
 }
 
 /// The power of two that brings the components into the range of `f32`, if one does.

@@ -1,13 +1,16 @@
 //! What one setup leaves to the next on the same nodes: coarsenings, patterns and memory.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
-use crate::amg::{AmgOptions, Hierarchy, Operator, Rung};
+use super::Correction;
+use crate::amg::{AmgOptions, Hierarchy, Operator, Remains, Rung};
 use crate::comm::Comm;
 use crate::maxwell::Space;
-use crate::parallel::Prolongation;
+use crate::maxwell::auxiliary::Scratch;
 use crate::parallel::galerkin::Blueprint;
-use crate::sparse::{Values, memory};
+use crate::parallel::{Prolongation, Transfer};
+use crate::sparse::{Buffer, Numbers, memory};
 
 /// The coarsenings serve while no two diagonal entries have drifted apart by more than this factor.
 /// Those of the gradients follow β and the others mostly α, so their ratio is watched too.
@@ -20,28 +23,29 @@ type Diagonals = BTreeMap<Space, Vec<f64>>;
 pub struct Legacy {
     /// Of the product that makes the nodal operators.
     pub nodal: Option<Blueprint>,
-    coarsenings: BTreeMap<Space, Vec<Rung>>,
-    /// What they were made for, unless the caller prescribed them.
+    /// Each correction's hierarchy and vectors.
+    remains: BTreeMap<Space, (Remains, [Buffer; 2])>,
+    /// What the coarsenings were made for, unless the caller prescribed them.
     made_for: Option<Diagonals>,
-    spare: BTreeMap<Space, Values>,
+    /// Of the cycle on the edges.
+    pub scratch: Scratch,
 }
 
 impl Legacy {
     /// Has the space coarsen with the given prolongations first.
     pub fn prescribe(&mut self, space: Space, prolongations: Vec<Prolongation>) {
-        self.coarsenings.insert(space, prolongations.into_iter().map(Rung::from).collect());
+        let rungs = prolongations.into_iter().map(Rung::from).collect();
+        self.remains.entry(space).or_default().0.rungs = rungs;
     }
 
-    /// Keeps all that is of use in a hierarchy that has served.
-    pub fn inherit(&mut self, space: Space, hierarchy: Hierarchy) {
-        let (rungs, values) = hierarchy.dismantle();
-        self.coarsenings.insert(space, rungs);
-        self.spare.insert(space, values);
+    /// Keeps all that is of use in a correction that has served.
+    pub fn inherit(&mut self, space: Space, correction: Correction) {
+        self.remains.insert(space, (correction.hierarchy.dismantle(), correction.vectors));
     }
 
     /// Memory for the values of a space's operator.
-    pub fn spare(&mut self, space: Space) -> Values {
-        self.spare.remove(&space).unwrap_or_default()
+    pub fn spare(&mut self, space: Space) -> Numbers {
+        self.remains.get_mut(&space).map(|old| take(&mut old.0.numbers)).unwrap_or_default()
     }
 
     /// Forgets the coarsenings unless they fit the new operators. Collective.
@@ -50,19 +54,27 @@ impl Legacy {
         comm: &Comm,
         operators: impl Iterator<Item = (Space, &'a Operator)>,
     ) {
-        self.spare.clear();
-        let now = operators.map(|(space, operator)| (space, active_diagonal(operator))).collect();
+        let now: Diagonals = operators.map(|(space, a)| (space, active_diagonal(a))).collect();
+        self.remains.retain(|space, _| now.contains_key(space));
+        self.remains.values_mut().for_each(|old| old.0.numbers = Numbers::default());
         match &self.made_for {
             Some(then) if drift(comm, then, &now) <= DRIFT => return,
-            Some(_) => self.coarsenings.clear(),
+            Some(_) => self.remains.values_mut().for_each(|old| old.0.rungs.clear()),
             None => {}
         }
         self.made_for = Some(now);
     }
 
-    /// The hierarchy of a space, on its earlier coarsening if there is one. Collective.
-    pub fn hierarchy(&mut self, space: Space, finest: Operator, options: &AmgOptions) -> Hierarchy {
-        Hierarchy::after(self.coarsenings.remove(&space).unwrap_or_default(), finest, options)
+    /// The correction in a space, on its earlier coarsening if there is one. Collective.
+    pub fn correction(
+        &mut self,
+        space: Space,
+        transfer: Box<dyn Transfer>,
+        finest: Operator,
+        options: &AmgOptions,
+    ) -> Correction {
+        let (earlier, vectors) = self.remains.remove(&space).unwrap_or_default();
+        Correction::new(transfer, Hierarchy::after(earlier, finest, options), vectors)
     }
 
     pub fn bytes(&self) -> usize {

@@ -13,10 +13,10 @@ use super::two_level::SubspaceSolve;
 use super::{Cycle, Recipe, Space};
 use crate::amg::Operator;
 use crate::parallel::{Interpolation, Symmetric, Transfer};
-use crate::sparse::Rows;
+use crate::sparse::{Lanes, Rows};
 
 pub use correction::{Correction, Spaces};
-use lanes::{Lanes, Order};
+use lanes::{COMPONENTS, Order};
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
 use operators::{census, coupled_operator, screened};
@@ -99,16 +99,17 @@ impl Builder<'_> {
     ) -> (BTreeMap<Space, Operator>, Census) {
         let lanes_of = |space: Space| match space {
             Space::Component(c) if c < self.maps.dimension => Some((space, Lanes::One(c))),
-            Space::Components if !has_alpha => {
-                Some((space, Lanes::Components { narrow: self.recipe.narrow }))
-            }
+            Space::Components if !has_alpha => Some((space, COMPONENTS)),
             _ => None,
         };
         let wanted = self.cycle.spaces().into_iter().filter_map(lanes_of);
         let wanted =
             Vec::from_iter([(Space::Gradient, Lanes::One(GRADIENT))].into_iter().chain(wanted));
-        let order =
-            |&(space, lanes): &(Space, Lanes)| Order { lanes, spare: self.legacy.spare(space) };
+        let order = |&(space, lanes): &(Space, Lanes)| Order {
+            lanes,
+            narrow: self.recipe.narrow && space == Space::Components,
+            spare: self.legacy.spare(space),
+        };
         let orders = wanted.iter().map(order).collect();
         let (made, blueprint) = lanes::operators(self.a, maps, orders, self.legacy.nodal.take());
         self.legacy.nodal = Some(blueprint);
@@ -116,7 +117,7 @@ impl Builder<'_> {
         let census = census(&made[0]);
         let finish = |((space, lanes), operator)| match lanes {
             Lanes::One(_) => (space, screened(operator)),
-            Lanes::Components { .. } => (space, operator),
+            Lanes::First(_) => (space, operator),
         };
         let mut operators = BTreeMap::from_iter(wanted.into_iter().zip(made).map(finish));
         // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
@@ -142,8 +143,7 @@ impl Builder<'_> {
         let mut options =
             if space == Space::Gradient { self.recipe.gradient_amg } else { self.recipe.pi_amg };
         options.strength = options.strength.or(self.is_flat.then_some(FLAT_STRENGTH));
-        let mut correction =
-            Correction::new(transfer, self.legacy.hierarchy(space, operator, &options));
+        let mut correction = self.legacy.correction(space, transfer, operator, &options);
         correction.exact = SubspaceSolve::new(self.recipe.subspace_iterations);
         correction
     }

@@ -76,7 +76,7 @@ impl TvMultigrid {
             let t = placement.transfer(&lattice, edges);
             let finest = galerkin_operator(&a, &t);
             let hierarchy = hierarchy(finest, lattice, recipe);
-            (name, Correction::new(Box::new(t), hierarchy))
+            (name, Correction::new(Box::new(t), hierarchy, Default::default()))
         };
         Self {
             blocks: blocks.iter().map(correction).collect(),

@@ -1,31 +1,23 @@
 //! The rows of `W = PᵀH P`, one at a time. Neither `PᵀH` nor `H P` is ever stored.
 
-use super::Columns;
+use super::{Fold, Supports};
 use crate::comm::{Comm, Ghosts, Id};
 use crate::parallel::{Interpolation, Symmetric};
-use crate::sparse::simd::{Stored, each, indicator, prefetch, rows};
-use crate::sparse::{Accumulator, Adder, Csr, Reader, Rows, View, csr};
+use crate::sparse::simd::{Stored, each, prefetch, rows};
+use crate::sparse::{Accumulator, Adder, Csr, FULL_ROW, Reader, Rows, View};
 
 /// The rows of `H` are read out of order, so each is asked for this many rows early.
 const AHEAD: usize = 6;
-
-/// The pattern of `Pᵀ`.
-pub fn supports<const B: usize, P: Rows<B>>(p: &Interpolation<P, B>) -> Csr<()> {
-    let is_entry = |(_, weight): &(usize, [f64; B])| !P::BETWEEN_LEVELS || *weight != [0.0; B];
-    let weights = p.rows.reader();
-    let row = |i: usize| weights.row(i).filter(is_entry).map(|(j, _)| (j, ()));
-    Csr::transpose_of([p.rows.count(), p.halo.extended()], row)
-}
 
 pub struct HalfProduct<'a, T, P, const A: usize, const B: usize, const L: usize> {
     a: &'a Symmetric,
     lower: View<'a, T, A>,
     p: &'a P,
-    supports: &'a Csr<()>,
-    /// The rows of `P` for the ghosts of `A`, as columns and weights.
+    supports: &'a Supports,
+    /// Among the entries of the ghost block of `A`.
+    border_supports: Supports,
+    /// The rows of `P` for the ghosts of `A`.
     ghost_rows: Csr<[f64; B]>,
-    /// Where each row's entries start in the ghost block; empty if that is.
-    border_starts: Vec<u32>,
     /// A row of `PᵀH`.
     partial: Accumulator<L>,
 }
@@ -38,7 +30,7 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
         a: &'a Symmetric,
         lower: View<'a, T, A>,
         p: &'a Interpolation<P, B>,
-        supports: &'a Csr<()>,
+        supports: &'a Supports,
         columns: &mut Ghosts,
     ) -> Self {
         let records = a.halo.fetch_records(|i, words| {
@@ -55,17 +47,14 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
             }
             ghost_rows.end_row();
         }
-        let border_rows = || a.border.places.iter().map(|&[i, _]| (i as usize, 0, ()));
+        let border_rows = a.border.places.iter().map(|&[i, _]| i as usize);
         Self {
             a,
             lower,
             p: &p.rows,
             supports,
+            border_supports: Supports::among(p, border_rows),
             ghost_rows,
-            border_starts: match a.border.places.is_empty() {
-                true => Vec::new(),
-                false => Csr::from_entries(a.rows(), border_rows).starts,
-            },
             partial: Accumulator::new(if P::SHORT { 0 } else { a.rows() }),
         }
     }
@@ -76,52 +65,59 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
 
     /// The rows that this rank has a part of: its own, and then those of the ghosts of `P`.
     pub fn rows(&self) -> usize {
-        self.supports.rows()
+        self.supports.columns()
     }
 
     /// Adds this rank's part of row `v` of `W` to `row`.
     #[inline(always)]
-    pub fn add_row<C: Columns>(&mut self, v: usize, row: &mut Accumulator<L>) {
-        let (a, lower, p, queue) =
-            (self.a, self.lower, self.p.reader(), &self.supports.columns[..]);
-        let (diagonal, border) = (rows::<_, A>(&a.diagonal), rows::<_, A>(&a.border.values));
+    pub fn add_row<F: Fold<L>>(&mut self, v: usize, row: &mut Accumulator<L>) {
+        let (lower, p) = (self.lower, self.p.reader());
+        let diagonal = &rows::<_, A>(&self.a.diagonal)[..self.a.rows()];
         let (row, mut partial) = (&mut row.open(), self.partial.open());
-        for place in self.supports.span(v) {
-            if let Some(&far) = queue.get(place + 2 * AHEAD) {
-                let near = queue[place + AHEAD] as usize;
-                lower.prefetch(near, far as usize);
-                self.p.prefetch(near);
+        let mut coming = self.supports.after(v, AHEAD).windows(AHEAD + 1);
+        for (i, place) in self.supports.of(v) {
+            if let Some(&[near, .., far]) = coming.next() {
+                let (near, far) = (near as usize, far as usize);
+                lower.prefetch(near, far);
+                self.p.prefetch(near, far);
                 prefetch(diagonal, near);
+                if !P::SHORT {
+                    partial.prefetch(near);
+                }
             }
-            let (i, mut weight) = (queue[place] as usize, [0.0; L]);
-            for (j, w) in p.row(i) {
-                let is_v = indicator(j == v);
-                weight = each(|l| weight[l] + is_v * w[l % B]);
-            }
-            let half = times(weight, [0.5]);
+            let weight = place.weight(self.p, i, v);
+            let weight: [f64; L] = each(|l| weight[l % B]);
+            let own = times(times(weight, [0.5]), diagonal[i]);
+            let weight = times(weight, [lower.scale()]);
             if P::SHORT {
-                spread::<C, B, L>(times(half, diagonal[i]), p.row(i), row);
-                for (j, aij) in lower.row(i) {
-                    spread::<C, B, L>(times(weight, aij), p.row(j), row);
+                spread::<F, B, L>(own, p.row(i), row);
+                for (j, aij) in lower.stored_row(i) {
+                    spread::<F, B, L>(times(weight, aij), p.row(j), row);
                 }
             } else {
-                partial.add(i, times(half, diagonal[i]));
-                for (j, aij) in lower.row(i) {
+                partial.add(i, own);
+                for (j, aij) in lower.stored_row(i) {
                     partial.add(j, times(weight, aij));
-                }
-            }
-            if !self.border_starts.is_empty() {
-                for k in csr::span(&self.border_starts, i) {
-                    let ghost_row = self.ghost_rows.row(a.border.places[k][1] as usize);
-                    spread::<C, B, L>(times(half, border[k]), ghost_row, row);
                 }
             }
         }
         drop(partial);
         self.partial.drain(
             #[inline(always)]
-            |j, value| spread::<C, B, L>(value, p.row(j), row),
+            |j, value| match p.row(j) {
+                // The usual length has a copy of the loop, which is unrolled.
+                full if P::BETWEEN_LEVELS && full.size_hint().0 == FULL_ROW => {
+                    spread::<F, B, L>(value, full.take(FULL_ROW), row);
+                }
+                other => spread::<F, B, L>(value, other, row),
+            },
         );
+        let (places, values) = (&self.a.border.places, rows::<_, A>(&self.a.border.values));
+        for (k, place) in self.border_supports.of(v) {
+            let [i, ghost] = places[k].map(|index| index as usize);
+            let half = times([0.5; L], place.weight(self.p, i, v));
+            spread::<F, B, L>(times(half, values[k]), self.ghost_rows.row(ghost), row);
+        }
     }
 }
 
@@ -132,12 +128,12 @@ fn times<const L: usize, const M: usize>(x: [f64; L], y: [f64; M]) -> [f64; L] {
 
 /// `row += value · row_of_p`.
 #[inline(always)]
-fn spread<C: Columns, const B: usize, const L: usize>(
+fn spread<F: Fold<L>, const B: usize, const L: usize>(
     value: [f64; L],
     row_of_p: impl Iterator<Item = (usize, [f64; B])>,
     row: &mut Adder<'_, L>,
 ) {
     for (j, weight) in row_of_p {
-        C::add(row, j, times(value, weight));
+        F::add(row, j, times(value, weight));
     }
 }

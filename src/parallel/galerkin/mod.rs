@@ -6,19 +6,28 @@
 //! A first product finds the pattern as it sums the values, and leaves a [`Blueprint`]. With that,
 //! a product of new values on the same patterns does nothing but the arithmetic.
 
-mod columns;
-mod fold;
+mod crossing;
+mod discovery;
 mod half_product;
+mod replay;
+mod supports;
 
 use std::sync::Arc;
 
 use super::{Border, Interpolation, Symmetric};
-use crate::comm::{Comm, Ghosts, Halo, Id, Parcel};
+use crate::comm::{Ghosts, Halo};
 use crate::sparse::simd::{Stored, dispatch, each};
-use crate::sparse::{Accumulator, Csr, Lower, Narrowing, Pattern, Rows, Values, View};
-use columns::{Columns, Discovery, Replay};
-use fold::{Fold, Folded};
+use crate::sparse::{
+    Accumulator, Adder, Batch, Filling, Lanes, Lower, Numbers, Pattern, Rows, View,
+};
+use crossing::{Crossing, GhostBlock, send_to_row_owners};
+use discovery::Discovery;
 use half_product::HalfProduct;
+use replay::{Mirror, Replay};
+use supports::Supports;
+
+/// Rows are stored this many at a time.
+const BATCH: usize = 32;
 
 /// The pattern work of one product. It serves again with the same `P`.
 pub struct Blueprint {
@@ -28,169 +37,162 @@ pub struct Blueprint {
     pub left: Arc<Pattern>,
     crossing: Vec<[u32; 2]>,
     /// Of the result.
-    pub halo: Arc<Halo>,
-    /// Made when it first serves again. Most solvers are never updated, and would hold a tenth more
-    /// memory for nothing.
-    transposes: Option<Transposes>,
-}
-
-/// The pattern of `Pᵀ`, and that of `W` right of the diagonal.
-struct Transposes {
-    supports: Csr<()>,
-    right: Csr<()>,
+    halo: Arc<Halo>,
+    /// The transposes of `P`'s pattern and of `left`, made when it first serves again. Most solvers
+    /// are never updated, and would hold a tenth more memory for nothing.
+    transposes: Option<(Supports, Mirror)>,
 }
 
 impl Blueprint {
     /// The bytes that it does not share with the result.
     pub fn bytes(&self) -> usize {
-        let transposes = self.transposes.iter().map(|t| t.supports.bytes() + t.right.bytes());
+        let transposes = self.transposes.iter().map(|(p, left)| p.bytes() + left.bytes());
         size_of_val(&*self.crossing) + transposes.sum::<usize>()
+    }
+
+    fn matrix(&self, Filling { lanes, numbers }: Filling, border: Border) -> Symmetric {
+        let lower = Lower::on(self.left.clone(), numbers.triangle, lanes.count());
+        Symmetric::new(lower, numbers.diagonal, border, self.halo.clone())
     }
 }
 
-/// A product without the values of its triangle, which the caller has been given row by row.
-pub struct Outline<const L: usize> {
-    pub diagonal: Vec<[f64; L]>,
-    pub border: Border,
-    pub blueprint: Blueprint,
-}
+/// A way from the rows of `W` to those of the triangle of `W + Wᵀ`. An entry right of the diagonal
+/// has to wait until the row of its column comes up.
+trait Fold<const L: usize> {
+    /// Adds to the row being summed.
+    fn add(row: &mut Adder<'_, L>, column: usize, value: [f64; L]);
 
-/// Takes the number, the columns and the values of each row of a triangle, in order.
-pub type Sink<'a, const L: usize> = &'a mut dyn FnMut(usize, &[u32], &[[f64; L]]);
+    /// Takes all but the diagonal out of row `v` of `W`, and appends row `v` of the triangle to
+    /// `values`. Rows come in order.
+    fn take_row(
+        &mut self,
+        v: usize,
+        row: &mut Accumulator<L>,
+        values: &mut Vec<[f64; L]>,
+        crossing: &mut Crossing<L>,
+    );
+
+    /// The starts and the columns of the triangle, as far as it has come.
+    fn pattern(&self) -> [&[u32]; 2];
+}
 
 /// `PᵀA P` for a single lane. Collective.
 pub fn galerkin(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Symmetric {
-    stored(a, a.lower.view::<1>(), p, None).0
+    let filling = Filling::new(Lanes::One(0), None, Numbers::default());
+    product::<1, 1, 1>(a, a.lower.view(), p, None, vec![filling]).0.remove(0)
 }
 
-/// `PᵀA P` for each lane, stored as `A` is. `earlier` is used if `A` has the pattern that it had
-/// then. Collective.
+/// `PᵀA P` for each lane, stored as `A` is, in the `spare` memory. `earlier` is used if `A` has the
+/// pattern that it had then. Collective.
 pub fn galerkin_after(
     earlier: Option<Blueprint>,
+    spare: Numbers,
     a: &Symmetric,
     p: &Interpolation<impl Rows<1>>,
 ) -> (Symmetric, Blueprint) {
-    match (a.lower.narrow_view(), a.lanes()) {
-        (Some(view), _) => narrowed(a, view, p, earlier),
-        (None, 1) => stored(a, a.lower.view::<1>(), p, earlier),
-        (None, _) => stored(a, a.lower.view::<4>(), p, earlier),
-    }
-}
-
-fn narrowed(
-    a: &Symmetric,
-    view: View<'_, f32, 4>,
-    p: &Interpolation<impl Rows<1>>,
-    earlier: Option<Blueprint>,
-) -> (Symmetric, Blueprint) {
-    let room = Vec::with_capacity(4 * entries_expected(a, p.halo.owned()));
-    let mut narrowing = Narrowing::new(room, view.unit(), p.halo.owned());
-    let sink: Sink<'_, 4> = &mut |i, columns, row| narrowing.push(i, columns, row.iter().copied());
-    let Outline { diagonal, border, blueprint } = product(a, view, p, earlier, sink);
-    let mut diagonal = diagonal.into_flattened();
-    let lower = Lower::on(blueprint.left.clone(), narrowing.finish(&mut diagonal), 4);
-    (Symmetric::new(lower, diagonal, border, blueprint.halo.clone()), blueprint)
-}
-
-fn stored<const L: usize>(
-    a: &Symmetric,
-    view: View<'_, f64, L>,
-    p: &Interpolation<impl Rows<1>>,
-    earlier: Option<Blueprint>,
-) -> (Symmetric, Blueprint) {
-    let mut values = Vec::with_capacity(L * entries_expected(a, p.halo.owned()));
-    let sink: Sink<'_, L> = &mut |_, _, row| values.extend_from_slice(row.as_flattened());
-    let Outline { diagonal, border, blueprint } = product(a, view, p, earlier, sink);
-    let lower = Lower::on(blueprint.left.clone(), Values::Double(values), L);
-    (Symmetric::new(lower, diagonal.into_flattened(), border, blueprint.halo.clone()), blueprint)
-}
-
-/// A generous guess at the entries in a coarse triangle. Room that stays unused costs nothing.
-pub fn entries_expected(a: &Symmetric, coarse_rows: usize) -> usize {
-    a.lower.entries().min(64 * coarse_rows)
+    let lanes = if a.lanes() == 1 { Lanes::One(0) } else { Lanes::First(4) };
+    let narrow = a.lower.narrow_view();
+    let filling = vec![Filling::new(lanes, narrow.map(View::unit), spare)];
+    let (mut matrices, blueprint) = match (narrow, a.lanes()) {
+        (Some(view), _) => product::<4, 1, 4>(a, view, p, earlier, filling),
+        (None, 1) => product::<1, 1, 1>(a, a.lower.view(), p, earlier, filling),
+        (None, _) => product::<4, 1, 4>(a, a.lower.view(), p, earlier, filling),
+    };
+    (matrices.remove(0), blueprint)
 }
 
 /// `PᵀA P` lane by lane, where `A` has `A` lanes, `P` has `B`, and the result `L`; a single lane
-/// serves for all. `view` is that of `a`. Collective.
+/// serves for all. `view` is that of `a`. Each of the `fillings` becomes a matrix. Collective.
 pub fn product<const A: usize, const B: usize, const L: usize>(
     a: &Symmetric,
     view: View<'_, impl Stored, A>,
     p: &Interpolation<impl Rows<B>, B>,
     earlier: Option<Blueprint>,
-    sink: Sink<'_, L>,
-) -> Outline<L> {
-    let (comm, fine) = (a.comm(), a.pattern_digest());
+    mut fillings: Vec<Filling>,
+) -> (Vec<Symmetric>, Blueprint) {
+    let (comm, fine, rows) = (a.comm(), a.pattern_digest(), p.halo.owned());
     let has_changed = comm.any(earlier.as_ref().is_none_or(|earlier| earlier.fine != fine));
+    let earlier = earlier.filter(|_| !has_changed);
+    // A first product makes a generous guess. Room that stays unused costs nothing.
+    let entries = earlier.as_ref().map_or(a.lower.entries().min(64 * rows), |e| e.left.entries());
+    fillings.iter_mut().for_each(|filling| filling.reserve(rows, entries));
+
     let mut numbering = p.halo.numbering();
-    if let Some(mut blueprint) = earlier.filter(|_| !has_changed) {
-        let Transposes { supports, right } =
-            blueprint.transposes.get_or_insert_with(|| Transposes {
-                supports: half_product::supports(p),
-                right: columns::right_of(&blueprint.left, &blueprint.crossing),
-            });
+    let (blueprint, block): (_, GhostBlock<L>) = if let Some(mut blueprint) = earlier {
+        let Blueprint { left, crossing, transposes, .. } = &mut blueprint;
+        let (supports, mirror) =
+            transposes.get_or_insert_with(|| (Supports::new(p), Mirror::of(left)));
         let w = HalfProduct::new(a, view, p, supports, &mut numbering);
-        let columns = &mut Replay { left: &blueprint.left, right };
-        let Folded { diagonal, border, .. } = sum_rows(w, columns, numbering, sink);
-        return Outline { diagonal, border, blueprint };
-    }
-    let supports = half_product::supports(p);
-    let w = HalfProduct::new(a, view, p, &supports, &mut numbering);
-    let mut found = Discovery::new(p.halo.owned(), entries_expected(a, p.halo.owned()));
-    let Folded { diagonal, border, ghosts, crossing } = sum_rows(w, &mut found, numbering, sink);
-    let (left, halo) = (Arc::new(Pattern::of(found.left)), Arc::new(ghosts.into_halo(comm)));
-    let blueprint = Blueprint { fine, left, crossing, halo, transposes: None };
-    Outline { diagonal, border, blueprint }
+        let crossing = sum_rows(
+            w,
+            &mut Replay::new::<L>(left, mirror, crossing),
+            &mut numbering,
+            &mut fillings,
+        );
+        (blueprint, crossing.ghost_block(comm, &numbering).0)
+    } else {
+        let supports = Supports::new(p);
+        let w = HalfProduct::new(a, view, p, &supports, &mut numbering);
+        let mut found = Discovery::new(rows, entries);
+        let crossing = sum_rows(w, &mut found, &mut numbering, &mut fillings);
+        let left = Arc::new(found.into_pattern());
+        let (block, ghosts) = crossing.ghost_block(comm, &numbering);
+        let (crossing, halo) = (crossing.places, Arc::new(ghosts.into_halo(comm)));
+        (Blueprint { fine, left, crossing, halo, transposes: None }, block)
+    };
+    let matrix = |filling: Filling| {
+        let border = block.border(filling.lanes);
+        blueprint.matrix(filling, border)
+    };
+    (fillings.into_iter().map(matrix).collect(), blueprint)
 }
 
-/// Forms each row of `W` and folds it.
-fn sum_rows<const A: usize, const B: usize, const L: usize, C: Columns>(
+/// Forms each row of `W` and folds it into the `fillings`. Collective.
+fn sum_rows<const A: usize, const B: usize, const L: usize, F: Fold<L>>(
     mut w: HalfProduct<'_, impl Stored, impl Rows<B>, A, B, L>,
-    columns: &mut C,
-    mut numbering: Ghosts,
-    sink: Sink<'_, L>,
-) -> Folded<L> {
-    let (comm, owned) = (w.comm(), numbering.owned());
+    fold: &mut F,
+    numbering: &mut Ghosts,
+    fillings: &mut [Filling],
+) -> Crossing<L> {
+    let mut arrived = exchange_rows(&mut w, numbering).into_iter().peekable();
+    let (mut row, mut crossing) = (Accumulator::new(numbering.extended()), Crossing::default());
+    let (mut values, mut diagonal) = (Vec::new(), Vec::new());
+    for first in (0..numbering.owned()).step_by(BATCH) {
+        dispatch(
+            #[inline(always)]
+            || {
+                for v in first..numbering.owned().min(first + BATCH) {
+                    while let Some((_, j, value)) = arrived.next_if(|entry| entry.0 == v) {
+                        F::add(&mut row.open(), j, value);
+                    }
+                    w.add_row::<F>(v, &mut row);
+                    fold.take_row(v, &mut row, &mut values, &mut crossing);
+                    let half = row.take(v);
+                    diagonal.push(each(|l| 2.0 * half[l]));
+                }
+            },
+        );
+        let [starts, columns] = fold.pattern();
+        let batch = Batch { starts, columns, values: &values, diagonal: &diagonal };
+        fillings.iter_mut().for_each(|filling| filling.take(&batch));
+        values.clear();
+        diagonal.clear();
+    }
+    crossing
+}
 
-    // Rows of W that belong to other ranks go there first.
-    let mut row = Accumulator::new(numbering.extended());
-    let mut leaving = Vec::new();
-    for v in owned..w.rows() {
-        w.add_row::<Discovery>(v, &mut row);
+/// Sends this rank's parts of other ranks' rows of `W` there. Returns the `(row, column, value)`
+/// that arrive, sorted by row. Collective.
+fn exchange_rows<const A: usize, const B: usize, const L: usize>(
+    w: &mut HalfProduct<'_, impl Stored, impl Rows<B>, A, B, L>,
+    numbering: &mut Ghosts,
+) -> Vec<(usize, usize, [f64; L])> {
+    let (rows, mut leaving) = (numbering.owned()..w.rows(), Vec::new());
+    let mut row = Accumulator::new(if rows.is_empty() { 0 } else { numbering.extended() });
+    for v in rows {
+        w.add_row::<Discovery<L>>(v, &mut row);
         row.drain(|j, value| leaving.push((numbering.id(v), numbering.id(j), value)));
     }
-    let arrived = send_to_row_owners(comm, leaving).into_iter();
-    let arrived: Vec<_> = arrived.map(|(v, j, value)| (v, numbering.number(j), value)).collect();
-
-    let (mut row, mut fold) = (Accumulator::new(numbering.extended()), Fold::new(owned));
-    let mut arrived = arrived.into_iter().peekable();
-    dispatch(
-        #[inline(always)]
-        || {
-            for v in 0..owned {
-                while let Some((_, j, value)) = arrived.next_if(|entry| entry.0 == v) {
-                    C::add(&mut row.open(), j as usize, value);
-                }
-                w.add_row::<C>(v, &mut row);
-                fold.take_row(v, &mut row, columns, sink);
-            }
-        },
-    );
-    drop((w, row));
-    fold.finish(comm, &numbering)
-}
-
-/// Delivers `(row, column, value)` entries, and returns those that arrive, sorted by row.
-fn send_to_row_owners<const L: usize>(
-    comm: &Comm,
-    entries: impl IntoIterator<Item = (Id, Id, [f64; L])>,
-) -> Vec<(usize, Id, [f64; L])> {
-    let records = entries.into_iter().map(|(row, column, value)| {
-        (row.owner(), [row.0, column.0].into_iter().chain(value.map(f64::to_bits)))
-    });
-    let parcels = comm.deliver(Parcel::pack(records));
-    let records = parcels.iter().flat_map(|parcel| parcel.words.chunks_exact(2 + L));
-    let entry = |r: &[u64]| (Id(r[0]).index(), Id(r[1]), each(|l| f64::from_bits(r[2 + l])));
-    let mut arrived: Vec<_> = records.map(entry).collect();
-    arrived.sort_by_key(|entry| entry.0);
-    arrived
+    let arrived = send_to_row_owners(w.comm(), leaving).into_iter();
+    arrived.map(|(v, j, value)| (v, numbering.number(j) as usize, value)).collect()
 }

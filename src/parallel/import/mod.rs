@@ -75,11 +75,11 @@ impl Selection {
             a.local.prefetch(&share[i..], &a.local.values);
             let given = &a.local.values[a.local.span(row as usize)];
             let own_tags = tags.split_off(..given.len()).expect("the pattern is the selection's");
-            let kept = &mut values[pattern.span(i).start..];
+            let (columns, kept) = (pattern.row(i), &mut values[pattern.span(i).start..]);
             let [upper, d] = read_row(given, own_tags, kept);
-            subtract_mirrored(pattern.row(i), kept, weight(i), &mut excess);
+            subtract_mirrored(columns, kept, weight(i), &mut excess);
             (excess[i], diagonal[i]) = (upper, d);
-            let first_kept = kept[0] * indicator(!pattern.span(i).is_empty());
+            let first_kept = kept[0] * indicator(!columns.is_empty());
             if upper.abs() + first_kept.abs() <= ROUNDING * d.abs() {
                 loose_rows.push(row);
             }

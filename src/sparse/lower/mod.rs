@@ -3,8 +3,8 @@
 //! Row `i` of `L` is also column `i` of `Lᵀ`. Each kernel gathers along a row and scatters along
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
+mod filling;
 mod kernels;
-mod narrowing;
 mod pattern;
 #[cfg(test)]
 mod tests;
@@ -14,8 +14,8 @@ use std::sync::Arc;
 
 use super::Csr;
 use super::simd::{each, rows, specialise};
+pub use filling::{Batch, Filling, Lanes, Numbers};
 use kernels::Triangle;
-pub use narrowing::Narrowing;
 pub use pattern::Pattern;
 pub use view::View;
 pub(crate) use view::with_view;
@@ -36,31 +36,6 @@ pub enum Values {
         values: Vec<f32>,
         unit: f64,
     },
-}
-
-impl Values {
-    /// An empty vector with this much room, in the memory of these values if they are of its type.
-    pub fn doubles(self, room: usize) -> Vec<f64> {
-        if let Self::Double(values) = self {
-            emptied(values, room)
-        } else {
-            Vec::with_capacity(room)
-        }
-    }
-
-    /// As [`Values::doubles`].
-    pub fn singles(self, room: usize) -> Vec<f32> {
-        match self {
-            Self::Single { values, .. } => emptied(values, room),
-            Self::Double(_) => Vec::with_capacity(room),
-        }
-    }
-}
-
-fn emptied<T>(mut values: Vec<T>, room: usize) -> Vec<T> {
-    values.clear();
-    values.reserve_exact(room);
-    values
 }
 
 impl Default for Values {

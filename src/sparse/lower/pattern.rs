@@ -49,6 +49,11 @@ impl Pattern {
         &self.columns[self.span(row)]
     }
 
+    /// The starts and the columns.
+    pub fn arrays(&self) -> [&[u32]; 2] {
+        [&self.starts, &self.columns]
+    }
+
     pub fn digest(&self) -> u64 {
         self.digest
     }

@@ -2,7 +2,7 @@
 
 use super::Pattern;
 use crate::sparse::csr;
-use crate::sparse::simd::{Stored, each, prefetch, rows};
+use crate::sparse::simd::{Stored, each, prefetch, rows, widen};
 
 #[derive(Clone, Copy)]
 pub struct View<'a, T, const L: usize> {
@@ -47,9 +47,29 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
     where
         T: 'a,
     {
-        let unit = if size_of::<T>() == size_of::<f64>() { 1.0 } else { self.unit };
-        csr::entries(self.columns, self.values, csr::span(self.starts, i))
-            .map(move |(j, values)| (j, each(|l| unit * values[l].into())))
+        self.stored_row(i).map(move |(j, values)| (j, each(|l| self.scale() * values[l])))
+    }
+
+    /// What the stored values are to be multiplied by. The compiler sees when that is 1.
+    #[inline(always)]
+    pub fn scale(self) -> f64 {
+        if size_of::<T>() == size_of::<f64>() { 1.0 } else { self.unit }
+    }
+
+    #[inline(always)]
+    pub fn stored_row(
+        self,
+        i: usize,
+    ) -> impl ExactSizeIterator<Item = (usize, [f64; L])> + Clone + 'a
+    where
+        T: 'a,
+    {
+        let span = csr::span(self.starts, i);
+        // SAFETY: a pattern's starts ascend to its number of entries, and `new` has cut the values
+        // to that number.
+        let (columns, values) =
+            unsafe { (self.columns.get_unchecked(span.clone()), self.values.get_unchecked(span)) };
+        columns.iter().zip(values).map(|(&j, values)| (j as usize, widen(values)))
     }
 
     /// Asks for two rows that will be read out of order: the entries of one that is `near`, and
