@@ -36,7 +36,7 @@ pub struct Staged {
 impl Staged {
     /// `programs` is the folder of the clients, and gets a temporary folder for the files.
     pub fn new(programs: &Path, parts: Vec<System>) -> io::Result<Self> {
-        let folder = programs.join(format!("system-on-{}", parts.len()));
+        let folder = programs.join(format!("system-of-{}-on-{}", parts[0].unknowns(), parts.len()));
         fs::create_dir_all(&folder)?;
         for (rank, part) in parts.iter().enumerate() {
             let file = File::create(folder.join(format!("system.{rank}")))?;

@@ -136,6 +136,38 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
     }
 }
 
+/// Rows of `P` that are longer than a byte can count, and coarse rows that wait for near and far ones.
+#[test]
+fn a_replayed_product_follows_long_rows_and_long_waits() {
+    const ROWS: u64 = 400;
+    let p = |i: u64, v: u64| {
+        let is_there = if i == 7 { v < 300 } else { v == i || v == (i * i) % ROWS };
+        f64::from(is_there) * (0.5 + random(ROWS * i + v))
+    };
+    let a = |i: u64, j: u64| f64::from(i.abs_diff(j) < 3) * random(i + j);
+    let comm = Comm::serial();
+    let matrix = assembled(&comm, [ROWS; 2], a);
+    let numbering = Renumbering::even(&comm, ROWS as usize, (0..ROWS as u32).collect(), 1);
+    let fine = import(&comm, &matrix, &numbering, &[]).matrix;
+    let places = || (0..ROWS).flat_map(|i| (0..ROWS).map(move |v| (i, v)));
+    let weights = || places().map(|(i, v)| (i as usize, v as u32, p(i, v))).filter(|e| e.2 != 0.0);
+    let rows = Csr::from_entries(ROWS as usize, weights);
+    let interpolation = Interpolation { rows, halo: fine.halo.clone() };
+
+    let (first, blueprint) = galerkin_after(None, Numbers::default(), &fine, &interpolation);
+    let second = galerkin_after(Some(blueprint), Numbers::default(), &fine, &interpolation).0;
+    let times = |entry: &dyn Fn(u64, u64) -> f64, x: Vec<f64>| {
+        Vec::from_iter((0..ROWS).map(|i| (0..ROWS).map(|j| entry(i, j) * x[j as usize]).sum()))
+    };
+    let x = Vec::from_iter((0..ROWS).map(|v| (random(v) - 0.5) / 20.0));
+    let expected = times(&|v, i| p(i, v), times(&a, times(&p, x.clone())));
+    for coarse in [first, second] {
+        let mut found = x.clone();
+        coarse.multiply(&x, &mut found, 1);
+        found.iter().zip(&expected).for_each(|(&found, &expected)| assert_close(found, expected));
+    }
+}
+
 #[test]
 #[should_panic(expected = "panic")]
 fn a_panic_on_one_thread_releases_the_others() {

@@ -18,7 +18,7 @@ impl GaussSeidel {
     /// `B`'s l1 norm on the diagonal `M` ensures it (Baker, Falgout, Kolev and Yang), and `D`
     /// itself has some to spare. Collective.
     pub fn new(a: &Symmetric, floor: &[f64], weight: f64, symmetric: bool) -> Self {
-        let mut inverse = inverses(a, floor, weight, |k| a.diagonal[k]);
+        let mut inverse = inverses(a, floor, weight, &a.diagonal);
         for (k, norm) in border_norms(a, floor) {
             inverse[k] /= 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0);
         }

@@ -12,7 +12,7 @@ pub struct Jacobi {
 impl Jacobi {
     /// Converges only for a small enough weight.
     pub fn plain(a: &Symmetric, floor: &[f64], weight: f64) -> Self {
-        Self { inverse: inverses(a, floor, weight, |k| a.diagonal[k]), lanes: a.lanes() }
+        Self { inverse: inverses(a, floor, weight, &a.diagonal), lanes: a.lanes() }
     }
 
     /// Converges for every weight below 2.
@@ -21,7 +21,7 @@ impl Jacobi {
         a.for_each_coupling(|i, _, values| {
             norms[i * lanes..].iter_mut().zip(values).for_each(|(norm, a)| *norm += a.abs());
         });
-        let inverse = inverses(a, floor, weight, |k| norms[k]);
+        let inverse = inverses(a, floor, weight, &norms);
         Self { inverse, lanes }
     }
 

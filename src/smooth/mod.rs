@@ -111,14 +111,15 @@ impl Smoother {
     }
 }
 
-/// `weight / divisor(k)` for each diagonal entry `k` above its floor, and zero for the others.
-fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisor: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut inverses = memory::collect((0..a.diagonal.len()).map(|k| weight / divisor(k)));
-    let floor = floor.iter().chain(std::iter::repeat(&0.0));
-    for ((inverse, d), floor) in inverses.iter_mut().zip(&a.diagonal).zip(floor) {
-        if !(d > floor && d.is_normal()) {
-            *inverse = 0.0;
-        }
+/// `weight / divisor` for each diagonal entry above its floor, and zero for the others.
+fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisors: &[f64]) -> Vec<f64> {
+    let inverse = |((&d, divisor), floor): ((&f64, &f64), f64)| {
+        let is_active = (d > floor) & (f64::MIN_POSITIVE..=f64::MAX).contains(&d);
+        if is_active { weight / divisor } else { 0.0 }
+    };
+    let pairs = a.diagonal.iter().zip(divisors);
+    match floor {
+        [] => memory::collect(pairs.map(|pair| inverse((pair, 0.0)))),
+        _ => memory::collect(pairs.zip(floor.iter().copied()).map(inverse)),
     }
-    inverses
 }
