@@ -44,7 +44,7 @@ Without one, hypre and kernels are run.
   unknowns=1000000   the size of a problem
   only=tet,hex       the problems of hypre, update and many; all by default
   ranks=1 threads=1  of auxmax in hypre and size; hypre gets their product as ranks
-  repeat=1           runs of each measurement, of which the fastest counts; rounds of size
+  repeat=1           runs of each measurement; the fastest counts, but in update and size all do
   folder=DIR         holds the two clients, and gets the plot";
 
 pub struct Settings {

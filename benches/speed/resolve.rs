@@ -6,7 +6,8 @@ use auxmax_gallery::{Point, System};
 use crate::handover::{set_system, set_up, solver};
 use crate::{Result, Settings, timed};
 
-/// A setup or an update, and the solve after it.
+/// A setup or an update, and the solve after it; or the sum of several.
+#[derive(Clone, Copy, Default)]
 struct Run {
     seconds: f64,
     /// The seconds in the solver's own report.
@@ -30,15 +31,33 @@ impl Run {
         }
     }
 
+    /// Adds up the times, and keeps the most iterations.
+    fn add(&mut self, other: Self) {
+        self.seconds += other.seconds;
+        self.uncopied += other.uncopied;
+        self.iterations = self.iterations.max(other.iterations);
+    }
+
     fn share_of(&self, other: &Self) -> String {
         let (whole, uncopied) = (self.seconds / other.seconds, self.uncopied / other.uncopied);
         format!("{:.0}% ({:.0}%)", 100.0 * whole, 100.0 * uncopied)
     }
 }
 
+fn first_setup(solver: &mut Solver, system: &System) -> Result<Run> {
+    Run::of(solver, system, |solver| {
+        set_system(solver, system)?;
+        Ok(solver.setup()?.setup_seconds())
+    })
+}
+
+fn updated(solver: &mut Solver, system: &System) -> Result<Run> {
+    Run::of(solver, system, |solver| Ok(solver.update(&system.matrix.values)?.setup_seconds()))
+}
+
 /// A solver's first update also completes its blueprints, so a later one is timed too. A share is of
 /// the whole calls, from the caller's arrays to a solver that is ready. That in brackets leaves out the
-/// copying of the input on both sides.
+/// copying of the input on both sides. All runs count: the fastest would favour the shorter call.
 pub fn update(settings: &Settings) -> Result {
     println!("An update as a share of a first setup, and the iterations after each");
     println!("problem       change              setup s       first       later   fresh  updated");
@@ -54,29 +73,19 @@ pub fn update(settings: &Settings) -> Result {
         ];
         for (change, new) in changes {
             let new = model.numbered(new.whole());
-            let first_setup = || {
-                let mut solver = solver(&comm, "")?;
-                Run::of(&mut solver, &new, |solver| {
-                    set_system(solver, &new)?;
-                    Ok(solver.setup()?.setup_seconds())
-                })
-            };
-            let update = |earlier_updates: usize| {
-                let mut solver = set_up(&comm, &old, "")?;
-                for _ in 0..earlier_updates {
-                    solver.update(&old.matrix.values)?;
-                }
-                Run::of(&mut solver, &new, |solver| {
-                    Ok(solver.update(&new.matrix.values)?.setup_seconds())
-                })
-            };
-            let setup = settings.fastest(first_setup, |run| run.seconds)?;
-            let first = settings.fastest(|| update(0), |run| run.seconds)?;
-            let later = settings.fastest(|| update(1), |run| run.seconds)?;
+            let [mut setup, mut first, mut later] = [Run::default(); 3];
+            for _ in 0..settings.repeat {
+                setup.add(first_setup(&mut solver(&comm, "")?, &new)?);
+                let solver = &mut solver(&comm, "")?;
+                first_setup(solver, &old)?;
+                first.add(updated(solver, &new)?);
+                solver.update(&old.matrix.values)?;
+                later.add(updated(solver, &new)?);
+            }
             println!(
                 "{:14}{change:19}{:8.3}{:>12}{:>12}{:8}{:9}",
                 model.name,
-                setup.seconds,
+                setup.seconds / settings.repeat as f64,
                 first.share_of(&setup),
                 later.share_of(&setup),
                 setup.iterations,
