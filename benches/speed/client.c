@@ -5,7 +5,8 @@
  *
  * Rank r reads FOLDER/system.r, whose layout exchange.rs gives, and writes FOLDER/solution.r.
  * Rank 0 prints the iterations, the seconds of setup and of solve, and the bytes by which these
- * two raised the resident memory of all ranks together. */
+ * two raised the resident memory of all ranks together. With WARM_BYTES in its environment, a rank
+ * first uses that much memory and frees it. */
 #include <malloc.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -161,6 +162,15 @@ static double peak_bytes(void) {
   return 1024 * kilobytes;
 }
 
+/* A virtual machine may have to fetch a page from its host, unless it was in use a moment ago. */
+static void warm_pages(void) {
+  const char *text = getenv("WARM_BYTES");
+  size_t bytes = text ? strtoull(text, NULL, 10) : 0;
+  char *memory = allocate(bytes, 1);
+  for (size_t at = 0; at < bytes; at += 4096) ((volatile char *)memory)[at] = 1;
+  free(memory);
+}
+
 /* Gives back what reading the input left free, and starts the peak from there. */
 static void reset_peak(void) {
   malloc_trim(0);
@@ -200,6 +210,7 @@ int main(int argc, char **argv) {
   HYPRE_ParCSRPCGSetMaxIter(pcg, 500);
   HYPRE_ParCSRPCGSetPrecond(pcg, HYPRE_AMSSolve, HYPRE_AMSSetup, ams);
 
+  warm_pages();
   reset_peak();
   double bytes_before = peak_bytes(), start = time_of_all();
   HYPRE_ParCSRPCGSetup(pcg, a, b, object_of(x));

@@ -31,6 +31,8 @@ pub struct Staged {
     programs: PathBuf,
     folder: PathBuf,
     parts: Vec<System>,
+    /// The bytes that the ranks use and free together, before their clocks start.
+    pub warm_bytes: usize,
 }
 
 impl Staged {
@@ -42,7 +44,7 @@ impl Staged {
             let file = File::create(folder.join(format!("system.{rank}")))?;
             write_system(&mut BufWriter::new(file), part)?;
         }
-        Ok(Self { programs: programs.to_owned(), folder, parts })
+        Ok(Self { programs: programs.to_owned(), folder, parts, warm_bytes: 0 })
     }
 
     pub fn unknowns(&self) -> usize {
@@ -58,6 +60,7 @@ impl Staged {
             .arg(&self.folder)
             .args(arguments)
             .env("AUXMAX_OPTIONS", format!("{inherited} threads={threads}"))
+            .env("WARM_BYTES", (self.warm_bytes / self.parts.len()).to_string())
             .stderr(Stdio::inherit())
             .output()?;
         let text = String::from_utf8_lossy(&output.stdout);

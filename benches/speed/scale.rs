@@ -35,35 +35,40 @@ pub fn iterations(settings: &Settings) -> Result {
 /// Each run is a process of its own, so that its peak of memory is its own.
 ///
 /// A short run is likelier than a long one to find the machine quiet throughout. So in each round
-/// every size runs until it has done the work of the largest, and all those runs count. The fastest
-/// single run is given beside that.
+/// every size runs until it has done the work of the largest, and all those runs count.
+///
+/// A virtual machine that gives its free memory back to the host charges a large process far more for
+/// a new page than a small one. So each run is followed by a warm one, whose pages were just in use.
 pub fn size(settings: &Settings) -> Result {
     const HALVES: [usize; 4] = [1, 2, 5, 10];
     let stage = |halves: usize| {
         Staged::new(&settings.folder, TET.parts(halves * settings.unknowns / 2, settings.ranks))
     };
-    let systems = HALVES.into_iter().map(stage).collect::<std::io::Result<Vec<_>>>()?;
+    let mut systems = HALVES.into_iter().map(stage).collect::<std::io::Result<Vec<_>>>()?;
     let mut costs = HALVES.map(|_| Vec::new());
     for _ in 0..settings.repeat {
-        for ((system, costs), halves) in systems.iter().zip(&mut costs).zip(HALVES) {
+        for ((system, costs), halves) in systems.iter_mut().zip(&mut costs).zip(HALVES) {
             for _ in 0..HALVES[3] / halves {
-                costs.push(system.run("auxmax", &[], settings.threads)?);
+                system.warm_bytes = 0;
+                let plain = system.run("auxmax", &[], settings.threads)?;
+                system.warm_bytes = (1.5 * plain.bytes) as usize;
+                costs.push([plain, system.run("auxmax", &[], settings.threads)?]);
             }
         }
     }
 
     println!("Setup + solve for each unknown on tetrahedra, and the growth since the first size");
-    println!(" unknowns  iterations   mean µs  growth  least µs  growth  peak bytes  growth");
+    println!(" unknowns  iterations  plain µs  growth   warm µs  growth  peak bytes  growth");
     let mut first = None;
     for (system, costs) in systems.iter().zip(costs) {
-        let times = costs.iter().map(|cost| 1e6 * cost.seconds());
-        let mean = times.clone().sum::<f64>() / costs.len() as f64;
-        let least = times.fold(f64::INFINITY, f64::min);
-        let Cost { iterations, bytes, .. } = costs[0];
-        let each = [mean, least, bytes].map(|all| all / system.unknowns() as f64);
-        let ([mean, least, bytes], [a, b, c]) = (each, growth(each, &mut first));
+        let mean = |kind: usize| {
+            costs.iter().map(|pair| 1e6 * pair[kind].seconds()).sum::<f64>() / costs.len() as f64
+        };
+        let Cost { iterations, bytes, .. } = costs[0][0];
+        let each = [mean(0), mean(1), bytes].map(|all| all / system.unknowns() as f64);
+        let ([plain, warm, bytes], [a, b, c]) = (each, growth(each, &mut first));
         println!(
-            "{:9}{iterations:12}{mean:10.2}{a:+7.0}%{least:10.2}{b:+7.0}%{bytes:12.0}{c:+7.0}%",
+            "{:9}{iterations:12}{plain:10.2}{a:+7.0}%{warm:10.2}{b:+7.0}%{bytes:12.0}{c:+7.0}%",
             system.unknowns()
         );
     }
