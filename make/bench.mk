@@ -15,7 +15,11 @@ $(BENCH_FOLDER)/client-auxmax: benches/speed/client.c build
 	@mkdir -p $(@D)
 	$(COMPILE_C) -I$(STAGE)/include/hypre $< -o $@ $(LINK) -lauxmax_hypre
 
-bench: $(BENCH_FOLDER)/client-hypre $(BENCH_FOLDER)/client-auxmax ## Time auxmax beside hypre
+$(BENCH_FOLDER)/client-overlay: benches/speed/client.c build
+	@mkdir -p $(@D)
+	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(LINK) -lauxmax_overlay $(HYPRE_LINK)
+
+bench: $(addprefix $(BENCH_FOLDER)/client-,hypre auxmax overlay) ## Time auxmax beside hypre
 	$(CARGO) bench $(CARGO_FLAGS) --bench speed -- folder=$(BENCH_FOLDER) $(BENCH)
 
 lint-bench:

@@ -3,10 +3,11 @@
  *
  *   client FOLDER [CYCLE AGGRESSIVE_LEVELS [singular]]
  *
- * Rank r reads FOLDER/system.r, whose layout exchange.rs gives, and writes FOLDER/solution.r.
- * Rank 0 prints the iterations, the seconds of setup and of solve, and the bytes by which these
- * two raised the resident memory of all ranks together. With WARM_BYTES in its environment, a rank
- * first uses that much memory and frees it. */
+ * Rank r reads FOLDER/system.r, whose layout exchange.rs gives, and writes FOLDER/solution.r. One
+ * solver is set up for each of the systems there in turn. For each, rank 0 prints the iterations,
+ * the seconds of setup and of solve, and the bytes by which these two raised the resident memory of
+ * all ranks together. With WARM_BYTES in its environment, a rank first uses that much memory and
+ * frees it. */
 #include <malloc.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -68,7 +69,7 @@ static HYPRE_BigInt *numbers_in(Range range) {
   return numbers;
 }
 
-static HYPRE_ParCSRMatrix read_matrix(FILE *file, Range rows, Range columns) {
+static HYPRE_IJMatrix read_ij_matrix(FILE *file, Range rows, Range columns) {
   HYPRE_Int height = (HYPRE_Int)(rows.end - rows.first);
   HYPRE_Int *lengths = allocate(height, sizeof *lengths);
   size_t entries = 0;
@@ -78,7 +79,6 @@ static HYPRE_ParCSRMatrix read_matrix(FILE *file, Range rows, Range columns) {
   double *values = read_reals(file, entries);
 
   HYPRE_IJMatrix matrix;
-  void *object;
   HYPRE_IJMatrixCreate(MPI_COMM_WORLD, rows.first, rows.end - 1, columns.first, columns.end - 1,
                        &matrix);
   HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
@@ -86,9 +86,18 @@ static HYPRE_ParCSRMatrix read_matrix(FILE *file, Range rows, Range columns) {
   HYPRE_IJMatrixInitialize(matrix);
   HYPRE_IJMatrixSetValues(matrix, height, lengths, numbers, places, values);
   HYPRE_IJMatrixAssemble(matrix);
-  HYPRE_IJMatrixGetObject(matrix, &object);
   free(lengths), free(places), free(numbers), free(values);
+  return matrix;
+}
+
+static HYPRE_ParCSRMatrix matrix_of(HYPRE_IJMatrix matrix) {
+  void *object;
+  HYPRE_IJMatrixGetObject(matrix, &object);
   return object;
+}
+
+static HYPRE_ParCSRMatrix read_matrix(FILE *file, Range rows, Range columns) {
+  return matrix_of(read_ij_matrix(file, rows, columns));
 }
 
 /* Takes over `values`. */
@@ -104,14 +113,14 @@ static HYPRE_IJVector make_vector(Range range, double *values) {
   return vector;
 }
 
-static HYPRE_ParVector object_of(HYPRE_IJVector vector) {
+static HYPRE_ParVector vector_of(HYPRE_IJVector vector) {
   void *object;
   HYPRE_IJVectorGetObject(vector, &object);
   return object;
 }
 
 static HYPRE_ParVector read_vector(FILE *file, Range range) {
-  return object_of(make_vector(range, read_reals(file, range.end - range.first)));
+  return vector_of(make_vector(range, read_reals(file, range.end - range.first)));
 }
 
 static void write_vector(FILE *file, HYPRE_IJVector vector, Range range) {
@@ -120,7 +129,6 @@ static void write_vector(FILE *file, HYPRE_IJVector vector, Range range) {
   double *values = allocate(length, sizeof *values);
   HYPRE_IJVectorGetValues(vector, (HYPRE_Int)length, numbers, values);
   require(fwrite(values, sizeof *values, length, file) == length, "write the solution");
-  require(fclose(file) == 0, "write the solution");
   free(numbers), free(values);
 }
 
@@ -184,6 +192,31 @@ static double time_of_all(void) {
   return MPI_Wtime();
 }
 
+/* Reads the next system, sets `pcg` up for it, solves, and reports. */
+static void solve_next(HYPRE_Solver pcg, Range edges, FILE *input, FILE *output) {
+  size_t length = edges.end - edges.first;
+  HYPRE_IJMatrix a = read_ij_matrix(input, edges, edges);
+  HYPRE_IJVector b = make_vector(edges, read_reals(input, length));
+  HYPRE_IJVector x = make_vector(edges, allocate(length, sizeof(double)));
+
+  warm_pages();
+  reset_peak();
+  double bytes_before = peak_bytes(), start = time_of_all();
+  HYPRE_ParCSRPCGSetup(pcg, matrix_of(a), vector_of(b), vector_of(x));
+  double set_up = time_of_all();
+  HYPRE_ParCSRPCGSolve(pcg, matrix_of(a), vector_of(b), vector_of(x));
+  double solved = time_of_all(), bytes = peak_bytes() - bytes_before;
+
+  int rank;
+  HYPRE_Int iterations;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  HYPRE_ParCSRPCGGetNumIterations(pcg, &iterations);
+  if (rank == 0) printf("%d %g %g %g\n", (int)iterations, set_up - start, solved - set_up, bytes);
+  write_vector(output, x, edges);
+  HYPRE_IJMatrixDestroy(a), HYPRE_IJVectorDestroy(b), HYPRE_IJVectorDestroy(x);
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   require(argc == 2 || argc == 4 || argc == 5, "understand the arguments");
@@ -196,35 +229,19 @@ int main(int argc, char **argv) {
   if (argc >= 4) tune(ams, atoi(argv[2]), atoi(argv[3]));
   if (argc == 5) HYPRE_AMSSetBetaPoissonMatrix(ams, NULL);
 
-  FILE *file = open_own(argv[1], "system", "rb");
-  Range edges = read_range(file), nodes = read_range(file);
-  HYPRE_ParCSRMatrix a = read_matrix(file, edges, edges);
-  HYPRE_ParVector b = read_vector(file, edges);
-  HYPRE_IJVector x = make_vector(edges, allocate(edges.end - edges.first, sizeof(double)));
-  read_geometry(file, ams, edges, nodes);
-  fclose(file);
-
   HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &pcg);
   HYPRE_ParCSRPCGSetTol(pcg, 1e-8);
   HYPRE_ParCSRPCGSetTwoNorm(pcg, 1);
   HYPRE_ParCSRPCGSetMaxIter(pcg, 500);
   HYPRE_ParCSRPCGSetPrecond(pcg, HYPRE_AMSSolve, HYPRE_AMSSetup, ams);
 
-  warm_pages();
-  reset_peak();
-  double bytes_before = peak_bytes(), start = time_of_all();
-  HYPRE_ParCSRPCGSetup(pcg, a, b, object_of(x));
-  double set_up = time_of_all();
-  HYPRE_ParCSRPCGSolve(pcg, a, b, object_of(x));
-  double solved = time_of_all(), bytes = peak_bytes() - bytes_before;
-
-  int rank;
-  HYPRE_Int iterations;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-  HYPRE_ParCSRPCGGetNumIterations(pcg, &iterations);
-  if (rank == 0) printf("%d %g %g %g\n", (int)iterations, set_up - start, solved - set_up, bytes);
-  write_vector(open_own(argv[1], "solution", "wb"), x, edges);
+  FILE *input = open_own(argv[1], "system", "rb"), *output = open_own(argv[1], "solution", "wb");
+  Range edges = read_range(input), nodes = read_range(input);
+  read_geometry(input, ams, edges, nodes);
+  for (HYPRE_BigInt left = read_integer(input); left > 0; left--)
+    solve_next(pcg, edges, input, output);
+  fclose(input);
+  require(fclose(output) == 0, "write the solution");
 
   HYPRE_ParCSRPCGDestroy(pcg);
   HYPRE_AMSDestroy(ams);

@@ -1,8 +1,8 @@
-//! Hands a system to `client.c`, and checks the solution that comes back.
+//! Hands systems to `client.c`, and checks the solutions that come back.
 //!
-//! A rank's file holds 8-byte numbers: its range of edges and of nodes, A, b, the dimension, the
-//! number of interpolations, G, and then each interpolation or else each coordinate. A matrix is
-//! the lengths of its rows, its columns and its values.
+//! A rank's file holds 8-byte numbers: its range of edges and of nodes, the dimension, the number of
+//! interpolations, G, each interpolation or else each coordinate, the number of systems, and then A
+//! and b of each. A matrix is the lengths of its rows, its columns and its values.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -11,7 +11,7 @@ use std::process::{Command, Stdio};
 
 use auxmax_gallery::{Rows, System};
 
-/// What a run of the client cost.
+/// What a system cost the client.
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub iterations: usize,
@@ -24,13 +24,20 @@ impl Cost {
     pub fn seconds(&self) -> f64 {
         self.setup + self.solve
     }
+
+    fn in_line(line: &str) -> Option<Self> {
+        let figures = line.split_whitespace().map_while(|word| word.parse::<f64>().ok());
+        let [iterations, setup, solve, bytes] = Vec::from_iter(figures).try_into().ok()?;
+        Some(Self { iterations: iterations as usize, setup, solve, bytes })
+    }
 }
 
-/// A system on disk, cut for some number of ranks.
+/// Systems on disk, cut for some number of ranks.
 pub struct Staged {
     programs: PathBuf,
     folder: PathBuf,
-    parts: Vec<System>,
+    /// The ranks' parts of each system. All are on one mesh.
+    systems: Vec<Vec<System>>,
     /// The bytes that the ranks use and free together, before their clocks start.
     pub warm_bytes: usize,
 }
@@ -38,54 +45,74 @@ pub struct Staged {
 impl Staged {
     /// `programs` is the folder of the clients, and gets a temporary folder for the files.
     pub fn new(programs: &Path, parts: Vec<System>) -> io::Result<Self> {
-        let folder = programs.join(format!("system-of-{}-on-{}", parts[0].unknowns(), parts.len()));
+        Self::series(programs, vec![parts])
+    }
+
+    /// For one solver to take in turn.
+    pub fn series(programs: &Path, systems: Vec<Vec<System>>) -> io::Result<Self> {
+        let (unknowns, ranks) = (systems[0][0].unknowns(), systems[0].len());
+        let folder = programs.join(format!("system-of-{unknowns}-on-{ranks}"));
         fs::create_dir_all(&folder)?;
-        for (rank, part) in parts.iter().enumerate() {
+        for rank in 0..ranks {
             let file = File::create(folder.join(format!("system.{rank}")))?;
-            write_system(&mut BufWriter::new(file), part)?;
+            let parts = Vec::from_iter(systems.iter().map(|parts| &parts[rank]));
+            write_systems(&mut BufWriter::new(file), &parts)?;
         }
-        Ok(Self { programs: programs.to_owned(), folder, parts, warm_bytes: 0 })
+        Ok(Self { programs: programs.to_owned(), folder, systems, warm_bytes: 0 })
     }
 
     pub fn unknowns(&self) -> usize {
-        self.parts[0].unknowns()
+        self.systems[0][0].unknowns()
     }
 
-    /// Runs the client that is linked to `library`. It is an error if that does not converge.
+    /// As [`Staged::run_series`], for the first system.
     pub fn run(&self, library: &str, arguments: &[&str], threads: usize) -> io::Result<Cost> {
+        Ok(self.run_series(library, arguments, threads)?[0])
+    }
+
+    /// Runs the client that is linked to `library`. It is an error if a solve does not converge.
+    pub fn run_series(
+        &self,
+        library: &str,
+        arguments: &[&str],
+        threads: usize,
+    ) -> io::Result<Vec<Cost>> {
         let inherited = std::env::var("AUXMAX_OPTIONS").unwrap_or_default();
+        let ranks = self.systems[0].len();
         let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/launch"))
-            .arg(self.parts.len().to_string())
+            .arg(ranks.to_string())
             .arg(self.programs.join(format!("client-{library}")))
             .arg(&self.folder)
             .args(arguments)
             .env("AUXMAX_OPTIONS", format!("{inherited} threads={threads}"))
-            .env("WARM_BYTES", (self.warm_bytes / self.parts.len()).to_string())
+            .env("WARM_BYTES", (self.warm_bytes / ranks).to_string())
             .stderr(Stdio::inherit())
             .output()?;
         let text = String::from_utf8_lossy(&output.stdout);
-        let figures = text.lines().last().unwrap_or_default().split_whitespace();
-        let figures: Vec<f64> = figures.map_while(|word| word.parse().ok()).collect();
-        let (true, &[iterations, setup, solve, bytes]) = (output.status.success(), &figures[..])
-        else {
+        let costs = Vec::from_iter(text.lines().filter_map(Cost::in_line));
+        if !output.status.success() || costs.len() != self.systems.len() {
             return Err(io::Error::other(format!("{library} failed: {text}")));
-        };
-        // The client stops on its recurrence, which drifts a little from the true residual.
-        match self.residual()? {
-            ..=2e-8 => Ok(Cost { iterations: iterations as usize, setup, solve, bytes }),
-            residual => Err(io::Error::other(format!(
-                "{library} left a relative residual of {residual:.1e}"
-            ))),
         }
+        for (turn, parts) in self.systems.iter().enumerate() {
+            // The client stops on its recurrence, which drifts a little from the true residual.
+            match System::relative_residual_of(parts, &self.solution(turn)?) {
+                ..=2e-8 => {}
+                residual => Err(io::Error::other(format!(
+                    "{library} left a relative residual of {residual:.1e}"
+                )))?,
+            }
+        }
+        Ok(costs)
     }
 
-    fn residual(&self) -> io::Result<f64> {
+    fn solution(&self, turn: usize) -> io::Result<Vec<f64>> {
         let mut x = Vec::new();
-        for rank in 0..self.parts.len() {
+        for (rank, part) in self.systems[turn].iter().enumerate() {
             let bytes = fs::read(self.folder.join(format!("solution.{rank}")))?;
-            x.extend(bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes));
+            let own = &bytes.as_chunks().0[turn * part.rhs.len()..][..part.rhs.len()];
+            x.extend(own.iter().copied().map(f64::from_ne_bytes));
         }
-        Ok(System::relative_residual_of(&self.parts, &x))
+        Ok(x)
     }
 }
 
@@ -97,11 +124,10 @@ impl Drop for Staged {
     }
 }
 
-fn write_system(out: &mut impl Write, system: &System) -> io::Result<()> {
+fn write_systems(out: &mut impl Write, systems: &[&System]) -> io::Result<()> {
+    let system = systems[0];
     let (edges, nodes) = (&system.matrix.owned_rows, &system.gradient.owned_columns);
     write_integers(out, [edges.start, edges.end, nodes.start, nodes.end])?;
-    write_matrix(out, &system.matrix)?;
-    write_reals(out, &system.rhs)?;
     write_integers(out, [system.dimension, system.interpolations.len()])?;
     write_matrix(out, &system.gradient)?;
     for axis in 0..system.dimension {
@@ -109,6 +135,11 @@ fn write_system(out: &mut impl Write, system: &System) -> io::Result<()> {
             Some(interpolation) => write_matrix(out, interpolation)?,
             None => write_reals(out, &system.axis(axis))?,
         }
+    }
+    write_integers(out, [systems.len()])?;
+    for system in systems {
+        write_matrix(out, &system.matrix)?;
+        write_reals(out, &system.rhs)?;
     }
     out.flush()
 }

@@ -19,10 +19,11 @@ use models::{MODELS, Model};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Benchmark = fn(&Settings) -> Result;
 
-const BENCHMARKS: [(&str, Benchmark); 7] = [
+const BENCHMARKS: [(&str, Benchmark); 8] = [
     ("hypre", rival::compare),
     ("kernels", kernels::bandwidth),
     ("update", resolve::update),
+    ("again", resolve::again),
     ("many", resolve::many),
     ("iterations", scale::iterations),
     ("size", scale::size),
@@ -35,6 +36,7 @@ usage: make bench BENCH='[BENCHMARK]... [NAME=VALUE]...'
   hypre       time and memory beside hypre, and a plot of the ratios
   kernels     the bandwidth of the main kernels beside a plain copy
   update      an update beside a first setup
+  again       a repeated Setup beside a first one, through each of the two hypre libraries
   many        eight right-hand sides together and one by one
   iterations  iterations from 10,000 to twice `unknowns`, for each shape of cell
   size        time and memory for each unknown, from half to five times `unknowns`
@@ -42,10 +44,10 @@ usage: make bench BENCH='[BENCHMARK]... [NAME=VALUE]...'
 Without one, hypre and kernels are run.
 
   unknowns=1000000   the size of a problem
-  only=tet,hex       the problems of hypre, update and many; all by default
+  only=tet,hex       the problems of hypre, update, again and many; all by default
   ranks=1 threads=1  of auxmax in hypre and size; hypre gets their product as ranks
-  repeat=1           runs of each measurement; the fastest counts, but in update and size all do
-  folder=DIR         holds the two clients, and gets the plot";
+  repeat=1           runs of each measurement; the fastest counts, but in update, again and size all do
+  folder=DIR         holds the clients, and gets the plot";
 
 pub struct Settings {
     unknowns: usize,

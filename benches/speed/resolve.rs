@@ -1,8 +1,9 @@
 //! What solving again costs, on one core.
 
 use auxmax::{Comm, Solver};
-use auxmax_gallery::{Point, System};
+use auxmax_gallery::{Point, Problem, System};
 
+use crate::exchange::{Cost, Staged};
 use crate::handover::{set_system, set_up, solver};
 use crate::{Result, Settings, timed};
 
@@ -55,20 +56,25 @@ fn updated(solver: &mut Solver, system: &System) -> Result<Run> {
     Run::of(solver, system, |solver| Ok(solver.update(&system.matrix.values)?.setup_seconds()))
 }
 
+/// α and β change in opposite ways.
+fn changed_tenfold(problem: &Problem) -> Problem {
+    let wave = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
+    problem.clone().times(wave, move |p| wave(p).recip())
+}
+
 /// A solver's first update also completes its blueprints, so a later one is timed too. A share is of
 /// the whole calls, from the caller's arrays to a solver that is ready. That in brackets leaves out the
 /// copying of the input on both sides. All runs count: the fastest would favour the shorter call.
 pub fn update(settings: &Settings) -> Result {
     println!("An update as a share of a first setup, and the iterations after each");
     println!("problem       change              setup s       first       later   fresh  updated");
-    let wave = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
     let half = |[x, _, _]: Point| if x < 0.5 { 1e6 } else { 1.0 };
     let comm = Comm::serial();
     for model in &settings.models {
         let problem = model.problem(settings.unknowns);
         let old = model.numbered(problem.whole());
         let changes = [
-            ("both up to 10 times", problem.clone().times(wave, move |p| wave(p).recip())),
+            ("both up to 10 times", changed_tenfold(&problem)),
             ("beta 1e6 in half", problem.clone().times(|_| 1.0, half)),
         ];
         for (change, new) in changes {
@@ -91,6 +97,29 @@ pub fn update(settings: &Settings) -> Result {
                 setup.iterations,
                 first.iterations.max(later.iterations)
             );
+        }
+    }
+    Ok(())
+}
+
+/// The same through hypre's interface, as a time-stepping program has it: each matrix is a new
+/// object, so the library must find out for itself that only the values have changed.
+pub fn again(settings: &Settings) -> Result {
+    println!("A repeated Setup after a change of up to 10 times, as a share of a first Setup");
+    println!("problem       library   setup s   first   later");
+    for model in &settings.models {
+        let old = model.problem(settings.unknowns);
+        let new = changed_tenfold(&old);
+        let systems = [&old, &new, &old].map(|problem| vec![model.numbered(problem.whole())]);
+        let staged = Staged::series(&settings.folder, systems.into())?;
+        for library in ["auxmax", "overlay"] {
+            let runs = (0..settings.repeat).map(|_| staged.run_series(library, &[], 1));
+            let runs: Vec<Vec<Cost>> = runs.collect::<std::io::Result<_>>()?;
+            let [setup, first, later] =
+                [0, 1, 2].map(|turn| runs.iter().map(|costs| costs[turn].setup).sum::<f64>());
+            let [first, later] = [first, later].map(|seconds| 100.0 * seconds / setup);
+            let (name, setup) = (model.name, setup / settings.repeat as f64);
+            println!("{name:14}{library:8}{setup:9.3}{first:7.0}%{later:7.0}%");
         }
     }
     Ok(())
