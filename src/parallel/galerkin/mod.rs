@@ -38,19 +38,20 @@ pub struct Blueprint {
     crossing: Vec<[u32; 2]>,
     /// Of the result.
     halo: Arc<Halo>,
-    /// The transposes of `P`'s pattern and of `left`, made when it first serves again. Most solvers
-    /// are never updated, and would hold a tenth more memory for nothing.
-    transposes: Option<(Supports, Mirror)>,
+    supports: Supports,
+    /// Made when the blueprint first serves again, since a first product has no use for it.
+    mirror: Option<Mirror>,
 }
 
 impl Blueprint {
     /// The bytes that it does not share with the result.
     pub fn bytes(&self) -> usize {
-        let transposes = self.transposes.iter().map(|(p, left)| p.bytes() + left.bytes());
-        size_of_val(&*self.crossing) + transposes.sum::<usize>()
+        let mirror = self.mirror.as_ref().map_or(0, Mirror::bytes);
+        size_of_val(&*self.crossing) + self.supports.bytes() + mirror
     }
 
-    fn matrix(&self, Filling { lanes, numbers }: Filling, border: Border) -> Symmetric {
+    fn matrix(&self, Filling { lanes, mut numbers }: Filling, border: Border) -> Symmetric {
+        numbers.triangle.shrink_to_fit();
         let lower = Lower::on(self.left.clone(), numbers.triangle, lanes.count());
         Symmetric::new(lower, numbers.diagonal, border, self.halo.clone())
     }
@@ -113,15 +114,14 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
     let (comm, fine, rows) = (a.comm(), a.pattern_digest(), p.halo.owned());
     let has_changed = comm.any(earlier.as_ref().is_none_or(|earlier| earlier.fine != fine));
     let earlier = earlier.filter(|_| !has_changed);
-    // A first product makes a generous guess. Room that stays unused costs nothing.
+    // A first product makes a generous guess, and gives back what it has not used.
     let entries = earlier.as_ref().map_or(a.lower.entries().min(64 * rows), |e| e.left.entries());
     fillings.iter_mut().for_each(|filling| filling.reserve(rows, entries));
 
     let mut numbering = p.halo.numbering();
     let (blueprint, block): (_, GhostBlock<L>) = if let Some(mut blueprint) = earlier {
-        let Blueprint { left, crossing, transposes, .. } = &mut blueprint;
-        let (supports, mirror) =
-            transposes.get_or_insert_with(|| (Supports::new(p), Mirror::of(left)));
+        let Blueprint { left, crossing, supports, mirror, .. } = &mut blueprint;
+        let mirror = mirror.get_or_insert_with(|| Mirror::of(left));
         let w = HalfProduct::new(a, view, p, supports, &mut numbering);
         let crossing = sum_rows(
             w,
@@ -138,7 +138,7 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
         let left = Arc::new(found.into_pattern());
         let (block, ghosts) = crossing.ghost_block(comm, &numbering);
         let (crossing, halo) = (crossing.places, Arc::new(ghosts.into_halo(comm)));
-        (Blueprint { fine, left, crossing, halo, transposes: None }, block)
+        (Blueprint { fine, left, crossing, halo, supports, mirror: None }, block)
     };
     let matrix = |filling: Filling| {
         let border = block.border(filling.lanes);

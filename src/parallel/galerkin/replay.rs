@@ -18,7 +18,7 @@ impl Mirror {
     /// A row takes the seats that one of its length has left last, which are still in the cache.
     pub fn of(left: &Pattern) -> Self {
         let rows = left.rows();
-        let right = Csr::transpose_of([rows; 2], |i| left.row(i).iter().map(|&j| (j as usize, ())));
+        let right = left.transposed();
         let last_to_ask = |v| Some((*right.columns_of(v).last()? as usize, v as u32, ()));
         let leaving = Csr::from_entries(rows, || (0..rows).filter_map(last_to_ask));
         let longest = (0..rows).map(|v| right.span(v).len()).fold(0, usize::max);

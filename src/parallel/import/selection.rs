@@ -53,6 +53,7 @@ impl Selection {
                 outer_rows.push(i as u32);
             }
         }
+        tags.shrink_to_fit();
         Self { tags, pattern: Arc::new(Pattern::of(lower)), outer_rows, ghost_ids }
     }
 

@@ -38,6 +38,16 @@ pub enum Values {
     },
 }
 
+impl Values {
+    /// Spare room is not free: the allocator may have cut it from pages that are in use.
+    pub fn shrink_to_fit(&mut self) {
+        match self {
+            Self::Double(values) => values.shrink_to_fit(),
+            Self::Single { values, .. } => values.shrink_to_fit(),
+        }
+    }
+}
+
 impl Default for Values {
     fn default() -> Self {
         Self::Double(Vec::new())

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::sparse::csr::CountingSort;
 use crate::sparse::{Csr, Digest, csr};
 
 /// Invariant, checked by [`Pattern::new`] and relied on by the kernels: the row starts ascend to
@@ -27,7 +28,8 @@ impl Pattern {
         this
     }
 
-    pub fn of(graph: Csr<()>) -> Self {
+    pub fn of(mut graph: Csr<()>) -> Self {
+        graph.columns.shrink_to_fit();
         Self::new(graph.starts, graph.columns)
     }
 
@@ -52,6 +54,17 @@ impl Pattern {
     /// The starts and the columns.
     pub fn arrays(&self) -> [&[u32]; 2] {
         [&self.starts, &self.columns]
+    }
+
+    /// The upper triangle, with each row ascending.
+    pub fn transposed(&self) -> Csr<()> {
+        let mut sort = CountingSort::new(self.rows());
+        self.columns.iter().for_each(|&j| sort.count(j as usize, 1));
+        let mut slots = sort.into_slots();
+        for i in 0..self.rows() {
+            self.row(i).iter().for_each(|&j| slots.put(j as usize, i as u32, ()));
+        }
+        slots.finish()
     }
 
     pub fn digest(&self) -> u64 {
