@@ -99,7 +99,9 @@ impl Selection {
         }
         values.pop();
 
-        let Outside { ghosts, border, left_out } = outside;
+        let Outside { ghosts, mut border, left_out } = outside;
+        border.places.shrink_to_fit();
+        border.values.shrink_to_fit();
         let lower = Lower::on(self.pattern.clone(), Values::Double(values), 1);
         let matrix =
             Symmetric::new(lower, diagonal, border, ghosts.into_halo_or(earlier_halo, comm));

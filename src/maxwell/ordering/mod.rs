@@ -3,10 +3,13 @@
 //! The search fills one small region at a time, so that a sweep works within the cache however
 //! wide the mesh is. It takes a cluster of flat cells whole, so that threads do not share one.
 
+mod planes;
+
 use std::collections::VecDeque;
 
 use super::NodalInput;
 use super::flat_cells::Clusters;
+use super::input::{Gradient, Source};
 use crate::sparse::simd::prefetch;
 use crate::sparse::{Csr, memory};
 
@@ -22,7 +25,8 @@ pub struct EdgeOrder {
 impl EdgeOrder {
     /// The free rows as they come, for a matrix without a mesh.
     pub fn natural(is_free: &[bool]) -> Self {
-        let edges = (0..is_free.len() as u32).filter(|&i| is_free[i as usize]).collect();
+        let mut edges = memory::room(is_free.len());
+        edges.extend((0..is_free.len() as u32).filter(|&i| is_free[i as usize]));
         Self { edges, clusters: None }
     }
 }
@@ -34,7 +38,6 @@ pub fn order_edges(
     threads: usize,
     patches: Option<bool>,
 ) -> EdgeOrder {
-    let free = || (0..is_free.len()).filter(|&edge| is_free[edge]);
     let nodes_of = |edge: usize| if is_free[edge] { input.nodes_of(edge) } else { &[] };
     let edges_at = Csr::transpose_of([is_free.len(), input.nodes.halo.extended()], |edge| {
         nodes_of(edge).iter().map(|&node| (node as usize, ()))
@@ -42,9 +45,20 @@ pub fn order_edges(
     let clusters = (patches != Some(false))
         .then(|| Clusters::find(input, &edges_at, patches.is_some()))
         .flatten();
-    let mut search = Search { input, edges_at, clusters, is_open: is_free.to_vec() };
-    let mut edges = search.visit(free(), is_free.len());
-    search.bisect(&mut edges, threads);
+    let mut search = Search { input, edges_at, clusters, is_open: vec![false; is_free.len()] };
+    let mut edges = EdgeOrder::natural(is_free).edges;
+    if let (Gradient::Pairs(pairs), Source::Positions(at), None) =
+        (&input.gradient, &input.source, &search.clusters)
+    {
+        planes::divide(&mut edges, threads, |edge| pairs[edge as usize].map(|v| at[v as usize]));
+        let count = edges.len();
+        for thread in 0..threads {
+            search.reorder(&mut edges[count * thread / threads..count * (thread + 1) / threads]);
+        }
+    } else {
+        search.reorder(&mut edges);
+        search.bisect(&mut edges, threads);
+    }
     EdgeOrder { edges, clusters: search.clusters }
 }
 
@@ -68,10 +82,11 @@ struct Front {
 const TAKEN: u32 = u32::MAX;
 
 impl Search<'_> {
-    /// Lists the open edges and closes them. Each connected piece starts at the first of `seeds`
-    /// that is in it.
-    fn visit(&mut self, seeds: impl Iterator<Item = usize>, room: usize) -> Vec<u32> {
-        let mut order = memory::room(room);
+    /// Puts some edges in the order of a search among them alone. Each connected piece starts at
+    /// the first of them that is in it.
+    fn reorder(&mut self, edges: &mut [u32]) {
+        edges.iter().for_each(|&edge| self.is_open[edge as usize] = true);
+        let mut order = memory::room(edges.len());
         let mut front = Front {
             near: VecDeque::new(),
             far: VecDeque::new(),
@@ -96,8 +111,8 @@ impl Search<'_> {
         };
         let mut region_start = 0;
 
-        for seed in seeds {
-            take(seed, &mut front, &mut order);
+        for &seed in &*edges {
+            take(seed as usize, &mut front, &mut order);
             while let Some(node) = front.near.pop_front().or_else(|| front.far.pop_front()) {
                 if front.reached_by[node as usize] == TAKEN {
                     continue;
@@ -118,7 +133,7 @@ impl Search<'_> {
                 }
             }
         }
-        order
+        edges.copy_from_slice(&order);
     }
 
     /// Cuts an ordered list in two, and searches each half that must be cut again from a point on
@@ -131,9 +146,7 @@ impl Search<'_> {
         }
         for (half, parts) in [(low, low_parts), (high, parts - low_parts)] {
             if parts > 1 {
-                half.iter().for_each(|&edge| self.is_open[edge as usize] = true);
-                let order = self.visit(half.iter().map(|&edge| edge as usize), half.len());
-                half.copy_from_slice(&order);
+                self.reorder(half);
                 self.bisect(half, parts);
             }
         }
