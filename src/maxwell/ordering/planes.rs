@@ -7,9 +7,11 @@ use crate::sparse::{memory, random};
 /// The edges that are looked at to choose a plane.
 const SAMPLE: usize = 4096;
 
-/// Arranges `edges` so that each of so many equal runs fills a box. `ends` gives the positions of an
-/// edge's ends.
-pub fn divide(edges: &mut [u32], parts: usize, ends: impl Fn(u32) -> [[f64; 3]; 2] + Copy) {
+/// The positions of an edge's nodes.
+type Ends = [[f64; 3]; 2];
+
+/// Arranges `edges` so that each of so many equal runs fills a box.
+pub fn divide(edges: &mut [u32], parts: usize, ends: impl Fn(u32) -> Ends + Copy) {
     let cut = |part: usize| edges.len() * part / parts;
     let mut boxes = vec![Vec::from_iter((0..=parts).map(cut))];
     while let Some(cuts) = boxes.pop() {
@@ -22,11 +24,11 @@ pub fn divide(edges: &mut [u32], parts: usize, ends: impl Fn(u32) -> [[f64; 3]; 
 }
 
 /// Puts `low` edges on one side of a plane, and the rest on the other.
-fn split(edges: &mut [u32], low: usize, ends: impl Fn(u32) -> [[f64; 3]; 2]) {
+fn split(edges: &mut [u32], low: usize, ends: impl Fn(u32) -> Ends) {
     let draw = |k: usize| ends(edges[(random(k as u64) * edges.len() as f64) as usize]);
     let sample = Vec::from_iter((0..SAMPLE).map(draw));
     let planes = (0..3).map(|axis| Plane::among(&sample, axis, SAMPLE * low / edges.len()));
-    let plane = planes.min_by_key(|plane| plane.touched(&sample)).expect("there are axes");
+    let plane = planes.min_by(|p, q| p.crossings.total_cmp(&q.crossings)).expect("there are axes");
 
     let mut ranked = memory::collect(edges.iter().map(|&edge| (plane.height(ends(edge)), edge)));
     ranked.select_nth_unstable_by(low, |p, q| p.0.total_cmp(&q.0).then(p.1.cmp(&q.1)));
@@ -36,26 +38,27 @@ fn split(edges: &mut [u32], low: usize, ends: impl Fn(u32) -> [[f64; 3]; 2]) {
 struct Plane {
     axis: usize,
     at: f64,
+    /// The edges through it, as a mean over a slab, since few of a sample cross any one plane.
+    /// Infinite if the mesh has no thickness there.
+    crossings: f64,
 }
 
 impl Plane {
-    /// The one across an `axis` that has the middles of so many edges `below` it.
-    fn among(edges: &[[[f64; 3]; 2]], axis: usize, below: usize) -> Self {
-        let mut middles = Vec::from_iter(edges.iter().map(|[p, q]| p[axis].midpoint(q[axis])));
-        Self { axis, at: *middles.select_nth_unstable_by(below, f64::total_cmp).1 }
-    }
-
-    /// Edges that lie in the plane count, so it is never that of a plane mesh.
-    fn touched(&self, edges: &[[[f64; 3]; 2]]) -> usize {
-        let touches = |[p, q]: &&[[f64; 3]; 2]| {
-            let (p, q) = (p[self.axis], q[self.axis]);
-            (p.min(q)..=p.max(q)).contains(&self.at)
-        };
-        edges.iter().filter(touches).count()
+    /// The one across an `axis` that has the middles of so many `edges` below it.
+    fn among(edges: &[Ends], axis: usize, below: usize) -> Self {
+        let spans = edges.iter().map(|[p, q]| (p[axis].min(q[axis]), p[axis].max(q[axis])));
+        let mut middles = Vec::from_iter(spans.clone().map(|(from, to)| from.midpoint(to)));
+        middles.sort_unstable_by(f64::total_cmp);
+        let reach = edges.len() / 10;
+        let [bottom, at, top] = [below.saturating_sub(reach), below, below + reach]
+            .map(|rank| middles[rank.min(edges.len() - 1)]);
+        let within: f64 = spans.map(|(from, to)| (to.min(top) - from.max(bottom)).max(0.0)).sum();
+        let crossings = if top > bottom { within / (top - bottom) } else { f64::INFINITY };
+        Self { axis, at, crossings }
     }
 
     /// Of an edge's middle. Near the plane, where it matters, `f32` is as fine as `f64`.
-    fn height(&self, [p, q]: [[f64; 3]; 2]) -> f32 {
+    fn height(&self, [p, q]: Ends) -> f32 {
         (p[self.axis].midpoint(q[self.axis]) - self.at) as f32
     }
 }
