@@ -51,6 +51,7 @@ impl Operator {
         let mut sums = memory::zeros(self.floor.len());
         self.a.multiply(&vec![1.0; sums.len()], &mut sums, 1);
         let of_row = |values: &[f64], i: usize| values[i * lanes..][..lanes].iter().sum::<f64>();
+        // With a quarter for this half, updates on triangles cost up to a third more iterations.
         let is_coupled = |&i: &usize| of_row(&sums, i) < 0.5 * of_row(&self.a.diagonal, i);
         comm.total(left_out().filter(is_coupled).count()) <= few
     }
