@@ -3,6 +3,7 @@
 use std::mem::{replace, take};
 
 use super::coarsest::{self, Coarsest};
+use super::mend::{self, Fit, Origin};
 use super::{AmgOptions, Gathering, Operator};
 use crate::parallel::galerkin::Blueprint;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
@@ -18,7 +19,7 @@ pub struct Hierarchy {
     coarsest: Option<Coarsest>,
     visits: usize,
 
-    /// Whether the finest level was not coarsened anew. The levels below it cost little either way.
+    /// Whether the finest level has the coarse points that it had. The levels below it cost little either way.
     pub is_reused: bool,
 }
 
@@ -31,14 +32,23 @@ struct Level {
 /// A prolongation, and the pattern work of its Galerkin product if that has been done.
 pub struct Rung {
     pub(super) p: Prolongation,
+    pub(super) origin: Origin,
     pub(super) blueprint: Option<Blueprint>,
     /// The memory of the last product, once that has served.
     pub(super) spare: Numbers,
 }
 
+impl Rung {
+    pub(super) fn new(p: Prolongation, origin: Origin) -> Self {
+        Self { p, origin, blueprint: None, spare: Numbers::default() }
+    }
+}
+
 impl From<Prolongation> for Rung {
+    /// One made elsewhere is taken to hold the constants, wherever it has weights at all.
     fn from(p: Prolongation) -> Self {
-        Self { p, blueprint: None, spare: Numbers::default() }
+        let leaks = (0..p.rows.rows()).map(|i| f32::from(p.rows.span(i).is_empty())).collect();
+        Self::new(p, Origin::other(leaks))
     }
 }
 
@@ -73,12 +83,16 @@ impl Hierarchy {
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            rungs.next().filter(|rung| fine.is_covered_by(&rung.p)).or_else(|| {
-                rungs.by_ref().for_each(drop);
-                let made = super::coarsen(fine, depth, options, &mut gathering);
-                is_reused &= depth > 0 || made.is_none();
-                made.map(Rung::from)
-            })
+            let fit = |rung| mend::fit(rung, fine, depth == 0, options);
+            let made = match rungs.next().map_or(Fit::Lost, fit) {
+                Fit::Kept(rung) => return Some(rung),
+                Fit::Extended(rung) => Some(rung),
+                Fit::Lost => None,
+            };
+            rungs.by_ref().for_each(drop);
+            let made = made.or_else(|| super::coarsen(fine, depth, options, &mut gathering));
+            is_reused &= depth > 0 || made.is_none();
+            made
         });
         Self { is_reused, ..hierarchy }
     }
@@ -171,6 +185,7 @@ impl Hierarchy {
             |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
         let link = |Link { rung, b, .. }: &Link| {
             rung.p.rows.bytes()
+                + rung.origin.bytes()
                 + rung.blueprint.as_ref().map_or(0, Blueprint::bytes)
                 + 2 * size_of_val(&**b)
         };

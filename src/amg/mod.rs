@@ -4,36 +4,42 @@ pub mod coarsen;
 mod coarsest;
 mod hierarchy;
 mod interpolate;
-
+mod magnitudes;
+mod mend;
 mod numbering;
 mod operator;
 mod options;
 mod strength;
 
+use crate::comm::Id;
 use crate::parallel::{Prolongation, Symmetric};
 use crate::sparse::Csr;
 use coarsen::{advancing_front, aggregation, aggressive, split};
 pub use coarsest::LIMIT as DIRECT_LIMIT;
 pub use hierarchy::{Hierarchy, Remains, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
-
+pub use magnitudes::Magnitudes;
+use mend::Origin;
 pub use numbering::{CoarsePoints, Gathering};
 pub use operator::{NOISE, Operator};
 pub use options::{AmgOptions, Coarsening, InterpolationKind};
 use strength::Strength;
 
-/// The prolongation into `fine` from a level below it, unless nothing is gained. Collective.
+/// The way into `fine` from a level below it, unless nothing is gained. Collective.
 fn coarsen(
     fine: &Operator,
     depth: usize,
     options: &AmgOptions,
     gathering: &mut Gathering,
-) -> Option<Prolongation> {
+) -> Option<Rung> {
     let (halo, truncation) = (&fine.a.halo, Truncation::new(options));
-    let strength = Strength::new(fine, options.threshold(), options.max_row_sum);
+    let strength = Strength::new(fine, options);
     if options.method() == Coarsening::Aggregation {
-        let aggregates = aggregation::aggregate(&strength, halo, gathering)?;
-        return Some(smoothed::interpolate(&strength, &aggregates, truncation));
+        let place = |count| gathering.place(halo.comm(), count, halo.owned());
+        let none = vec![Id::NONE; halo.owned()];
+        let aggregates = aggregation::aggregate(&strength, halo, none, place)?;
+        let p = smoothed::interpolate(&strength, &aggregates, truncation);
+        return Some(Rung::new(p, Origin::of_aggregation(fine, strength.leak)));
     }
     let (strength, halo) = strength.with_ghost_rows(halo);
     let mut points = split(options.method(), &strength.graph, &halo);
@@ -42,10 +48,11 @@ fn coarsen(
         aggressive::thin(options.method(), &strength.graph, &halo, &mut points);
     }
     let coarse = CoarsePoints::of_split(&points, &halo, gathering)?;
-    Some(match is_aggressive {
+    let p = match is_aggressive {
         true => multipass::interpolate(&strength, &halo, coarse, truncation),
         false => classical::interpolate(&strength, &coarse, options.interpolation, truncation),
-    })
+    };
+    Some(Rung::new(p, Origin::other(strength.leak)))
 }
 
 /// Beck's prolongation, which reads the pattern of `a` and none of its values. Collective.

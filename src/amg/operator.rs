@@ -2,7 +2,7 @@
 
 use super::Rung;
 use crate::parallel::galerkin::galerkin_after;
-use crate::parallel::{Prolongation, Symmetric, Transfer};
+use crate::parallel::{Symmetric, Transfer};
 use crate::sparse::memory;
 
 /// An energy below this share of the terms that cancelled in it cannot be told from zero. Rounding
@@ -36,24 +36,6 @@ impl Operator {
     /// Collective.
     pub fn has_active_rows(&self) -> bool {
         self.a.comm().any((0..self.a.rows()).any(|row| self.is_active(row)))
-    }
-
-    /// Whether `p` reaches all but a few of the rows that need a coarse correction. One made while
-    /// a mass term dominated leaves them to the smoother. Collective.
-    pub fn is_covered_by(&self, p: &Prolongation) -> bool {
-        let (comm, lanes) = (self.a.comm(), self.a.lanes());
-        let left_out =
-            || (0..self.a.rows()).filter(|&i| p.rows.span(i).is_empty() && self.is_active(i));
-        let few = comm.total(self.a.rows()) / 100;
-        if comm.total(left_out().count()) <= few {
-            return true;
-        }
-        let mut sums = memory::zeros(self.floor.len());
-        self.a.multiply(&vec![1.0; sums.len()], &mut sums, 1);
-        let of_row = |values: &[f64], i: usize| values[i * lanes..][..lanes].iter().sum::<f64>();
-        // With a quarter for this half, updates on triangles cost up to a third more iterations.
-        let is_coupled = |&i: &usize| of_row(&sums, i) < 0.5 * of_row(&self.a.diagonal, i);
-        comm.total(left_out().filter(is_coupled).count()) <= few
     }
 
     /// `PᵀA P`, which uses and renews the rung's blueprint. Collective.

@@ -1,11 +1,11 @@
 //! Strength of connection: `i` depends on `j` if `−aᵢⱼ ≥ θ maxₖ −aᵢₖ`.
 
-use super::Operator;
+use super::{AmgOptions, Operator};
 use crate::comm::{Halo, Id};
 use crate::parallel::Symmetric;
 use crate::sparse::csr::CountingSort;
 use crate::sparse::simd::{Stored, rows};
-use crate::sparse::{Csr, View, with_view};
+use crate::sparse::{Csr, View, memory, with_view};
 
 /// The matrix as coarsening sees it: the sum of its lanes, with the weak couplings moved to the
 /// diagonal. Row `i` reads `(leakᵢ + Σⱼ wᵢⱼ) xᵢ = Σⱼ wᵢⱼ xⱼ` for smooth `x`.
@@ -21,30 +21,48 @@ pub struct Strength {
 
 impl Strength {
     /// Collective.
-    pub fn new(operator: &Operator, threshold: f64, max_row_sum: f64) -> Self {
+    pub fn new(operator: &Operator, options: &AmgOptions) -> Self {
         with_view!(operator.a.lower, |lower| {
-            Self::of(&Couplings::new(operator, lower), threshold, max_row_sum)
+            Self::of(&Couplings::new(operator, lower, None), None, options)
+        })
+    }
+
+    /// For the rows in a `zone` alone: the others depend on none. Collective.
+    pub fn within(zone: &[bool], operator: &Operator, options: &AmgOptions) -> Self {
+        let in_reach = operator.a.neighbourhood(zone);
+        with_view!(operator.a.lower, |lower| {
+            Self::of(&Couplings::new(operator, lower, Some(&in_reach)), Some(zone), options)
+        })
+    }
+
+    /// [`Strength::leak`] and nothing else. Collective.
+    pub fn leaks(operator: &Operator) -> Vec<f32> {
+        with_view!(operator.a.lower, |lower| {
+            let couplings = Couplings::new(operator, lower, None);
+            let rows = couplings.maxima_and_sums().into_iter().zip(couplings.diagonal());
+            memory::collect(rows.map(|([_, sum], d)| leak(d, sum)))
         })
     }
 
     /// Each pass reads the triangle once, and lets an entry count for its row and for its column.
     fn of<const L: usize>(
         couplings: &Couplings<'_, impl Stored, L>,
-        threshold: f64,
-        max_row_sum: f64,
+        zone: Option<&[bool]>,
+        options: &AmgOptions,
     ) -> Self {
-        let (a, n) = (couplings.a, couplings.a.rows());
-        let diagonal: Vec<f64> = rows::<_, L>(&a.diagonal).iter().map(|d| d.iter().sum()).collect();
-        let (mut cut, mut leak) = (Vec::with_capacity(a.halo.extended()), Vec::with_capacity(n));
-        for ([strongest, sum], d) in couplings.maxima_and_sums().into_iter().zip(&diagonal) {
-            let is_coupled = strongest > 0.0 && d - sum <= max_row_sum * d;
+        let (a, threshold) = (couplings.a, options.threshold());
+        let diagonal = memory::collect(couplings.diagonal());
+        let (mut cut, mut leaks) = (memory::room(a.halo.extended()), memory::room(a.rows()));
+        for (i, [strongest, sum]) in couplings.maxima_and_sums().into_iter().enumerate() {
+            let (d, is_wanted) = (diagonal[i], zone.is_none_or(|zone| zone[i]));
+            let is_coupled = is_wanted && strongest > 0.0 && d - sum <= options.max_row_sum * d;
             let least = (threshold * strongest).max(f64::MIN_POSITIVE);
             cut.push(if is_coupled { least } else { f64::INFINITY });
-            leak.push(((d - sum) / d).max(0.0) as f32);
+            leaks.push(leak(d, sum));
         }
         let graph = couplings.at_least(&cut, &diagonal);
         a.halo.extend(&mut cut);
-        Self { graph, leak, cut, diagonal }
+        Self { graph, leak: leaks, cut, diagonal }
     }
 
     /// The strong couplings of an own row that are strong from the other side too.
@@ -71,6 +89,11 @@ impl Strength {
     }
 }
 
+/// The sum of a row, as a share of its diagonal.
+fn leak(diagonal: f64, couplings: f64) -> f32 {
+    if diagonal > 0.0 { ((diagonal - couplings) / diagonal).max(0.0) as f32 } else { 1.0 }
+}
+
 /// The numbers `−aᵢⱼ`, summed over the lanes. Only those between active rows of one function count;
 /// the others read as zero.
 struct Couplings<'a, T, const L: usize> {
@@ -83,14 +106,24 @@ struct Couplings<'a, T, const L: usize> {
 const INACTIVE: u32 = u32::MAX;
 
 impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
-    fn new(operator: &'a Operator, lower: View<'a, T, L>) -> Self {
+    /// Any rows but the `chosen` count as inactive.
+    fn new(operator: &'a Operator, lower: View<'a, T, L>, chosen: Option<&[bool]>) -> Self {
         let function = |i: usize| operator.functions.as_ref().map_or(0, |functions| functions[i]);
-        let class = |i| {
-            if operator.is_active(i) { function(i) } else { INACTIVE }
+        let class = |i: usize| {
+            let counts = chosen.is_none_or(|chosen| chosen[i]) && operator.is_active(i);
+            if counts { function(i) } else { INACTIVE }
         };
         let mut class = (0..operator.a.rows()).map(class).collect();
         operator.a.halo.extend(&mut class);
         Self { a: &operator.a, lower, class }
+    }
+
+    fn diagonal(&self) -> impl ExactSizeIterator<Item = f64> {
+        rows::<_, L>(&self.a.diagonal).iter().map(|d| d.iter().sum())
+    }
+
+    fn active_rows(&self) -> impl Iterator<Item = usize> {
+        (0..self.a.rows()).filter(|&i| self.class[i] != INACTIVE)
     }
 
     #[inline(always)]
@@ -115,7 +148,7 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
     fn maxima_and_sums(&self) -> Vec<[f64; 2]> {
         let with = |[most, sum]: [f64; 2], w: f64| [if w > most { w } else { most }, sum + w];
         let mut rows = vec![[0.0; 2]; self.a.rows()];
-        for i in 0..rows.len() {
+        for i in self.active_rows() {
             let mut own = [0.0; 2];
             for (j, w) in self.left(i) {
                 (own, rows[j]) = (with(own, w), with(rows[j], w));
@@ -128,8 +161,8 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
 
     /// The couplings that reach their row's `cut`, relative to its `diagonal`.
     fn at_least(&self, cut: &[f64], diagonal: &[f64]) -> Csr<f32> {
-        let (n, mut sort) = (cut.len(), CountingSort::new(cut.len()));
-        for i in 0..n {
+        let mut sort = CountingSort::new(cut.len());
+        for i in self.active_rows() {
             let mut own = 0;
             for (j, w) in self.left(i) {
                 own += u32::from(w >= cut[i]);
@@ -143,7 +176,7 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
         // Sifting a row before placing it spares a branch that nothing can predict.
         let (mut slots, mut sifted) = (sort.into_slots(), Vec::new());
         let inverse = Vec::from_iter(diagonal.iter().map(|d| d.recip()));
-        for i in 0..n {
+        for i in self.active_rows() {
             let (left, mut kept) = (self.left(i), 0);
             sifted.resize(sifted.len().max(2 * left.len()), (0, 0, 0.0));
             for (j, w) in left {

@@ -76,6 +76,29 @@ impl Symmetric {
         self.border_entries().for_each(|(i, j, a)| visit(i, j, a));
     }
 
+    /// The rows and extended columns of the ghost block, and of the triangle in every `step`-th row.
+    pub fn pairs(&self, step: usize) -> impl Iterator<Item = (usize, usize)> {
+        let row = |i: usize| self.lower.pattern().row(i).iter().map(move |&j| (i, j as usize));
+        let border = self.border_entries().map(|(i, j, _)| (i, j));
+        (0..self.rows()).step_by(step).flat_map(row).chain(border)
+    }
+
+    /// A set of own rows, with every own row that is coupled to it, from whichever rank.
+    /// Collective.
+    pub fn neighbourhood(&self, set: &[bool]) -> Vec<bool> {
+        let (pattern, mut grown) = (self.lower.pattern(), set.to_vec());
+        for (i, &is_in) in set.iter().enumerate() {
+            if is_in {
+                pattern.row(i).iter().for_each(|&j| grown[j as usize] = true);
+            } else {
+                grown[i] = pattern.row(i).iter().any(|&j| set[j as usize]);
+            }
+        }
+        let ghosts = self.halo.fetched(|i| set[i]);
+        self.border.places.iter().for_each(|&[i, j]| grown[i as usize] |= ghosts[j as usize]);
+        grown
+    }
+
     /// `signs`, in the extended numbering, sorts the rows of a single lane into three sets. Drops the
     /// couplings between sets, and multiplies each set's block by its sign.
     pub fn apply_signs(&mut self, signs: &[i8]) {

@@ -1,12 +1,16 @@
 //! Solving again: new values in the matrix, and further right-hand sides.
 
-use auxmax_gallery::{Point, Problem, System};
+use auxmax_gallery::{Point, Problem, Shape, System, noise};
 
 use crate::handover::{set_matrix, set_up};
 use crate::harness::*;
 
 fn cube() -> Problem {
     Problem::new(tetrahedra())
+}
+
+fn square() -> Problem {
+    Problem::new(grid(Shape::Quadrilateral, 40_000))
 }
 
 fn in_left_half([x, _, _]: Point) -> bool {
@@ -40,6 +44,47 @@ fn a_tenfold_change_keeps_the_coarsening() {
     assert!(updates(&cube(), &cube().alpha(wavy)));
     assert!(updates(&cube(), &cube().beta(two_valued(in_middle, 10.0, 1.0))));
     assert!(updates(&cube(), &cube().alpha(two_valued(in_left_half, 0.1, 1.0))));
+}
+
+#[test]
+fn new_jumps_get_new_weights_on_the_old_coarsening() {
+    let halves = || two_valued(in_left_half, 10.0, 0.1);
+    assert!(updates(&square(), &square().beta(halves())));
+    assert!(updates(&square().beta(halves()), &square()));
+    assert!(updates(&cube(), &cube().alpha(halves())));
+}
+
+#[test]
+fn weights_come_back_when_a_jump_goes_again() {
+    let (plain, jump) = (square(), square().beta(two_valued(in_left_half, 10.0, 0.1)));
+    let (plain, jump) = (assemble(&plain, 3), assemble(&jump, 3));
+    let back = solve_with(&plain, |comm, part| {
+        let mut solver = set_up(comm, part, "")?;
+        solver.update(&jump[comm.rank()].matrix.values)?;
+        solver.update(&part.matrix.values)?;
+        Ok(solver)
+    });
+    assert_eq!(back.iterations, solve(&plain, "").iterations);
+}
+
+#[test]
+fn a_change_from_cell_to_cell_coarsens_a_plane_anew() {
+    let rough = |p: Point| 10.0_f64.powf(noise(&p.map(f64::to_bits)));
+    assert!(!updates(&square(), &square().beta(rough)));
+}
+
+#[test]
+fn the_mass_term_ceases_to_dominate_in_a_small_conductor() {
+    // It has under 1% of the nodes.
+    let is_inside = |[x, y, _]: Point| (x - 0.3).hypot(y - 0.45) < 0.055;
+    let conductor = square().beta(two_valued(is_inside, 1.2e5, 1.0));
+    assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
+}
+
+#[test]
+fn the_mass_term_ceases_to_dominate_everywhere() {
+    let conductor = cube().beta(|_| 2e3);
+    assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
 }
 
 #[test]
@@ -102,8 +147,8 @@ fn a_second_setup_updates_by_itself() {
 
 #[test]
 fn right_hand_sides_solved_together_are_solved_as_alone() {
-    let problem = Problem::new(grid(auxmax_gallery::Shape::Tetrahedron, 5_000))
-        .beta(two_valued(in_middle, 1.0, 0.0));
+    let problem =
+        Problem::new(grid(Shape::Tetrahedron, 5_000)).beta(two_valued(in_middle, 1.0, 0.0));
     for (ranks, options, count) in [(1, "", 11), (3, "", 8), (1, "threads=2", 2), (2, "", 3)] {
         // They differ in smoothness and in size, and the third is zero.
         let systems = Vec::from_iter((0..count).map(|k| {

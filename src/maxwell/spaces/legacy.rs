@@ -4,20 +4,19 @@ use std::collections::BTreeMap;
 use std::mem::take;
 
 use super::Correction;
-use crate::amg::{AmgOptions, Hierarchy, Operator, Remains, Rung};
+use crate::amg::{AmgOptions, Hierarchy, Magnitudes, Operator, Remains, Rung};
 use crate::comm::Comm;
 use crate::maxwell::Space;
 use crate::maxwell::auxiliary::Scratch;
 use crate::parallel::galerkin::Blueprint;
 use crate::parallel::{Prolongation, Transfer};
-use crate::sparse::{Buffer, Numbers, memory};
+use crate::sparse::{Buffer, Numbers};
 
 /// The coarsenings serve while no two diagonal entries have drifted apart by more than this factor.
 /// Those of the gradients follow β and the others mostly α, so their ratio is watched too.
 const DRIFT: f64 = 128.0;
 
-/// Each space's diagonal, summed over its lanes, with zeros for inactive nodes.
-type Diagonals = BTreeMap<Space, Vec<f64>>;
+type Diagonals = BTreeMap<Space, Magnitudes>;
 
 #[derive(Default)]
 pub struct Legacy {
@@ -54,7 +53,7 @@ impl Legacy {
         comm: &Comm,
         operators: impl Iterator<Item = (Space, &'a Operator)>,
     ) {
-        let now: Diagonals = operators.map(|(space, a)| (space, active_diagonal(a))).collect();
+        let now: Diagonals = operators.map(|(space, a)| (space, Magnitudes::of(a))).collect();
         self.remains.retain(|space, _| now.contains_key(space));
         self.remains.values_mut().for_each(|old| old.0.numbers = Numbers::default());
         match &self.made_for {
@@ -78,16 +77,9 @@ impl Legacy {
     }
 
     pub fn bytes(&self) -> usize {
-        let diagonals = self.made_for.iter().flatten().map(|(_, d)| size_of_val(&**d));
+        let diagonals = self.made_for.iter().flatten().map(|(_, d)| d.bytes());
         diagonals.chain(self.nodal.as_ref().map(Blueprint::bytes)).sum()
     }
-}
-
-fn active_diagonal(operator: &Operator) -> Vec<f64> {
-    let sum = |(row, d): (usize, &[f64])| {
-        if operator.is_active(row) { d.iter().sum() } else { 0.0 }
-    };
-    memory::collect(operator.a.diagonal.chunks_exact(operator.a.lanes()).enumerate().map(sum))
 }
 
 /// The spread of `now / then` over all nodes; infinite if one has become active or inactive.
@@ -95,11 +87,8 @@ fn drift(comm: &Comm, then: &Diagonals, now: &Diagonals) -> f64 {
     if !then.keys().eq(now.keys()) {
         return f64::INFINITY;
     }
-    let mut extremes = [0.0f64; 2];
-    let pairs = then.values().zip(now.values()).flat_map(|(then, now)| then.iter().zip(now));
-    for (then, now) in pairs.filter(|(then, now)| **then > 0.0 || **now > 0.0) {
-        extremes = [extremes[0].max(now / then), extremes[1].max(then / now)];
-    }
+    let each = then.values().zip(now.values()).map(|(then, now)| then.extremes(now));
+    let mut extremes = each.fold([f64::MIN; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
     comm.max_each(&mut extremes);
-    extremes[0] * extremes[1]
+    (extremes[0] + extremes[1]).exp2()
 }

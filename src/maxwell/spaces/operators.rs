@@ -98,11 +98,24 @@ pub fn screened(Operator { mut a, mut floor, .. }: Operator) -> Operator {
 /// which shows as a coupling that is itself noise.
 fn balance(a: &mut Symmetric, signs: &[i8], noise: &mut [f64]) {
     let (mut sums, mut may_jump) = (a.diagonal.clone(), vec![false; a.rows()]);
-    a.for_each_coupling(|v, w, value| {
-        let is_noise = value[0].abs() < noise[v].min(0.01 * a.diagonal[v].abs());
+    let least = noise.iter().zip(&a.diagonal).map(|(noise, d)| noise.min(0.01 * d.abs()));
+    let (least, lower) = (memory::collect(least), a.lower.view::<1>());
+    let parts = |v: usize, w: usize, value: f64| (value.abs() < least[v]) | (signs[v] != signs[w]);
+    for v in 0..a.rows() {
+        let mut sum = sums[v];
+        for (w, [value]) in lower.row(v) {
+            (sum, sums[w]) = (sum + value, sums[w] + value);
+            if parts(v, w, value) | parts(w, v, value) {
+                may_jump[v] |= parts(v, w, value);
+                may_jump[w] |= parts(w, v, value);
+            }
+        }
+        sums[v] = sum;
+    }
+    for (v, w, value) in a.border_entries() {
         sums[v] += value[0];
-        may_jump[v] |= is_noise || signs[v] != signs[w];
-    });
+        may_jump[v] |= parts(v, w, value[0]);
+    }
     for (v, d) in a.diagonal.iter_mut().enumerate() {
         if sums[v].abs() < 3.0 * noise[v] {
             *d -= sums[v];

@@ -1,0 +1,152 @@
+//! Fits an earlier prolongation to new values, in the rows where it no longer serves.
+//!
+//! Where a jump in a coefficient has appeared, the weights must favour the stiff side. They are
+//! made anew on the old pattern, which keeps the blueprint of the Galerkin product.
+//!
+//! A row's sum, as a share of its diagonal, is its *leak*. Where a mass term makes that large,
+//! errors die out by smoothing, and a prolongation fades or has no weights at all. If the mass term
+//! then shrinks, the prolongation misses the constants there. Rows that have weights get new ones,
+//! and the others are aggregated.
+
+use super::coarsen::aggregation;
+use super::interpolate::{Truncation, smoothed};
+use super::magnitudes::{Magnitudes, Shift};
+use super::{AmgOptions, Operator, Rung, Strength};
+use crate::comm::Id;
+use crate::parallel::{Prolongation, Symmetric};
+
+/// The leak of a region some ten cells wide with fixed values around it. No row is judged as if it
+/// had less, or the harm of the slightest change would have no bound.
+const LEAST_LEAK: f32 = 1.0 / 32.0;
+
+/// Mending pays once 1% of the rows have the first harm, or a few have the second.
+const MILD: f32 = 0.45;
+const GRAVE: f32 = 3.0;
+const FEW: f64 = 30.0;
+
+/// It then takes in every row with this much.
+const SLIGHT: f32 = 0.02;
+
+/// With a larger share of such rows, coarsening anew costs little more and serves better.
+const MOST_HARMED: f64 = 0.3;
+
+/// The operator that a prolongation was made for.
+pub struct Origin {
+    leaks: Vec<f32>,
+    /// Only smoothed aggregation can be mended.
+    aggregation: Option<Aggregation>,
+}
+
+struct Aggregation {
+    magnitudes: Magnitudes,
+    /// The rows whose weights are for later magnitudes.
+    mended: Vec<u32>,
+}
+
+impl Origin {
+    pub fn of_aggregation(fine: &Operator, leaks: Vec<f32>) -> Self {
+        let aggregation = Aggregation { magnitudes: Magnitudes::of(fine), mended: Vec::new() };
+        Self { leaks, aggregation: Some(aggregation) }
+    }
+
+    pub fn other(leaks: Vec<f32>) -> Self {
+        Self { leaks, aggregation: None }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let own = |a: &Aggregation| a.magnitudes.bytes() + size_of_val(&*a.mended);
+        size_of_val(&*self.leaks) + self.aggregation.as_ref().map_or(0, own)
+    }
+}
+
+pub enum Fit {
+    /// With the same coarse points.
+    Kept(Rung),
+    /// With further ones.
+    Extended(Rung),
+    Lost,
+}
+
+/// Jumps are followed only if this `is_finest` level; below it that gains nothing. Collective.
+pub fn fit(mut rung: Rung, fine: &Operator, is_finest: bool, options: &AmgOptions) -> Fit {
+    let (comm, Origin { leaks, aggregation }) = (fine.a.comm(), &mut rung.origin);
+    let harms = harms(leaks, fine);
+    let of_empty_rows = harms.iter().flatten().enumerate();
+    let of_empty_rows = of_empty_rows.filter(|&(i, _)| rung.p.rows.span(i).is_empty());
+    let needs_points = harms.is_some() && is_harmful(&fine.a, of_empty_rows.map(|row| *row.1));
+    let Some(Aggregation { magnitudes, mended }) = aggregation else {
+        return if needs_points { Fit::Lost } else { Fit::Kept(rung) };
+    };
+
+    let mut zone = match if is_finest { magnitudes.shift(fine) } else { Shift::None } {
+        Shift::Rough => return Fit::Lost,
+        Shift::Rows(rows) => rows,
+        Shift::None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
+        Shift::None => vec![false; leaks.len()],
+    };
+    let earlier = std::mem::replace(mended, members(&zone).map(|i| i as u32).collect());
+    earlier.iter().for_each(|&i| zone[i as usize] = true);
+    let mut harmed = Vec::from_iter(harms.iter().flatten().map(|&harm| harm > SLIGHT));
+    if needs_points {
+        harmed = fine.a.neighbourhood(&harmed);
+    }
+    if comm.total(members(&harmed).count()) as f64 > MOST_HARMED * comm.total(leaks.len()) as f64 {
+        return Fit::Lost;
+    }
+    members(&harmed).for_each(|i| zone[i] = true);
+
+    let strength = Strength::within(&zone, fine, options);
+    let is_served = |&i: &usize| needs_points || !rung.p.rows.span(i).is_empty();
+    members(&zone).filter(is_served).for_each(|i| leaks[i] = strength.leak[i]);
+    if !needs_points {
+        smoothed::reweigh(&mut rung.p, &zone, &strength, &fine.a.halo);
+        return Fit::Kept(rung);
+    }
+    let p = extended(&rung.p, &zone, &strength, fine, options);
+    p.map_or(Fit::Lost, |p| Fit::Extended(Rung { p, blueprint: None, ..rung }))
+}
+
+fn members(set: &[bool]) -> impl Iterator<Item = usize> {
+    (0..set.len()).filter(|&i| set[i])
+}
+
+/// The harm in each row whose leak was as it was `then`, unless that is little. Collective.
+fn harms(then: &[f32], fine: &Operator) -> Option<Vec<f32>> {
+    // If the loss of all leaks would not matter, the matrix need not be read.
+    if !is_harmful(&fine.a, then.iter().map(|&then| harm(then, 0.0))) {
+        return None;
+    }
+    let mut harms = Strength::leaks(fine);
+    harms.iter_mut().zip(then).for_each(|(now, &then)| *now = harm(then, *now));
+    is_harmful(&fine.a, harms.iter().copied()).then_some(harms)
+}
+
+/// The square of what a prolonged constant lacks in a row, over the energy that it has there. The
+/// weak approximation property bounds the two-level condition number by such ratios.
+fn harm(then: f32, now: f32) -> f32 {
+    (then.min(1.0) - now).max(0.0).powi(2) / now.max(LEAST_LEAK)
+}
+
+/// Judges the harms in some rows of `a`. Collective.
+fn is_harmful(a: &Symmetric, harms: impl Iterator<Item = f32>) -> bool {
+    let [mild, grave] = harms.fold([0; 2], |[mild, grave], harm| {
+        [mild + u32::from(harm > MILD), grave + u32::from(harm > GRAVE)]
+    });
+    let mut counts = [a.rows() as u32, mild, grave].map(f64::from);
+    a.comm().sum_each(&mut counts);
+    counts[1] > 0.01 * counts[0] || counts[2] > FEW
+}
+
+/// New aggregates stay on the ranks that found them, after the old ones. Collective.
+fn extended(
+    old: &Prolongation,
+    zone: &[bool],
+    strength: &Strength,
+    fine: &Operator,
+    options: &AmgOptions,
+) -> Option<Prolongation> {
+    let (halo, owned) = (&fine.a.halo, old.halo.owned());
+    let place = |count| Some((owned + count, Id::new(halo.comm().rank(), owned)));
+    let aggregates = aggregation::aggregate(strength, halo, smoothed::aggregates_of(old), place)?;
+    Some(smoothed::interpolate_within(zone, old, strength, &aggregates, Truncation::new(options)))
+}
