@@ -29,7 +29,7 @@ pub struct Report {
     pub hierarchies: Vec<HierarchyReport>,
     /// Whether the last setup kept the orderings of the one before.
     pub reused_ordering: bool,
-    /// Whether it kept the coarsening of every hierarchy's finest level too.
+    /// Whether it kept the coarse points of every hierarchy's finest level too, and added none.
     pub reused_coarsening: bool,
     /// The phases of setup, each with its seconds on the slowest rank.
     pub phases: Vec<(&'static str, f64)>,

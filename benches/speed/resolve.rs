@@ -69,12 +69,14 @@ pub fn update(settings: &Settings) -> Result {
     println!("An update as a share of a first setup, and the iterations after each");
     println!("problem       change              setup s       first       later   fresh  updated");
     let half = |[x, _, _]: Point| if x < 0.5 { 1e6 } else { 1.0 };
+    let apart = |axis: usize| move |p: Point| if p[axis] < 0.5 { 10.0 } else { 0.1 };
     let comm = Comm::serial();
     for model in &settings.models {
         let problem = model.problem(settings.unknowns);
         let old = model.numbered(problem.whole());
         let changes = [
             ("both up to 10 times", changed_tenfold(&problem)),
+            ("the same by halves", problem.clone().times(apart(0), apart(1))),
             ("beta 1e6 in half", problem.clone().times(|_| 1.0, half)),
         ];
         for (change, new) in changes {

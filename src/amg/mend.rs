@@ -60,15 +60,16 @@ impl Origin {
 }
 
 pub enum Fit {
-    /// With the same coarse points.
     Kept(Rung),
-    /// With further ones.
+    /// With new weights in some rows.
+    Reweighed(Rung),
+    /// With further coarse points too.
     Extended(Rung),
     Lost,
 }
 
-/// Jumps are followed only if this `is_finest` level; below it that gains nothing. Collective.
-pub fn fit(mut rung: Rung, fine: &Operator, is_finest: bool, options: &AmgOptions) -> Fit {
+/// New jumps are looked for only if it `may_jump`. Collective.
+pub fn fit(mut rung: Rung, fine: &Operator, may_jump: bool, options: &AmgOptions) -> Fit {
     let (comm, Origin { leaks, aggregation }) = (fine.a.comm(), &mut rung.origin);
     let harms = harms(leaks, fine);
     let of_empty_rows = harms.iter().flatten().enumerate();
@@ -78,16 +79,18 @@ pub fn fit(mut rung: Rung, fine: &Operator, is_finest: bool, options: &AmgOption
         return if needs_points { Fit::Lost } else { Fit::Kept(rung) };
     };
 
-    let mut zone = match if is_finest { magnitudes.shift(fine) } else { Shift::None } {
+    let mut zone = match if may_jump { magnitudes.shift(fine) } else { Shift::None } {
         Shift::Rough => return Fit::Lost,
         Shift::Rows(rows) => rows,
         Shift::None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
         Shift::None => vec![false; leaks.len()],
     };
+    // Rows that were mended for a jump which has gone again need their old weights back.
     let earlier = std::mem::replace(mended, members(&zone).map(|i| i as u32).collect());
     earlier.iter().for_each(|&i| zone[i as usize] = true);
     let mut harmed = Vec::from_iter(harms.iter().flatten().map(|&harm| harm > SLIGHT));
     if needs_points {
+        // The rows around new aggregates must interpolate from them too.
         harmed = fine.a.neighbourhood(&harmed);
     }
     if comm.total(members(&harmed).count()) as f64 > MOST_HARMED * comm.total(leaks.len()) as f64 {
@@ -96,11 +99,12 @@ pub fn fit(mut rung: Rung, fine: &Operator, is_finest: bool, options: &AmgOption
     members(&harmed).for_each(|i| zone[i] = true);
 
     let strength = Strength::within(&zone, fine, options);
+    // A row that stays without weights keeps its old leak, and so its claim to get some.
     let is_served = |&i: &usize| needs_points || !rung.p.rows.span(i).is_empty();
     members(&zone).filter(is_served).for_each(|i| leaks[i] = strength.leak[i]);
     if !needs_points {
         smoothed::reweigh(&mut rung.p, &zone, &strength, &fine.a.halo);
-        return Fit::Kept(rung);
+        return Fit::Reweighed(rung);
     }
     let p = extended(&rung.p, &zone, &strength, fine, options);
     p.map_or(Fit::Lost, |p| Fit::Extended(Rung { p, blueprint: None, ..rung }))

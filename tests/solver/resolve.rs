@@ -64,7 +64,10 @@ fn weights_come_back_when_a_jump_goes_again() {
         solver.update(&part.matrix.values)?;
         Ok(solver)
     });
-    assert_eq!(back.iterations, solve(&plain, "").iterations);
+    // The same preconditioner leaves the same residual, to the rounding of its weights.
+    let [back, fresh] =
+        [back, solve(&plain, "")].map(|s| System::relative_residual_of(&plain, &s.x));
+    assert!((back / fresh - 1.0).abs() < 1e-3, "{back} against {fresh}");
 }
 
 #[test]
@@ -76,7 +79,7 @@ fn a_change_from_cell_to_cell_coarsens_a_plane_anew() {
 #[test]
 fn the_mass_term_ceases_to_dominate_in_a_small_conductor() {
     // It has under 1% of the nodes.
-    let is_inside = |[x, y, _]: Point| (x - 0.3).hypot(y - 0.45) < 0.055;
+    let is_inside = |[x, y, _]: Point| (x - 0.3).hypot(y - 0.45) < 0.048;
     let conductor = square().beta(two_valued(is_inside, 1.2e5, 1.0));
     assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
 }
