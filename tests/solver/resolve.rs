@@ -17,8 +17,13 @@ fn in_left_half([x, _, _]: Point) -> bool {
     x < 0.5
 }
 
-/// After an update from `old` to `new`, a solve takes at most 2 iterations or 15% more than after
-/// a fresh setup. Returns whether the updates kept all coarsenings.
+/// After an update, a solve takes at most 2 iterations or 15% more than after a fresh setup.
+#[track_caller]
+fn assert_near(count: usize, fresh: usize) {
+    assert!(count <= (fresh + 2).max(fresh * 115 / 100), "{count} iterations against {fresh}");
+}
+
+/// Checks an update from `old` to `new`, and returns whether it kept all coarsenings.
 #[track_caller]
 fn updates(old: &Problem, new: &Problem) -> bool {
     let mut kept = true;
@@ -30,9 +35,7 @@ fn updates(old: &Problem, new: &Problem) -> bool {
             solver.update(&part.matrix.values)?;
             Ok(solver)
         });
-        let count = updated.iterations;
-        let close = count <= (fresh + 2).max(fresh * 115 / 100);
-        assert!(close, "{count} iterations against {fresh} on {ranks} rank(s)");
+        assert_near(updated.iterations, fresh);
         kept &= updated.report.reused_coarsening;
     }
     kept
@@ -88,6 +91,31 @@ fn the_mass_term_ceases_to_dominate_in_a_small_conductor() {
 fn the_mass_term_ceases_to_dominate_everywhere() {
     let conductor = cube().beta(|_| 2e3);
     assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
+}
+
+#[test]
+fn a_chain_of_jumps_beside_air_keeps_the_null_vectors() {
+    let beta = |[x, y, _]: Point| match (x - 0.3).hypot(y - 0.4) {
+        ..0.17 => 9e3,
+        _ => f64::from(x <= 0.85),
+    };
+    let by_blocks = |seed: u64| {
+        move |[x, y, _]: Point| 10.0_f64.powf(noise(&[seed, (3.0 * x) as u64, (2.0 * y) as u64]))
+    };
+    let first = cube().beta(beta);
+    let step = |k: u64| assemble(&first.clone().times(by_blocks(2 * k), by_blocks(2 * k + 1)), 2);
+    let steps = Vec::from_iter((0..4).map(step));
+    let counts = on_ranks(&assemble(&first, 2), |comm, part| {
+        let mut solver = set_up(comm, part, "").unwrap();
+        Vec::from_iter(steps.iter().map(|parts| {
+            let System { matrix, rhs, .. } = &parts[comm.rank()];
+            solver.update(&matrix.values).unwrap();
+            solver.solve(rhs, &mut vec![0.0; rhs.len()]).unwrap().iterations
+        }))
+    });
+    for (parts, &count) in steps.iter().zip(&counts[0]) {
+        assert_near(count, solve(parts, "").iterations);
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::sparse::{Accumulator, Csr};
 const DAMPING: f64 = 0.75;
 
 /// A weight of zero would leave the pattern of `Pᵀ`, so none falls below this share of its row.
-const LEAST_WEIGHT: f32 = 1e-6;
+const LEAST_WEIGHT: f64 = 1e-6;
 
 /// `P = (I − ω D⁻¹A) T`, with `A` as [`Strength`] has filtered it. Collective.
 pub fn interpolate(
@@ -56,6 +56,7 @@ pub fn reweigh(p: &mut Prolongation, zone: &[bool], strength: &Strength, halo: &
     let (aggregates, mut row) = (regrouped(p, &rows, strength, halo), Vec::new());
     for i in rows {
         let entries = p.rows.row(i).take_while(|entry| entry.1 != 0.0);
+        row.clear();
         row.extend(entries.map(|(j, _)| (p.halo.id(j), 0.0)));
         let sum = jacobi_step(strength, i, |j, weight| {
             if let Some(entry) = row.iter_mut().find(|entry| entry.0 == aggregates[j]) {
@@ -63,11 +64,12 @@ pub fn reweigh(p: &mut Prolongation, zone: &[bool], strength: &Strength, halo: &
             }
             aggregates[j] != Id::NONE
         });
-        let (kept, span) = (row.iter().map(|entry| entry.1).sum::<f64>(), p.rows.span(i));
-        for (value, (_, weight)) in p.rows.values[span].iter_mut().zip(row.drain(..)) {
-            if kept > 0.0 {
-                *value = sum as f32 * ((weight / kept) as f32).max(LEAST_WEIGHT);
-            }
+        // The sum must come out exactly, or a null vector would gain an energy above the noise.
+        let least = LEAST_WEIGHT * row.iter().map(|entry| entry.1).sum::<f64>();
+        let weights = row.iter().map(|entry| entry.1.max(least));
+        let (scale, span) = (sum / weights.clone().sum::<f64>(), p.rows.span(i));
+        if scale.is_finite() {
+            p.rows.values[span].iter_mut().zip(weights).for_each(|(v, w)| *v = (scale * w) as f32);
         }
     }
 }
