@@ -18,8 +18,7 @@ pub struct Hierarchy {
     /// Without it, the last level is only smoothed.
     coarsest: Option<Coarsest>,
     visits: usize,
-
-    /// Whether the finest level has the coarse points that it had. The levels below it cost little either way.
+    /// Whether the finest level has the coarse points that it had. Those below cost little anyway.
     pub is_reused: bool,
 }
 
@@ -78,20 +77,18 @@ impl Hierarchy {
     pub fn after(earlier: Remains, finest: Operator, options: &AmgOptions) -> Self {
         let (mut rungs, mut gathering, mut is_reused) =
             (earlier.rungs.into_iter(), Gathering::default(), true);
-        // What is smooth on one level only looks like a jump on those below it.
-        let mut may_jump = true;
+        let mut suspects = vec![true; finest.a.rows()];
         let hierarchy = Self::descend(finest, earlier.work, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            let fit = |rung| mend::fit(rung, fine, may_jump, options);
+            let fit = |rung| mend::fit(rung, fine, &suspects, options);
             let made = match rungs.next().map_or(Fit::Lost, fit) {
                 Fit::Kept(rung) => {
-                    may_jump = false;
+                    suspects = mend::suspects_below(&rung);
                     return Some(rung);
                 }
-                Fit::Reweighed(rung) => return Some(rung),
                 Fit::Extended(rung) => Some(rung),
                 Fit::Lost => None,
             };

@@ -1,6 +1,5 @@
 //! The diagonal of a level on a logarithmic scale, by which an update sees how coefficients moved.
 
-use super::Operator;
 use crate::parallel::Symmetric;
 
 /// The steps of the scale in a factor of two. They are the leading bits of an `f64`, whose
@@ -12,8 +11,10 @@ const SATURATION: i32 = 4 * OCTAVE;
 /// A factor of 3.
 const SHIFT: i32 = 51;
 
-/// One row in so many is enough to see whether a surface has shifted.
+/// One row in so many is enough to see whether a surface has shifted. If no more than a few of their
+/// couplings have, it is a matter of single nodes, which the smoother takes care of.
 const SAMPLING: usize = 7;
+const FEW: u64 = 3;
 
 /// For each own row, summed over its lanes; zero for one that is inactive.
 pub struct Magnitudes(Vec<u16>);
@@ -27,41 +28,52 @@ pub enum Shift {
 }
 
 impl Magnitudes {
-    pub fn of(operator: &Operator) -> Self {
-        let scaled = |(row, d): (usize, &[f64])| {
-            let bits = d.iter().sum::<f64>().to_bits();
-            if operator.is_active(row) { (bits >> 47) as u16 } else { 0 }
-        };
-        let rows = operator.a.diagonal.chunks_exact(operator.a.lanes());
-        Self(rows.enumerate().map(scaled).collect())
+    pub fn of(active_diagonal: &[f64]) -> Self {
+        Self(active_diagonal.iter().map(|d| (d.to_bits() >> 47) as u16).collect())
     }
 
     /// The binary logarithms of the largest growth and the largest decline of an own row on the way
     /// to `now`. Both are infinite if a row has become active or inactive.
     pub fn extremes(&self, now: &Self) -> [f64; 2] {
         let pairs = self.0.iter().zip(&now.0);
-        if pairs.clone().any(|(&then, &now)| (then == 0) != (now == 0)) {
+        if pairs.clone().fold(false, |any, (&then, &now)| any | ((then == 0) != (now == 0))) {
             return [f64::INFINITY; 2];
         }
-        let changes = pairs.filter(|pair| *pair.0 != 0).map(|(&then, &now)| change(then, now));
-        let widen = |[up, down]: [i32; 2], change: i32| [up.max(change), down.max(-change)];
-        changes.fold([i32::MIN; 2], widen).map(|steps| f64::from(steps) / f64::from(OCTAVE))
+        let most = |sign: i32| {
+            let of = |(&then, &now)| if then == 0 { i32::MIN } else { sign * change(then, now) };
+            pairs.clone().map(of).fold(i32::MIN, i32::max)
+        };
+        [most(1), most(-1)].map(|steps| f64::from(steps) / f64::from(OCTAVE))
     }
 
-    /// Compares the ratios of coupled rows with those of `now`. Collective.
-    pub fn shift(&self, now: &Operator) -> Shift {
-        let (a, mut then, Self(mut now)) = (&now.a, self.0.clone(), Self::of(now));
+    /// Compares the ratios of those rows that `a` couples with what they are `now`. Only `suspects`
+    /// can have shifted. Collective.
+    pub fn shift(&self, Self(mut now): Self, a: &Symmetric, suspects: &[bool]) -> Shift {
+        let mut then = self.0.clone();
         a.halo.extend(&mut then);
         a.halo.extend(&mut now);
+        let growth = Vec::from_iter(then.iter().zip(&now).map(|(&then, &now)| change(then, now)));
         let ratio =
-            |m: &[u16], (i, j): (usize, usize)| change(m[i], m[j]).clamp(-SATURATION, SATURATION);
-        let has_shifted = |&pair: &_| (ratio(&now, pair) - ratio(&then, pair)).abs() > SHIFT;
-        if !a.comm().any(a.pairs(SAMPLING).any(|pair| has_shifted(&pair))) {
+            |m: &[u16], i: usize, j: usize| change(m[i], m[j]).clamp(-SATURATION, SATURATION);
+        // The first test follows from the second, and rules out most pairs at less cost.
+        let has_shifted = |i: usize, j: usize| {
+            (growth[i] - growth[j]).abs() > SHIFT
+                && (ratio(&now, i, j) - ratio(&then, i, j)).abs() > SHIFT
+        };
+        let searched = |step: usize| (0..a.rows()).step_by(step).filter(|&i| suspects[i]);
+        let mut seen = 0;
+        a.for_each_pair(searched(SAMPLING), |i, j| seen += usize::from(has_shifted(i, j)));
+        if a.comm().total(seen) <= FEW {
             return Shift::None;
         }
         let mut rows = vec![false; now.len()];
-        a.pairs(1).filter(has_shifted).for_each(|(i, j)| (rows[i], rows[j]) = (true, true));
-        let is_rough = has_many_peaks(a, &rows, |i| change(then[i], now[i]));
+        a.for_each_pair(searched(1), |i, j| {
+            if has_shifted(i, j) {
+                (rows[i], rows[j]) = (true, true);
+            }
+        });
+        rows.iter_mut().zip(suspects).for_each(|(row, &is_suspect)| *row &= is_suspect);
+        let is_rough = has_many_peaks(a, &rows, &growth);
         rows.truncate(a.rows());
         if is_rough { Shift::Rough } else { Shift::Rows(rows) }
     }
@@ -77,7 +89,7 @@ fn change(from: u16, to: u16) -> i32 {
 
 /// Whether one row in forty is among the `candidates` and higher than all its neighbours. Of random
 /// heights in a plane, one in seven or nine is such a peak. Collective.
-fn has_many_peaks(a: &Symmetric, candidates: &[bool], height: impl Fn(usize) -> i32) -> bool {
+fn has_many_peaks(a: &Symmetric, candidates: &[bool], heights: &[i32]) -> bool {
     let few = a.comm().total(a.rows()) / 40;
     let count = |set: &[bool]| a.comm().total(set[..a.rows()].iter().filter(|&&row| row).count());
     // A peak has several neighbours that are none.
@@ -85,9 +97,9 @@ fn has_many_peaks(a: &Symmetric, candidates: &[bool], height: impl Fn(usize) -> 
         return false;
     }
     let mut peaks = candidates.to_vec();
-    a.pairs(1).for_each(|(i, j)| {
-        peaks[i] &= height(i) > height(j);
-        peaks[j] &= height(j) > height(i);
+    a.for_each_pair(0..a.rows(), |i, j| {
+        peaks[i] &= heights[i] > heights[j];
+        peaks[j] &= heights[j] > heights[i];
     });
     count(&peaks) > few
 }

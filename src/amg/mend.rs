@@ -44,9 +44,10 @@ struct Aggregation {
 }
 
 impl Origin {
-    pub fn of_aggregation(fine: &Operator, leaks: Vec<f32>) -> Self {
-        let aggregation = Aggregation { magnitudes: Magnitudes::of(fine), mended: Vec::new() };
-        Self { leaks, aggregation: Some(aggregation) }
+    pub fn of_aggregation(strength: Strength) -> Self {
+        let magnitudes = Magnitudes::of(&strength.diagonal);
+        let aggregation = Aggregation { magnitudes, mended: Vec::new() };
+        Self { leaks: strength.leak, aggregation: Some(aggregation) }
     }
 
     pub fn other(leaks: Vec<f32>) -> Self {
@@ -60,18 +61,18 @@ impl Origin {
 }
 
 pub enum Fit {
+    /// On its pattern, perhaps with new weights in some rows.
     Kept(Rung),
-    /// With new weights in some rows.
-    Reweighed(Rung),
-    /// With further coarse points too.
+    /// With further coarse points.
     Extended(Rung),
     Lost,
 }
 
-/// New jumps are looked for only if it `may_jump`. Collective.
-pub fn fit(mut rung: Rung, fine: &Operator, may_jump: bool, options: &AmgOptions) -> Fit {
+/// New jumps are looked for among the `suspects` alone. Collective.
+pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOptions) -> Fit {
     let (comm, Origin { leaks, aggregation }) = (fine.a.comm(), &mut rung.origin);
-    let harms = harms(leaks, fine);
+    let diagonal = fine.active_diagonal();
+    let harms = harms(leaks, fine, &diagonal);
     let of_empty_rows = harms.iter().flatten().enumerate();
     let of_empty_rows = of_empty_rows.filter(|&(i, _)| rung.p.rows.span(i).is_empty());
     let needs_points = harms.is_some() && is_harmful(&fine.a, of_empty_rows.map(|row| *row.1));
@@ -79,7 +80,7 @@ pub fn fit(mut rung: Rung, fine: &Operator, may_jump: bool, options: &AmgOptions
         return if needs_points { Fit::Lost } else { Fit::Kept(rung) };
     };
 
-    let mut zone = match if may_jump { magnitudes.shift(fine) } else { Shift::None } {
+    let mut zone = match magnitudes.shift(Magnitudes::of(&diagonal), &fine.a, suspects) {
         Shift::Rough => return Fit::Lost,
         Shift::Rows(rows) => rows,
         Shift::None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
@@ -98,16 +99,27 @@ pub fn fit(mut rung: Rung, fine: &Operator, may_jump: bool, options: &AmgOptions
     }
     members(&harmed).for_each(|i| zone[i] = true);
 
-    let strength = Strength::within(&zone, fine, options);
+    let strength = Strength::within(&zone, fine, diagonal, options);
     // A row that stays without weights keeps its old leak, and so its claim to get some.
     let is_served = |&i: &usize| needs_points || !rung.p.rows.span(i).is_empty();
     members(&zone).filter(is_served).for_each(|i| leaks[i] = strength.leak[i]);
     if !needs_points {
         smoothed::reweigh(&mut rung.p, &zone, &strength, &fine.a.halo);
-        return Fit::Reweighed(rung);
+        return Fit::Kept(rung);
     }
     let p = extended(&rung.p, &zone, &strength, fine, options);
     p.map_or(Fit::Lost, |p| Fit::Extended(Rung { p, blueprint: None, ..rung }))
+}
+
+/// The coarse points of the rows that are mended for a jump. Only there can the next level have
+/// one; elsewhere a smooth change would merely look like it. Collective.
+pub fn suspects_below(Rung { p, origin, .. }: &Rung) -> Vec<bool> {
+    let mut counts = vec![0.0; p.halo.extended()];
+    for &i in origin.aggregation.iter().flat_map(|aggregation| &aggregation.mended) {
+        p.rows.neighbours(i as usize).for_each(|j| counts[j] += 1.0);
+    }
+    p.halo.accumulate(&mut counts, 1);
+    counts[..p.halo.owned()].iter().map(|&count| count > 0.0).collect()
 }
 
 fn members(set: &[bool]) -> impl Iterator<Item = usize> {
@@ -115,12 +127,12 @@ fn members(set: &[bool]) -> impl Iterator<Item = usize> {
 }
 
 /// The harm in each row whose leak was as it was `then`, unless that is little. Collective.
-fn harms(then: &[f32], fine: &Operator) -> Option<Vec<f32>> {
+fn harms(then: &[f32], fine: &Operator, diagonal: &[f64]) -> Option<Vec<f32>> {
     // If the loss of all leaks would not matter, the matrix need not be read.
     if !is_harmful(&fine.a, then.iter().map(|&then| harm(then, 0.0))) {
         return None;
     }
-    let mut harms = Strength::leaks(fine);
+    let mut harms = Strength::leaks(fine, diagonal);
     harms.iter_mut().zip(then).for_each(|(now, &then)| *now = harm(then, *now));
     is_harmful(&fine.a, harms.iter().copied()).then_some(harms)
 }

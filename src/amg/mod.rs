@@ -39,7 +39,7 @@ fn coarsen(
         let none = vec![Id::NONE; halo.owned()];
         let aggregates = aggregation::aggregate(&strength, halo, none, place)?;
         let p = smoothed::interpolate(&strength, &aggregates, truncation);
-        return Some(Rung::new(p, Origin::of_aggregation(fine, strength.leak)));
+        return Some(Rung::new(p, Origin::of_aggregation(strength)));
     }
     let (strength, halo) = strength.with_ghost_rows(halo);
     let mut points = split(options.method(), &strength.graph, &halo);

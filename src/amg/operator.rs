@@ -4,6 +4,7 @@ use super::Rung;
 use crate::parallel::galerkin::galerkin_after;
 use crate::parallel::{Symmetric, Transfer};
 use crate::sparse::memory;
+use crate::sparse::simd::{rows, total};
 
 /// An energy below this share of the terms that cancelled in it cannot be told from zero. Rounding
 /// leaves about 1e-15; the margin covers long sums, and the `f32` of interpolation weights squared.
@@ -31,6 +32,19 @@ impl Operator {
     pub fn is_active(&self, row: usize) -> bool {
         let lanes = self.a.lanes();
         (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal[k] > self.floor[k])
+    }
+
+    /// Each row's diagonal, summed over the lanes; zero for a row that is inactive.
+    pub fn active_diagonal(&self) -> Vec<f64> {
+        fn sums<const L: usize>(diagonal: &[f64], floor: &[f64]) -> Vec<f64> {
+            let sum = |(d, floor): (&[f64; L], &[f64; L])| {
+                let is_active = (0..L).fold(false, |any, l| any | (d[l] > floor[l]));
+                if is_active { total(*d).max(f64::MIN_POSITIVE) } else { 0.0 }
+            };
+            memory::collect(rows(diagonal).iter().zip(rows(floor)).map(sum))
+        }
+        let sums = if self.a.lanes() == 1 { sums::<1> } else { sums::<4> };
+        sums(&self.a.diagonal, &self.floor)
     }
 
     /// Collective.

@@ -4,7 +4,7 @@ use super::{AmgOptions, Operator};
 use crate::comm::{Halo, Id};
 use crate::parallel::Symmetric;
 use crate::sparse::csr::CountingSort;
-use crate::sparse::simd::{Stored, rows};
+use crate::sparse::simd::{Stored, total};
 use crate::sparse::{Csr, View, memory, with_view};
 
 /// The matrix as coarsening sees it: the sum of its lanes, with the weak couplings moved to the
@@ -14,33 +14,51 @@ pub struct Strength {
     pub graph: Csr<f32>,
     /// The row sums, likewise. They are zero where constants are null.
     pub leak: Vec<f32>,
-    /// For each own row and ghost, the least `−aᵢⱼ` that is strong, and the diagonal.
+    /// As [`Operator::active_diagonal`] gives it.
+    pub diagonal: Vec<f64>,
+    /// For each own row and ghost, the least `−aᵢⱼ` that is strong.
     cut: Vec<f64>,
-    diagonal: Vec<f64>,
 }
 
 impl Strength {
     /// Collective.
     pub fn new(operator: &Operator, options: &AmgOptions) -> Self {
-        with_view!(operator.a.lower, |lower| {
-            Self::of(&Couplings::new(operator, lower, None), None, options)
-        })
+        Self::in_rows(None, operator, operator.active_diagonal(), options)
     }
 
     /// For the rows in a `zone` alone: the others depend on none. Collective.
-    pub fn within(zone: &[bool], operator: &Operator, options: &AmgOptions) -> Self {
-        let in_reach = operator.a.neighbourhood(zone);
-        with_view!(operator.a.lower, |lower| {
-            Self::of(&Couplings::new(operator, lower, Some(&in_reach)), Some(zone), options)
-        })
+    pub fn within(
+        zone: &[bool],
+        operator: &Operator,
+        mut active_diagonal: Vec<f64>,
+        options: &AmgOptions,
+    ) -> Self {
+        let rows = active_diagonal.iter_mut().zip(operator.a.neighbourhood(zone));
+        rows.for_each(|(d, is_in_reach)| *d = if is_in_reach { *d } else { 0.0 });
+        Self::in_rows(Some(zone), operator, active_diagonal, options)
     }
 
     /// [`Strength::leak`] and nothing else. Collective.
-    pub fn leaks(operator: &Operator) -> Vec<f32> {
+    pub fn leaks(operator: &Operator, active_diagonal: &[f64]) -> Vec<f32> {
+        let sums = match operator.functions {
+            // The couplings to inactive rows are noise, so the whole row may count.
+            None => operator.a.coupling_sums(),
+            Some(_) => with_view!(operator.a.lower, |lower| {
+                let rows = Couplings::new(operator, lower, active_diagonal).maxima_and_sums();
+                rows.into_iter().map(|[_, sum]| -sum).collect()
+            }),
+        };
+        memory::collect(active_diagonal.iter().zip(sums).map(|(&d, sum)| leak(d, -sum)))
+    }
+
+    fn in_rows(
+        zone: Option<&[bool]>,
+        operator: &Operator,
+        diagonal: Vec<f64>,
+        options: &AmgOptions,
+    ) -> Self {
         with_view!(operator.a.lower, |lower| {
-            let couplings = Couplings::new(operator, lower, None);
-            let rows = couplings.maxima_and_sums().into_iter().zip(couplings.diagonal());
-            memory::collect(rows.map(|([_, sum], d)| leak(d, sum)))
+            Self::of(&Couplings::new(operator, lower, &diagonal), zone, diagonal, options)
         })
     }
 
@@ -48,10 +66,10 @@ impl Strength {
     fn of<const L: usize>(
         couplings: &Couplings<'_, impl Stored, L>,
         zone: Option<&[bool]>,
+        diagonal: Vec<f64>,
         options: &AmgOptions,
     ) -> Self {
         let (a, threshold) = (couplings.a, options.threshold());
-        let diagonal = memory::collect(couplings.diagonal());
         let (mut cut, mut leaks) = (memory::room(a.halo.extended()), memory::room(a.rows()));
         for (i, [strongest, sum]) in couplings.maxima_and_sums().into_iter().enumerate() {
             let (d, is_wanted) = (diagonal[i], zone.is_none_or(|zone| zone[i]));
@@ -106,20 +124,13 @@ struct Couplings<'a, T, const L: usize> {
 const INACTIVE: u32 = u32::MAX;
 
 impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
-    /// Any rows but the `chosen` count as inactive.
-    fn new(operator: &'a Operator, lower: View<'a, T, L>, chosen: Option<&[bool]>) -> Self {
+    /// The rows count as inactive whose `diagonal` is zero.
+    fn new(operator: &'a Operator, lower: View<'a, T, L>, diagonal: &[f64]) -> Self {
         let function = |i: usize| operator.functions.as_ref().map_or(0, |functions| functions[i]);
-        let class = |i: usize| {
-            let counts = chosen.is_none_or(|chosen| chosen[i]) && operator.is_active(i);
-            if counts { function(i) } else { INACTIVE }
-        };
-        let mut class = (0..operator.a.rows()).map(class).collect();
+        let class = |(i, &d): (usize, &f64)| if d > 0.0 { function(i) } else { INACTIVE };
+        let mut class = diagonal.iter().enumerate().map(class).collect();
         operator.a.halo.extend(&mut class);
         Self { a: &operator.a, lower, class }
-    }
-
-    fn diagonal(&self) -> impl ExactSizeIterator<Item = f64> {
-        rows::<_, L>(&self.a.diagonal).iter().map(|d| d.iter().sum())
     }
 
     fn active_rows(&self) -> impl Iterator<Item = usize> {
@@ -127,21 +138,21 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
     }
 
     #[inline(always)]
-    fn coupling(&self, class: u32, j: usize, lanes: &[f64]) -> f64 {
-        let sum = lanes[1..].iter().fold(lanes[0], |sum, value| sum + value);
-        if class != INACTIVE && self.class[j] == class { -sum } else { 0.0 }
+    fn coupling(&self, class: u32, j: usize, value: f64) -> f64 {
+        if self.class[j] == class { value } else { 0.0 }
     }
 
-    /// Those of a row to the rows before it.
+    /// Those of an active row to the rows before it.
     #[inline(always)]
     fn left(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
-        let class = self.class[i];
-        self.lower.row(i).map(move |(j, lanes)| (j, self.coupling(class, j, &lanes)))
+        let (class, scale) = (self.class[i], -self.lower.scale());
+        let row = self.lower.stored_row(i);
+        row.map(move |(j, lanes)| (j, self.coupling(class, j, scale * total(lanes))))
     }
 
     fn to_ghosts(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        let coupling = |(i, j, lanes)| (i, j, self.coupling(self.class[i], j, lanes));
-        self.a.border_entries().map(coupling)
+        let entries = self.a.border_entries().filter(|entry| self.class[entry.0] != INACTIVE);
+        entries.map(|(i, j, a)| (i, j, self.coupling(self.class[i], j, -a.iter().sum::<f64>())))
     }
 
     /// Each row's largest coupling, or zero, and the sum of its couplings.

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo, lock};
-use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, rows, specialise};
-use crate::sparse::{Buffer, Digest, Lower, Numbers, Product};
+use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, dispatch, rows, specialise, total};
+use crate::sparse::{Buffer, Digest, Lower, Numbers, Product, memory, with_view};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.
@@ -76,11 +76,41 @@ impl Symmetric {
         self.border_entries().for_each(|(i, j, a)| visit(i, j, a));
     }
 
-    /// The rows and extended columns of the ghost block, and of the triangle in every `step`-th row.
-    pub fn pairs(&self, step: usize) -> impl Iterator<Item = (usize, usize)> {
-        let row = |i: usize| self.lower.pattern().row(i).iter().map(move |&j| (i, j as usize));
-        let border = self.border_entries().map(|(i, j, _)| (i, j));
-        (0..self.rows()).step_by(step).flat_map(row).chain(border)
+    /// Calls `visit(row, extended column)` for the ghost block, and for the triangle in some `rows`.
+    #[inline(always)]
+    pub fn for_each_pair(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        for i in rows {
+            for &j in self.lower.pattern().row(i) {
+                visit(i, j as usize);
+            }
+        }
+        for (i, j, _) in self.border_entries() {
+            visit(i, j);
+        }
+    }
+
+    /// The sum of each row without its diagonal, over all lanes.
+    pub fn coupling_sums(&self) -> Vec<f64> {
+        let mut sums = memory::zeros(self.rows());
+        with_view!(self.lower, |lower| dispatch(
+            #[inline(always)]
+            || {
+                for i in 0..sums.len() {
+                    let mut own = 0.0;
+                    for (j, lanes) in lower.stored_row(i) {
+                        (own, sums[j]) = (own + total(lanes), sums[j] + total(lanes));
+                    }
+                    sums[i] = own;
+                }
+                sums.iter_mut().for_each(|sum| *sum *= lower.scale());
+            }
+        ));
+        self.border_entries().for_each(|(i, _, lanes)| sums[i] += lanes.iter().sum::<f64>());
+        sums
     }
 
     /// A set of own rows, with every own row that is coupled to it, from whichever rank.

@@ -29,6 +29,18 @@ pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
     all
 }
 
+/// Appends what `make` gives for each of the `items`. Unlike `Vec::extend`, this is sure to be
+/// inlined, and so compiled for the instructions that its caller has.
+#[inline(always)]
+pub fn append<T, U>(vector: &mut Vec<U>, items: &[T], mut make: impl FnMut(&T) -> U) {
+    vector.reserve(items.len());
+    for (slot, item) in vector.spare_capacity_mut().iter_mut().zip(items) {
+        slot.write(make(item));
+    }
+    // SAFETY: there was a spare slot for each item, and the loop has written it.
+    unsafe { vector.set_len(vector.len() + items.len()) };
+}
+
 /// Announces that at least `count` items will be appended within the vector's capacity.
 pub fn expect<T>(vector: &mut Vec<T>, count: usize) {
     let spare = vector.spare_capacity_mut();

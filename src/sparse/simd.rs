@@ -71,6 +71,16 @@ pub fn widen<T: Stored, const L: usize>(value: &[T; L]) -> [f64; L] {
     each(|l| value[l].into())
 }
 
+/// The sum of one lane or four, in the order that takes the fewest vector instructions.
+#[inline(always)]
+pub fn total<const L: usize>(lanes: [f64; L]) -> f64 {
+    match lanes[..] {
+        [only] => only,
+        [a, b, c, d] => (a + c) + (b + d),
+        _ => unreachable!("there are one or four lanes"),
+    }
+}
+
 /// 1 or 0, looked up: a conversion would be compiled to a branch.
 #[inline(always)]
 pub fn indicator(holds: bool) -> f64 {

@@ -53,7 +53,8 @@ impl Legacy {
         comm: &Comm,
         operators: impl Iterator<Item = (Space, &'a Operator)>,
     ) {
-        let now: Diagonals = operators.map(|(space, a)| (space, Magnitudes::of(a))).collect();
+        let of = |(space, a): (Space, &Operator)| (space, Magnitudes::of(&a.active_diagonal()));
+        let now: Diagonals = operators.map(of).collect();
         self.remains.retain(|space, _| now.contains_key(space));
         self.remains.values_mut().for_each(|old| old.0.numbers = Numbers::default());
         match &self.made_for {

@@ -19,7 +19,7 @@ pub use correction::{Correction, Spaces};
 use lanes::{COMPONENTS, Order};
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
-use operators::{census, coupled_operator, screened};
+use operators::{census, clear_sign, coupled_operator, screened};
 
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.
@@ -115,18 +115,17 @@ impl Builder<'_> {
         self.legacy.nodal = Some(blueprint);
 
         let census = census(&made[0]);
+        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
+        let (comm, Operator { a, floor, .. }) = (self.a.comm(), &made[0]);
+        let conducts =
+            |v: usize| !self.maps.on_boundary[v] && clear_sign(a.diagonal[v], floor[v]) != 0;
+        let is_all_air = !comm.any((0..a.rows()).any(conducts)) & comm.any(census.air > 0);
         let finish = |((space, lanes), operator)| match lanes {
             Lanes::One(_) => (space, screened(operator)),
             Lanes::First(_) => (space, operator),
         };
-        let mut operators = BTreeMap::from_iter(wanted.into_iter().zip(made).map(finish));
-        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
-        let (comm, gradient) = (self.a.comm(), &operators[&Space::Gradient]);
-        let conducts = |node: usize| !self.maps.on_boundary[node] && gradient.is_active(node);
-        if !comm.any((0..gradient.a.rows()).any(conducts)) & comm.any(census.air > 0) {
-            operators.remove(&Space::Gradient);
-        }
-        (operators, census)
+        let operators = wanted.into_iter().zip(made).skip(usize::from(is_all_air));
+        (operators.map(finish).collect(), census)
     }
 
     fn transfer<R: Rows<L>, const L: usize>(&self, rows: R) -> Interpolation<R, L> {

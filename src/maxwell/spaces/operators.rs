@@ -67,23 +67,27 @@ pub fn census(gradient: &Operator) -> Census {
     census
 }
 
+/// The sign of a diagonal entry, or zero if the noise could have made it.
+pub fn clear_sign(d: f64, floor: f64) -> i8 {
+    i8::from(d > VISIBLE * floor) - i8::from(d < -CLEARLY * floor)
+}
+
 /// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
 /// waves, its sign is turned. Collective.
 pub fn screened(Operator { mut a, mut floor, .. }: Operator) -> Operator {
-    let sign = |(&d, &floor): (&f64, &f64)| {
-        f64::from(d > VISIBLE * floor) - f64::from(d < -CLEARLY * floor)
-    };
+    let sign = |(&d, &floor): (&f64, &f64)| f64::from(clear_sign(d, floor));
     let mut signs = a.diagonal.iter().zip(&floor).map(sign).collect();
     a.halo.extend(&mut signs);
     let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
     let is_faint = |v: usize| signs[v] != 0 && a.diagonal[v].abs() < FAINT * floor[v];
     let has_faint_nodes = (0..floor.len()).any(is_faint);
+    // A node without a floor has no edge, and so nothing to take out.
+    let needs_signs = (0..signs.len()).any(|v| signs[v] != 1 && floor.get(v) != Some(&0.0));
     floor.iter_mut().for_each(|floor| *floor /= MARGIN);
     if has_faint_nodes {
         balance(&mut a, &signs, &mut floor);
     }
-    // A node without a floor has no edge, and so nothing to take out.
-    if (0..signs.len()).any(|v| signs[v] != 1 && floor.get(v) != Some(&0.0)) || has_faint_nodes {
+    if needs_signs {
         a.apply_signs(&signs);
     }
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its

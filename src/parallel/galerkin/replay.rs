@@ -3,7 +3,7 @@
 //! A row's entries right of the diagonal wait side by side, by ascending column. Later rows ask for
 //! them in just that order, so a cursor for each row finds them.
 
-use super::{Crossing, Fold};
+use super::{BATCH, Crossing, Fold};
 use crate::sparse::simd::{each, rows_mut};
 use crate::sparse::{Accumulator, Adder, Buffer, Csr, Pattern, memory};
 
@@ -16,23 +16,26 @@ pub struct Mirror {
 
 impl Mirror {
     /// A row takes the seats that one of its length has left last, which are still in the cache.
+    /// They fall vacant at the end of a batch.
     pub fn of(left: &Pattern) -> Self {
         let rows = left.rows();
         let right = left.transposed();
-        let last_to_ask = |v| Some((*right.columns_of(v).last()? as usize, v as u32, ()));
-        let leaving = Csr::from_entries(rows, || (0..rows).filter_map(last_to_ask));
+        let last_to_ask = |v| Some((*right.columns_of(v).last()? as usize / BATCH, v as u32, ()));
+        let leaving = Csr::from_entries(rows.div_ceil(BATCH), || (0..rows).filter_map(last_to_ask));
         let longest = (0..rows).map(|v| right.span(v).len()).fold(0, usize::max);
 
         let (mut seats, mut room) = (memory::room(rows), 0);
         let mut vacant = vec![Vec::new(); longest + 1];
-        for v in 0..rows {
-            for served in leaving.neighbours(v) {
+        for batch in 0..leaving.rows() {
+            for v in batch * BATCH..rows.min((batch + 1) * BATCH) {
+                let length = right.span(v).len();
+                let first = vacant[length].pop().unwrap_or(room as u32);
+                seats.push(first);
+                room = room.max(first as usize + length);
+            }
+            for served in leaving.neighbours(batch) {
                 vacant[right.span(served).len()].push(seats[served]);
             }
-            let length = right.span(v).len();
-            let first = vacant[length].pop().unwrap_or(room as u32);
-            seats.push(first);
-            room = room.max(first as usize + length);
         }
         Self { right, seats, room }
     }
@@ -79,13 +82,17 @@ impl<const L: usize> Fold<L> for Replay<'_> {
     ) {
         let (waiting, cursors) = (rows_mut::<_, L>(&mut self.waiting), &mut self.cursors[..]);
         let (left, mut row) = (self.left.row(v), row.open());
-        let start = values.len();
-        values.resize(start + left.len(), [0.0; L]);
-        for (value, &j) in values[start..].iter_mut().zip(left) {
-            let (own, cursor) = (row.take(j as usize), &mut cursors[j as usize]);
-            let mirrored = waiting[*cursor as usize];
-            (*value, *cursor) = (each(|l| own[l] + mirrored[l]), *cursor + 1);
-        }
+        memory::append(
+            values,
+            left,
+            #[inline(always)]
+            |&j| {
+                let (own, cursor) = (row.take(j as usize), &mut cursors[j as usize]);
+                let mirrored = waiting[*cursor as usize];
+                *cursor += 1;
+                each(|l| own[l] + mirrored[l])
+            },
+        );
         for (seat, j) in waiting[cursors[v] as usize..].iter_mut().zip(self.right.neighbours(v)) {
             *seat = row.take(j);
         }

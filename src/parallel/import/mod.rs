@@ -63,7 +63,7 @@ impl Selection {
         let (n, earlier_halo) = (share.len(), earlier.as_ref().map(|matrix| matrix.halo.clone()));
         let (mut values, mut diagonal) = storage(earlier, n, pattern.entries());
         // `excess` gathers `U w − Lᵀw`.
-        let (mut excess, mut loose_rows) = (memory::zeros(n), Vec::new());
+        let (mut excess, mut loose_rows) = (memory::room(n), Vec::new());
         let mut outside = Outside {
             ghosts: Ghosts::new(comm, n),
             border: Border::default(),
@@ -78,7 +78,8 @@ impl Selection {
             let (columns, kept) = (pattern.row(i), &mut values[pattern.span(i).start..]);
             let [upper, d] = read_row(given, own_tags, kept);
             subtract_mirrored(columns, kept, weight(i), &mut excess);
-            (excess[i], diagonal[i]) = (upper, d);
+            excess.push(upper);
+            diagonal[i] = d;
             let first_kept = kept[0] * indicator(!columns.is_empty());
             if upper.abs() + first_kept.abs() <= ROUNDING * d.abs() {
                 loose_rows.push(row);
@@ -185,6 +186,7 @@ fn asymmetries(
     };
     let norm = |row: u32| given.row(row as usize).fold(0.0, |most, (_, a)| a.abs().max(most));
     let rows = share.iter().zip(excess).zip(&matrix.diagonal);
-    let suspects = rows.filter(|&((_, excess), d)| exceeds(excess, d.abs()).is_some());
+    let suspects =
+        rows.filter(|&((_, excess), d)| excess.is_nan() | (excess.abs() >= ROUNDING * d.abs()));
     suspects.filter_map(|((&row, excess), _)| Some((row, exceeds(excess, norm(row))?))).collect()
 }
