@@ -127,8 +127,10 @@ impl Hierarchy {
         while let Some(mut rung) = next_rung(&fine, levels.len()) {
             let coarse = fine.coarsened(&mut rung);
             let length = rung.p.halo.extended() * fine.a.lanes();
+            let mut level = Level::new(replace(&mut fine, coarse), take(&mut work), options);
+            level.smoother.sweeps += usize::from(mend::needs_a_further_sweep(&rung, &level.a));
             links.push(Link { rung, b: Buffer::new(length), x: Buffer::new(length) });
-            levels.push(Level::new(replace(&mut fine, coarse), take(&mut work), options));
+            levels.push(level);
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let coarsest = (rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50)))

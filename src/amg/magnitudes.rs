@@ -19,14 +19,6 @@ const FEW: u64 = 3;
 /// For each own row, summed over its lanes; zero for one that is inactive.
 pub struct Magnitudes(Vec<u16>);
 
-/// The rows whose diagonals have changed unlike their neighbours'.
-pub enum Shift {
-    None,
-    Rows(Vec<bool>),
-    /// From one cell to the next, so that there are new peaks all over.
-    Rough,
-}
-
 impl Magnitudes {
     pub fn of(active_diagonal: &[f64]) -> Self {
         Self(active_diagonal.iter().map(|d| (d.to_bits() >> 47) as u16).collect())
@@ -46,9 +38,14 @@ impl Magnitudes {
         [most(1), most(-1)].map(|steps| f64::from(steps) / f64::from(OCTAVE))
     }
 
-    /// Compares the ratios of those rows that `a` couples with what they are `now`. Only `suspects`
-    /// can have shifted. Collective.
-    pub fn shift(&self, Self(mut now): Self, a: &Symmetric, suspects: &[bool]) -> Shift {
+    /// Those `suspects` whose ratio to a neighbour in `a` is no longer what it was, if there are
+    /// any on any rank. Collective.
+    pub fn shifted(
+        &self,
+        Self(mut now): Self,
+        a: &Symmetric,
+        suspects: &[bool],
+    ) -> Option<Vec<bool>> {
         let mut then = self.0.clone();
         a.halo.extend(&mut then);
         a.halo.extend(&mut now);
@@ -64,7 +61,7 @@ impl Magnitudes {
         let mut seen = 0;
         a.for_each_pair(searched(SAMPLING), |i, j| seen += usize::from(has_shifted(i, j)));
         if a.comm().total(seen) <= FEW {
-            return Shift::None;
+            return None;
         }
         let mut rows = vec![false; now.len()];
         a.for_each_pair(searched(1), |i, j| {
@@ -72,10 +69,7 @@ impl Magnitudes {
                 (rows[i], rows[j]) = (true, true);
             }
         });
-        rows.iter_mut().zip(suspects).for_each(|(row, &is_suspect)| *row &= is_suspect);
-        let is_rough = has_many_peaks(a, &rows, &growth);
-        rows.truncate(a.rows());
-        if is_rough { Shift::Rough } else { Shift::Rows(rows) }
+        Some(rows.iter().zip(suspects).map(|(row, is_suspect)| row & is_suspect).collect())
     }
 
     pub fn bytes(&self) -> usize {
@@ -85,21 +79,4 @@ impl Magnitudes {
 
 fn change(from: u16, to: u16) -> i32 {
     i32::from(to) - i32::from(from)
-}
-
-/// Whether one row in forty is among the `candidates` and higher than all its neighbours. Of random
-/// heights in a plane, one in seven or nine is such a peak. Collective.
-fn has_many_peaks(a: &Symmetric, candidates: &[bool], heights: &[i32]) -> bool {
-    let few = a.comm().total(a.rows()) / 40;
-    let count = |set: &[bool]| a.comm().total(set[..a.rows()].iter().filter(|&&row| row).count());
-    // A peak has several neighbours that are none.
-    if count(candidates) <= 4 * few {
-        return false;
-    }
-    let mut peaks = candidates.to_vec();
-    a.for_each_pair(0..a.rows(), |i, j| {
-        peaks[i] &= heights[i] > heights[j];
-        peaks[j] &= heights[j] > heights[i];
-    });
-    count(&peaks) > few
 }

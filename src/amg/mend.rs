@@ -10,7 +10,7 @@
 
 use super::coarsen::aggregation;
 use super::interpolate::{Truncation, smoothed};
-use super::magnitudes::{Magnitudes, Shift};
+use super::magnitudes::Magnitudes;
 use super::{AmgOptions, Operator, Rung, Strength};
 use crate::comm::Id;
 use crate::parallel::{Prolongation, Symmetric};
@@ -29,6 +29,11 @@ const SLIGHT: f32 = 0.02;
 
 /// With a larger share of such rows, coarsening anew costs little more and serves better.
 const MOST_HARMED: f64 = 0.3;
+
+/// The nodal matrix of a plane mesh has 7 or 9 entries a row, and that of a solid one 12 or more.
+const PLANE_ROW: f64 = 10.0;
+/// The share of a plane's rows that may lie at new jumps.
+const MOST_SHIFTED: f64 = 0.15;
 
 /// The operator that a prolongation was made for.
 pub struct Origin {
@@ -52,6 +57,11 @@ impl Origin {
 
     pub fn other(leaks: Vec<f32>) -> Self {
         Self { leaks, aggregation: None }
+    }
+
+    /// The rows whose weights were made anew for a jump.
+    fn mended(&self) -> &[u32] {
+        self.aggregation.as_ref().map_or(&[], |aggregation| &aggregation.mended)
     }
 
     pub fn bytes(&self) -> usize {
@@ -80,11 +90,11 @@ pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOpti
         return if needs_points { Fit::Lost } else { Fit::Kept(rung) };
     };
 
-    let mut zone = match magnitudes.shift(Magnitudes::of(&diagonal), &fine.a, suspects) {
-        Shift::Rough => return Fit::Lost,
-        Shift::Rows(rows) => rows,
-        Shift::None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
-        Shift::None => vec![false; leaks.len()],
+    let mut zone = match magnitudes.shifted(Magnitudes::of(&diagonal), &fine.a, suspects) {
+        Some(rows) if is_shattered(&fine.a, &rows) => return Fit::Lost,
+        Some(rows) => rows,
+        None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
+        None => vec![false; leaks.len()],
     };
     // Rows that were mended for a jump which has gone again need their old weights back.
     let earlier = std::mem::replace(mended, members(&zone).map(|i| i as u32).collect());
@@ -115,11 +125,26 @@ pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOpti
 /// one; elsewhere a smooth change would merely look like it. Collective.
 pub fn suspects_below(Rung { p, origin, .. }: &Rung) -> Vec<bool> {
     let mut counts = vec![0.0; p.halo.extended()];
-    for &i in origin.aggregation.iter().flat_map(|aggregation| &aggregation.mended) {
+    for &i in origin.mended() {
         p.rows.neighbours(i as usize).for_each(|j| counts[j] += 1.0);
     }
     p.halo.accumulate(&mut counts, 1);
     counts[..p.halo.owned()].iter().map(|&count| count > 0.0).collect()
+}
+
+/// Aggregates that straddle a jump cost a few iterations, even with new weights. One more sweep
+/// wins them back, and on a single lane it takes less time than they would. Collective.
+pub fn needs_a_further_sweep(rung: &Rung, a: &Symmetric) -> bool {
+    a.lanes() == 1 && a.comm().any(!rung.origin.mended().is_empty())
+}
+
+/// Whether new jumps cut a plane into islands, some of which have no coarse point of their own. In
+/// a solid, the stiff parts stay connected. Collective.
+fn is_shattered(a: &Symmetric, shifted: &[bool]) -> bool {
+    let mut counts = [members(shifted).count(), a.rows(), a.entries()].map(|count| count as f64);
+    a.comm().sum_each(&mut counts);
+    let [shifted, rows, entries] = counts;
+    entries < PLANE_ROW * rows && shifted > MOST_SHIFTED * rows
 }
 
 fn members(set: &[bool]) -> impl Iterator<Item = usize> {

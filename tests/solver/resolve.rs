@@ -79,6 +79,24 @@ fn a_change_from_cell_to_cell_coarsens_a_plane_anew() {
     assert!(!updates(&square(), &square().beta(rough)));
 }
 
+/// Ten or a tenth, at random in each of `count` blocks along an axis.
+fn patchwork(count: f64) -> impl Fn(Point) -> f64 + Send + Sync + 'static {
+    move |p| 10.0_f64.powf(noise(&p.map(|x| (count * x) as u64)).signum())
+}
+
+#[test]
+fn beta_changes_in_many_blocks() {
+    let bricks = Problem::new(grid(Shape::Hexahedron, 60_000));
+    assert!(updates(&bricks, &bricks.clone().beta(patchwork(9.0))));
+    assert!(updates(&square(), &square().beta(patchwork(3.0))));
+}
+
+#[test]
+fn blocks_of_a_few_cells_coarsen_a_plane_anew() {
+    let triangles = Problem::new(grid(Shape::Triangle, 40_000));
+    assert!(!updates(&triangles, &triangles.clone().beta(patchwork(32.0))));
+}
+
 #[test]
 fn the_mass_term_ceases_to_dominate_in_a_small_conductor() {
     // It has under 1% of the nodes.
