@@ -3,8 +3,8 @@
 use std::mem::{replace, take};
 
 use super::coarsest::{self, Coarsest};
-use super::mend::{self, Fit, Origin};
-use super::{AmgOptions, Gathering, Operator};
+use super::mend::{self, Fit};
+use super::{AmgOptions, Gathering, Operator, Origin};
 use crate::parallel::galerkin::Blueprint;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
@@ -44,10 +44,9 @@ impl Rung {
 }
 
 impl From<Prolongation> for Rung {
-    /// One made elsewhere is taken to hold the constants, wherever it has weights at all.
     fn from(p: Prolongation) -> Self {
-        let leaks = (0..p.rows.rows()).map(|i| f32::from(p.rows.span(i).is_empty())).collect();
-        Self::new(p, Origin::other(leaks))
+        let origin = Origin::unknown(&p.rows);
+        Self::new(p, origin)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Fits an earlier prolongation to new values, in the rows where it no longer serves.
 //!
 //! Where a jump in a coefficient has appeared, the weights must favour the stiff side. They are
-//! made anew on the old pattern, which keeps the blueprint of the Galerkin product.
+//! made anew on the old pattern, which keeps the blueprint of the Galerkin product. The new ones
+//! are always those of smoothed aggregation, with a row's first column as its aggregate.
 //!
 //! A row's sum, as a share of its diagonal, is its *leak*. Where a mass term makes that large,
 //! errors die out by smoothing, and a prolongation fades or has no weights at all. If the mass term
@@ -35,41 +36,6 @@ const PLANE_ROW: f64 = 10.0;
 /// The share of a plane's rows that may lie at new jumps.
 const MOST_SHIFTED: f64 = 0.15;
 
-/// The operator that a prolongation was made for.
-pub struct Origin {
-    leaks: Vec<f32>,
-    /// Only smoothed aggregation can be mended.
-    aggregation: Option<Aggregation>,
-}
-
-struct Aggregation {
-    magnitudes: Magnitudes,
-    /// The rows whose weights are for later magnitudes.
-    mended: Vec<u32>,
-}
-
-impl Origin {
-    pub fn of_aggregation(strength: Strength) -> Self {
-        let magnitudes = Magnitudes::of(&strength.diagonal);
-        let aggregation = Aggregation { magnitudes, mended: Vec::new() };
-        Self { leaks: strength.leak, aggregation: Some(aggregation) }
-    }
-
-    pub fn other(leaks: Vec<f32>) -> Self {
-        Self { leaks, aggregation: None }
-    }
-
-    /// The rows whose weights were made anew for a jump.
-    fn mended(&self) -> &[u32] {
-        self.aggregation.as_ref().map_or(&[], |aggregation| &aggregation.mended)
-    }
-
-    pub fn bytes(&self) -> usize {
-        let own = |a: &Aggregation| a.magnitudes.bytes() + size_of_val(&*a.mended);
-        size_of_val(&*self.leaks) + self.aggregation.as_ref().map_or(0, own)
-    }
-}
-
 pub enum Fit {
     /// On its pattern, perhaps with new weights in some rows.
     Kept(Rung),
@@ -80,44 +46,47 @@ pub enum Fit {
 
 /// New jumps are looked for among the `suspects` alone. Collective.
 pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOptions) -> Fit {
-    let (comm, Origin { leaks, aggregation }) = (fine.a.comm(), &mut rung.origin);
+    let (comm, Rung { p, origin, .. }) = (fine.a.comm(), &mut rung);
+    origin.restore(&mut p.rows);
     let diagonal = fine.active_diagonal();
-    let harms = harms(leaks, fine, &diagonal);
-    let of_empty_rows = harms.iter().flatten().enumerate();
-    let of_empty_rows = of_empty_rows.filter(|&(i, _)| rung.p.rows.span(i).is_empty());
+    let harms = harms(&origin.leaks, fine, &diagonal);
+    let has_weights = |i: usize| !p.rows.span(i).is_empty();
+    let of_empty_rows = harms.iter().flatten().enumerate().filter(|row| !has_weights(row.0));
     let needs_points = harms.is_some() && is_harmful(&fine.a, of_empty_rows.map(|row| *row.1));
-    let Some(Aggregation { magnitudes, mended }) = aggregation else {
+    let Some(magnitudes) = &mut origin.magnitudes else {
         return if needs_points { Fit::Lost } else { Fit::Kept(rung) };
     };
 
-    let mut zone = match magnitudes.shifted(Magnitudes::of(&diagonal), &fine.a, suspects) {
+    let shifted = match magnitudes.shifted(Magnitudes::of(&diagonal), &fine.a, suspects) {
         Some(rows) if is_shattered(&fine.a, &rows) => return Fit::Lost,
         Some(rows) => rows,
-        None if harms.is_none() && !comm.any(!mended.is_empty()) => return Fit::Kept(rung),
-        None => vec![false; leaks.len()],
+        None if harms.is_none() => return Fit::Kept(rung),
+        None => vec![false; diagonal.len()],
     };
-    // Rows that were mended for a jump which has gone again need their old weights back.
-    let earlier = std::mem::replace(mended, members(&zone).map(|i| i as u32).collect());
-    earlier.iter().for_each(|&i| zone[i as usize] = true);
     let mut harmed = Vec::from_iter(harms.iter().flatten().map(|&harm| harm > SLIGHT));
     if needs_points {
         // The rows around new aggregates must interpolate from them too.
         harmed = fine.a.neighbourhood(&harmed);
+        // The rows at a jump get a new pattern as well, so these values become their origin.
+        *magnitudes = Magnitudes::of(&diagonal);
     }
-    if comm.total(members(&harmed).count()) as f64 > MOST_HARMED * comm.total(leaks.len()) as f64 {
+    if comm.total(members(&harmed).count()) as f64 > MOST_HARMED * comm.total(fine.a.rows()) as f64
+    {
         return Fit::Lost;
     }
+    let mut zone = shifted.clone();
     members(&harmed).for_each(|i| zone[i] = true);
 
     let strength = Strength::within(&zone, fine, diagonal, options);
-    // A row that stays without weights keeps its old leak, and so its claim to get some.
-    let is_served = |&i: &usize| needs_points || !rung.p.rows.span(i).is_empty();
-    members(&zone).filter(is_served).for_each(|i| leaks[i] = strength.leak[i]);
+    // A row keeps its old leak if it stays without weights, or will get its old ones back.
+    let is_served_for_good = |&i: &usize| needs_points || has_weights(i) && !shifted[i];
+    members(&zone).filter(is_served_for_good).for_each(|i| origin.leaks[i] = strength.leak[i]);
     if !needs_points {
-        smoothed::reweigh(&mut rung.p, &zone, &strength, &fine.a.halo);
+        origin.set_aside(members(&shifted), &p.rows);
+        smoothed::reweigh(p, &zone, &strength, &fine.a.halo);
         return Fit::Kept(rung);
     }
-    let p = extended(&rung.p, &zone, &strength, fine, options);
+    let p = extended(p, &zone, &strength, fine, options);
     p.map_or(Fit::Lost, |p| Fit::Extended(Rung { p, blueprint: None, ..rung }))
 }
 

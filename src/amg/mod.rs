@@ -9,6 +9,7 @@ mod mend;
 mod numbering;
 mod operator;
 mod options;
+mod origin;
 mod strength;
 
 use crate::comm::Id;
@@ -19,10 +20,10 @@ pub use coarsest::LIMIT as DIRECT_LIMIT;
 pub use hierarchy::{Hierarchy, Remains, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
 pub use magnitudes::Magnitudes;
-use mend::Origin;
 pub use numbering::{CoarsePoints, Gathering};
 pub use operator::{NOISE, Operator};
 pub use options::{AmgOptions, Coarsening, InterpolationKind};
+use origin::Origin;
 use strength::Strength;
 
 /// The way into `fine` from a level below it, unless nothing is gained. Collective.
@@ -39,7 +40,7 @@ fn coarsen(
         let none = vec![Id::NONE; halo.owned()];
         let aggregates = aggregation::aggregate(&strength, halo, none, place)?;
         let p = smoothed::interpolate(&strength, &aggregates, truncation);
-        return Some(Rung::new(p, Origin::of_aggregation(strength)));
+        return Some(Rung::new(p, Origin::of(strength)));
     }
     let (strength, halo) = strength.with_ghost_rows(halo);
     let mut points = split(options.method(), &strength.graph, &halo);
@@ -48,11 +49,12 @@ fn coarsen(
         aggressive::thin(options.method(), &strength.graph, &halo, &mut points);
     }
     let coarse = CoarsePoints::of_split(&points, &halo, gathering)?;
-    let p = match is_aggressive {
+    let mut p = match is_aggressive {
         true => multipass::interpolate(&strength, &halo, coarse, truncation),
         false => classical::interpolate(&strength, &coarse, options.interpolation, truncation),
     };
-    Some(Rung::new(p, Origin::other(strength.leak)))
+    interpolate::put_largest_first(&mut p.rows);
+    Some(Rung::new(p, Origin::of(strength)))
 }
 
 /// Beck's prolongation, which reads the pattern of `a` and none of its values. Collective.

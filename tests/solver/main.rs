@@ -14,3 +14,4 @@ mod methods;
 mod preconditioner;
 mod resolve;
 mod scalar;
+mod update;

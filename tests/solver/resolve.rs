@@ -1,198 +1,9 @@
-//! Solving again: new values in the matrix, and further right-hand sides.
+//! Solving again with the same matrix.
 
-use auxmax_gallery::{Point, Problem, Shape, System, noise};
+use auxmax_gallery::{Problem, Shape, System};
 
-use crate::handover::{set_matrix, set_up};
+use crate::handover::set_up;
 use crate::harness::*;
-
-fn cube() -> Problem {
-    Problem::new(tetrahedra())
-}
-
-fn square() -> Problem {
-    Problem::new(grid(Shape::Quadrilateral, 40_000))
-}
-
-fn in_left_half([x, _, _]: Point) -> bool {
-    x < 0.5
-}
-
-/// After an update, a solve takes at most 2 iterations or 15% more than after a fresh setup.
-#[track_caller]
-fn assert_near(count: usize, fresh: usize) {
-    assert!(count <= (fresh + 2).max(fresh * 115 / 100), "{count} iterations against {fresh}");
-}
-
-/// Checks an update from `old` to `new`, and returns whether it kept all coarsenings.
-#[track_caller]
-fn updates(old: &Problem, new: &Problem) -> bool {
-    let mut kept = true;
-    for ranks in [1, 3] {
-        let (old, new) = (assemble(old, ranks), assemble(new, ranks));
-        let fresh = solve(&new, "").iterations;
-        let updated = solve_with(&new, |comm, part| {
-            let mut solver = set_up(comm, &old[comm.rank()], "")?;
-            solver.update(&part.matrix.values)?;
-            Ok(solver)
-        });
-        assert_near(updated.iterations, fresh);
-        kept &= updated.report.reused_coarsening;
-    }
-    kept
-}
-
-#[test]
-fn a_tenfold_change_keeps_the_coarsening() {
-    let wavy = |[x, y, z]: Point| 10.0_f64.powf((9.0 * x + 5.0 * y * z).sin());
-    assert!(updates(&cube(), &cube().alpha(wavy)));
-    assert!(updates(&cube(), &cube().beta(two_valued(in_middle, 10.0, 1.0))));
-    assert!(updates(&cube(), &cube().alpha(two_valued(in_left_half, 0.1, 1.0))));
-}
-
-#[test]
-fn new_jumps_get_new_weights_on_the_old_coarsening() {
-    let halves = || two_valued(in_left_half, 10.0, 0.1);
-    assert!(updates(&square(), &square().beta(halves())));
-    assert!(updates(&square().beta(halves()), &square()));
-    assert!(updates(&cube(), &cube().alpha(halves())));
-}
-
-#[test]
-fn weights_come_back_when_a_jump_goes_again() {
-    let (plain, jump) = (square(), square().beta(two_valued(in_left_half, 10.0, 0.1)));
-    let (plain, jump) = (assemble(&plain, 3), assemble(&jump, 3));
-    let back = solve_with(&plain, |comm, part| {
-        let mut solver = set_up(comm, part, "")?;
-        solver.update(&jump[comm.rank()].matrix.values)?;
-        solver.update(&part.matrix.values)?;
-        Ok(solver)
-    });
-    // The same preconditioner leaves the same residual, to the rounding of its weights.
-    let [back, fresh] =
-        [back, solve(&plain, "")].map(|s| System::relative_residual_of(&plain, &s.x));
-    assert!((back / fresh - 1.0).abs() < 1e-3, "{back} against {fresh}");
-}
-
-#[test]
-fn a_change_from_cell_to_cell_coarsens_a_plane_anew() {
-    let rough = |p: Point| 10.0_f64.powf(noise(&p.map(f64::to_bits)));
-    assert!(!updates(&square(), &square().beta(rough)));
-}
-
-/// Ten or a tenth, at random in each of `count` blocks along an axis.
-fn patchwork(count: f64) -> impl Fn(Point) -> f64 + Send + Sync + 'static {
-    move |p| 10.0_f64.powf(noise(&p.map(|x| (count * x) as u64)).signum())
-}
-
-#[test]
-fn beta_changes_in_many_blocks() {
-    let bricks = Problem::new(grid(Shape::Hexahedron, 60_000));
-    assert!(updates(&bricks, &bricks.clone().beta(patchwork(9.0))));
-    assert!(updates(&square(), &square().beta(patchwork(3.0))));
-}
-
-#[test]
-fn blocks_of_a_few_cells_coarsen_a_plane_anew() {
-    let triangles = Problem::new(grid(Shape::Triangle, 40_000));
-    assert!(!updates(&triangles, &triangles.clone().beta(patchwork(32.0))));
-}
-
-#[test]
-fn the_mass_term_ceases_to_dominate_in_a_small_conductor() {
-    // It has under 1% of the nodes.
-    let is_inside = |[x, y, _]: Point| (x - 0.3).hypot(y - 0.45) < 0.048;
-    let conductor = square().beta(two_valued(is_inside, 1.2e5, 1.0));
-    assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
-}
-
-#[test]
-fn the_mass_term_ceases_to_dominate_everywhere() {
-    let conductor = cube().beta(|_| 2e3);
-    assert!(!updates(&conductor, &conductor.clone().times(|_| 10.0, |_| 0.1)));
-}
-
-#[test]
-fn a_chain_of_jumps_beside_air_keeps_the_null_vectors() {
-    let beta = |[x, y, _]: Point| match (x - 0.3).hypot(y - 0.4) {
-        ..0.17 => 9e3,
-        _ => f64::from(x <= 0.85),
-    };
-    let by_blocks = |seed: u64| {
-        move |[x, y, _]: Point| 10.0_f64.powf(noise(&[seed, (3.0 * x) as u64, (2.0 * y) as u64]))
-    };
-    let first = cube().beta(beta);
-    let step = |k: u64| assemble(&first.clone().times(by_blocks(2 * k), by_blocks(2 * k + 1)), 2);
-    let steps = Vec::from_iter((0..4).map(step));
-    let counts = on_ranks(&assemble(&first, 2), |comm, part| {
-        let mut solver = set_up(comm, part, "").unwrap();
-        Vec::from_iter(steps.iter().map(|parts| {
-            let System { matrix, rhs, .. } = &parts[comm.rank()];
-            solver.update(&matrix.values).unwrap();
-            solver.solve(rhs, &mut vec![0.0; rhs.len()]).unwrap().iterations
-        }))
-    });
-    for (parts, &count) in steps.iter().zip(&counts[0]) {
-        assert_near(count, solve(parts, "").iterations);
-    }
-}
-
-#[test]
-fn beta_changes_a_millionfold_in_half_the_domain() {
-    let grown = cube().beta(two_valued(in_left_half, 1e6, 1.0));
-    assert!(!updates(&cube(), &grown));
-    assert!(!updates(&grown, &cube()));
-}
-
-#[test]
-fn a_jump_in_alpha_appears() {
-    updates(&cube(), &cube().alpha(two_valued(in_middle, 1e6, 1.0)));
-}
-
-#[test]
-fn conductivity_appears_and_vanishes() {
-    let (air, conductor) = (cube().beta(|_| 0.0), cube().beta(two_valued(in_middle, 1.0, 0.0)));
-    updates(&air, &conductor);
-    updates(&conductor, &air);
-    updates(&cube(), &conductor);
-    updates(&conductor, &cube());
-}
-
-#[test]
-fn the_boundary_condition_changes() {
-    let open = cube().wall(in_left_half);
-    updates(&cube(), &open);
-    updates(&open, &cube());
-}
-
-#[test]
-fn a_second_setup_follows_a_change_of_pattern() {
-    let (old, new) = (assemble(&cube(), 3), assemble(&cube().beta(|_| 5.0), 3));
-    let solution = solve_with(&new, |comm, part| {
-        let (mut solver, mut matrix) = (set_up(comm, &old[comm.rank()], "")?, part.matrix.clone());
-        for row in matrix.starts.windows(2).filter(|_| comm.rank() == 1) {
-            matrix.columns[row[0]..row[1]].reverse();
-            matrix.values[row[0]..row[1]].reverse();
-        }
-        set_matrix(&mut solver, &matrix)?;
-        solver.setup()?;
-        Ok(solver)
-    });
-    assert!(solution.report.reused_coarsening);
-    assert!(solution.iterations <= solve(&new, "").iterations + 2);
-}
-
-#[test]
-fn a_second_setup_updates_by_itself() {
-    let new = assemble(&cube().beta(|_| 5.0), 3);
-    let solution = solve_with(&new, |comm, part| {
-        let mut solver = set_up(comm, &cube().part(comm.rank(), 3), "")?;
-        assert!(!solver.report().unwrap().reused_ordering);
-        set_matrix(&mut solver, &part.matrix)?;
-        solver.setup()?;
-        Ok(solver)
-    });
-    assert!(solution.report.reused_ordering && solution.report.reused_coarsening);
-}
 
 #[test]
 fn right_hand_sides_solved_together_are_solved_as_alone() {
@@ -228,7 +39,7 @@ fn right_hand_sides_solved_together_are_solved_as_alone() {
 
 #[test]
 fn a_good_guess_saves_iterations() {
-    let system = cube().whole();
+    let system = Problem::new(tetrahedra()).whole();
     let mut solver = set_up(&auxmax::Comm::serial(), &system, "initial_guess=on").unwrap();
     let mut x = vec![0.0; system.unknowns()];
     let mut iterations_to = |tolerance: &str| {
@@ -242,7 +53,10 @@ fn a_good_guess_saves_iterations() {
 
 #[test]
 fn two_solvers_work_side_by_side() {
-    let (first, second) = (assemble(&cube(), 3), assemble(&cube().beta(|_| 0.0), 3));
+    let (first, second) = (
+        assemble(&Problem::new(tetrahedra()), 3),
+        assemble(&Problem::new(tetrahedra()).beta(|_| 0.0), 3),
+    );
     let together = solve_with(&first, |comm, part| {
         let (solver, other) = (set_up(comm, part, "")?, &second[comm.rank()]);
         set_up(comm, other, "")?.solve(&other.rhs, &mut other.rhs.clone())?;
