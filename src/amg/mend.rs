@@ -49,6 +49,9 @@ pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOpti
     let (comm, Rung { p, origin, .. }) = (fine.a.comm(), &mut rung);
     origin.restore(&mut p.rows);
     let diagonal = fine.active_diagonal();
+    if origin.grain.as_ref().is_some_and(|grain| grain.has_turned(&fine.a, &diagonal)) {
+        return Fit::Lost;
+    }
     let harms = harms(&origin.leaks, fine, &diagonal);
     let has_weights = |i: usize| !p.rows.span(i).is_empty();
     let of_empty_rows = harms.iter().flatten().enumerate().filter(|row| !has_weights(row.0));

@@ -2,6 +2,7 @@
 
 pub mod coarsen;
 mod coarsest;
+mod grain;
 mod hierarchy;
 mod interpolate;
 mod magnitudes;
@@ -17,6 +18,7 @@ use crate::parallel::{Prolongation, Symmetric};
 use crate::sparse::Csr;
 use coarsen::{advancing_front, aggregation, aggressive, split};
 pub use coarsest::LIMIT as DIRECT_LIMIT;
+use grain::Grain;
 pub use hierarchy::{Hierarchy, Remains, Rung};
 use interpolate::{Truncation, classical, mean, multipass, smoothed};
 pub use magnitudes::Magnitudes;
@@ -35,12 +37,13 @@ fn coarsen(
 ) -> Option<Rung> {
     let (halo, truncation) = (&fine.a.halo, Truncation::new(options));
     let strength = Strength::new(fine, options);
+    let grain = (depth == 0).then(|| Grain::of(&fine.a, &strength.diagonal));
     if options.method() == Coarsening::Aggregation {
         let place = |count| gathering.place(halo.comm(), count, halo.owned());
         let none = vec![Id::NONE; halo.owned()];
         let aggregates = aggregation::aggregate(&strength, halo, none, place)?;
         let p = smoothed::interpolate(&strength, &aggregates, truncation);
-        return Some(Rung::new(p, Origin::of(strength)));
+        return Some(Rung::new(p, Origin::of(strength, grain)));
     }
     let (strength, halo) = strength.with_ghost_rows(halo);
     let mut points = split(options.method(), &strength.graph, &halo);
@@ -54,7 +57,7 @@ fn coarsen(
         false => classical::interpolate(&strength, &coarse, options.interpolation, truncation),
     };
     interpolate::put_largest_first(&mut p.rows);
-    Some(Rung::new(p, Origin::of(strength)))
+    Some(Rung::new(p, Origin::of(strength, grain)))
 }
 
 /// Beck's prolongation, which reads the pattern of `a` and none of its values. Collective.

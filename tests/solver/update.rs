@@ -34,19 +34,20 @@ fn updates(old: &Problem, new: &Problem) -> bool {
 
 #[track_caller]
 fn updates_with(options: &str, old: &Problem, new: &Problem) -> bool {
-    let mut kept = true;
-    for ranks in [1, 3] {
-        let (old, new) = (assemble(old, ranks), assemble(new, ranks));
-        let fresh = solve(&new, options).iterations;
-        let updated = solve_with(&new, |comm, part| {
-            let mut solver = set_up(comm, &old[comm.rank()], options)?;
-            solver.update(&part.matrix.values)?;
-            Ok(solver)
-        });
-        assert_near(updated.iterations, fresh);
-        kept &= updated.report.reused_coarsening;
-    }
-    kept
+    let [alone, together] =
+        [1, 3].map(|ranks| updates_parts(options, &assemble(old, ranks), &assemble(new, ranks)));
+    alone && together
+}
+
+#[track_caller]
+fn updates_parts(options: &str, old: &[System], new: &[System]) -> bool {
+    let updated = solve_with(new, |comm, part| {
+        let mut solver = set_up(comm, &old[comm.rank()], options)?;
+        solver.update(&part.matrix.values)?;
+        Ok(solver)
+    });
+    assert_near(updated.iterations, solve(new, options).iterations);
+    updated.report.reused_coarsening
 }
 
 #[test]
@@ -105,6 +106,26 @@ fn beta_changes_in_many_blocks() {
 fn blocks_of_a_few_cells_coarsen_a_plane_anew() {
     let triangles = Problem::new(grid(Shape::Triangle, 40_000));
     assert!(!updates(&triangles, &triangles.clone().beta(patchwork(32.0))));
+}
+
+#[test]
+fn a_material_becomes_anisotropic_and_isotropic_again() {
+    // The matrix of a stretched mesh is that of tensor coefficients on the plain one.
+    let stretch = |[x, y, z]: Point| [x + 4.0 * (x - 0.6).max(0.0), y, z];
+    for (shape, ranks) in [(Shape::Triangle, 3), (Shape::Hexahedron, 1)] {
+        let plain = assemble(&Problem::new(grid(shape, 30_000)), ranks);
+        let stretched = assemble(&Problem::new(grid(shape, 30_000).mapped(stretch)), ranks);
+        let with_tensors =
+            |(plain, System { matrix, .. }): (&System, _)| System { matrix, ..plain.clone() };
+        let laminated = Vec::from_iter(plain.iter().zip(stretched).map(with_tensors));
+        assert!(!updates_parts("", &plain, &laminated));
+        assert!(!updates_parts("", &laminated, &plain));
+    }
+}
+
+#[test]
+fn a_change_from_cell_to_cell_is_not_taken_for_anisotropy() {
+    assert!(updates(&cube(), &cube().times(patchwork(1e5), patchwork(2e5))));
 }
 
 #[test]
