@@ -77,13 +77,17 @@ impl Hierarchy {
         let (mut rungs, mut gathering, mut is_reused) =
             (earlier.rungs.into_iter(), Gathering::default(), true);
         let mut suspects = vec![true; finest.a.rows()];
+        let entries = |level: &Operator| level.a.comm().total(level.a.entries());
+        let few_entries = entries(&finest) / 10;
         let hierarchy = Self::descend(finest, earlier.work, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
             let fit = |rung| mend::fit(rung, fine, &suspects, options);
-            let made = match rungs.next().map_or(Fit::Lost, fit) {
+            let is_cheap = depth >= 2 && entries(fine) <= few_entries;
+            let rung = rungs.next().filter(|rung| !(is_cheap && mend::has_drifted(rung, fine)));
+            let made = match rung.map_or(Fit::Lost, fit) {
                 Fit::Kept(rung) => {
                     suspects = mend::suspects_below(&rung);
                     return Some(rung);

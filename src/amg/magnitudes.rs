@@ -1,5 +1,6 @@
 //! The diagonal of a level on a logarithmic scale, by which an update sees how coefficients moved.
 
+use crate::comm::Comm;
 use crate::parallel::Symmetric;
 
 /// The steps of the scale in a factor of two. They are the leading bits of an `f64`, whose
@@ -24,9 +25,18 @@ impl Magnitudes {
         Self(active_diagonal.iter().map(|d| (d.to_bits() >> 47) as u16).collect())
     }
 
+    /// The spread of `now / then` over all rows of all `pairs`; infinite if one has become active or
+    /// inactive. Collective.
+    pub fn drift<'a>(comm: &Comm, pairs: impl IntoIterator<Item = (&'a Self, &'a Self)>) -> f64 {
+        let each = pairs.into_iter().map(|(then, now)| then.extremes(now));
+        let mut extremes = each.fold([f64::MIN; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        comm.max_each(&mut extremes);
+        (extremes[0] + extremes[1]).exp2()
+    }
+
     /// The binary logarithms of the largest growth and the largest decline of an own row on the way
     /// to `now`. Both are infinite if a row has become active or inactive.
-    pub fn extremes(&self, now: &Self) -> [f64; 2] {
+    fn extremes(&self, now: &Self) -> [f64; 2] {
         let pairs = self.0.iter().zip(&now.0);
         if pairs.clone().fold(false, |any, (&then, &now)| any | ((then == 0) != (now == 0))) {
             return [f64::INFINITY; 2];

@@ -36,12 +36,23 @@ const PLANE_ROW: f64 = 10.0;
 /// The share of a plane's rows that may lie at new jumps.
 const MOST_SHIFTED: f64 = 0.15;
 
+/// The factor by which the diagonals of a small level may drift apart.
+const LITTLE_DRIFT: f64 = 3.0;
+
 pub enum Fit {
     /// On its pattern, perhaps with new weights in some rows.
     Kept(Rung),
     /// With further coarse points.
     Extended(Rung),
     Lost,
+}
+
+/// Whether a level that costs little to coarsen would gain from that. It sees what the search on a
+/// large one passes over, such as the jumps at single points of a stiff line. Collective.
+pub fn has_drifted(rung: &Rung, fine: &Operator) -> bool {
+    let now = Magnitudes::of(&fine.active_diagonal());
+    let drift = |then| Magnitudes::drift(fine.a.comm(), [(then, &now)]);
+    rung.origin.magnitudes.as_ref().is_some_and(|then| drift(then) > LITTLE_DRIFT)
 }
 
 /// New jumps are looked for among the `suspects` alone. Collective.

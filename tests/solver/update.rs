@@ -103,6 +103,14 @@ fn beta_changes_in_many_blocks() {
 }
 
 #[test]
+fn alpha_changes_in_many_blocks_along_a_wall() {
+    // Among the gradients, the wall is a stiff line, and α jumps at single points of it.
+    let side = |[x, y, _]: Point| noise(&[11, (10.0 * x) as u64, (10.0 * y) as u64, 0]).signum();
+    let triangles = Problem::new(grid(Shape::Triangle, 100_000));
+    assert!(updates(&triangles, &triangles.clone().alpha(move |p| 10.0_f64.powf(side(p)))));
+}
+
+#[test]
 fn blocks_of_a_few_cells_coarsen_a_plane_anew() {
     let triangles = Problem::new(grid(Shape::Triangle, 40_000));
     assert!(!updates(&triangles, &triangles.clone().beta(patchwork(32.0))));

@@ -58,7 +58,7 @@ impl Legacy {
         self.remains.retain(|space, _| now.contains_key(space));
         self.remains.values_mut().for_each(|old| old.0.numbers = Numbers::default());
         match &self.made_for {
-            Some(then) if drift(comm, then, &now) <= DRIFT => return,
+            Some(then) if are_alike(comm, then, &now) => return,
             Some(_) => self.remains.values_mut().for_each(|old| old.0.rungs.clear()),
             None => {}
         }
@@ -83,13 +83,7 @@ impl Legacy {
     }
 }
 
-/// The spread of `now / then` over all nodes; infinite if one has become active or inactive.
-fn drift(comm: &Comm, then: &Diagonals, now: &Diagonals) -> f64 {
-    if !then.keys().eq(now.keys()) {
-        return f64::INFINITY;
-    }
-    let each = then.values().zip(now.values()).map(|(then, now)| then.extremes(now));
-    let mut extremes = each.fold([f64::MIN; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
-    comm.max_each(&mut extremes);
-    (extremes[0] + extremes[1]).exp2()
+/// Whether the same spaces have much the same diagonals, up to one factor. Collective.
+fn are_alike(comm: &Comm, then: &Diagonals, now: &Diagonals) -> bool {
+    then.keys().eq(now.keys()) && Magnitudes::drift(comm, then.values().zip(now.values())) <= DRIFT
 }
