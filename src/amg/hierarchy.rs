@@ -85,8 +85,8 @@ impl Hierarchy {
                 return None;
             }
             let fit = |rung| mend::fit(rung, fine, &suspects, options);
-            let is_cheap = depth >= 2 && entries(fine) <= few_entries;
-            let rung = rungs.next().filter(|rung| !(is_cheap && mend::has_drifted(rung, fine)));
+            let is_cheap = || depth >= 2 && entries(fine) <= few_entries;
+            let rung = rungs.next().filter(|rung| !(is_cheap() && mend::has_drifted(rung, fine)));
             let made = match rung.map_or(Fit::Lost, fit) {
                 Fit::Kept(rung) => {
                     suspects = mend::suspects_below(&rung);
