@@ -75,7 +75,8 @@ impl Engine {
     pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
         let numbering = &self.layout.numbering;
         self.team.run(&mut self.parts, |comm, part| {
-            let (preconditioner, b, x, _) = part.lend(width);
+            let (preconditioner, x, workspace) = part.lend(width);
+            let b = workspace.spare(x.len());
             numbering.gather(comm.rank(), r, b, width);
             preconditioner.apply(b, x, width);
         });

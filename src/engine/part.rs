@@ -4,7 +4,7 @@ use super::Engine;
 use super::nodal::Nodal;
 use crate::amg::{Hierarchy, Operator};
 use crate::comm::Comm;
-use crate::krylov::Workspace;
+use crate::krylov::{Swept, Workspace};
 use crate::maxwell::tv::{Placement, TvMultigrid};
 use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, Poisson};
 use crate::options::Method;
@@ -74,6 +74,13 @@ impl Preconditioner {
         }
     }
 
+    pub fn swept(&mut self) -> Option<&mut dyn Swept> {
+        match self {
+            Self::Auxiliary(auxiliary) if auxiliary.is_swept() => Some(&mut **auxiliary),
+            _ => None,
+        }
+    }
+
     pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
         match self {
             Self::Scalar(hierarchy) => vec![("A".into(), hierarchy)],
@@ -114,9 +121,8 @@ pub struct Seed {
     pub vectors: Option<Vectors>,
 }
 
-/// The right-hand side, the solution and the Krylov method's own, in the solver's order.
+/// The solution and the Krylov method's own, in the solver's order.
 pub struct Vectors {
-    b: Buffer,
     x: Buffer,
     workspace: Workspace,
 }
@@ -128,8 +134,12 @@ pub struct Part {
 
 impl Part {
     pub fn new(preconditioner: Preconditioner, vectors: Option<Vectors>) -> Self {
-        let vector = || Buffer::populated(preconditioner.matrix().rows());
-        let fresh = || Vectors { b: vector(), x: vector(), workspace: Workspace::default() };
+        let rows = preconditioner.matrix().rows();
+        let fresh = || {
+            let mut workspace = Workspace::default();
+            workspace.spare(rows);
+            Vectors { x: Buffer::populated(rows), workspace }
+        };
         Self { vectors: vectors.unwrap_or_else(fresh), preconditioner }
     }
 
@@ -149,13 +159,13 @@ impl Part {
         &self.vectors.x
     }
 
-    /// The preconditioner, room for `width` right-hand sides and solutions, and the Krylov vectors.
+    /// The preconditioner, room for `width` solutions, and the Krylov vectors.
     pub fn lend(
         &mut self,
         width: usize,
-    ) -> (&mut Preconditioner, &mut [f64], &mut [f64], &mut Workspace) {
+    ) -> (&mut Preconditioner, &mut [f64], &mut Workspace) {
         let length = self.preconditioner.matrix().rows() * width;
-        let Vectors { b, x, workspace } = &mut self.vectors;
-        (&mut self.preconditioner, b.at_least(length), x.at_least(length), workspace)
+        let Vectors { x, workspace } = &mut self.vectors;
+        (&mut self.preconditioner, x.at_least(length), workspace)
     }
 }

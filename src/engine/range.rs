@@ -26,7 +26,8 @@ impl Engine {
             let reduced = self.fixed.reduced(b, &part, &self.layout.halo, 1);
             let (free_b, numbering) = (reduced.as_deref().unwrap_or(b), &self.layout.numbering);
             self.team.run(&mut self.parts, |comm, thread| {
-                let (preconditioner, b, x, _) = thread.lend(1);
+                let (preconditioner, x, workspace) = thread.lend(1);
+                let b = workspace.spare(x.len());
                 numbering.gather(comm.rank(), free_b, b, 1);
                 match preconditioner.auxiliary() {
                     Some(auxiliary) => NullSpace::new(&auxiliary.a, &auxiliary.maps).part_of(b, x),

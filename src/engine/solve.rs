@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use super::Engine;
 use super::part::Preconditioner;
 use crate::comm::Comm;
-use crate::krylov::{self, Control, Method, Norm, Outcome, Reference, Stop, System, Workspace};
+use crate::krylov::{self, Control, Method, Norm, Outcome, Reference, Stop, Swept, System, Workspace};
 use crate::parallel::{Matrix, Plan};
 
 /// Hears of each iteration on the calling thread: its number, and each right-hand side's relative
@@ -68,14 +68,14 @@ impl Engine {
         let mut outcomes = self
             .team
             .map_with(self.parts.iter_mut().enumerate(), |comm, (thread, part)| {
-                let (preconditioner, b, x, workspace) = part.lend(width);
-                numbering.gather(thread, free_b, b, width);
+                let (preconditioner, x, workspace) = part.lend(width);
+                let b = &|b: &mut [f64]| numbering.gather(thread, free_b, b, width);
                 numbering.gather(thread, guess, x, width);
                 let mut monitor =
                     (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
                 let monitor = monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>);
                 let mut system = Fused { comm, preconditioner, width, monitor };
-                krylov::solve(method, &mut system, b, x, &reduced_control, workspace)
+                krylov::solve_for(method, &mut system, b, x, &reduced_control, workspace)
             })
             .swap_remove(0);
         self.hand_back(x, width);
@@ -179,6 +179,10 @@ impl System for Fused<'_, '_> {
 
     fn sum(&mut self, values: &mut [f64]) {
         self.comm.sum_each(values);
+    }
+
+    fn swept(&mut self) -> Option<&mut dyn Swept> {
+        self.preconditioner.swept()
     }
 
     fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {

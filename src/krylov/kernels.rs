@@ -4,6 +4,8 @@
 //! repeated to fill a block and one accumulator for each place in it. One loop then serves all
 //! widths, compiles to vector instructions, and adds in an order that depends on the length alone.
 
+use crate::sparse::simd::times_or_zero;
+
 /// The most right-hand sides that are solved together.
 pub const MAX_WIDTH: usize = 8;
 
@@ -38,6 +40,17 @@ pub fn dots(x: &[f64], y: &[f64], width: usize) -> Lanes {
     fold(sums, width)
 }
 
+/// xᵀy, after which y is zero. Reads two vectors and writes one.
+pub fn dots_and_clear(x: &[f64], y: &mut [f64], width: usize) -> Lanes {
+    const BLOCK: usize = 64 * MAX_WIDTH;
+    let mut sums = [0.0; MAX_WIDTH];
+    for (x, y) in x.chunks(BLOCK).zip(y.chunks_mut(BLOCK)) {
+        sums.iter_mut().zip(dots(x, y, width)).for_each(|(sum, dot)| *sum += dot);
+        y.fill(0.0);
+    }
+    sums
+}
+
 /// r −= α q, returning rᵀr. Reads two vectors and writes one.
 pub fn descend(r: &mut [f64], alpha: &Lanes, q: &[f64], width: usize) -> Lanes {
     let alpha = repeat(alpha, width);
@@ -65,7 +78,7 @@ pub fn descend(r: &mut [f64], alpha: &Lanes, q: &[f64], width: usize) -> Lanes {
 pub fn advance(x: &mut [f64], step: &Lanes, p: &mut [f64], beta: &Lanes, z: &[f64], width: usize) {
     let (step, beta) = (repeat(step, width), repeat(beta, width));
     let update = |k: usize, x: &mut f64, p: &mut f64, z: f64| {
-        *x += times(step[k], *p);
+        *x += times_or_zero(step[k], *p);
         *p = z + beta[k] * *p;
     };
     let (x, x_tail) = x.as_chunks_mut::<MAX_WIDTH>();
@@ -81,20 +94,24 @@ pub fn advance(x: &mut [f64], step: &Lanes, p: &mut [f64], beta: &Lanes, z: &[f6
     }
 }
 
+/// x += step p. Reads two vectors and writes one.
+pub fn step_along(x: &mut [f64], step: &Lanes, p: &[f64], width: usize) {
+    let step = repeat(step, width);
+    for (x, p) in x.chunks_mut(MAX_WIDTH).zip(p.chunks(MAX_WIDTH)) {
+        for ((x, p), step) in x.iter_mut().zip(p).zip(step) {
+            *x += times_or_zero(step, *p);
+        }
+    }
+}
+
 /// x *= factor. A factor of zero clears its lane, whatever that holds.
 pub fn scale(x: &mut [f64], factor: &Lanes, width: usize) {
     let factor = repeat(factor, width);
     for block in x.chunks_mut(MAX_WIDTH) {
         for (x, factor) in block.iter_mut().zip(factor) {
-            *x = times(factor, *x);
+            *x = times_or_zero(factor, *x);
         }
     }
-}
-
-/// A product in which zero annihilates even a NaN.
-#[inline(always)]
-fn times(scalar: f64, entry: f64) -> f64 {
-    if scalar == 0.0 { 0.0 } else { scalar * entry }
 }
 
 /// The entries of one lane.

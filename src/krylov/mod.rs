@@ -20,6 +20,7 @@ mod outcome;
 mod run;
 mod scalar;
 mod stationary;
+mod swept_cg;
 mod workspace;
 
 #[cfg(test)]
@@ -28,10 +29,12 @@ mod tests;
 use num_complex::Complex64;
 
 pub use control::{Cg, Control, Field, Gmres, Method, Norm, Reference};
+pub(crate) use kernels::Lanes;
 pub use kernels::MAX_WIDTH;
 pub use outcome::{Outcome, Stop};
 use run::Run;
 pub(crate) use scalar::Scalar;
+pub use swept_cg::Swept;
 pub use workspace::Workspace;
 
 /// A linear system as a Krylov method sees it. Every call is collective.
@@ -57,6 +60,11 @@ pub trait System {
         dots.copy_from_slice(&kernels::dots(x, y, width)[..width]);
     }
 
+    /// The preconditioner in pieces, if it has those that spare CG its products with A.
+    fn swept(&mut self) -> Option<&mut dyn Swept> {
+        None
+    }
+
     /// Hears of the initial guess, as iteration 0, and then of every iteration.
     ///
     /// Each lane's `residual` is relative to its `reference` norm. GMRES calls this between any two
@@ -79,15 +87,33 @@ pub fn solve(
     control: &Control,
     workspace: &mut Workspace,
 ) -> Vec<Outcome> {
+    assert_eq!(b.len(), x.len());
+    solve_for(method, system, &|copy| copy.copy_from_slice(b), x, control, workspace)
+}
+
+/// As [`solve`], with a function that writes out b, so that the caller need not keep it in a vector.
+pub(crate) fn solve_for(
+    method: &Method,
+    system: &mut dyn System,
+    b: &dyn Fn(&mut [f64]),
+    x: &mut [f64],
+    control: &Control,
+    workspace: &mut Workspace,
+) -> Vec<Outcome> {
     let width = method.width();
     assert!(MAX_WIDTH.is_multiple_of(width), "unsupported width {width}");
-    assert!(b.len() == x.len() && b.len().is_multiple_of(width));
+    assert!(x.len().is_multiple_of(width));
 
-    let (mut vectors, best) = workspace.lend(vectors_needed(method, control), b.len());
+    let is_swept = matches!(method, Method::Cg(cg) if swept_cg::suits(cg)) && system.swept().is_some();
+    let count = if is_swept { swept_cg::VECTORS } else { vectors_needed(method, control) };
+    let (mut vectors, best) = workspace.lend(count, x.len());
     let mut run = Run::new(system, method, control, b, best);
     run.start(x, &mut vectors);
     while run.is_running() {
-        iterate(method, &mut run, x, &mut vectors);
+        match method {
+            Method::Cg(options) if is_swept => swept_cg::iterate(options, &mut run, x, &mut vectors),
+            _ => iterate(method, &mut run, x, &mut vectors),
+        }
         run.check(x, &mut vectors);
     }
     run.finish(x, &mut vectors)

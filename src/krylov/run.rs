@@ -14,7 +14,8 @@ pub struct Run<'a> {
     pub system: &'a mut dyn System,
     pub control: &'a Control,
     pub lanes: Vec<Lane<'a>>,
-    b: &'a [f64],
+    /// Writes out the right-hand side.
+    b: &'a dyn Fn(&mut [f64]),
     width: usize,
     norm: Norm,
     reductions: usize,
@@ -31,7 +32,7 @@ impl<'a> Run<'a> {
         system: &'a mut dyn System,
         method: &Method,
         control: &'a Control,
-        b: &'a [f64],
+        b: &'a dyn Fn(&mut [f64]),
         best: &'a mut Vec<f64>,
     ) -> Self {
         Self {
@@ -53,7 +54,7 @@ impl<'a> Run<'a> {
     pub fn start(&mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         let (control, width) = (self.control, self.width);
         let [r, z] = named(vectors);
-        r.copy_from_slice(self.b);
+        (self.b)(r);
         let (mut norms, mut units) = self.normalise(r, z);
         (self.b_norms, self.best_norms) = (norms, norms);
 
@@ -178,7 +179,8 @@ impl<'a> Run<'a> {
     fn true_residual(&mut self, x: &[f64], vectors: &mut [&mut [f64]]) -> (Lanes, Lanes) {
         let [r, z] = named(vectors);
         self.system.multiply(x, r);
-        f64::aypx(-1.0, self.b, r);
+        (self.b)(z);
+        f64::aypx(-1.0, z, r);
         self.normalise(r, z)
     }
 

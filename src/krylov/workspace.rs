@@ -16,17 +16,27 @@ impl Workspace {
         (entries + self.best.capacity()) * size_of::<f64>()
     }
 
+    /// Lends a vector between two solves.
+    pub(crate) fn spare(&mut self, length: usize) -> &mut [f64] {
+        self.grow(1, length);
+        self.vectors[0].at_least(length)
+    }
+
     /// Lends `count` vectors of unspecified content, and the store for the best iterate, which
     /// stays unallocated until a solve needs it.
     pub(super) fn lend(&mut self, count: usize, length: usize) -> (Vec<&mut [f64]>, &mut Vec<f64>) {
+        self.grow(count, length);
+        let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
+        (lent.collect(), &mut self.best)
+    }
+
+    fn grow(&mut self, count: usize, length: usize) {
         if self.vectors.len() < count {
             self.vectors.resize_with(count, Buffer::default);
         }
         for vector in self.vectors[..count].iter_mut().filter(|vector| vector.len() < length) {
             *vector = Buffer::populated(length);
         }
-        let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
-        (lent.collect(), &mut self.best)
     }
 }
 

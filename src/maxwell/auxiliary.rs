@@ -5,10 +5,10 @@ use super::maps::{Maps, Storage, with_rows};
 use super::spaces::{Builder, Census, Correction, Spaces};
 use super::{Cycle, Legacy, Poisson, Space, pinches};
 use crate::amg::{AmgOptions, Hierarchy};
+use crate::krylov::{Lanes, Swept};
 use crate::parallel::Symmetric;
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
-use crate::sparse::Buffer;
-use crate::sparse::dense;
+use crate::sparse::{Buffer, Conjugate, Diagonals, dense};
 
 /// The method, with every choice made.
 pub struct Recipe {
@@ -115,6 +115,19 @@ impl AuxiliarySpace {
         self.tools.run(&self.cycle, &mut Iterate::new(&self.a, r, z, work, width), terms);
     }
 
+    /// Whether it can serve as a [`Swept`] system.
+    pub fn is_swept(&self) -> bool {
+        let Smoother { method, sweeps } = &self.tools.smoother;
+        matches!(self.cycle.steps(), [Step::Smooth(_), Step::Correct(_), Step::Smooth(_)])
+            && *sweeps == 1
+            && method.triangular().is_some()
+    }
+
+    fn diagonals(&self) -> Diagonals<'_> {
+        let inverse = self.tools.smoother.method.triangular().expect("it is swept");
+        Diagonals { of_matrix: &self.a.diagonal, inverse }
+    }
+
     pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
         self.tools
             .spaces
@@ -130,6 +143,30 @@ impl AuxiliarySpace {
             self.a.bytes() + self.tools.smoother.method.bytes() + size_of_val(&*self.a.diagonal);
 
         edges + self.maps.bytes() + corrections + self.legacy.bytes()
+    }
+}
+
+impl Swept for AuxiliarySpace {
+    fn descend(&mut self, alpha: &[f64], vectors: &mut Conjugate<'_>) -> [Lanes; 2] {
+        let (width, mut sums) = (alpha.len(), [Lanes::default(); 2]);
+        let places = sums.each_mut().map(|sums| &mut sums[..width]);
+        self.a.lower.descend(self.diagonals(), alpha, vectors, places);
+        self.a.subtract_border(vectors.y, vectors.work, width);
+        sums
+    }
+
+    fn correct(&mut self, residual: &[f64], y: &mut [f64], width: usize) {
+        let Step::Correct(spaces) = &self.cycle.steps()[1] else { unreachable!("it is swept") };
+        self.tools.spaces.correct(spaces, residual, y, width);
+    }
+
+    fn advance(&mut self, step: &[f64], gamma: &[f64], vectors: &mut Conjugate<'_>) -> Lanes {
+        let (a, diagonals, mut curvature) = (&self.a, self.diagonals(), Lanes::default());
+        let place = &mut curvature[..step.len()];
+        a.subtract_scaled_border(vectors.y, vectors.v, [diagonals.inverse, gamma]);
+        a.lower.advance(diagonals, [step, gamma], vectors, place);
+        a.subtract_border_dot(vectors.p, vectors.work, step.len(), place);
+        curvature
     }
 }
 

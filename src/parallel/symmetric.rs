@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo, lock};
-use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, dispatch, rows, specialise, total};
+use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total};
 use crate::sparse::{Buffer, Digest, Lower, Numbers, Product, memory, with_view};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
@@ -169,6 +169,26 @@ impl Symmetric {
     /// Subtracts the ghost block's part of `A x` from `r`. Collective.
     pub fn subtract_border(&self, x: &[f64], r: &mut [f64], width: usize) {
         self.with_ghosts(x, r, width, -1.0, &mut [], |_, _| ());
+    }
+
+    /// As [`Symmetric::subtract_border`], and adds that part of each `xᵀA x` to `dots`. Collective.
+    pub fn subtract_border_dot(&self, x: &[f64], r: &mut [f64], width: usize, dots: &mut [f64]) {
+        self.with_ghosts(x, r, width, -1.0, dots, |_, _| ());
+    }
+
+    /// As [`Symmetric::subtract_border`] on a single lane, with a factor for each row and one for
+    /// each right-hand side. Collective.
+    pub fn subtract_scaled_border(&self, x: &[f64], r: &mut [f64], [of_row, of_side]: [&[f64]; 2]) {
+        let mut buffer = lock(&self.ghost_values);
+        let ghosts = buffer.at_least(self.halo.ghosts().len() * of_side.len());
+        self.halo.fetch_while(x, ghosts, of_side.len(), &mut || ());
+        specialise!(of_side.len(), [1, 2, 4, 8], |K| {
+            let (ghosts, r) = (rows::<_, K>(ghosts), rows_mut::<_, K>(r));
+            for (&[i, ghost], a) in self.border.places.iter().zip(&self.border.values) {
+                let (i, ghost) = (i as usize, ghosts[ghost as usize]);
+                r[i] = each(|k| r[i][k] - of_side[k] * (of_row[i] * a * ghost[k]));
+            }
+        });
     }
 
     fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {

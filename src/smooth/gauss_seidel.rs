@@ -129,6 +129,10 @@ impl Relax for GaussSeidel {
         self.symmetric
     }
 
+    fn triangular(&self) -> Option<&[f64]> {
+        (!self.symmetric).then_some(&self.inverse)
+    }
+
     fn bytes(&self) -> usize {
         size_of_val(&*self.inverse)
     }

@@ -71,6 +71,11 @@ pub trait Relax: Send + Sync {
         true
     }
 
+    /// `M⁻¹`, if a sweep is `x += (M + L)⁻¹ r` and nothing else.
+    fn triangular(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn bytes(&self) -> usize;
 }
 

@@ -88,6 +88,13 @@ pub fn indicator(holds: bool) -> f64 {
     VALUES[usize::from(holds)]
 }
 
+/// A product in which zero annihilates even a NaN.
+#[inline(always)]
+pub fn times_or_zero(scalar: f64, entry: f64) -> f64 {
+    let mask = if scalar == 0.0 { 0 } else { u64::MAX };
+    f64::from_bits((scalar * entry).to_bits() & mask)
+}
+
 /// `sum + a x`, where a single `a` serves for all.
 #[inline(always)]
 pub fn plus<const L: usize, const N: usize>(sum: [f64; N], a: [f64; L], x: [f64; N]) -> [f64; N] {
@@ -147,4 +154,15 @@ pub fn prefetch<T>(items: &[T], at: usize) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (items, at);
+}
+
+/// Keeps the loop around it from being unrolled. On rows as short as a mesh's, the remainder of an
+/// unrolled loop costs a mispredicted branch, which is more than unrolling saves.
+#[inline(always)]
+pub fn stay_rolled() {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: it holds no instruction.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
 }

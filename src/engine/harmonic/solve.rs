@@ -47,8 +47,8 @@ impl HarmonicSystem {
         let mut outcomes = engine
             .team
             .map_with(threads, |comm, (thread, (part, a))| {
-                let (preconditioner, b, x, workspace) = part.lend(parts);
-                numbering.gather(thread, free_b, b, parts);
+                let (preconditioner, x, workspace) = part.lend(parts);
+                let b = &|b: &mut [f64]| numbering.gather(thread, free_b, b, parts);
                 numbering.gather(thread, guess, x, parts);
                 let mut monitor =
                     (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
@@ -59,7 +59,7 @@ impl HarmonicSystem {
                     precondition: &mut |r, z| preconditioner.apply(r, z, parts),
                     monitor: monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>),
                 };
-                krylov::solve(method, &mut system, b, x, &free_control, workspace)
+                krylov::solve_for(method, &mut system, b, x, &free_control, workspace)
             })
             .swap_remove(0);
 

@@ -2,15 +2,14 @@
 //!
 //! A pass moves `4 + L·size_of::<T>()` bytes an entry. Their formulas head the methods that call them.
 
+use super::row::Row;
 use super::{Product, Sweep};
 use crate::sparse::csr;
-use crate::sparse::simd::{
-    Cell, Stored, add_scaled, cell, cells, cells_mut, prefetch, rows, widen,
-};
+use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, rows};
 
 /// A backward sweep meets each cell first as some later row's neighbour, in no order that the
 /// processor could foresee. With wide cells it pays to ask for them this many rows early.
-const AHEAD: usize = 6;
+pub(super) const AHEAD: usize = 6;
 
 /// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored.
 pub struct Triangle<'a, T, const L: usize, const K: usize> {
@@ -130,7 +129,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     }
 
     #[inline(always)]
-    fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.starts.len() - 1
     }
 
@@ -147,69 +146,13 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     }
 
     #[inline(always)]
-    fn row(&self, i: usize) -> Row<'_, T, L> {
+    pub(super) fn row(&self, i: usize) -> Row<'_, T, L> {
         let span = csr::span(self.starts, i);
-        // SAFETY: by the invariants of `Pattern` and `Lower`, a row's span lies inside both arrays.
-        let (columns, values) =
-            unsafe { (self.columns.get_unchecked(span.clone()), self.values.get_unchecked(span)) };
-        Row { columns, values }
-    }
-}
-
-/// A row of a `Lower`.
-///
-/// Its loops check their indices, and are faster for it: with a second way out they are not unrolled,
-/// and on rows this short the remainder of an unrolled loop costs a mispredicted branch.
-struct Row<'a, T, const L: usize> {
-    columns: &'a [u32],
-    values: &'a [[T; L]],
-}
-
-impl<T: Stored, const L: usize> Row<'_, T, L> {
-    /// Asks for the cells that this row will touch.
-    #[inline(always)]
-    fn prefetch<const K: usize>(&self, vectors: [&[Cell<L, K>]; 2]) {
-        for &j in self.columns {
-            for line in (0..L * K).step_by(8) {
-                vectors.iter().for_each(|v| {
-                    prefetch(v.as_flattened().as_flattened(), j as usize * L * K + line)
-                });
-            }
+        // SAFETY: by the invariants of `Pattern` and `Lower`, a row's span lies inside both arrays,
+        // and its columns are numbers of rows.
+        unsafe {
+            let columns = self.columns.get_unchecked(span.clone());
+            Row::new(columns, self.values.get_unchecked(span), self.rows())
         }
-    }
-
-    /// `Σⱼ aⱼ xⱼ`.
-    #[inline(always)]
-    fn gather<const K: usize>(&self, x: &[Cell<L, K>]) -> Cell<L, K> {
-        let mut sum = [[0.0; K]; L];
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            add_scaled(&mut sum, widen(a), &x[j as usize]);
-        }
-        sum
-    }
-
-    /// `yⱼ += aⱼ weight`.
-    #[inline(always)]
-    fn scatter<const K: usize>(&self, weight: Cell<L, K>, y: &mut [Cell<L, K>]) {
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            add_scaled(&mut y[j as usize], widen(a), &weight);
-        }
-    }
-
-    /// Both in one loop, for when the weight does not depend on the sum.
-    #[inline(always)]
-    fn gather_and_scatter<const K: usize>(
-        &self,
-        x: &[Cell<L, K>],
-        weight: Cell<L, K>,
-        y: &mut [Cell<L, K>],
-    ) -> Cell<L, K> {
-        let mut sum = [[0.0; K]; L];
-        for (&j, a) in self.columns.iter().zip(self.values) {
-            let a = widen(a);
-            add_scaled(&mut sum, a, &x[j as usize]);
-            add_scaled(&mut y[j as usize], a, &weight);
-        }
-        sum
     }
 }

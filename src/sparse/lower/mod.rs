@@ -3,9 +3,11 @@
 //! Row `i` of `L` is also column `i` of `Lᵀ`. Each kernel gathers along a row and scatters along
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
+mod conjugate;
 mod filling;
 mod kernels;
 mod pattern;
+mod row;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -14,6 +16,7 @@ use std::sync::Arc;
 
 use super::Csr;
 use super::simd::{each, rows, specialise};
+pub use conjugate::{Conjugate, Diagonals};
 pub use filling::{Batch, Filling, Lanes, Numbers};
 use kernels::Triangle;
 pub use pattern::Pattern;
