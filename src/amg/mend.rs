@@ -12,6 +12,7 @@
 use super::coarsen::aggregation;
 use super::interpolate::{Truncation, smoothed};
 use super::magnitudes::Magnitudes;
+use super::operator::mesh_dimension;
 use super::{AmgOptions, Operator, Rung, Strength};
 use crate::comm::Id;
 use crate::parallel::{Prolongation, Symmetric};
@@ -31,8 +32,6 @@ const SLIGHT: f32 = 0.02;
 /// With a larger share of such rows, coarsening anew costs little more and serves better.
 const MOST_HARMED: f64 = 0.3;
 
-/// The nodal matrix of a plane mesh has 7 or 9 entries a row, and that of a solid one 12 or more.
-const PLANE_ROW: f64 = 10.0;
 /// The share of a plane's rows that may lie at new jumps.
 const MOST_SHIFTED: f64 = 0.15;
 
@@ -124,10 +123,8 @@ pub fn needs_a_further_sweep(rung: &Rung, a: &Symmetric) -> bool {
 /// Whether new jumps cut a plane into islands, some of which have no coarse point of their own. In
 /// a solid, the stiff parts stay connected. Collective.
 fn is_shattered(a: &Symmetric, shifted: &[bool]) -> bool {
-    let mut counts = [members(shifted).count(), a.rows(), a.entries()].map(|count| count as f64);
-    a.comm().sum_each(&mut counts);
-    let [shifted, rows, entries] = counts;
-    entries < PLANE_ROW * rows && shifted > MOST_SHIFTED * rows
+    let [shifted, rows] = [members(shifted).count(), a.rows()].map(|count| a.comm().total(count));
+    mesh_dimension(a) == 2.0 && shifted as f64 > MOST_SHIFTED * rows as f64
 }
 
 fn members(set: &[bool]) -> impl Iterator<Item = usize> {

@@ -75,3 +75,11 @@ impl Operator {
         Self { a, floor, functions }
     }
 }
+
+/// That of the mesh that `a` seems to come from. The nodal matrix of a plane has 7 or 9 entries a
+/// row, and that of a solid 12 or more. Collective.
+pub(super) fn mesh_dimension(a: &Symmetric) -> f64 {
+    let mut counts = [a.rows(), a.entries()].map(|count| count as f64);
+    a.comm().sum_each(&mut counts);
+    if counts[1] < 10.0 * counts[0] { 2.0 } else { 3.0 }
+}

@@ -71,6 +71,15 @@ impl<T> Csr<T> {
         self.values.clear();
     }
 
+    /// Keeps the first rows, and gives back the memory of the others.
+    pub fn truncate(&mut self, rows: usize) {
+        self.starts.truncate(rows + 1);
+        self.columns.truncate(self.starts[rows] as usize);
+        self.values.truncate(self.starts[rows] as usize);
+        self.columns.shrink_to_fit();
+        self.values.shrink_to_fit();
+    }
+
     pub fn rows(&self) -> usize {
         self.starts.len() - 1
     }

@@ -1,6 +1,6 @@
 //! Setting up again with new values in the matrix.
 
-use auxmax_gallery::{Point, Problem, Shape, System, noise};
+use auxmax_gallery::{Grid, Point, Problem, Shape, System, noise};
 
 use crate::handover::{set_matrix, set_up};
 use crate::harness::*;
@@ -116,18 +116,38 @@ fn blocks_of_a_few_cells_coarsen_a_plane_anew() {
     assert!(!updates(&triangles, &triangles.clone().beta(patchwork(32.0))));
 }
 
+/// A problem, and the same with tensor coefficients, whose matrix is that of a stretched mesh.
+fn plain_and_laminated(
+    grid: Grid,
+    ranks: usize,
+    stretch: impl Fn(f64) -> f64 + Send + Sync + 'static,
+) -> [Vec<System>; 2] {
+    let plain = assemble(&Problem::new(grid.clone()), ranks);
+    let stretched =
+        assemble(&Problem::new(grid.mapped(move |[x, y, z]| [stretch(x), y, z])), ranks);
+    let with_tensors =
+        |(plain, System { matrix, .. }): (&System, _)| System { matrix, ..plain.clone() };
+    let laminated = plain.iter().zip(stretched).map(with_tensors).collect();
+    [plain, laminated]
+}
+
 #[test]
 fn a_material_becomes_anisotropic_and_isotropic_again() {
-    // The matrix of a stretched mesh is that of tensor coefficients on the plain one.
-    let stretch = |[x, y, z]: Point| [x + 4.0 * (x - 0.6).max(0.0), y, z];
+    let stretch = |x: f64| x + 4.0 * (x - 0.6).max(0.0);
     for (shape, ranks) in [(Shape::Triangle, 3), (Shape::Hexahedron, 1)] {
-        let plain = assemble(&Problem::new(grid(shape, 30_000)), ranks);
-        let stretched = assemble(&Problem::new(grid(shape, 30_000).mapped(stretch)), ranks);
-        let with_tensors =
-            |(plain, System { matrix, .. }): (&System, _)| System { matrix, ..plain.clone() };
-        let laminated = Vec::from_iter(plain.iter().zip(stretched).map(with_tensors));
+        let [plain, laminated] = plain_and_laminated(grid(shape, 30_000), ranks, stretch);
         assert!(!updates_parts("", &plain, &laminated));
         assert!(!updates_parts("", &laminated, &plain));
+    }
+}
+
+#[test]
+fn a_layer_of_two_cells_becomes_anisotropic() {
+    for (from, ranks) in [(0.0, 1), (0.5, 2)] {
+        let stretch = move |x: f64| x + 2.2 * (x - from).clamp(0.0, 2.0 / 160.0);
+        let triangles = Grid::new(Shape::Triangle, 160).perturbed(0.15);
+        let [plain, laminated] = plain_and_laminated(triangles, ranks, stretch);
+        assert!(!updates_parts("", &plain, &laminated));
     }
 }
 
