@@ -8,6 +8,7 @@ mod harmonic;
 mod layout;
 mod nodal;
 mod part;
+mod passage;
 mod problem;
 mod projection;
 mod range;
@@ -73,24 +74,10 @@ impl Engine {
 
     /// `z = B r` for 1, 2, 4 or 8 interleaved vectors, with `B` the preconditioner.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        let numbering = &self.layout.numbering;
-        self.team.run(&mut self.parts, |comm, part| {
-            let (preconditioner, x, workspace) = part.lend(width);
-            let b = workspace.spare(x.len());
-            numbering.gather(comm.rank(), r, b, width);
-            preconditioner.apply(b, x, width);
-        });
-        self.hand_back(z, width);
+        self.map_vector(r, z, width, |preconditioner, r, z| preconditioner.apply(r, z, width));
         self.fixed.divide(r, z, width);
         if let Some(dump) = &mut self.dump {
             dump.application(r, z, width);
-        }
-    }
-
-    /// Copies the threads' solutions into the caller's vector.
-    fn hand_back(&self, x: &mut [f64], width: usize) {
-        for (thread, part) in self.parts.iter().enumerate() {
-            self.layout.numbering.scatter(thread, part.x(), x, width);
         }
     }
 }

@@ -9,7 +9,6 @@ use crate::maxwell::tv::{Placement, TvMultigrid};
 use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, Poisson};
 use crate::options::Method;
 use crate::parallel::Symmetric;
-use crate::sparse::Buffer;
 
 pub enum Preconditioner {
     Scalar(Box<Hierarchy>),
@@ -117,35 +116,27 @@ pub struct Seed {
     pub nodal: Nodal,
     /// What else an earlier part has left: its matrix and its vectors.
     pub matrix: Option<Symmetric>,
-
-    pub vectors: Option<Vectors>,
-}
-
-/// The solution and the Krylov method's own, in the solver's order.
-pub struct Vectors {
-    x: Buffer,
-    workspace: Workspace,
+    pub workspace: Workspace,
 }
 
 pub struct Part {
     pub preconditioner: Preconditioner,
-    vectors: Vectors,
+    /// The vectors, in the solver's order.
+    pub workspace: Workspace,
 }
 
+/// The vectors that a setup provides: enough to apply the preconditioner.
+const VECTORS: usize = 2;
+
 impl Part {
-    pub fn new(preconditioner: Preconditioner, vectors: Option<Vectors>) -> Self {
-        let rows = preconditioner.matrix().rows();
-        let fresh = || {
-            let mut workspace = Workspace::default();
-            workspace.spare(rows);
-            Vectors { x: Buffer::populated(rows), workspace }
-        };
-        Self { vectors: vectors.unwrap_or_else(fresh), preconditioner }
+    pub fn new(preconditioner: Preconditioner, mut workspace: Workspace) -> Self {
+        workspace.spares::<VECTORS>(preconditioner.matrix().rows());
+        Self { preconditioner, workspace }
     }
 
     /// What a setup with new values can use again.
     pub fn dismantle(self) -> Seed {
-        let seed = Seed { vectors: Some(self.vectors), ..Seed::default() };
+        let seed = Seed { workspace: self.workspace, ..Seed::default() };
         let (matrix, maps, legacy) = match self.preconditioner {
             Preconditioner::Scalar(_) | Preconditioner::Tv(_) => return seed,
             Preconditioner::Beck(beck) => (beck.matrices.companion, beck.maps, Legacy::default()),
@@ -154,18 +145,13 @@ impl Part {
         Seed { nodal: Some((maps, Poisson::default(), legacy)), matrix: Some(matrix), ..seed }
     }
 
-    /// The last result.
-    pub fn x(&self) -> &[f64] {
-        &self.vectors.x
+    /// The first of the workspace, through which results pass.
+    pub fn vector(&mut self, width: usize) -> &mut [f64] {
+        let [first] = self.workspace.spares(self.preconditioner.matrix().rows() * width);
+        first
     }
 
-    /// The preconditioner, room for `width` solutions, and the Krylov vectors.
-    pub fn lend(
-        &mut self,
-        width: usize,
-    ) -> (&mut Preconditioner, &mut [f64], &mut Workspace) {
-        let length = self.preconditioner.matrix().rows() * width;
-        let Vectors { x, workspace } = &mut self.vectors;
-        (&mut self.preconditioner, x.at_least(length), workspace)
+    pub fn bytes(&self) -> usize {
+        self.preconditioner.bytes() + VECTORS * size_of_val(&*self.preconditioner.matrix().diagonal)
     }
 }

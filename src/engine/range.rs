@@ -24,18 +24,16 @@ impl Engine {
         if self.report.air_nodes > 0 && !self.is_harmonic() && self.regularisation.is_none() {
             self.fixed.divide(b, &mut part, 1);
             let reduced = self.fixed.reduced(b, &part, &self.layout.halo, 1);
-            let (free_b, numbering) = (reduced.as_deref().unwrap_or(b), &self.layout.numbering);
-            self.team.run(&mut self.parts, |comm, thread| {
-                let (preconditioner, x, workspace) = thread.lend(1);
-                let b = workspace.spare(x.len());
-                numbering.gather(comm.rank(), free_b, b, 1);
-                match preconditioner.auxiliary() {
+            part.fill(0.0);
+            self.map_vector(
+                reduced.as_deref().unwrap_or(b),
+                &mut part,
+                1,
+                |preconditioner, b, x| match preconditioner.auxiliary() {
                     Some(auxiliary) => NullSpace::new(&auxiliary.a, &auxiliary.maps).part_of(b, x),
                     None => x.fill(0.0),
-                }
-            });
-            part.fill(0.0);
-            self.hand_back(&mut part, 1);
+                },
+            );
         }
         if !self.is_harmonic() {
             self.fixed.unmet(b, 1, 0).for_each(|(row, value)| part[row] = value);

@@ -155,7 +155,7 @@ impl Engine {
         clock.lap("matrix");
 
         self.parts = self.team.map_with(matrices.into_iter().zip(seeds), |comm, (a, seed)| {
-            Part::new(self.preconditioner(comm, a, seed.nodal, placement.as_ref()), seed.vectors)
+            Part::new(self.preconditioner(comm, a, seed.nodal, placement.as_ref()), seed.workspace)
         });
         self.check_gradient(a)?;
         clock.lap("hierarchies");

@@ -1,12 +1,12 @@
 //! A Krylov solve on real vectors: in the solver's order and on all threads where the matrix is
 //! symmetric, and in the caller's order otherwise.
 
-use std::sync::Mutex;
-
 use super::Engine;
-use super::part::Preconditioner;
+use super::passage::Seat;
 use crate::comm::Comm;
-use crate::krylov::{self, Control, Method, Norm, Outcome, Reference, Stop, Swept, System, Workspace};
+use crate::krylov::{
+    self, Control, Method, Norm, Outcome, Reference, Stop, Swept, System, Workspace,
+};
 use crate::parallel::{Matrix, Plan};
 
 /// Hears of each iteration on the calling thread: its number, and each right-hand side's relative
@@ -63,22 +63,9 @@ impl Engine {
                 Reference::Given(norms.iter().map(Norms::reference).collect());
         }
 
-        let (numbering, guess) = (&self.layout.numbering, &*x);
-        let monitor = Mutex::new(monitor);
-        let mut outcomes = self
-            .team
-            .map_with(self.parts.iter_mut().enumerate(), |comm, (thread, part)| {
-                let (preconditioner, x, workspace) = part.lend(width);
-                let b = &|b: &mut [f64]| numbering.gather(thread, free_b, b, width);
-                numbering.gather(thread, guess, x, width);
-                let mut monitor =
-                    (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
-                let monitor = monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>);
-                let mut system = Fused { comm, preconditioner, width, monitor };
-                krylov::solve_for(method, &mut system, b, x, &reduced_control, workspace)
-            })
-            .swap_remove(0);
-        self.hand_back(x, width);
+        let mut outcomes = self.solve_in_shares((free_b, x), width, monitor, |seat, share| {
+            share.solve(method, &mut Fused { seat, width }, &reduced_control)
+        });
         self.fixed.complete(b, x, &self.layout.halo, width);
         for (outcome, norms) in outcomes.iter_mut().zip(prescribed.iter().flatten()) {
             norms.restate(outcome, control);
@@ -158,35 +145,33 @@ pub(super) fn norm(comm: &Comm, values: impl Iterator<Item = f64> + Clone) -> f6
 
 /// One thread's view of the system, in half storage.
 struct Fused<'a, 'm> {
-    comm: &'a Comm,
-    preconditioner: &'a mut Preconditioner,
+    seat: Seat<'a, 'm>,
     width: usize,
-    monitor: Option<&'a mut Monitor<'m>>,
 }
 
 impl System for Fused<'_, '_> {
     fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.preconditioner.matrix().multiply(x, y, self.width);
+        self.seat.preconditioner.matrix().multiply(x, y, self.width);
     }
 
     fn multiply_dot(&mut self, x: &[f64], y: &mut [f64], dots: &mut [f64]) {
-        self.preconditioner.matrix().multiply_dot(x, y, self.width, dots);
+        self.seat.preconditioner.matrix().multiply_dot(x, y, self.width, dots);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.preconditioner.apply(r, z, self.width);
+        self.seat.preconditioner.apply(r, z, self.width);
     }
 
     fn sum(&mut self, values: &mut [f64]) {
-        self.comm.sum_each(values);
+        self.seat.comm.sum_each(values);
     }
 
     fn swept(&mut self) -> Option<&mut dyn Swept> {
-        self.preconditioner.swept()
+        self.seat.preconditioner.swept()
     }
 
     fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {
-        if let Some(monitor) = &mut self.monitor {
+        if let Some(monitor) = &mut self.seat.monitor {
             monitor(iteration, residual, reference);
         }
     }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::Engine;
 use super::diagnosis::Asymmetry;
-use super::part::Preconditioner;
+use super::part::{Part, Preconditioner};
 use crate::parallel::Symmetric;
 use crate::report::{HierarchyReport, LevelReport, Report};
 use crate::{Error, ErrorKind};
@@ -48,8 +48,7 @@ impl Engine {
         );
         let (matrix, hierarchies) = levels.into_iter().next().expect("a team has a thread");
         let auxiliaries = || self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
-        let bytes =
-            self.parts.iter().map(|part| part.preconditioner.bytes() + 2 * size_of_val(part.x()));
+        let bytes = self.parts.iter().map(Part::bytes);
         let own = self.parts[0].preconditioner.hierarchies();
         Report {
             unknowns: comm.total(self.rows()),

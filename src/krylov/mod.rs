@@ -104,14 +104,17 @@ pub(crate) fn solve_for(
     assert!(MAX_WIDTH.is_multiple_of(width), "unsupported width {width}");
     assert!(x.len().is_multiple_of(width));
 
-    let is_swept = matches!(method, Method::Cg(cg) if swept_cg::suits(cg)) && system.swept().is_some();
+    let is_swept =
+        matches!(method, Method::Cg(cg) if swept_cg::suits(cg)) && system.swept().is_some();
     let count = if is_swept { swept_cg::VECTORS } else { vectors_needed(method, control) };
     let (mut vectors, best) = workspace.lend(count, x.len());
     let mut run = Run::new(system, method, control, b, best);
     run.start(x, &mut vectors);
     while run.is_running() {
         match method {
-            Method::Cg(options) if is_swept => swept_cg::iterate(options, &mut run, x, &mut vectors),
+            Method::Cg(options) if is_swept => {
+                swept_cg::iterate(options, &mut run, x, &mut vectors)
+            }
             _ => iterate(method, &mut run, x, &mut vectors),
         }
         run.check(x, &mut vectors);

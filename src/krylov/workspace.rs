@@ -16,10 +16,11 @@ impl Workspace {
         (entries + self.best.capacity()) * size_of::<f64>()
     }
 
-    /// Lends a vector between two solves.
-    pub(crate) fn spare(&mut self, length: usize) -> &mut [f64] {
-        self.grow(1, length);
-        self.vectors[0].at_least(length)
+    /// Lends the first vectors between two solves. They keep their values unless they have to grow.
+    pub(crate) fn spares<const N: usize>(&mut self, length: usize) -> [&mut [f64]; N] {
+        self.grow(N, length);
+        let first: &mut [_; N] = self.vectors.first_chunk_mut().expect("there are so many now");
+        first.each_mut().map(|vector| vector.at_least(length))
     }
 
     /// Lends `count` vectors of unspecified content, and the store for the best iterate, which

@@ -1,9 +1,8 @@
 //! The Krylov solve of a time-harmonic system, around the preconditioner of its companion.
 
-use std::sync::Mutex;
-
 use super::HarmonicSystem;
 use crate::comm::Comm;
+use crate::engine::passage::Seat;
 use crate::engine::solve::{Norms, norm};
 use crate::engine::{Engine, Monitor};
 use crate::krylov::{self, Control, Method, Outcome, Reference, System, Workspace};
@@ -42,28 +41,17 @@ impl HarmonicSystem {
         let free_control =
             Control { reference: Reference::Given(vec![norms.reference()]), ..control.clone() };
 
-        let (guess, monitor) = (&*x, Mutex::new(monitor));
-        let threads = engine.parts.iter_mut().zip(&self.shares).enumerate();
-        let mut outcomes = engine
-            .team
-            .map_with(threads, |comm, (thread, (part, a))| {
-                let (preconditioner, x, workspace) = part.lend(parts);
-                let b = &|b: &mut [f64]| numbering.gather(thread, free_b, b, parts);
-                numbering.gather(thread, guess, x, parts);
-                let mut monitor =
-                    (thread == 0).then(|| monitor.lock().expect("only this thread locks it"));
-                let mut scratch = Buffer::default();
-                let mut system = Operators {
-                    comm,
-                    multiply: &mut |x, y| a.multiply(x, y, parts, &mut scratch),
-                    precondition: &mut |r, z| preconditioner.apply(r, z, parts),
-                    monitor: monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>),
-                };
-                krylov::solve_for(method, &mut system, b, x, &free_control, workspace)
-            })
-            .swap_remove(0);
-
-        engine.hand_back(x, parts);
+        let mut outcomes = engine.solve_in_shares((free_b, x), parts, monitor, |seat, share| {
+            let Seat { comm, thread, preconditioner, monitor } = seat;
+            let mut scratch = Buffer::default();
+            let mut system = Operators {
+                comm,
+                multiply: &mut |x, y| self.shares[thread].multiply(x, y, parts, &mut scratch),
+                precondition: &mut |r, z| preconditioner.apply(r, z, parts),
+                monitor,
+            };
+            share.solve(method, &mut system, &free_control)
+        });
         if let Some(rest) = self.boundary.uncoupled(b, x, halo) {
             self.boundary.divide(&rest, x);
         }
