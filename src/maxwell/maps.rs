@@ -178,7 +178,11 @@ impl NodalRows for SparseMaps {
     fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)> {
         let (starts, nodes) = (&self.pi.starts[..], &self.pi.columns[..]);
         let (pi, gradient) = (&self.pi.values[..nodes.len()], &self.gradient[..nodes.len()]);
-        move |edge| csr::span(starts, edge).map(move |k| (nodes[k] as usize, pi[k], gradient[k]))
+        move |edge| {
+            let span = csr::span(starts, edge);
+            let entries = csr::entries(nodes, pi, span.clone()).zip(&gradient[span]);
+            entries.map(|((node, pi), &g)| (node, pi, g))
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo, lock};
-use crate::sparse::simd::{add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total};
+use crate::sparse::simd::{
+    add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total,
+};
 use crate::sparse::{Buffer, Digest, Lower, Numbers, Product, memory, with_view};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the

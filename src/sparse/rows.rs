@@ -1,7 +1,7 @@
 //! Rectangular operators, given by a rule for their rows so that they need not be stored.
 
 use super::simd::{
-    Stored, add_scaled, cells, cells_mut, each, prefetch, rows, rows_mut, specialise,
+    Stored, add_scaled, cells, cells_mut, each, prefetch, rows, rows_mut, specialise, stay_rolled,
 };
 use super::{Csr, csr};
 
@@ -91,6 +91,7 @@ pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f
         for (i, &fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
             for (j, weight) in weights.row(i) {
                 add_scaled(&mut coarse[j], weight, &[fine; L]);
+                stay_rolled();
             }
         }
     });
@@ -104,6 +105,7 @@ pub fn prolong<const L: usize, P: Rows<L>>(p: &P, coarse: &[f64], fine: &mut [f6
             let mut sum = [[0.0; K]; L];
             for (j, weight) in weights.row(i) {
                 add_scaled(&mut sum, weight, &coarse[j]);
+                stay_rolled();
             }
             for lane in sum {
                 *fine = each(|k| fine[k] + lane[k]);

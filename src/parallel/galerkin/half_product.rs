@@ -3,7 +3,7 @@
 use super::{Fold, Supports};
 use crate::comm::{Comm, Ghosts, Id};
 use crate::parallel::{Interpolation, Symmetric};
-use crate::sparse::simd::{Stored, each, prefetch, rows};
+use crate::sparse::simd::{Stored, each, prefetch, rows, stay_rolled};
 use crate::sparse::{Accumulator, Adder, Csr, FULL_ROW, Reader, Rows, View};
 
 /// The rows of `H` are read out of order, so each is asked for this many rows early.
@@ -135,5 +135,6 @@ fn spread<F: Fold<L>, const B: usize, const L: usize>(
 ) {
     for (j, weight) in row_of_p {
         F::add(row, j, times(value, weight));
+        stay_rolled();
     }
 }

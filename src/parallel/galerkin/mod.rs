@@ -63,6 +63,10 @@ trait Fold<const L: usize> {
     /// Adds to the row being summed.
     fn add(row: &mut Adder<'_, L>, column: usize, value: [f64; L]);
 
+    /// Asks for what [`Fold::take_row`] will read, as far as that is known.
+    #[inline(always)]
+    fn prefetch(&self, _v: usize, _row: &Adder<'_, L>) {}
+
     /// Takes all but the diagonal out of row `v` of `W`, and appends row `v` of the triangle to
     /// `values`. Rows come in order.
     fn take_row(
@@ -165,6 +169,7 @@ fn sum_rows<const A: usize, const B: usize, const L: usize, F: Fold<L>>(
                     while let Some((_, j, value)) = arrived.next_if(|entry| entry.0 == v) {
                         F::add(&mut row.open(), j, value);
                     }
+                    fold.prefetch(v, &row.open());
                     w.add_row::<F>(v, &mut row);
                     fold.take_row(v, &mut row, &mut values, &mut crossing);
                     let half = row.take(v);

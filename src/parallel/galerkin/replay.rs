@@ -4,8 +4,11 @@
 //! them in just that order, so a cursor for each row finds them.
 
 use super::{BATCH, Crossing, Fold};
-use crate::sparse::simd::{each, rows_mut};
+use crate::sparse::simd::{each, prefetch, rows_mut};
 use crate::sparse::{Accumulator, Adder, Buffer, Csr, Pattern, memory};
+
+/// A triangle with more entries than this in a mean row has long ones.
+const LONG_ROW: usize = 10;
 
 /// The transpose of a triangle's pattern, and where each of its rows waits.
 pub struct Mirror {
@@ -70,6 +73,17 @@ impl<const L: usize> Fold<L> for Replay<'_> {
     #[inline(always)]
     fn add(row: &mut Adder<'_, L>, column: usize, value: [f64; L]) {
         row.add_unnoted(column, value);
+    }
+
+    /// Short rows wait close by, and are not worth two more loops.
+    #[inline(always)]
+    fn prefetch(&self, v: usize, row: &Adder<'_, L>) {
+        if L > 1 && self.left.entries() > LONG_ROW * self.left.rows() {
+            for &j in self.left.row(v) {
+                prefetch(&self.waiting, L * self.cursors[j as usize] as usize);
+            }
+            self.right.neighbours(v).for_each(|j| row.prefetch(j));
+        }
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ impl Supports {
         let column = |(j, weight): (usize, [f64; B])| {
             select_unpredictable(P::BETWEEN_LEVELS && weight == [0.0; B], extra, j)
         };
-        Self(dispatch(
+        let mut columns = dispatch(
             #[inline(always)]
             || {
                 let mut sort = CountingSort::new(extra + 1);
@@ -46,11 +46,13 @@ impl Supports {
                 }
                 slots.finish()
             },
-        ))
+        );
+        columns.truncate(extra);
+        Self(columns)
     }
 
     pub fn columns(&self) -> usize {
-        self.0.rows() - 1
+        self.0.rows()
     }
 
     /// The rows in column `v`.

@@ -76,11 +76,16 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
     /// the place of one that is `far`.
     #[inline(always)]
     pub fn prefetch(self, near: usize, far: usize) {
-        let at = self.starts[near] as usize;
+        let (first, end) = (self.starts[near] as usize, self.starts[near + 1] as usize);
         prefetch(self.starts, far);
-        prefetch(self.columns, at);
-        for line in 0..2 * L * size_of::<T>() / 8 {
-            prefetch(self.values.as_flattened(), at * L + line * 64 / size_of::<T>());
+        prefetch(self.columns, first);
+        prefetch(self.columns, end);
+        // From both ends, which covers a usual row with no branch on its length.
+        let per_line = 64 / size_of::<[T; L]>();
+        for line in 0..size_of::<[T; L]>() / 4 {
+            prefetch(self.values, first + line * per_line);
         }
+        prefetch(self.values, end);
+        prefetch(self.values, end.wrapping_sub(per_line));
     }
 }
