@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use auxmax::Comm;
-use auxmax::internal::{Lower, Product, Sweep, Values};
+use auxmax::internal::{Conjugate, Diagonals, Lower, Product, Sweep, Values};
 use auxmax_gallery::Rows;
 use auxmax_gallery::Shape::Tetrahedron;
 
@@ -50,16 +50,28 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
         })
     };
     let forward = |lower: &Lower, sweep: Sweep<'_>, width| lower.forward(sweep, true, width);
-    let kernels = [
+    let mut kernels = vec![
         ("product", product, 3),
         ("forward sweep and residual", sweep(forward), 5),
         ("backward sweep", sweep(Lower::backward), 7),
     ];
+    if lower.lanes() == 1 {
+        kernels.extend(passes_of_cg(lower, Diagonals { of_matrix: diagonal, inverse }));
+    }
     for (kernel, seconds, vectors) in kernels {
         let rate = (lower.bytes() + vectors * size_of_val(diagonal)) as f64 / seconds;
         print_line(&format!("{name}: {kernel}"), seconds, rate, copy_rate);
     }
     product
+}
+
+/// The name, the seconds and the vectors of each.
+fn passes_of_cg(lower: &Lower, diagonals: Diagonals<'_>) -> [(&'static str, f64, usize); 2] {
+    let [x, r, p, y, v, work] = &mut [(); 6].map(|()| vec![1.0; lower.rows()]);
+    let vectors = &mut Conjugate { x, r, p, y, v, work };
+    let forward = seconds(|| lower.descend(diagonals, &[1.0], vectors, [&mut [0.0], &mut [0.0]]));
+    let backward = seconds(|| lower.advance(diagonals, [&[1.0], &[1.0]], vectors, &mut [0.0]));
+    [("forward pass of CG", forward, 8), ("backward pass of CG", backward, 12)]
 }
 
 fn print_line(kernel: &str, seconds: f64, rate: f64, copy_rate: f64) {

@@ -17,7 +17,10 @@ pub use accumulator::{Accumulator, Adder};
 pub use csr::Csr;
 pub use digest::Digest;
 pub(crate) use lower::with_view;
-pub use lower::{Batch, Conjugate, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep, Values, View};
+pub use lower::{
+    Batch, Conjugate, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep, Values,
+    View,
+};
 pub use memory::Buffer;
 pub use rows::{FULL_ROW, Reader, Rows};
 pub use sets::Sets;

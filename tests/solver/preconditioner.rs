@@ -2,7 +2,7 @@
 //! dense matrix, whose Cholesky factorisation decides.
 
 use auxmax_gallery::Shape::{Hexahedron, Tetrahedron};
-use auxmax_gallery::{Grid, Problem};
+use auxmax_gallery::{Grid, Problem, System};
 
 use crate::handover::set_up;
 use crate::harness::*;
@@ -112,6 +112,44 @@ fn every_option_changes_it() {
         for option in words.split_whitespace() {
             let changed = apply(&problem, 1, &format!("{base} {option}"), &vectors);
             assert!(changed != reference, "{option} does nothing after {base:?}");
+        }
+    }
+}
+
+/// The relative residuals of a textbook's CG around `apply`, in the 2-norm and in that of `B`.
+fn textbook_cg(problem: &Problem, ranks: usize, options: &str, steps: usize) -> [Vec<f64>; 2] {
+    let system = System::join(&assemble(problem, ranks));
+    let (mut r, mut p) = (system.rhs.clone(), vec![0.0; system.unknowns()]);
+    let (mut squares, mut before) = ([Vec::new(), Vec::new()], f64::INFINITY);
+    for _ in 0..steps {
+        let z = apply(problem, ranks, options, std::slice::from_ref(&r)).remove(0);
+        let rz = inner(&r, &z);
+        squares[0].push(inner(&r, &r));
+        squares[1].push(rz);
+        p.iter_mut().zip(z).for_each(|(p, z)| *p = z + rz / before * *p);
+        let q = Vec::from_iter(system.matrix.rows().map(|row| row.map(|(j, a)| a * p[j]).sum()));
+        let alpha = rz / inner(&p, &q);
+        r.iter_mut().zip(q).for_each(|(r, q)| *r -= alpha * q);
+        before = rz;
+    }
+    squares.map(|all| all.iter().map(|square| (square / all[0]).sqrt()).collect())
+}
+
+#[test]
+fn cg_whose_sweeps_form_its_products_is_the_textbook_cg() {
+    let problem = Problem::new(Grid::new(Tetrahedron, 5).perturbed(0.15)).rough_source(1);
+    for (ranks, options) in [(1, ""), (3, "weight=1.3"), (2, "threads=2"), (2, "cycle=SCS")] {
+        let expected = textbook_cg(&problem, ranks, options, 8);
+        for (norm, expected) in ["euclidean", "preconditioned"].into_iter().zip(expected) {
+            let histories = on_ranks(&assemble(&problem, ranks), |comm, part| {
+                let options = format!("amg.coarse_size=8 norm={norm} {options}");
+                let mut solver = set_up(comm, part, &options).unwrap();
+                solver.solve(&part.rhs, &mut part.rhs.clone()).unwrap().history.clone()
+            });
+            for (found, expected) in histories[0][..8].iter().zip(expected) {
+                let case = format!("{ranks} rank(s), {norm} norm, {options:?}");
+                assert!((found / expected - 1.0).abs() < 1e-6, "{case}: {found} for {expected}");
+            }
         }
     }
 }

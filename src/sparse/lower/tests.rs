@@ -3,10 +3,11 @@
 
 use std::sync::Arc;
 
-use super::{Lower, Pattern, Product, Sweep, Values};
+use super::{Conjugate, Diagonals, Lower, Pattern, Product, Sweep, Values};
 use crate::sparse::{Csr, random};
 
 /// One lane of a case in dense form, and one of its right-hand sides.
+#[derive(Clone)]
 struct Twin {
     l: Vec<Vec<f64>>,
     d: Vec<f64>,
@@ -176,6 +177,52 @@ fn the_symmetric_sweep_from_an_iterate_matches() {
         case.lower.back_again(case.sweep(None, &mut x, &mut work), case.width);
         let there_and_back = |n: usize| (0..n).chain((0..n).rev());
         case.check(&x, |twin| twin.relax(twin.x.clone(), there_and_back(twin.b.len())));
+    }
+}
+
+/// An iteration from `r = b` and `y = x`, with a first direction `p = v = 0`.
+#[test]
+fn the_two_passes_of_cg_match() {
+    const ALPHA: f64 = 0.3;
+    const GAMMA: f64 = 1.7;
+    const STEP: f64 = -0.6;
+    let direction = |twin: &Twin| {
+        let z = twin.relax(twin.x.clone(), (0..twin.b.len()).rev());
+        Vec::from_iter(z.iter().map(|z| GAMMA * z))
+    };
+    let descended = |twin: &Twin| {
+        let b = twin.b.iter().zip(twin.product(&direction(twin))).map(|(r, q)| r - ALPHA * q);
+        Twin { b: b.collect(), ..twin.clone() }
+    };
+    let forward = |twin: &Twin| twin.relax(vec![0.0; twin.b.len()], 0..twin.b.len());
+    let dot = |x: &[f64], y: &[f64]| vec![x.iter().zip(y).map(|(x, y)| x * y).sum()];
+
+    for case in Case::all().filter(|case| case.lower.lanes() == 1 && case.width <= 8) {
+        let diagonals = Diagonals { of_matrix: &case.diagonal, inverse: &case.inverse };
+        let [x, p, v, work] = &mut [(); 4].map(|()| vec![0.0; case.x.len()]);
+        let (r, y) = (&mut case.b.clone(), &mut case.x.clone());
+        let vectors = &mut Conjugate { x, r, p, y, v, work };
+        let [alpha, gamma, step] = &[ALPHA, GAMMA, STEP].map(|scalar| vec![scalar; case.width]);
+        let [curvature, rr, ry] = &mut [(); 3].map(|()| vec![f64::NAN; case.width]);
+
+        case.lower.advance(diagonals, [step, gamma], vectors, curvature);
+        case.check(vectors.p, direction);
+        case.check(curvature, |twin| dot(&direction(twin), &twin.product(&direction(twin))));
+
+        case.lower.descend(diagonals, alpha, vectors, [rr, ry]);
+        case.check(vectors.r, |twin| descended(twin).b);
+        case.check(vectors.y, |twin| forward(&descended(twin)));
+        case.check(vectors.work, |twin| descended(twin).residual(&forward(&descended(twin))));
+        case.check(rr, |twin| dot(&descended(twin).b, &descended(twin).b));
+        case.check(ry, |twin| dot(&descended(twin).b, &forward(&descended(twin))));
+
+        vectors.work.fill(0.0);
+        case.lower.advance(diagonals, [step, gamma], vectors, curvature);
+        case.check(vectors.x, |twin| direction(twin).iter().map(|p| STEP * p).collect());
+        case.check(vectors.p, |twin| {
+            let next = Twin { x: forward(&descended(twin)), ..descended(twin) };
+            direction(twin).iter().zip(direction(&next)).map(|(p, z)| p + z).collect()
+        });
     }
 }
 
