@@ -146,11 +146,22 @@ pub fn rows_mut<T, const N: usize>(vector: &mut [T]) -> &mut [[T; N]] {
 /// Hints that `items[at]` will soon be read. `at` may be out of bounds.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], at: usize) {
+    fetch_into::<3, T>(items, at);
+}
+
+/// The same for an item that can wait in an outer cache.
+#[inline(always)]
+pub fn prefetch_early<T>(items: &[T], at: usize) {
+    fetch_into::<1, T>(items, at);
+}
+
+/// A `NEARNESS` of 3 stands for the first cache, and 1 for the third.
+#[inline(always)]
+fn fetch_into<const NEARNESS: i32, T>(items: &[T], at: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch accesses nothing, and is allowed for any address.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast());
+        std::arch::x86_64::_mm_prefetch::<NEARNESS>(items.as_ptr().wrapping_add(at).cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (items, at);

@@ -13,9 +13,6 @@ use crate::sparse::{Filling, Lanes, Numbers, Rows, memory};
 /// The smallest noise floor, relative to the largest, above which `f32` still holds a row well.
 const SINGLE_RANGE: f64 = 1e-18;
 
-/// The three components and an idle lane.
-pub const COMPONENTS: Lanes = Lanes::First(GRADIENT);
-
 /// Some of the lanes, to be made into one operator.
 pub struct Order {
     pub lanes: Lanes,
@@ -25,7 +22,7 @@ pub struct Order {
     pub spare: Numbers,
 }
 
-/// An operator for each of the `orders`, of which one at most is of the [`COMPONENTS`]. Collective.
+/// An operator for each of the `orders`, of which one at most is of several lanes. Collective.
 pub fn operators(
     a: &Symmetric,
     maps: &Interpolation<impl Rows<4>, 4>,

@@ -16,7 +16,7 @@ use crate::parallel::{Interpolation, Symmetric, Transfer};
 use crate::sparse::{Lanes, Rows};
 
 pub use correction::{Correction, Spaces};
-use lanes::{COMPONENTS, Order};
+use lanes::Order;
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
 use operators::{census, clear_sign, coupled_operator, screened};
@@ -99,7 +99,7 @@ impl Builder<'_> {
     ) -> (BTreeMap<Space, Operator>, Census) {
         let lanes_of = |space: Space| match space {
             Space::Component(c) if c < self.maps.dimension => Some((space, Lanes::One(c))),
-            Space::Components if !has_alpha => Some((space, COMPONENTS)),
+            Space::Components if !has_alpha => Some((space, Lanes::First(self.maps.dimension))),
             _ => None,
         };
         let wanted = self.cycle.spaces().into_iter().filter_map(lanes_of);

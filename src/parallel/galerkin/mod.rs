@@ -53,6 +53,7 @@ impl Blueprint {
     fn matrix(&self, Filling { lanes, mut numbers }: Filling, border: Border) -> Symmetric {
         numbers.triangle.shrink_to_fit();
         let lower = Lower::on(self.left.clone(), numbers.triangle, lanes.count());
+        let lower = lower.with_live_lanes(lanes.live());
         Symmetric::new(lower, numbers.diagonal, border, self.halo.clone())
     }
 }
@@ -95,7 +96,7 @@ pub fn galerkin_after(
     a: &Symmetric,
     p: &Interpolation<impl Rows<1>>,
 ) -> (Symmetric, Blueprint) {
-    let lanes = if a.lanes() == 1 { Lanes::One(0) } else { Lanes::First(4) };
+    let lanes = if a.lanes() == 1 { Lanes::One(0) } else { Lanes::First(a.lower.live_lanes()) };
     let narrow = a.lower.narrow_view();
     let filling = vec![Filling::new(lanes, narrow.map(View::unit), spare)];
     let (mut matrices, blueprint) = match (narrow, a.lanes()) {

@@ -3,7 +3,7 @@
 //! The product `A p` has no pass of its own: the backward sweep that makes `p` leaves `Lᵀp`, and the
 //! next forward sweep adds `L p`. Each pass moves 12 bytes an entry.
 
-use super::kernels::{AHEAD, Triangle};
+use super::kernels::Triangle;
 use super::{Lower, Values};
 use crate::sparse::simd::{Cell, cell, cells, cells_mut, specialise, times_or_zero};
 
@@ -107,9 +107,7 @@ impl<const K: usize> Triangle<'_, f64, 1, K> {
         let (x, p, v) = (Self::cut(x, n), Self::cut(p, n), Self::cut(v, n));
         let (work, mut curvature) = (Self::cut(work, n), [[0.0; K]]);
         for i in (0..n).rev() {
-            if const { K >= 8 } {
-                self.row(i.saturating_sub(AHEAD)).prefetch([y, work]);
-            }
+            self.look_back(i, [y, work]);
             let ([xi], [old]) = (x[i], p[i]);
             x[i] = cell(|_, k| xi[k] + times_or_zero(step[k], old[k]));
             let (row, di, mi, [ri], [yi], [vi]) = (self.row(i), d[i], inverse[i], r[i], y[i], v[i]);

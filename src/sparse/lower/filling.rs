@@ -31,6 +31,11 @@ impl Lanes {
         if let Self::One(_) = self { 1 } else { 4 }
     }
 
+    /// Those that are not zero.
+    pub fn live(self) -> usize {
+        if let Self::First(count) = self { count } else { 1 }
+    }
+
     /// Appends these lanes of `all` to `chosen`.
     #[inline(always)]
     pub fn append<const L: usize>(self, all: &[[f64; L]], chosen: &mut Vec<f64>) {

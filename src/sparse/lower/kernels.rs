@@ -5,11 +5,16 @@
 use super::row::Row;
 use super::{Product, Sweep};
 use crate::sparse::csr;
-use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, rows};
+use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, prefetch_early, rows};
 
-/// A backward sweep meets each cell first as some later row's neighbour, in no order that the
-/// processor could foresee. With wide cells it pays to ask for them this many rows early.
-pub(super) const AHEAD: usize = 6;
+/// A backward pass meets each cell first as some later row's neighbour, in no order that the
+/// processor could foresee. So it has the vectors brought near in their own order, this many bytes
+/// ahead, which is about as far as a row's neighbours lie.
+const REACH: usize = 320 << 10;
+
+/// Short rows on wide cells do too little to hide a miss, and ask for theirs this many rows early.
+const AHEAD: usize = 6;
+const SHORT_ROW: usize = 10;
 
 /// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored.
 pub struct Triangle<'a, T, const L: usize, const K: usize> {
@@ -17,6 +22,7 @@ pub struct Triangle<'a, T, const L: usize, const K: usize> {
     pub(super) columns: &'a [u32],
     pub(super) values: &'a [[T; L]],
     pub(super) unit: f64,
+    pub(super) live: usize,
 }
 
 /// A [`Sweep`] with its vectors cut into the matrix's rows.
@@ -92,9 +98,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
-            if const { L * K >= 8 } {
-                self.row(i.saturating_sub(AHEAD)).prefetch([x, work]);
-            }
+            self.look_back(i, [x, work]);
             let (row, di, mi) = (self.row(i), d[i], inverse[i]);
             let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
             let rest: Cell<L, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
@@ -128,6 +132,20 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         }
     }
 
+    /// Asks for the cells that a backward pass will touch after row `i`.
+    #[inline(always)]
+    pub(super) fn look_back(&self, i: usize, vectors: [&[Cell<L, K>]; 2]) {
+        let at = (i * L * K).wrapping_sub(REACH / size_of::<f64>());
+        for line in (0..L * K).step_by(8) {
+            for vector in vectors {
+                prefetch_early(vector.as_flattened().as_flattened(), at.wrapping_add(line));
+            }
+        }
+        if L * K == 8 && self.columns.len() < SHORT_ROW * self.rows() {
+            self.row(i.saturating_sub(AHEAD)).prefetch(vectors);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn rows(&self) -> usize {
         self.starts.len() - 1
@@ -152,7 +170,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         // and its columns are numbers of rows.
         unsafe {
             let columns = self.columns.get_unchecked(span.clone());
-            Row::new(columns, self.values.get_unchecked(span), self.rows())
+            Row::new(columns, self.values.get_unchecked(span), self.rows(), self.live)
         }
     }
 }

@@ -29,6 +29,8 @@ pub struct Lower {
     pattern: Arc<Pattern>,
     values: Values,
     lanes: usize,
+    /// The lanes after so many hold only zeros.
+    live: usize,
 }
 
 pub enum Values {
@@ -87,7 +89,16 @@ impl Lower {
             Values::Double(all) => matches!(lanes, 1 | 4) && all.len() == lanes * pattern.entries(),
             Values::Single { values: all, .. } => lanes == 4 && all.len() == 4 * pattern.entries(),
         });
-        Self { pattern, values, lanes }
+        Self { pattern, values, lanes, live: lanes }
+    }
+
+    /// Says that only so many lanes hold anything, so that wide passes may skip the others.
+    pub fn with_live_lanes(self, live: usize) -> Self {
+        Self { live, ..self }
+    }
+
+    pub fn live_lanes(&self) -> usize {
+        self.live
     }
 
     pub fn into_parts(self) -> (Arc<Pattern>, Values) {
@@ -229,7 +240,7 @@ impl Lower {
         unit: f64,
     ) -> Triangle<'a, T, L, K> {
         let Pattern { starts, columns, .. } = &*self.pattern;
-        Triangle { starts, columns, values: rows(values), unit }
+        Triangle { starts, columns, values: rows(values), unit, live: self.live }
     }
 }
 

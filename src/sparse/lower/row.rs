@@ -1,6 +1,6 @@
 //! The loops along one row of a [`Lower`](super::Lower), from which every pass is made.
 
-use crate::sparse::simd::{Cell, Stored, add_scaled, cell, prefetch, stay_rolled, widen};
+use crate::sparse::simd::{Cell, Stored, add_scaled, cell, plus, prefetch, stay_rolled, widen};
 
 /// Invariant, promised to [`Row::new`]: every column is below `bound`. So each loop checks the length
 /// of its vectors once, and none of its indices.
@@ -8,14 +8,28 @@ pub struct Row<'a, T, const L: usize> {
     columns: &'a [u32],
     values: &'a [[T; L]],
     bound: usize,
+    live: usize,
 }
 
 impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
     /// # Safety
     /// Every column must be below `bound`.
     #[inline(always)]
-    pub unsafe fn new(columns: &'a [u32], values: &'a [[T; L]], bound: usize) -> Self {
-        Self { columns, values, bound }
+    pub unsafe fn new(columns: &'a [u32], values: &'a [[T; L]], bound: usize, live: usize) -> Self {
+        Self { columns, values, bound, live }
+    }
+
+    /// `sum += a x`. Where a lane fills a vector register by itself, an idle one is not touched.
+    #[inline(always)]
+    fn add<const K: usize>(&self, sum: &mut Cell<L, K>, a: &[T; L], x: &Cell<L, K>) {
+        if const { L == 1 || K < 4 } {
+            return add_scaled(sum, widen(a), x);
+        }
+        for (l, a) in widen(a).into_iter().enumerate() {
+            if l < 2 || l < self.live {
+                sum[l] = plus(sum[l], [a], x[l]);
+            }
+        }
     }
 
     /// Asks for the cells that this row will touch.
@@ -37,7 +51,7 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
         let (mut sum, mut other) = ([[0.0; K]; L], [[0.0; K]; L]);
         for (&j, a) in self.columns.iter().zip(self.values) {
             // SAFETY: `x` is as long as the bound of the columns.
-            add_scaled(&mut sum, widen(a), unsafe { x.get_unchecked(j as usize) });
+            self.add(&mut sum, a, unsafe { x.get_unchecked(j as usize) });
             // A sweep waits for this sum. Two that take turns have half the latency.
             if const { L * K <= 4 } {
                 (sum, other) = (other, sum);
@@ -55,8 +69,8 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
         for (&j, a) in self.columns.iter().zip(self.values) {
             // SAFETY: both are as long as the bound of the columns.
             let (xj, yj) = unsafe { (x.get_unchecked(j as usize), y.get_unchecked(j as usize)) };
-            add_scaled(&mut of_x, widen(a), xj);
-            add_scaled(&mut of_y, widen(a), yj);
+            self.add(&mut of_x, a, xj);
+            self.add(&mut of_y, a, yj);
             stay_rolled();
         }
         [of_x, of_y]
@@ -68,7 +82,7 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
         let y = &mut y[..self.bound];
         for (&j, a) in self.columns.iter().zip(self.values) {
             // SAFETY: `y` is as long as the bound of the columns.
-            add_scaled(unsafe { y.get_unchecked_mut(j as usize) }, widen(a), &weight);
+            self.add(unsafe { y.get_unchecked_mut(j as usize) }, a, &weight);
             stay_rolled();
         }
     }
@@ -83,11 +97,11 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
     ) -> Cell<L, K> {
         let (x, y, mut sum) = (&x[..self.bound], &mut y[..self.bound], [[0.0; K]; L]);
         for (&j, a) in self.columns.iter().zip(self.values) {
-            let (j, a) = (j as usize, widen(a));
+            let j = j as usize;
             // SAFETY: both are as long as the bound of the columns.
             let (xj, yj) = unsafe { (x.get_unchecked(j), y.get_unchecked_mut(j)) };
-            add_scaled(&mut sum, a, xj);
-            add_scaled(yj, a, &weight);
+            self.add(&mut sum, a, xj);
+            self.add(yj, a, &weight);
             stay_rolled();
         }
         sum

@@ -51,15 +51,15 @@ struct Case {
 
 impl Case {
     fn all() -> impl Iterator<Item = Self> {
-        let kinds = [(1, false), (4, false), (4, true)].into_iter();
+        let kinds = [([1, 1], false), ([4, 4], false), ([4, 3], true), ([4, 2], true)].into_iter();
         let widths = kinds.flat_map(|kind| [1, 2, 4, 8].map(|width| (kind, width)));
-        let cases = widths.chain([((1, false), 16), ((1, false), 32)]);
+        let cases = widths.chain([(([1, 1], false), 16), (([1, 1], false), 32)]);
         cases.flat_map(|((lanes, narrow), width)| {
             [0, 1, 2, 23].map(|n| Self::new(n, lanes, narrow, width))
         })
     }
 
-    fn new(n: usize, lanes: usize, narrow: bool, width: usize) -> Self {
+    fn new(n: usize, [lanes, live]: [usize; 2], narrow: bool, width: usize) -> Self {
         let numbers =
             |seed: u64, count: usize| (0..count as u64).map(move |k| random(1000 * k + seed));
         let mut pattern = Csr::default();
@@ -68,12 +68,13 @@ impl Case {
             (0..i).rev().filter(is_entry).for_each(|j| pattern.push(j, ()));
             pattern.end_row();
         }
-        let values = numbers(1, lanes * pattern.entries()).map(|r| r - 0.5);
+        let values = numbers(1, lanes * pattern.entries()).enumerate();
+        let values = values.map(|(k, r)| if k % lanes < live { r - 0.5 } else { 0.0 });
         let values = match narrow {
             true => Values::Single { values: values.map(|a| a as f32 / 8.0).collect(), unit: 8.0 },
             false => Values::Double(values.collect()),
         };
-        let lower = Lower::on(Arc::new(Pattern::of(pattern)), values, lanes);
+        let lower = Lower::on(Arc::new(Pattern::of(pattern)), values, lanes).with_live_lanes(live);
         Self {
             lower,
             width,
