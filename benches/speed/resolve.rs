@@ -1,7 +1,7 @@
 //! What solving again costs, on one core.
 
 use auxmax::{Comm, Solver};
-use auxmax_gallery::{Point, Problem, System};
+use auxmax_gallery::{Point, Problem, System, noise};
 
 use crate::exchange::{Cost, Staged};
 use crate::handover::{set_system, set_up, solver};
@@ -132,9 +132,12 @@ pub fn many(settings: &Settings) -> Result {
     println!("{COUNT} right-hand sides, in seconds");
     println!("problem        one by one  together   share");
     for model in &settings.models {
-        let problem = model.problem(settings.unknowns);
-        let system = model.numbered(problem.whole());
-        let load = |seed| model.numbered(problem.clone().rough_source(seed).whole()).rhs;
+        let system = model.numbered(model.problem(settings.unknowns).whole());
+        // That of a random solution, so that a singular matrix has one too.
+        let load = |seed: u64| {
+            let term = move |(j, a): (usize, f64)| a * noise(&[seed, j as u64]);
+            system.matrix.rows().map(move |row| row.map(term).sum::<f64>())
+        };
         let b: Vec<f64> = (0..COUNT as u64).flat_map(load).collect();
         let (mut solver, mut x) = (set_up(&Comm::serial(), &system, "")?, b.clone());
         let mut in_batches_of = |count: usize| {

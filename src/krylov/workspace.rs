@@ -18,7 +18,7 @@ impl Workspace {
 
     /// Lends the first vectors between two solves. They keep their values unless they have to grow.
     pub(crate) fn spares<const N: usize>(&mut self, length: usize) -> [&mut [f64]; N] {
-        self.grow(N, length);
+        self.vectors.resize_with(N.max(self.vectors.len()), Buffer::default);
         let first: &mut [_; N] = self.vectors.first_chunk_mut().expect("there are so many now");
         first.each_mut().map(|vector| vector.at_least(length))
     }
@@ -26,18 +26,9 @@ impl Workspace {
     /// Lends `count` vectors of unspecified content, and the store for the best iterate, which
     /// stays unallocated until a solve needs it.
     pub(super) fn lend(&mut self, count: usize, length: usize) -> (Vec<&mut [f64]>, &mut Vec<f64>) {
-        self.grow(count, length);
+        self.vectors.resize_with(count.max(self.vectors.len()), Buffer::default);
         let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
         (lent.collect(), &mut self.best)
-    }
-
-    fn grow(&mut self, count: usize, length: usize) {
-        if self.vectors.len() < count {
-            self.vectors.resize_with(count, Buffer::default);
-        }
-        for vector in self.vectors[..count].iter_mut().filter(|vector| vector.len() < length) {
-            *vector = Buffer::populated(length);
-        }
     }
 }
 

@@ -57,7 +57,7 @@ impl<'a> Iterate<'a> {
             width,
             x: &mut x[..length],
             residual: work.residual.at_least(length),
-            step: work.step.at_least(length),
+            step: work.step.in_case(length),
             state: State::Zero,
         }
     }

@@ -147,14 +147,24 @@ impl Solver {
         let outcomes = if width == 1 {
             engine.solve(&method, &control, b, x, &mut monitor)
         } else {
-            let mut lanes = interleaved(x, rows, width);
-            let outcomes = engine.solve(
-                &method,
-                &control,
-                &interleaved(b, rows, width),
-                &mut lanes,
-                &mut monitor,
-            );
+            let mut solve =
+                |b: &[f64], x: &mut [f64]| engine.solve(&method, &control, b, x, &mut monitor);
+            let mut lanes = memory::zeros(rows * width);
+            if options.initial_guess {
+                interleave(x, &mut lanes, width);
+            }
+            // A full batch can hold its own interleaved iterates, which spares as many new pages.
+            let outcomes = if count == width {
+                x.copy_from_slice(&lanes);
+                interleave(b, &mut lanes, width);
+                let outcomes = solve(&lanes, x);
+                lanes.copy_from_slice(x);
+                outcomes
+            } else {
+                let mut sides = memory::zeros(rows * width);
+                interleave(b, &mut sides, width);
+                solve(&sides, &mut lanes)
+            };
             for (i, row) in lanes.chunks_exact(width).enumerate() {
                 (0..count).for_each(|k| x[k * rows + i] = row[k]);
             }
@@ -181,13 +191,12 @@ impl Solver {
     }
 }
 
-/// Vectors of `rows` entries, side by side in `width` lanes. Spare lanes are zero.
-fn interleaved(vectors: &[f64], rows: usize, width: usize) -> Vec<f64> {
-    let (mut lanes, count) = (memory::zeros(rows * width), vectors.len() / rows.max(1));
+/// Puts some vectors side by side in the first of `width` lanes.
+fn interleave(vectors: &[f64], lanes: &mut [f64], width: usize) {
+    let rows = lanes.len() / width;
     for (i, row) in lanes.chunks_exact_mut(width).enumerate() {
-        (0..count).for_each(|k| row[k] = vectors[k * rows + i]);
+        (0..vectors.len() / rows).for_each(|k| row[k] = vectors[k * rows + i]);
     }
-    lanes
 }
 
 fn check_finite(vectors: &[f64], field: Field, rows: usize, name: &str) -> Result<()> {

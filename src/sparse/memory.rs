@@ -120,14 +120,23 @@ impl Buffer {
 
     /// This one, with the pages that it has, if it is long enough.
     pub fn grown_to(mut self, length: usize) -> Self {
-        self.at_least(length);
+        self.in_case(length);
         self
     }
 
     /// The first `length` numbers. They keep their values unless the buffer has to grow.
     pub fn at_least(&mut self, length: usize) -> &mut [f64] {
+        self.first(length, Self::populated)
+    }
+
+    /// The same, for numbers that may never be touched.
+    pub fn in_case(&mut self, length: usize) -> &mut [f64] {
+        self.first(length, Self::new)
+    }
+
+    fn first(&mut self, length: usize, grow: fn(usize) -> Self) -> &mut [f64] {
         if self.len() < length {
-            *self = Self::new(length);
+            *self = grow(length);
         }
         &mut self.numbers[self.start..][..length]
     }
