@@ -13,7 +13,6 @@ pub struct Coarsest {
     halo: Halo,
     /// One a lane on the first rank; none elsewhere.
     inverses: Vec<PseudoInverse>,
-    lanes: usize,
     gathered: Buffer,
     column: [Vec<f64>; 2],
 }
@@ -55,15 +54,13 @@ impl Coarsest {
         Self {
             halo: numbering.into_halo(comm),
             inverses,
-            lanes,
             gathered: Buffer::new(n * lanes),
             column: [vec![0.0; n], vec![0.0; n]],
         }
     }
 
     /// `x += A⁺ r`. Collective.
-    pub fn correct(&mut self, r: &[f64], x: &mut [f64], width: usize) {
-        let per_row = self.lanes * width;
+    pub fn correct(&mut self, r: &[f64], x: &mut [f64], per_row: usize, width: usize) {
         let all = self.gathered.at_least(self.halo.extended() * per_row);
         all[..r.len()].copy_from_slice(r);
         self.halo.fetch(all, per_row);
@@ -71,9 +68,8 @@ impl Coarsest {
             all.fill(0.0);
         }
         let [b, solution] = &mut self.column;
-        for (n, inverse) in
-            self.inverses.iter().flat_map(|lane| std::iter::repeat_n(lane, width)).enumerate()
-        {
+        let inverses = self.inverses.iter().flat_map(|lane| std::iter::repeat_n(lane, width));
+        for (n, inverse) in (0..per_row).zip(inverses) {
             b.iter_mut().zip(all.chunks_exact(per_row)).for_each(|(b, row)| *b = row[n]);
             inverse.solve(b, solution);
             all.chunks_exact_mut(per_row).zip(&*solution).for_each(|(row, x)| row[n] = *x);

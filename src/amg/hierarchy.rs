@@ -232,14 +232,14 @@ impl Descent<'_> {
         let Some((link, lower_links)) = links.split_first_mut() else {
             if let Some(coarsest) = &mut self.coarsest {
                 let (r, x) = iterate.correct();
-                coarsest.correct(r, x, self.width);
+                coarsest.correct(r, x, a.per_row(self.width), self.width);
             } else {
                 smoother.smooth(Side::Before, &mut iterate);
                 smoother.smooth(Side::After, &mut iterate);
             }
             return iterate.settle();
         };
-        let (p, per_row) = (&link.rung.p, a.lanes() * self.width);
+        let (p, per_row) = (&link.rung.p, a.per_row(self.width));
         let coarse_b = link.b.at_least(p.halo.extended() * per_row);
         let coarse_x = link.x.at_least(coarse_b.len());
         for _ in 0..cycles {

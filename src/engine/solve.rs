@@ -8,6 +8,7 @@ use crate::krylov::{
     self, Control, Method, Norm, Outcome, Reference, Stop, Swept, System, Workspace,
 };
 use crate::parallel::{Matrix, Plan};
+use crate::sparse::simd::{each, rows, specialise};
 
 /// Hears of each iteration on the calling thread: its number, and each right-hand side's relative
 /// residual and reference norm.
@@ -77,18 +78,16 @@ impl Engine {
     fn prescribed(&self, b: &[f64], free_b: &[f64], width: usize) -> Option<Vec<Norms>> {
         let is_nonzero =
             |&(i, _): &(u32, f64)| b[i as usize * width..][..width].iter().any(|&b| b != 0.0);
-        let norms = |lane: usize| {
-            let free =
-                (0..self.team.threads()).flat_map(|thread| self.layout.numbering.share(thread));
-            Norms {
-                whole: norm(&self.comm, b.iter().skip(lane).step_by(width).copied()),
-                free: norm(&self.comm, free.map(|&i| free_b[i as usize * width + lane])),
-                unmet: norm(&self.comm, self.fixed.unmet(b, width, lane).map(|(_, b)| b)),
-            }
-        };
-        self.comm
-            .any(self.fixed.rows.iter().any(is_nonzero))
-            .then(|| (0..width).map(norms).collect())
+        let (comm, numbering) = (&self.comm, &self.layout.numbering);
+        let free = (0..self.team.threads()).flat_map(|thread| numbering.share(thread));
+        let unmet = |lane: usize| norm(comm, self.fixed.unmet(b, width, lane).map(|(_, b)| b));
+        comm.any(self.fixed.rows.iter().any(is_nonzero)).then(|| {
+            specialise!(width, [1, 2, 4, 8], |K| {
+                let whole = norms(comm, rows::<_, K>(b).iter().copied());
+                let free = norms(comm, free.map(|&i| rows::<_, K>(free_b)[i as usize]));
+                (0..K).map(|k| Norms { whole: whole[k], free: free[k], unmet: unmet(k) }).collect()
+            })
+        })
     }
 }
 
@@ -139,8 +138,18 @@ impl Norms {
 
 /// The 2-norm of a distributed vector in any units; NaN if it holds one. Collective.
 pub(super) fn norm(comm: &Comm, values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let unit = comm.max(values.clone().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs())));
-    unit * comm.sum(values.map(|x| (x / unit).powi(2)).sum()).sqrt()
+    norms(comm, values.map(|x| [x]))[0]
+}
+
+/// The same for `K` vectors side by side.
+fn norms<const K: usize>(comm: &Comm, rows: impl Iterator<Item = [f64; K]> + Clone) -> [f64; K] {
+    let larger = |most: [f64; K], row: [f64; K]| each(|k| most[k].max(row[k].abs()));
+    let mut units = rows.clone().fold([f64::MIN_POSITIVE; K], larger);
+    comm.max_each(&mut units);
+    let mut squares =
+        rows.fold([0.0; K], |sum, row| each(|k| sum[k] + (row[k] / units[k]).powi(2)));
+    comm.sum_each(&mut squares);
+    each(|k| units[k] * squares[k].sqrt())
 }
 
 /// One thread's view of the system, in half storage.

@@ -250,11 +250,6 @@ view! {
     AllLanes, 4, |pi, g| plus(widen(&pi), [g], each(|l| f64::from(l == GRADIENT)))
 }
 view! {
-    /// `Πx`, `Πy`, `Πz` and an idle lane.
-    Components, 4, |pi, _| widen(&pi)
-}
-
-view! {
     /// `G`.
     Gradients, 1, |_, g| [g]
 }
@@ -288,18 +283,18 @@ mod tests {
     const NODES: usize = 7;
 
     /// Compares both transfers of a view with the dense matrices `entry(edge, node, lane)`.
-    fn check<const L: usize>(view: &impl Rows<L>, entry: impl Fn(usize, usize, usize) -> f64) {
+    fn check(view: &impl Rows<1>, lanes: usize, entry: impl Fn(usize, usize, usize) -> f64) {
         for width in [1, 2, 4, 8] {
             let numbers =
                 |count: usize| (0..(count * width) as u64).map(random).collect::<Vec<_>>();
-            let (fine, coarse) = (numbers(view.count()), numbers(NODES * L));
+            let (fine, coarse) = (numbers(view.count()), numbers(NODES * lanes));
             let (mut restricted, mut prolonged) = (coarse.clone(), fine.clone());
             restrict(view, &fine, &mut restricted, width);
             prolong(view, &coarse, &mut prolonged, width);
             for (f, c) in (0..fine.len())
                 .flat_map(|f| (f % width..coarse.len()).step_by(width).map(move |c| (f, c)))
             {
-                let weight = entry(f / width, c / width / L, c / width % L);
+                let weight = entry(f / width, c / width / lanes, c / width % lanes);
                 restricted[c] -= weight * fine[f];
                 prolonged[f] -= weight * coarse[c];
             }
@@ -321,15 +316,11 @@ mod tests {
             };
             let pi =
                 |e: usize, v: usize, c: usize| g(e, v).abs() * f64::from(maps.half_tangents[e][c]);
-            check(&Gradients(maps.clone()), |e, v, _| g(e, v));
-            check(&maps.component(1), |e, v, _| pi(e, v, 1));
-            check(&Components(maps.clone()), pi);
-            check(
-                &AllLanes(maps.clone()),
-                |e, v, l| {
-                    if l == GRADIENT { g(e, v) } else { pi(e, v, l) }
-                },
-            );
+            check(&Gradients(maps.clone()), 1, |e, v, _| g(e, v));
+            check(&maps.component(1), 1, |e, v, _| pi(e, v, 1));
+            check(&Interleaved(AllLanes(maps.clone()), vec![0, 1, 2, GRADIENT]), 4, |e, v, l| {
+                if l == GRADIENT { g(e, v) } else { pi(e, v, l) }
+            });
         }
     }
 }

@@ -34,7 +34,7 @@ impl SubspaceSolve {
     /// Solves with the hierarchy's finest matrix, by CG around its cycle. All lanes and right-hand
     /// sides count as one block-diagonal system. Collective.
     pub fn solve(&mut self, hierarchy: &mut Hierarchy, b: &[f64], x: &mut [f64], width: usize) {
-        let length = hierarchy.finest().diagonal.len() * width;
+        let length = hierarchy.finest().rows() * hierarchy.finest().per_row(width);
         let method = Method::Cg(Cg { norm: krylov::Norm::Preconditioned, ..Cg::default() });
         let (b, x) = (&b[..length], &mut x[..length]);
         x.fill(0.0);

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use crate::comm::{Comm, Halo, lock};
 use crate::sparse::simd::{
     add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total,
+    vector_lanes, with_cells,
 };
 use crate::sparse::{Buffer, Digest, Lower, Numbers, Product, memory, with_view};
 
@@ -48,6 +49,11 @@ impl Symmetric {
 
     pub fn lanes(&self) -> usize {
         self.lower.lanes()
+    }
+
+    /// The numbers in a row of a vector for `width` right-hand sides.
+    pub fn per_row(&self, width: usize) -> usize {
+        vector_lanes(self.lower.live_lanes(), width) * width
     }
 
     /// The entries of this rank's rows, as full storage would count them.
@@ -211,27 +217,27 @@ impl Symmetric {
         dots: &mut [f64],
         mut local: impl FnMut(&mut [f64], &mut [f64]),
     ) {
-        let per_row = self.lanes() * width;
+        let per_row = self.per_row(width);
         let mut buffer = lock(&self.ghost_values);
         let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
         self.halo.fetch_while(x, ghosts, per_row, &mut || local(y, dots));
-        self.border.multiply(self.lanes(), width, sign, [x, ghosts], y, dots);
+        self.border.multiply(self.lower.live_lanes(), width, sign, [x, ghosts], y, dots);
     }
 }
 
 impl Border {
     fn multiply(
         &self,
-        lanes: usize,
+        live: usize,
         width: usize,
         sign: f64,
         [x, ghosts]: [&[f64]; 2],
         y: &mut [f64],
         dots: &mut [f64],
     ) {
-        specialise!(lanes, width, |L, K| {
-            let (x, ghosts, y) = (cells::<L, K>(x), cells::<L, K>(ghosts), cells_mut::<L, K>(y));
-            let mut energy = [[0.0; K]; L];
+        with_cells!(live, width, |L, V, K| {
+            let (x, ghosts, y) = (cells::<V, K>(x), cells::<V, K>(ghosts), cells_mut::<V, K>(y));
+            let mut energy = [[0.0; K]; V];
             for (&[i, ghost], a) in self.places.iter().zip(rows::<_, L>(&self.values)) {
                 let (xi, ghost) = (&x[i as usize], &ghosts[ghost as usize]);
                 let term = cell(|l, k| a[l] * ghost[l][k]);

@@ -31,7 +31,8 @@ impl Prolongation {
 
 /// What a cycle needs of an interpolation `P`. Both operations are collective.
 pub trait Transfer: Send + Sync {
-    fn lanes(&self) -> usize;
+    /// The numbers in a row of a coarse vector for `width` right-hand sides.
+    fn per_row(&self, width: usize) -> usize;
     fn halo(&self) -> &Halo;
     /// `coarse = Pᵀ fine`. The ghost tail of `coarse` is scratch.
     fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize);
@@ -39,9 +40,9 @@ pub trait Transfer: Send + Sync {
     fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize);
 }
 
-impl<R: Rows<L>, const L: usize> Transfer for Interpolation<R, L> {
-    fn lanes(&self) -> usize {
-        L
+impl<R: Rows<1>> Transfer for Interpolation<R> {
+    fn per_row(&self, width: usize) -> usize {
+        width
     }
 
     fn halo(&self) -> &Halo {
@@ -50,11 +51,11 @@ impl<R: Rows<L>, const L: usize> Transfer for Interpolation<R, L> {
 
     fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {
         rows::restrict(&self.rows, fine, coarse, width);
-        self.halo.accumulate(coarse, L * width);
+        self.halo.accumulate(coarse, width);
     }
 
     fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize) {
-        self.halo.fetch(coarse, L * width);
+        self.halo.fetch(coarse, width);
         rows::prolong(&self.rows, coarse, fine, width);
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Iterate<'a> {
         work: &'a mut Work,
         width: usize,
     ) -> Self {
-        let length = a.diagonal.len() * width;
+        let length = a.rows() * a.per_row(width);
         Self {
             a,
             b: &b[..length],

@@ -2,17 +2,17 @@
 
 use super::{Iterate, Relax, inverses};
 use crate::parallel::Symmetric;
-use crate::sparse::simd::{cell, cells, cells_mut, rows, specialise};
+use crate::sparse::simd::{cell, cells, cells_mut, rows, with_cells};
 
 pub struct Jacobi {
     pub(super) inverse: Vec<f64>,
-    lanes: usize,
+    live: usize,
 }
 
 impl Jacobi {
     /// Converges only for a small enough weight.
     pub fn plain(a: &Symmetric, floor: &[f64], weight: f64) -> Self {
-        Self { inverse: inverses(a, floor, weight, &a.diagonal), lanes: a.lanes() }
+        Self { inverse: inverses(a, floor, weight, &a.diagonal), live: a.lower.live_lanes() }
     }
 
     /// Converges for every weight below 2.
@@ -22,14 +22,14 @@ impl Jacobi {
             norms[i * lanes..].iter_mut().zip(values).for_each(|(norm, a)| *norm += a.abs());
         });
         let inverse = inverses(a, floor, weight, &norms);
-        Self { inverse, lanes }
+        Self { inverse, live: a.lower.live_lanes() }
     }
 
     /// `x = keep · x + factor · M⁻¹ r`.
     pub(super) fn blend(&self, keep: f64, factor: f64, r: &[f64], x: &mut [f64], width: usize) {
-        specialise!(self.lanes, width, |L, K| {
-            let operands = cells::<L, K>(r).iter().zip(rows::<_, L>(&self.inverse));
-            for (x, (r, inverse)) in cells_mut::<L, K>(x).iter_mut().zip(operands) {
+        with_cells!(self.live, width, |L, V, K| {
+            let operands = cells::<V, K>(r).iter().zip(rows::<_, L>(&self.inverse));
+            for (x, (r, inverse)) in cells_mut::<V, K>(x).iter_mut().zip(operands) {
                 *x = cell(|l, k| keep * x[l][k] + factor * inverse[l] * r[l][k]);
             }
         });

@@ -1,7 +1,7 @@
 //! Rectangular operators, given by a rule for their rows so that they need not be stored.
 
 use super::simd::{
-    Stored, add_scaled, cells, cells_mut, each, prefetch, rows, rows_mut, specialise, stay_rolled,
+    Stored, each, plus, prefetch, rows, rows_mut, specialise, stay_rolled, with_flat_cells,
 };
 use super::{Csr, csr};
 
@@ -76,40 +76,38 @@ impl<T: Stored> Rows<1> for Csr<T> {
 macro_rules! with_width {
     ($P:ident, $width:expr, |$K:ident| $kernel:expr) => {
         if const { $P::BETWEEN_LEVELS } {
-            specialise!($width, [1, 2, 4, 8, 16, 32], |$K| $kernel)
+            with_flat_cells!($width, |$K| $kernel)
         } else {
             specialise!($width, [1, 2, 4, 8], |$K| $kernel)
         }
     };
 }
 
-/// `coarse = Pᵀ fine`, with one lane of `coarse` for each matrix.
-pub fn restrict<const L: usize, P: Rows<L>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
+/// `coarse = Pᵀ fine`.
+pub fn restrict<P: Rows<1>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
     coarse.fill(0.0);
     with_width!(P, width, |K| {
-        let (coarse, weights) = (cells_mut::<L, K>(coarse), p.reader());
+        let (coarse, weights) = (rows_mut::<_, K>(coarse), p.reader());
         for (i, &fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
             for (j, weight) in weights.row(i) {
-                add_scaled(&mut coarse[j], weight, &[fine; L]);
+                coarse[j] = plus(coarse[j], weight, fine);
                 stay_rolled();
             }
         }
     });
 }
 
-/// `fine += P coarse`, summed over the lanes.
-pub fn prolong<const L: usize, P: Rows<L>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
+/// `fine += P coarse`.
+pub fn prolong<P: Rows<1>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
     with_width!(P, width, |K| {
-        let (coarse, weights) = (cells::<L, K>(coarse), p.reader());
+        let (coarse, weights) = (rows::<_, K>(coarse), p.reader());
         for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
-            let mut sum = [[0.0; K]; L];
+            let mut sum = [0.0; K];
             for (j, weight) in weights.row(i) {
-                add_scaled(&mut sum, weight, &coarse[j]);
+                sum = plus(sum, weight, coarse[j]);
                 stay_rolled();
             }
-            for lane in sum {
-                *fine = each(|k| fine[k] + lane[k]);
-            }
+            *fine = each(|k| fine[k] + sum[k]);
         }
     });
 }

@@ -1,11 +1,17 @@
 //! Short vectors, and the choice of instruction set at run time.
 //!
-//! Each row of a vector is a [`Cell`] of `L × K` numbers. Its `L` *lanes* belong to matrices that
+//! Each row of a vector is a [`Cell`] of `V × K` numbers. Its `V` *lanes* belong to matrices that
 //! share a pattern, with one value each in every entry; its *width* `K` counts right-hand sides.
 //! Kernels are plain loops over cells, which the compiler turns into vector instructions. None
 //! fuses a multiply with an add, so all machines give the same bits.
 
-pub type Cell<const L: usize, const K: usize> = [[f64; K]; L];
+pub type Cell<const V: usize, const K: usize> = [[f64; K]; V];
+
+/// The lanes of a vector for `live` matrices. Two or three are stored as four, to fill a register,
+/// and a narrow vector follows them. In a wide one each lane fills a register by itself.
+pub fn vector_lanes(live: usize, width: usize) -> usize {
+    if live > 1 && width < 4 { 4 } else { live }
+}
 
 /// Runs an inlined kernel, compiled for AVX2 if this processor has it. Debug builds compile each
 /// kernel only once.
@@ -38,17 +44,52 @@ macro_rules! specialise {
             other => unreachable!("no kernel takes {other} numbers a row"),
         }
     };
-    ($lanes:expr, $width:expr, |$L:ident, $N:ident| $kernel:expr) => {
-        if $lanes == 1 {
-            const $L: usize = 1;
-            specialise!($width, [1, 2, 4, 8, 16, 32], |$N| $kernel)
-        } else {
-            const $L: usize = 4;
-            specialise!($width, [1, 2, 4, 8], |$N| $kernel)
+}
+pub(crate) use specialise;
+
+/// As [`specialise`], for the cells of two or three `live` matrices.
+macro_rules! with_lanes {
+    ($live:expr, $width:expr, |$V:ident, $K:ident| $kernel:expr) => {
+        match $crate::sparse::simd::vector_lanes($live, $width) {
+            2 => {
+                const $V: usize = 2;
+                $crate::sparse::simd::specialise!($width, [4, 8], |$K| $kernel)
+            }
+            3 => {
+                const $V: usize = 3;
+                $crate::sparse::simd::specialise!($width, [4, 8], |$K| $kernel)
+            }
+            _ => {
+                const $V: usize = 4;
+                $crate::sparse::simd::specialise!($width, [1, 2], |$K| $kernel)
+            }
         }
     };
 }
-pub(crate) use specialise;
+pub(crate) use with_lanes;
+
+/// As [`specialise`], for a single matrix that may take each lane of a cell as right-hand sides.
+macro_rules! with_flat_cells {
+    ($width:expr, |$K:ident| $kernel:expr) => {
+        $crate::sparse::simd::specialise!($width, [1, 2, 4, 8, 12, 16, 24], |$K| $kernel)
+    };
+}
+pub(crate) use with_flat_cells;
+
+/// Either of those, where the matrices are stored as `$L` lanes.
+macro_rules! with_cells {
+    ($live:expr, $width:expr, |$L:ident, $V:ident, $K:ident| $kernel:expr) => {
+        if $live == 1 {
+            const $L: usize = 1;
+            const $V: usize = 1;
+            $crate::sparse::simd::with_flat_cells!($width, |$K| $kernel)
+        } else {
+            const $L: usize = 4;
+            $crate::sparse::simd::with_lanes!($live, $width, |$V, $K| $kernel)
+        }
+    };
+}
+pub(crate) use with_cells;
 
 /// A type that matrices are stored in. Arithmetic is always in `f64`, so narrow storage perturbs
 /// a preconditioner's matrices but leaves it linear and symmetric.
@@ -103,32 +144,32 @@ pub fn plus<const L: usize, const N: usize>(sum: [f64; N], a: [f64; L], x: [f64;
 
 /// The cell of `f(lane, right-hand side)`.
 #[inline(always)]
-pub fn cell<const L: usize, const K: usize>(f: impl Fn(usize, usize) -> f64) -> Cell<L, K> {
-    let mut result = [[0.0; K]; L];
+pub fn cell<const V: usize, const K: usize>(f: impl Fn(usize, usize) -> f64) -> Cell<V, K> {
+    let mut result = [[0.0; K]; V];
     for (l, lane) in result.iter_mut().enumerate() {
         *lane = each(|k| f(l, k));
     }
     result
 }
 
-/// `sum += a x`, lane by lane.
+/// `sum += a x`, lane by lane, as far as the cells have lanes.
 #[inline(always)]
-pub fn add_scaled<const L: usize, const K: usize>(
-    sum: &mut Cell<L, K>,
+pub fn add_scaled<const L: usize, const V: usize, const K: usize>(
+    sum: &mut Cell<V, K>,
     a: [f64; L],
-    x: &Cell<L, K>,
+    x: &Cell<V, K>,
 ) {
     *sum = cell(|l, k| sum[l][k] + a[l] * x[l][k]);
 }
 
 /// A vector as its cells.
 #[inline(always)]
-pub fn cells<const L: usize, const K: usize>(vector: &[f64]) -> &[Cell<L, K>] {
+pub fn cells<const V: usize, const K: usize>(vector: &[f64]) -> &[Cell<V, K>] {
     rows(rows(vector))
 }
 
 #[inline(always)]
-pub fn cells_mut<const L: usize, const K: usize>(vector: &mut [f64]) -> &mut [Cell<L, K>] {
+pub fn cells_mut<const V: usize, const K: usize>(vector: &mut [f64]) -> &mut [Cell<V, K>] {
     rows_mut(rows_mut(vector))
 }
 

@@ -1,5 +1,6 @@
 //! Solving again with the same matrix.
 
+use auxmax::{Rows, Solver};
 use auxmax_gallery::{Problem, Shape, System};
 
 use crate::handover::set_up;
@@ -35,6 +36,61 @@ fn right_hand_sides_solved_together_are_solved_as_alone() {
             assert!(together.abs_diff(alone) <= 1, "{k}: {together} against {alone}");
         }
     }
+}
+
+/// Takes a few iterations on two ranks, in batches of each width and then singly.
+fn batches_take_the_same_steps(problem: &Problem, options: &str, change: fn(&mut Solver, &System)) {
+    on_ranks(&assemble(problem, 2), |comm, part| {
+        let mut solver = set_up(comm, part, &format!("max_iterations=3 {options}")).unwrap();
+        change(&mut solver, part);
+        solver.setup().unwrap();
+        let rows = part.rhs.len();
+        let b = random_vector(8 * rows, comm.rank() as u64);
+        let [eights, fours, twos, alone] = [8, 4, 2, 1].map(|count| {
+            let (mut x, mut residuals) = (b.clone(), Vec::new());
+            for (b, x) in b.chunks(count * rows).zip(x.chunks_mut(count * rows)) {
+                assert!(solver.solve_many(count, b, x).is_err());
+                residuals.extend(solver.results().iter().flat_map(|r| r.history.clone()));
+            }
+            assert_eq!(residuals.len(), 8 * 4);
+            [x, residuals]
+        });
+        for together in [eights, fours, twos] {
+            for (together, alone) in together.iter().zip(&alone) {
+                assert!(distance(together, alone) <= 1e-8 * norm(alone), "{options}");
+            }
+        }
+    });
+}
+
+#[test]
+fn the_width_of_a_batch_changes_no_step() {
+    for shape in [Shape::Tetrahedron, Shape::Triangle] {
+        let problem = Problem::new(grid(shape, 3_000));
+        for options in ["", "precision=double", "amg.smoother=chebyshev", "cycle=SGCGS"] {
+            batches_take_the_same_steps(&problem, options, |_, _| ());
+        }
+        batches_take_the_same_steps(&problem, "", |solver, part| {
+            solver.set_coordinates(1, &part.axis(0)).unwrap();
+        });
+        batches_take_the_same_steps(&problem, "", set_chain_as_poisson);
+    }
+    let second_order = Problem::new(grid(Shape::Hexahedron, 400)).order(2);
+    batches_take_the_same_steps(&second_order, "", |_, _| ());
+}
+
+/// Any definite matrix will do to have one scalar hierarchy serve all components.
+fn set_chain_as_poisson(solver: &mut Solver, part: &System) {
+    let nodes = part.gradient.owned_columns.clone();
+    let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+    for i in nodes.clone() {
+        for j in (i.saturating_sub(1)..=i + 1).filter(|j| nodes.contains(j)) {
+            columns.push(j as i64);
+            values.push(if i == j { 2.0 } else { -1.0 });
+        }
+        starts.push(columns.len() as i64);
+    }
+    solver.set_alpha_poisson(Rows::new(nodes.start as u64, &starts, &columns, &values)).unwrap();
 }
 
 #[test]

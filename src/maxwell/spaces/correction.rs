@@ -2,19 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use super::fields::JointTransfer;
 use crate::amg::Hierarchy;
 use crate::maxwell::Space;
-use crate::maxwell::maps::GRADIENT;
 use crate::maxwell::two_level::SubspaceSolve;
 use crate::parallel::Transfer;
 use crate::sparse::Buffer;
-use crate::sparse::simd::{cells_mut, rows_mut, specialise};
 
 /// The corrections in those of a cycle's spaces that are not empty.
 pub struct Spaces {
     pub corrections: BTreeMap<Space, Correction>,
     /// `Π` and `G` at once.
-    pub(super) all_lanes: Box<dyn Transfer>,
+    pub(super) both: Box<dyn JointTransfer>,
 }
 
 impl Spaces {
@@ -23,7 +22,7 @@ impl Spaces {
         let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
         match (spaces.len(), chosen.next(), chosen.next()) {
             (2, Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
-                components.apply_with(gradient, &*self.all_lanes, r, x, width);
+                components.apply_with(gradient, &*self.both, r, x, width);
             }
             _ => spaces.iter().for_each(|space| {
                 if let Some(correction) = self.corrections.get_mut(space) {
@@ -47,7 +46,7 @@ pub struct Correction {
 
 impl Correction {
     pub fn new(transfer: Box<dyn Transfer>, hierarchy: Hierarchy, spare: [Buffer; 2]) -> Self {
-        let length = transfer.halo().extended() * transfer.lanes();
+        let length = transfer.halo().extended() * transfer.per_row(1);
         Self {
             transfer,
             hierarchy,
@@ -63,25 +62,21 @@ impl Correction {
         self.transfer.prolong(self.vectors[1].at_least(length), x, width);
     }
 
-    /// Applies this correction of the components together with that of the `gradient`. The
-    /// latter's transfers ride in the idle lane of `all_lanes`, which saves two passes over the edges.
+    /// Applies this correction of the components together with that of the `gradient`.
     fn apply_with(
         &mut self,
         gradient: &mut Self,
-        all_lanes: &dyn Transfer,
+        both: &dyn JointTransfer,
         r: &[f64],
         x: &mut [f64],
         width: usize,
     ) {
-        let [b, _] = self.vectors(width);
-        all_lanes.restrict(r, b, width);
-        let [divergence, _] = gradient.vectors(width);
-        pair_up(b, divergence, width, |lane, scalar| *scalar = std::mem::take(lane));
+        let ([b, _], [divergence, _]) = (self.vectors(width), gradient.vectors(width));
+        both.restrict_both(r, [b, divergence], width);
         self.solve(width);
         gradient.solve(width);
         let ([_, fields], [_, potential]) = (self.vectors(width), gradient.vectors(width));
-        pair_up(fields, potential, width, |lane, scalar| *lane = *scalar);
-        all_lanes.prolong(fields, x, width);
+        both.prolong_both([fields, potential], x, width);
     }
 
     pub fn bytes(&self) -> usize {
@@ -89,7 +84,7 @@ impl Correction {
     }
 
     fn length(&self, width: usize) -> usize {
-        self.transfer.halo().extended() * self.transfer.lanes() * width
+        self.transfer.halo().extended() * self.transfer.per_row(width)
     }
 
     fn vectors(&mut self, width: usize) -> [&mut [f64]; 2] {
@@ -102,24 +97,11 @@ impl Correction {
         let length = self.length(width);
         let [b, x] = self.vectors.each_mut().map(|vector| vector.at_least(length));
         // A scalar hierarchy under several components takes them as right-hand sides.
-        let count = self.transfer.lanes() * width / self.hierarchy.finest().lanes();
+        let is_scalar = self.hierarchy.finest().lanes() == 1;
+        let count = if is_scalar { self.transfer.per_row(width) } else { width };
         match &mut self.exact {
             None => self.hierarchy.cycle(b, x, count),
             Some(exact) => exact.solve(&mut self.hierarchy, b, x, count),
         }
     }
-}
-
-/// Visits each number in the gradient's lane of a four-lane vector beside its twin in a scalar one.
-fn pair_up(
-    lanes: &mut [f64],
-    scalar: &mut [f64],
-    width: usize,
-    visit: impl Fn(&mut f64, &mut f64),
-) {
-    specialise!(width, [1, 2, 4, 8], |K| {
-        for (cell, row) in cells_mut::<4, K>(lanes).iter_mut().zip(rows_mut::<_, K>(scalar)) {
-            cell[GRADIENT].iter_mut().zip(row).for_each(|(lane, scalar)| visit(lane, scalar));
-        }
-    });
 }

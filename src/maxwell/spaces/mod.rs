@@ -1,6 +1,7 @@
 //! Builds the corrections in the auxiliary spaces that a cycle names.
 
 mod correction;
+mod fields;
 mod lanes;
 mod legacy;
 mod operators;
@@ -8,7 +9,7 @@ mod operators;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::maps::{AllLanes, Components, GRADIENT, Gradients, Interleaved, Maps, NodalRows};
+use super::maps::{AllLanes, GRADIENT, Gradients, Interleaved, Maps, NodalRows};
 use super::two_level::SubspaceSolve;
 use super::{Cycle, Recipe, Space};
 use crate::amg::Operator;
@@ -16,6 +17,7 @@ use crate::parallel::{Interpolation, Symmetric, Transfer};
 use crate::sparse::{Lanes, Rows};
 
 pub use correction::{Correction, Spaces};
+use fields::Fields;
 use lanes::Order;
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
@@ -54,21 +56,18 @@ impl Builder<'_> {
         operators.extend(given.beta.map(|beta| (Space::Gradient, beta)));
         let mut alpha = given.alpha;
 
+        let fields = || Box::new(Fields::new(rows.clone(), self.maps));
         let mut spaces = Vec::new();
         for space in self.cycle.spaces() {
             let (transfer, operator): (Box<dyn Transfer>, _) = match space {
-                Space::Components | Space::Vector if alpha.is_some() => {
-                    (Box::new(self.transfer(Components(rows.clone()))), alpha.take())
-                }
+                Space::Components | Space::Vector if alpha.is_some() => (fields(), alpha.take()),
                 Space::Gradient => {
                     (Box::new(self.transfer(Gradients(rows.clone()))), operators.remove(&space))
                 }
                 Space::Component(c) => {
                     (Box::new(self.transfer(rows.component(c))), operators.remove(&space))
                 }
-                Space::Components => {
-                    (Box::new(self.transfer(Components(rows.clone()))), operators.remove(&space))
-                }
+                Space::Components => (fields(), operators.remove(&space)),
                 Space::Vector | Space::Joint => {
                     let with_gradient = (space == Space::Joint).then_some(GRADIENT);
                     let lanes: Vec<_> = (0..self.maps.dimension).chain(with_gradient).collect();
@@ -88,7 +87,7 @@ impl Builder<'_> {
         let correction =
             |(space, transfer, operator)| (space, self.correction(space, transfer, operator));
         let corrections = spaces.into_iter().map(correction).collect();
-        (Spaces { corrections, all_lanes: Box::new(all_lanes) }, census)
+        (Spaces { corrections, both: fields() }, census)
     }
 
     /// The operators of those spaces that are lanes of the maps, and what the gradients' reveals.

@@ -59,7 +59,7 @@ impl Lower {
     }
 
     #[inline(always)]
-    fn scalar<const K: usize>(&self) -> Triangle<'_, f64, 1, K> {
+    fn scalar<const K: usize>(&self) -> Triangle<'_, f64, 1, 1, K> {
         let (Values::Double(values), 1) = (&self.values, self.lanes) else {
             unreachable!("CG iterates on a single lane");
         };
@@ -67,7 +67,7 @@ impl Lower {
     }
 }
 
-impl<const K: usize> Triangle<'_, f64, 1, K> {
+impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
     #[inline(always)]
     fn descend(
         &self,

@@ -31,9 +31,9 @@ impl Lanes {
         if let Self::One(_) = self { 1 } else { 4 }
     }
 
-    /// Those that are not zero.
+    /// Those that passes have to visit. Of four, that is two at least.
     pub fn live(self) -> usize {
-        if let Self::First(count) = self { count } else { 1 }
+        if let Self::First(count) = self { count.max(2) } else { 1 }
     }
 
     /// Appends these lanes of `all` to `chosen`.

@@ -1,4 +1,4 @@
-//! The passes over a [`Lower`](super::Lower), for each storage type, lane count and width.
+//! The passes over a [`Lower`](super::Lower), for each storage type and shape of cell.
 //!
 //! A pass moves `4 + L·size_of::<T>()` bytes an entry. Their formulas head the methods that call them.
 
@@ -16,36 +16,36 @@ const REACH: usize = 320 << 10;
 const AHEAD: usize = 6;
 const SHORT_ROW: usize = 10;
 
-/// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored.
-pub struct Triangle<'a, T, const L: usize, const K: usize> {
+/// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored, in `L`
+/// lanes of which vectors have the first `V`.
+pub struct Triangle<'a, T, const L: usize, const V: usize, const K: usize> {
     pub(super) starts: &'a [u32],
     pub(super) columns: &'a [u32],
     pub(super) values: &'a [[T; L]],
     pub(super) unit: f64,
-    pub(super) live: usize,
 }
 
 /// A [`Sweep`] with its vectors cut into the matrix's rows.
-struct Operands<'a, const L: usize, const K: usize> {
+struct Operands<'a, const L: usize, const V: usize, const K: usize> {
     d: &'a [[f64; L]],
     inverse: &'a [[f64; L]],
-    b: Option<&'a [Cell<L, K>]>,
-    x: &'a mut [Cell<L, K>],
-    work: &'a mut [Cell<L, K>],
+    b: Option<&'a [Cell<V, K>]>,
+    x: &'a mut [Cell<V, K>],
+    work: &'a mut [Cell<V, K>],
 }
 
-impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
+impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, L, V, K> {
     #[inline(always)]
-    pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> Cell<L, K> {
+    pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> Cell<V, K> {
         let (n, unit) = (self.rows(), self.unit);
         let (d, x, y) =
-            (&rows::<_, L>(diagonal)[..n], &cells::<L, K>(x)[..n], &mut cells_mut(y)[..n]);
-        let (b, sign) = (b.map(cells::<L, K>), if b.is_some() { -1.0 } else { 1.0 });
-        let mut energy = [[0.0; K]; L];
+            (&rows::<_, L>(diagonal)[..n], &cells::<V, K>(x)[..n], &mut cells_mut(y)[..n]);
+        let (b, sign) = (b.map(cells::<V, K>), if b.is_some() { -1.0 } else { 1.0 });
+        let mut energy = [[0.0; K]; V];
         for i in 0..n {
             let (xi, di) = (x[i], d[i]);
             let lx = self.row(i).gather_and_scatter(x, cell(|l, k| sign * unit * xi[l][k]), y);
-            let own: Cell<L, K> = cell(|l, k| unit * lx[l][k] + di[l] * xi[l][k]);
+            let own: Cell<V, K> = cell(|l, k| unit * lx[l][k] + di[l] * xi[l][k]);
             energy = cell(|l, k| energy[l][k] + xi[l][k] * (own[l][k] + unit * lx[l][k]));
             y[i] = match b.map(|b| &b[i]) {
                 Some(bi) => cell(|l, k| bi[l][k] - own[l][k]),
@@ -61,8 +61,8 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         for i in 0..self.rows() {
             let (row, di, mi) = (self.row(i), d[i], inverse[i]);
             let (lx, bi) = (row.gather(x), &b.unwrap_or(work)[i]);
-            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
-            let xi: Cell<L, K> = cell(|l, k| mi[l] * rest[l][k]);
+            let rest: Cell<V, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
+            let xi: Cell<V, K> = cell(|l, k| mi[l] * rest[l][k]);
             (x[i], work[i]) = (xi, cell(|l, k| rest[l][k] - di[l] * xi[l][k]));
             if scatters {
                 row.scatter(cell(|l, k| -unit * xi[l][k]), work);
@@ -74,7 +74,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     pub fn above(&self, sweep: Sweep<'_>) {
         let (Operands { x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
-            work[i] = [[0.0; K]; L];
+            work[i] = [[0.0; K]; V];
             self.row(i).scatter(cell(|l, k| -unit * x[i][l][k]), work);
         }
     }
@@ -86,9 +86,9 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         for i in 0..self.rows() {
             let (lx, di, mi) = (self.row(i).gather(x), d[i], inverse[i]);
             let (bi, old, above) = (&b[i], &x[i], &work[i]);
-            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
-            let kept: Cell<L, K> = cell(|l, k| above[l][k] - di[l] * old[l][k]);
-            let xi: Cell<L, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + kept[l][k]));
+            let rest: Cell<V, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
+            let kept: Cell<V, K> = cell(|l, k| above[l][k] - di[l] * old[l][k]);
+            let xi: Cell<V, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + kept[l][k]));
             (x[i], work[i]) = (xi, cell(|l, k| rest[l][k] - di[l] * xi[l][k]));
         }
     }
@@ -101,8 +101,8 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
             self.look_back(i, [x, work]);
             let (row, di, mi) = (self.row(i), d[i], inverse[i]);
             let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
-            let rest: Cell<L, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
-            let xi: Cell<L, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
+            let rest: Cell<V, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
+            let xi: Cell<V, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
             x[i] = xi;
             row.scatter(cell(|l, k| -unit * xi[l][k]), work);
         }
@@ -113,8 +113,8 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         let (Operands { inverse, x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in (0..self.rows()).rev() {
             let (mi, old, above) = (inverse[i], &x[i], &work[i]);
-            let change: Cell<L, K> = cell(|l, k| mi[l] * above[l][k]);
-            let xi: Cell<L, K> = cell(|l, k| old[l][k] + change[l][k]);
+            let change: Cell<V, K> = cell(|l, k| mi[l] * above[l][k]);
+            let xi: Cell<V, K> = cell(|l, k| old[l][k] + change[l][k]);
             (x[i], work[i]) = (xi, change);
             self.row(i).scatter(cell(|l, k| -unit * xi[l][k]), work);
         }
@@ -134,14 +134,14 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
 
     /// Asks for the cells that a backward pass will touch after row `i`.
     #[inline(always)]
-    pub(super) fn look_back(&self, i: usize, vectors: [&[Cell<L, K>]; 2]) {
-        let at = (i * L * K).wrapping_sub(REACH / size_of::<f64>());
-        for line in (0..L * K).step_by(8) {
+    pub(super) fn look_back(&self, i: usize, vectors: [&[Cell<V, K>]; 2]) {
+        let at = (i * V * K).wrapping_sub(REACH / size_of::<f64>());
+        for line in (0..V * K).step_by(8) {
             for vector in vectors {
                 prefetch_early(vector.as_flattened().as_flattened(), at.wrapping_add(line));
             }
         }
-        if L * K == 8 && self.columns.len() < SHORT_ROW * self.rows() {
+        if V * K == 8 && self.columns.len() < SHORT_ROW * self.rows() {
             self.row(i.saturating_sub(AHEAD)).prefetch(vectors);
         }
     }
@@ -152,7 +152,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
     }
 
     #[inline(always)]
-    fn operands<'a>(&self, sweep: Sweep<'a>) -> Operands<'a, L, K> {
+    fn operands<'a>(&self, sweep: Sweep<'a>) -> Operands<'a, L, V, K> {
         let n = self.rows();
         Operands {
             d: &rows(sweep.diagonal)[..n],
@@ -170,7 +170,7 @@ impl<T: Stored, const L: usize, const K: usize> Triangle<'_, T, L, K> {
         // and its columns are numbers of rows.
         unsafe {
             let columns = self.columns.get_unchecked(span.clone());
-            Row::new(columns, self.values.get_unchecked(span), self.rows(), self.live)
+            Row::new(columns, self.values.get_unchecked(span), self.rows())
         }
     }
 }

@@ -15,7 +15,7 @@ mod view;
 use std::sync::Arc;
 
 use super::Csr;
-use super::simd::{each, rows, specialise};
+use super::simd::{each, rows, with_cells, with_lanes};
 pub use conjugate::{Conjugate, Diagonals};
 pub use filling::{Batch, Filling, Lanes, Numbers};
 use kernels::Triangle;
@@ -63,12 +63,12 @@ impl Default for Values {
 macro_rules! with_triangle {
     ($lower:expr, $width:expr, |$triangle:ident| $kernel:expr) => {
         match &$lower.values {
-            Values::Double(values) => specialise!($lower.lanes, $width, |L, K| {
-                let $triangle = $lower.triangle::<f64, L, K>(values, 1.0);
+            Values::Double(values) => with_cells!($lower.live, $width, |L, V, K| {
+                let $triangle = $lower.triangle::<f64, L, V, K>(values, 1.0);
                 $kernel
             }),
-            Values::Single { values, unit } => specialise!($width, [1, 2, 4, 8], |K| {
-                let $triangle = $lower.triangle::<f32, 4, K>(values, *unit);
+            Values::Single { values, unit } => with_lanes!($lower.live, $width, |V, K| {
+                let $triangle = $lower.triangle::<f32, 4, V, K>(values, *unit);
                 $kernel
             }),
         }
@@ -92,7 +92,7 @@ impl Lower {
         Self { pattern, values, lanes, live: lanes }
     }
 
-    /// Says that only so many lanes hold anything, so that wide passes may skip the others.
+    /// Says that only so many lanes hold anything, so that wide vectors can leave out the others.
     pub fn with_live_lanes(self, live: usize) -> Self {
         Self { live, ..self }
     }
@@ -234,13 +234,13 @@ impl Lower {
     }
 
     #[inline(always)]
-    fn triangle<'a, T, const L: usize, const K: usize>(
+    fn triangle<'a, T, const L: usize, const V: usize, const K: usize>(
         &'a self,
         values: &'a [T],
         unit: f64,
-    ) -> Triangle<'a, T, L, K> {
+    ) -> Triangle<'a, T, L, V, K> {
         let Pattern { starts, columns, .. } = &*self.pattern;
-        Triangle { starts, columns, values: rows(values), unit, live: self.live }
+        Triangle { starts, columns, values: rows(values), unit }
     }
 }
 

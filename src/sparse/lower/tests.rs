@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::{Conjugate, Diagonals, Lower, Pattern, Product, Sweep, Values};
+use crate::sparse::simd::vector_lanes;
 use crate::sparse::{Csr, random};
 
 /// One lane of a case in dense form, and one of its right-hand sides.
@@ -51,9 +52,9 @@ struct Case {
 
 impl Case {
     fn all() -> impl Iterator<Item = Self> {
-        let kinds = [([1, 1], false), ([4, 4], false), ([4, 3], true), ([4, 2], true)].into_iter();
+        let kinds = [([1, 1], false), ([4, 3], false), ([4, 3], true), ([4, 2], true)].into_iter();
         let widths = kinds.flat_map(|kind| [1, 2, 4, 8].map(|width| (kind, width)));
-        let cases = widths.chain([(([1, 1], false), 16), (([1, 1], false), 32)]);
+        let cases = widths.chain([12, 16, 24].map(|width| (([1, 1], false), width)));
         cases.flat_map(|((lanes, narrow), width)| {
             [0, 1, 2, 23].map(|n| Self::new(n, lanes, narrow, width))
         })
@@ -80,9 +81,13 @@ impl Case {
             width,
             diagonal: numbers(2, n * lanes).map(|r| 3.0 + r).collect(),
             inverse: numbers(3, n * lanes).map(|r| 0.2 + 0.1 * r).collect(),
-            b: numbers(4, n * lanes * width).collect(),
-            x: numbers(5, n * lanes * width).collect(),
+            b: numbers(4, n * vector_lanes(live, width) * width).collect(),
+            x: numbers(5, n * vector_lanes(live, width) * width).collect(),
         }
+    }
+
+    fn per_row(&self) -> usize {
+        vector_lanes(self.lower.live_lanes(), self.width) * self.width
     }
 
     fn sweep<'a>(
@@ -100,9 +105,8 @@ impl Case {
         let every = |all: &[f64], first, step| {
             all.iter().skip(first).step_by(step).copied().collect::<Vec<_>>()
         };
-        for place in 0..lanes * self.width {
-            let (lane, of_vector) =
-                (place / self.width, |all| every(all, place, lanes * self.width));
+        for place in 0..self.per_row() {
+            let (lane, of_vector) = (place / self.width, |all| every(all, place, self.per_row()));
             let mut l = vec![vec![0.0; n]; n];
             self.lower.for_each(|i, j, values| l[i][j] = values[lane]);
             let m = every(&self.inverse, lane, lanes).iter().map(|m| m.recip()).collect();
@@ -121,7 +125,7 @@ impl Case {
 fn products_residuals_and_energies_match() {
     for case in Case::all() {
         let (diagonal, x, y) = (&case.diagonal, &case.x, &mut vec![f64::NAN; case.x.len()]);
-        let mut energy = vec![0.0; case.lower.lanes() * case.width];
+        let mut energy = vec![0.0; case.per_row()];
         case.lower.multiply(Product { diagonal, b: None, x, y }, case.width, &mut energy);
         case.check(y, |twin| twin.product(&twin.x));
         case.check(&energy, |twin| {
