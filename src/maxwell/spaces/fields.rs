@@ -67,7 +67,9 @@ impl<R: NodalRows> Fields<R> {
                 for lane in &components[..V.min(3)] {
                     *edge = each(|k| edge[k] + lane[k]);
                 }
-                *edge = each(|k| edge[k] + gradient[k]);
+                if G {
+                    *edge = each(|k| edge[k] + gradient[k]);
+                }
             }
         });
     }
@@ -104,5 +106,70 @@ impl<R: NodalRows> JointTransfer for Fields<R> {
         self.halo.fetch(fields, self.per_row(width));
         self.halo.fetch(potential, width);
         self.spread::<true>([fields, potential], edges, width);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comm::Comm;
+    use crate::maxwell::maps::EdgeMaps;
+    use crate::sparse::random;
+
+    const NODES: usize = 7;
+    const EDGES: u32 = 13;
+
+    fn fields(live: usize) -> Fields<EdgeMaps> {
+        let ends = (0..EDGES).map(|e| [e % 7, (e + 1 + e / 7) % 7]).collect();
+        let weight =
+            |e: u32, c: u32| random((4 * e + c).into()) as f32 * f32::from(c < live as u32);
+        let half_tangents = (0..EDGES).map(|e| [0, 1, 2, 3].map(|c| weight(e, c))).collect();
+        let halo = Arc::new(Halo::new(&Comm::serial(), NODES, Vec::new()));
+        Fields { maps: Arc::new(EdgeMaps { ends, half_tangents }), halo, live }
+    }
+
+    fn assert_close(fast: &[f64], plain: &[f64]) {
+        assert_eq!(fast.len(), plain.len());
+        assert!(fast.iter().zip(plain).all(|(fast, plain)| (fast - plain).abs() < 1e-14));
+    }
+
+    #[test]
+    fn the_transfers_act_as_dense_matrices() {
+        for (live, width) in [2, 3].into_iter().flat_map(|live| [1, 2, 4, 8].map(|w| (live, w))) {
+            let transfer = fields(live);
+            let (EdgeMaps { ends, half_tangents }, per_row) =
+                (&*transfer.maps, transfer.per_row(width));
+            let numbers =
+                |count: usize| Vec::from_iter((0..count).map(|k| random((count + k) as u64)));
+            let [r, mut u, mut phi] =
+                [ends.len() * width, NODES * per_row, NODES * width].map(numbers);
+
+            let (mut pi_t_r, mut g_t_r) = (vec![0.0; u.len()], vec![0.0; phi.len()]);
+            let (mut with_fields, mut with_both) = (r.clone(), r.clone());
+            for (at, node) in (0..r.len()).flat_map(|at| (0..NODES).map(move |node| (at, node))) {
+                let (e, k) = (at / width, at % width);
+                let g = f64::from(ends[e][1] == node as u32) - f64::from(ends[e][0] == node as u32);
+                g_t_r[node * width + k] += g * r[at];
+                with_both[at] += g * phi[node * width + k];
+                for (c, &tangent) in half_tangents[e][..live].iter().enumerate() {
+                    let (pi, place) =
+                        (g.abs() * f64::from(tangent), node * per_row + c * width + k);
+                    pi_t_r[place] += pi * r[at];
+                    with_fields[at] += pi * u[place];
+                    with_both[at] += pi * u[place];
+                }
+            }
+
+            let (mut x, mut y, mut v) = (r.clone(), r.clone(), u.clone());
+            transfer.prolong(&mut u, &mut x, width);
+            transfer.prolong_both([&mut u, &mut phi], &mut y, width);
+            assert_close(&x, &with_fields);
+            assert_close(&y, &with_both);
+            transfer.restrict(&r, &mut v, width);
+            transfer.restrict_both(&r, [&mut u, &mut phi], width);
+            assert_close(&v, &pi_t_r);
+            assert_close(&u, &pi_t_r);
+            assert_close(&phi, &g_t_r);
+        }
     }
 }

@@ -24,7 +24,7 @@ pub use view::View;
 pub(crate) use view::with_view;
 
 /// Invariant, checked by [`Lower::on`] and relied on by the kernels: each entry of the pattern has
-/// `lanes` values.
+/// `lanes` values, and `live` is 1 only where `lanes` is, and always there.
 pub struct Lower {
     pattern: Arc<Pattern>,
     values: Values,
@@ -93,7 +93,11 @@ impl Lower {
     }
 
     /// Says that only so many lanes hold anything, so that wide vectors can leave out the others.
+    ///
+    /// # Panics
+    /// Unless it is 1 of 1, or 2 to 4 of 4: a kernel takes the stored lanes from this number.
     pub fn with_live_lanes(self, live: usize) -> Self {
+        assert!(matches!((self.lanes, live), (1, 1) | (4, 2..=4)));
         Self { live, ..self }
     }
 
