@@ -34,5 +34,7 @@ pub mod internal {
     pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
     pub use crate::smooth::{Relaxation, SmootherOptions};
-    pub use crate::sparse::{Conjugate, Csr, Diagonals, Lower, Product, Sweep, Values, memory};
+    pub use crate::sparse::{
+        Conjugate, Csr, Damping, Diagonals, Lower, Product, Sweep, Values, memory,
+    };
 }

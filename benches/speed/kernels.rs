@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use auxmax::Comm;
-use auxmax::internal::{Conjugate, Diagonals, Lower, Product, Sweep, Values};
+use auxmax::internal::{Conjugate, Damping, Diagonals, Lower, Product, Sweep, Values};
 use auxmax_gallery::Rows;
 use auxmax_gallery::Shape::Tetrahedron;
 
@@ -36,7 +36,8 @@ fn split(matrix: &Rows, lanes: usize) -> (Lower, Vec<f64>) {
 
 /// Prints a line for each kernel, and returns the seconds of a product.
 fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
-    let inverse = &Vec::from_iter(diagonal.iter().map(|d| d.recip()));
+    let damping = &Damping::new(1.0, diagonal.iter().map(|_| true));
+    let diagonals = Diagonals { of_matrix: diagonal, damping };
     let [b, mut x, mut work] = [(); 3].map(|()| vec![1.0; diagonal.len()]);
     let b = Some(&b[..]);
     let product = seconds(|| {
@@ -46,17 +47,17 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
     let mut sweep = |direction: fn(&Lower, Sweep<'_>, usize)| {
         seconds(|| {
             let (x, work) = (&mut x[..], &mut work[..]);
-            direction(lower, Sweep { diagonal, inverse, b, x, work }, 1);
+            direction(lower, Sweep { diagonals, b, x, work }, 1);
         })
     };
     let forward = |lower: &Lower, sweep: Sweep<'_>, width| lower.forward(sweep, true, width);
     let mut kernels = vec![
         ("product", product, 3),
-        ("forward sweep and residual", sweep(forward), 5),
-        ("backward sweep", sweep(Lower::backward), 7),
+        ("forward sweep and residual", sweep(forward), 4),
+        ("backward sweep", sweep(Lower::backward), 6),
     ];
     if lower.lanes() == 1 {
-        kernels.extend(passes_of_cg(lower, Diagonals { of_matrix: diagonal, inverse }));
+        kernels.extend(passes_of_cg(lower, diagonals));
     }
     for (kernel, seconds, vectors) in kernels {
         let rate = (lower.bytes() + vectors * size_of_val(diagonal)) as f64 / seconds;
@@ -71,7 +72,7 @@ fn passes_of_cg(lower: &Lower, diagonals: Diagonals<'_>) -> [(&'static str, f64,
     let vectors = &mut Conjugate { x, r, p, y, v, work };
     let forward = seconds(|| lower.descend(diagonals, &[1.0], vectors, [&mut [0.0], &mut [0.0]]));
     let backward = seconds(|| lower.advance(diagonals, [&[1.0], &[1.0]], vectors, &mut [0.0]));
-    [("forward pass of CG", forward, 8), ("backward pass of CG", backward, 12)]
+    [("forward pass of CG", forward, 7), ("backward pass of CG", backward, 11)]
 }
 
 fn print_line(kernel: &str, seconds: f64, rate: f64, copy_rate: f64) {

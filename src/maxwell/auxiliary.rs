@@ -124,8 +124,8 @@ impl AuxiliarySpace {
     }
 
     fn diagonals(&self) -> Diagonals<'_> {
-        let inverse = self.tools.smoother.method.triangular().expect("it is swept");
-        Diagonals { of_matrix: &self.a.diagonal, inverse }
+        let damping = self.tools.smoother.method.triangular().expect("it is swept");
+        Diagonals { of_matrix: &self.a.diagonal, damping }
     }
 
     pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
@@ -163,7 +163,7 @@ impl Swept for AuxiliarySpace {
     fn advance(&mut self, step: &[f64], gamma: &[f64], vectors: &mut Conjugate<'_>) -> Lanes {
         let (a, diagonals, mut curvature) = (&self.a, self.diagonals(), Lanes::default());
         let place = &mut curvature[..step.len()];
-        a.subtract_scaled_border(vectors.y, vectors.v, [diagonals.inverse, gamma]);
+        a.subtract_scaled_border(vectors.y, vectors.v, diagonals.damping, gamma);
         a.lower.advance(diagonals, [step, gamma], vectors, place);
         a.subtract_border_dot(vectors.p, vectors.work, step.len(), place);
         curvature

@@ -7,7 +7,9 @@ use crate::sparse::simd::{
     add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total,
     vector_lanes, with_cells,
 };
-use crate::sparse::{Buffer, Digest, Lower, Numbers, Product, memory, with_view};
+use crate::sparse::{
+    Buffer, Damping, Diagonals, Digest, Lower, Numbers, Product, memory, with_view,
+};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.
@@ -184,9 +186,16 @@ impl Symmetric {
         self.with_ghosts(x, r, width, -1.0, dots, |_, _| ());
     }
 
-    /// As [`Symmetric::subtract_border`] on a single lane, with a factor for each row and one for
-    /// each right-hand side. Collective.
-    pub fn subtract_scaled_border(&self, x: &[f64], r: &mut [f64], [of_row, of_side]: [&[f64]; 2]) {
+    /// As [`Symmetric::subtract_border`] on a single lane, times `M⁻¹` and a factor for each
+    /// right-hand side. Collective.
+    pub fn subtract_scaled_border(
+        &self,
+        x: &[f64],
+        r: &mut [f64],
+        damping: &Damping,
+        of_side: &[f64],
+    ) {
+        let diagonals = Diagonals { of_matrix: &self.diagonal, damping }.rows::<1>(self.rows());
         let mut buffer = lock(&self.ghost_values);
         let ghosts = buffer.at_least(self.halo.ghosts().len() * of_side.len());
         self.halo.fetch_while(x, ghosts, of_side.len(), &mut || ());
@@ -194,7 +203,8 @@ impl Symmetric {
             let (ghosts, r) = (rows::<_, K>(ghosts), rows_mut::<_, K>(r));
             for (&[i, ghost], a) in self.border.places.iter().zip(&self.border.values) {
                 let (i, ghost) = (i as usize, ghosts[ghost as usize]);
-                r[i] = each(|k| r[i][k] - of_side[k] * (of_row[i] * a * ghost[k]));
+                let [_, [inverse]] = diagonals.at(i);
+                r[i] = each(|k| r[i][k] - of_side[k] * (inverse * a * ghost[k]));
             }
         });
     }

@@ -1,15 +1,15 @@
 //! Hybrid Gauss-Seidel: sweeps within a rank, and Jacobi between ranks.
 
 use super::iterate::State;
-use super::{Iterate, Relax, inverses};
+use super::{Iterate, Relax, is_active};
 use crate::parallel::Symmetric;
-use crate::sparse::{Sweep, dense};
+use crate::sparse::{Damping, Diagonals, Sweep, dense};
 
 /// The share of a row's diagonal that may be spent on its couplings to other ranks.
 const SPARE: f64 = 0.5;
 
 pub struct GaussSeidel {
-    inverse: Vec<f64>,
+    damping: Damping,
     symmetric: bool,
 }
 
@@ -18,11 +18,14 @@ impl GaussSeidel {
     /// `B`'s l1 norm on the diagonal `M` ensures it (Baker, Falgout, Kolev and Yang), and `D`
     /// itself has some to spare. Collective.
     pub fn new(a: &Symmetric, floor: &[f64], weight: f64, symmetric: bool) -> Self {
-        let mut inverse = inverses(a, floor, weight, &a.diagonal);
+        let mut damping = match floor {
+            [] => Damping::new(weight, a.diagonal.iter().map(|&d| is_active(d, 0.0))),
+            _ => Damping::new(weight, a.diagonal.iter().zip(floor).map(|(&d, &f)| is_active(d, f))),
+        };
         for (k, norm) in border_norms(a, floor) {
-            inverse[k] /= 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0);
+            damping.strengthen(k, 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0));
         }
-        Self { inverse, symmetric }
+        Self { damping, symmetric }
     }
 
     /// `x += (M + L)⁻¹ r`, which leaves the new residual.
@@ -82,7 +85,12 @@ impl GaussSeidel {
         x: &'a mut [f64],
         work: &'a mut [f64],
     ) -> Sweep<'a> {
-        Sweep { diagonal: &a.diagonal, inverse: &self.inverse, b, x, work }
+        Sweep {
+            diagonals: Diagonals { of_matrix: &a.diagonal, damping: &self.damping },
+            b,
+            x,
+            work,
+        }
     }
 }
 
@@ -129,11 +137,11 @@ impl Relax for GaussSeidel {
         self.symmetric
     }
 
-    fn triangular(&self) -> Option<&[f64]> {
-        (!self.symmetric).then_some(&self.inverse)
+    fn triangular(&self) -> Option<&Damping> {
+        (!self.symmetric).then_some(&self.damping)
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&*self.inverse)
+        self.damping.bytes()
     }
 }

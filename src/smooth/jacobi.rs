@@ -1,7 +1,8 @@
 //! Jacobi, divided by the diagonal or by the row's l1 norm.
 
-use super::{Iterate, Relax, inverses};
+use super::{Iterate, Relax, is_active};
 use crate::parallel::Symmetric;
+use crate::sparse::memory;
 use crate::sparse::simd::{cell, cells, cells_mut, rows, with_cells};
 
 pub struct Jacobi {
@@ -46,4 +47,12 @@ impl Relax for Jacobi {
     fn bytes(&self) -> usize {
         size_of_val(&*self.inverse)
     }
+}
+
+/// `weight / divisor` for each diagonal entry above its floor, and zero for the others.
+fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisors: &[f64]) -> Vec<f64> {
+    let inverse = |(k, (&d, divisor)): (usize, (&f64, &f64))| {
+        if is_active(d, floor.get(k).map_or(0.0, |&floor| floor)) { weight / divisor } else { 0.0 }
+    };
+    memory::collect(a.diagonal.iter().zip(divisors).enumerate().map(inverse))
 }

@@ -7,7 +7,7 @@ mod jacobi;
 mod patches;
 
 use crate::parallel::Symmetric;
-use crate::sparse::{Csr, memory};
+use crate::sparse::{Csr, Damping};
 use chebyshev::Chebyshev;
 use gauss_seidel::GaussSeidel;
 pub use iterate::{Iterate, Work};
@@ -71,8 +71,8 @@ pub trait Relax: Send + Sync {
         true
     }
 
-    /// `M⁻¹`, if a sweep is `x += (M + L)⁻¹ r` and nothing else.
-    fn triangular(&self) -> Option<&[f64]> {
+    /// What makes `M`, if a sweep is `x += (M + L)⁻¹ r` and nothing else.
+    fn triangular(&self) -> Option<&Damping> {
         None
     }
 
@@ -116,15 +116,8 @@ impl Smoother {
     }
 }
 
-/// `weight / divisor` for each diagonal entry above its floor, and zero for the others.
-fn inverses(a: &Symmetric, floor: &[f64], weight: f64, divisors: &[f64]) -> Vec<f64> {
-    let inverse = |((&d, divisor), floor): ((&f64, &f64), f64)| {
-        let is_active = (d > floor) & (f64::MIN_POSITIVE..=f64::MAX).contains(&d);
-        if is_active { weight / divisor } else { 0.0 }
-    };
-    let pairs = a.diagonal.iter().zip(divisors);
-    match floor {
-        [] => memory::collect(pairs.map(|pair| inverse((pair, 0.0)))),
-        _ => memory::collect(pairs.zip(floor.iter().copied()).map(inverse)),
-    }
+/// Whether a smoother works on the row with this diagonal entry.
+#[inline(always)]
+fn is_active(d: f64, floor: f64) -> bool {
+    (d > floor) & (f64::MIN_POSITIVE..=f64::MAX).contains(&d)
 }

@@ -18,8 +18,8 @@ pub use csr::Csr;
 pub use digest::Digest;
 pub(crate) use lower::with_view;
 pub use lower::{
-    Batch, Conjugate, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep, Values,
-    View,
+    Batch, Conjugate, Damping, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep,
+    Values, View,
 };
 pub use memory::Buffer;
 pub use rows::{FULL_ROW, Reader, Rows};

@@ -4,7 +4,7 @@
 //! next forward sweep adds `L p`. Each pass moves 12 bytes an entry.
 
 use super::kernels::Triangle;
-use super::{Lower, Values};
+use super::{Diagonals, Lower, Values};
 use crate::sparse::simd::{Cell, cell, cells, cells_mut, specialise, times_or_zero};
 
 /// The vectors of the iteration.
@@ -17,13 +17,6 @@ pub struct Conjugate<'a> {
     /// `p + M⁻¹Lᵀp`, which is the direction as it was before the backward sweep.
     pub v: &'a mut [f64],
     pub work: &'a mut [f64],
-}
-
-/// `D` of the matrix, and `M⁻¹` of the sweeps.
-#[derive(Clone, Copy)]
-pub struct Diagonals<'a> {
-    pub of_matrix: &'a [f64],
-    pub inverse: &'a [f64],
 }
 
 impl Lower {
@@ -71,17 +64,17 @@ impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
     #[inline(always)]
     fn descend(
         &self,
-        Diagonals { of_matrix, inverse }: Diagonals<'_>,
+        diagonals: Diagonals<'_>,
         [alpha]: Cell<1, K>,
         Conjugate { r, p, y, work, .. }: &mut Conjugate<'_>,
     ) -> [Cell<1, K>; 2] {
         let n = self.rows();
-        let (d, inverse, p) = (&of_matrix[..n], &inverse[..n], &cells::<1, K>(p)[..n]);
+        let (diagonals, p) = (diagonals.rows::<1>(n), &cells::<1, K>(p)[..n]);
         let (r, y, work) = (Self::cut(r, n), Self::cut(y, n), Self::cut(work, n));
         let (mut rr, mut ry) = ([[0.0; K]], [[0.0; K]]);
         for i in 0..n {
-            let (row, di, mi, [pi], [old], [above]) =
-                (self.row(i), d[i], inverse[i], p[i], r[i], work[i]);
+            let (row, [[di], [mi]], [pi], [old], [above]) =
+                (self.row(i), diagonals.at(i), p[i], r[i], work[i]);
             let [[lp], [ly]] = row.gather_both([p, y]);
             let [ri] = cell::<1, K>(|_, k| old[k] - alpha[k] * (di * pi[k] - above[k] + lp[k]));
             let [rest] = cell::<1, K>(|_, k| ri[k] - ly[k]);
@@ -97,12 +90,12 @@ impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
     #[inline(always)]
     fn advance(
         &self,
-        Diagonals { of_matrix, inverse }: Diagonals<'_>,
+        diagonals: Diagonals<'_>,
         [[step], [gamma]]: [Cell<1, K>; 2],
         Conjugate { x, r, p, y, v, work }: &mut Conjugate<'_>,
     ) -> Cell<1, K> {
         let n = self.rows();
-        let (d, inverse) = (&of_matrix[..n], &inverse[..n]);
+        let diagonals = diagonals.rows::<1>(n);
         let (r, y) = (&cells::<1, K>(r)[..n], &cells::<1, K>(y)[..n]);
         let (x, p, v) = (Self::cut(x, n), Self::cut(p, n), Self::cut(v, n));
         let (work, mut curvature) = (Self::cut(work, n), [[0.0; K]]);
@@ -110,7 +103,8 @@ impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
             self.look_back(i, [y, work]);
             let ([xi], [old]) = (x[i], p[i]);
             x[i] = cell(|_, k| xi[k] + times_or_zero(step[k], old[k]));
-            let (row, di, mi, [ri], [yi], [vi]) = (self.row(i), d[i], inverse[i], r[i], y[i], v[i]);
+            let (row, [[di], [mi]], [ri], [yi], [vi]) =
+                (self.row(i), diagonals.at(i), r[i], y[i], v[i]);
             let ([ly], [above]) = (row.gather(y), work[i]);
             let change = |k: usize| yi[k] + mi * (ri[k] - di * yi[k] - ly[k]);
             let [vi] = cell::<1, K>(|_, k| vi[k] + gamma[k] * change(k));

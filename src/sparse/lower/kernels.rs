@@ -2,6 +2,7 @@
 //!
 //! A pass moves `4 + L·size_of::<T>()` bytes an entry. Their formulas head the methods that call them.
 
+use super::damping::DiagonalRows;
 use super::row::Row;
 use super::{Product, Sweep};
 use crate::sparse::csr;
@@ -27,8 +28,7 @@ pub struct Triangle<'a, T, const L: usize, const V: usize, const K: usize> {
 
 /// A [`Sweep`] with its vectors cut into the matrix's rows.
 struct Operands<'a, const L: usize, const V: usize, const K: usize> {
-    d: &'a [[f64; L]],
-    inverse: &'a [[f64; L]],
+    diagonals: DiagonalRows<'a, L>,
     b: Option<&'a [Cell<V, K>]>,
     x: &'a mut [Cell<V, K>],
     work: &'a mut [Cell<V, K>],
@@ -57,9 +57,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
 
     #[inline(always)]
     pub fn forward(&self, sweep: Sweep<'_>, scatters: bool) {
-        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
+        let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
-            let (row, di, mi) = (self.row(i), d[i], inverse[i]);
+            let (row, [di, mi]) = (self.row(i), diagonals.at(i));
             let (lx, bi) = (row.gather(x), &b.unwrap_or(work)[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
             let xi: Cell<V, K> = cell(|l, k| mi[l] * rest[l][k]);
@@ -81,10 +81,10 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
 
     #[inline(always)]
     pub fn forward_again(&self, sweep: Sweep<'_>) {
-        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
+        let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a sweep from an iterate has a right-hand side");
         for i in 0..self.rows() {
-            let (lx, di, mi) = (self.row(i).gather(x), d[i], inverse[i]);
+            let ([di, mi], lx) = (diagonals.at(i), self.row(i).gather(x));
             let (bi, old, above) = (&b[i], &x[i], &work[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
             let kept: Cell<V, K> = cell(|l, k| above[l][k] - di[l] * old[l][k]);
@@ -95,11 +95,11 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
 
     #[inline(always)]
     pub fn backward(&self, sweep: Sweep<'_>) {
-        let (Operands { d, inverse, b, x, work }, unit) = (self.operands(sweep), self.unit);
+        let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
             self.look_back(i, [x, work]);
-            let (row, di, mi) = (self.row(i), d[i], inverse[i]);
+            let (row, [di, mi]) = (self.row(i), diagonals.at(i));
             let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
             let xi: Cell<V, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
@@ -110,9 +110,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
 
     #[inline(always)]
     pub fn back_again(&self, sweep: Sweep<'_>) {
-        let (Operands { inverse, x, work, .. }, unit) = (self.operands(sweep), self.unit);
+        let (Operands { diagonals, x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in (0..self.rows()).rev() {
-            let (mi, old, above) = (inverse[i], &x[i], &work[i]);
+            let ([_, mi], old, above) = (diagonals.at(i), &x[i], &work[i]);
             let change: Cell<V, K> = cell(|l, k| mi[l] * above[l][k]);
             let xi: Cell<V, K> = cell(|l, k| old[l][k] + change[l][k]);
             (x[i], work[i]) = (xi, change);
@@ -122,9 +122,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
 
     #[inline(always)]
     pub fn lag(&self, sweep: Sweep<'_>) {
-        let (Operands { d, inverse, x, work, .. }, unit) = (self.operands(sweep), self.unit);
+        let (Operands { diagonals, x, work, .. }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
-            let (lx, xi, di, mi) = (self.row(i).gather(x), &x[i], d[i], inverse[i]);
+            let ([di, mi], lx, xi) = (diagonals.at(i), self.row(i).gather(x), &x[i]);
             let excess = |l: usize| {
                 if mi[l] == 0.0 { 0.0 } else { mi[l].recip() - di[l] }
             };
@@ -155,8 +155,7 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
     fn operands<'a>(&self, sweep: Sweep<'a>) -> Operands<'a, L, V, K> {
         let n = self.rows();
         Operands {
-            d: &rows(sweep.diagonal)[..n],
-            inverse: &rows(sweep.inverse)[..n],
+            diagonals: sweep.diagonals.rows(n),
             b: sweep.b.map(|b| &cells(b)[..n]),
             x: &mut cells_mut(sweep.x)[..n],
             work: &mut cells_mut(sweep.work)[..n],

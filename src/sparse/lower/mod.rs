@@ -4,6 +4,7 @@
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
 mod conjugate;
+mod damping;
 mod filling;
 mod kernels;
 mod pattern;
@@ -16,7 +17,8 @@ use std::sync::Arc;
 
 use super::Csr;
 use super::simd::{each, rows, with_cells, with_lanes};
-pub use conjugate::{Conjugate, Diagonals};
+pub use conjugate::Conjugate;
+pub use damping::{Damping, Diagonals};
 pub use filling::{Batch, Filling, Lanes, Numbers};
 use kernels::Triangle;
 pub use pattern::Pattern;
@@ -258,9 +260,7 @@ pub struct Product<'a> {
 
 /// The operands of a Gauss-Seidel sweep whose diagonal is `M`.
 pub struct Sweep<'a> {
-    pub diagonal: &'a [f64],
-    /// `M⁻¹`.
-    pub inverse: &'a [f64],
+    pub diagonals: Diagonals<'a>,
     pub b: Option<&'a [f64]>,
     pub x: &'a mut [f64],
     pub work: &'a mut [f64],

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Conjugate, Diagonals, Lower, Pattern, Product, Sweep, Values};
+use super::{Conjugate, Damping, Diagonals, Lower, Pattern, Product, Sweep, Values};
 use crate::sparse::simd::vector_lanes;
 use crate::sparse::{Csr, random};
 
@@ -41,11 +41,15 @@ impl Twin {
     }
 }
 
+const WEIGHT: f64 = 1.1;
+
 struct Case {
     lower: Lower,
     width: usize,
     diagonal: Vec<f64>,
-    inverse: Vec<f64>,
+    damping: Damping,
+    /// The `M` that the damping stands for.
+    m: Vec<f64>,
     b: Vec<f64>,
     x: Vec<f64>,
 }
@@ -76,11 +80,16 @@ impl Case {
             false => Values::Double(values.collect()),
         };
         let lower = Lower::on(Arc::new(Pattern::of(pattern)), values, lanes).with_live_lanes(live);
+        let diagonal = Vec::from_iter(numbers(2, n * lanes).map(|r| 3.0 + r));
+        let factors = Vec::from_iter(numbers(3, n * lanes).map(|r| 16.0 / (9.0 + 8.0 * r).floor()));
+        let mut damping = Damping::new(WEIGHT, diagonal.iter().map(|_| true));
+        factors.iter().enumerate().for_each(|(k, &factor)| damping.strengthen(k, factor));
         Self {
             lower,
             width,
-            diagonal: numbers(2, n * lanes).map(|r| 3.0 + r).collect(),
-            inverse: numbers(3, n * lanes).map(|r| 0.2 + 0.1 * r).collect(),
+            m: diagonal.iter().zip(factors).map(|(d, factor)| d * factor / WEIGHT).collect(),
+            diagonal,
+            damping,
             b: numbers(4, n * vector_lanes(live, width) * width).collect(),
             x: numbers(5, n * vector_lanes(live, width) * width).collect(),
         }
@@ -90,13 +99,17 @@ impl Case {
         vector_lanes(self.lower.live_lanes(), self.width) * self.width
     }
 
+    fn diagonals(&self) -> Diagonals<'_> {
+        Diagonals { of_matrix: &self.diagonal, damping: &self.damping }
+    }
+
     fn sweep<'a>(
         &'a self,
         b: Option<&'a [f64]>,
         x: &'a mut [f64],
         work: &'a mut [f64],
     ) -> Sweep<'a> {
-        Sweep { diagonal: &self.diagonal, inverse: &self.inverse, b, x, work }
+        Sweep { diagonals: self.diagonals(), b, x, work }
     }
 
     /// Compares each lane and right-hand side of `fast` with what `plain` makes of its twin.
@@ -109,7 +122,7 @@ impl Case {
             let (lane, of_vector) = (place / self.width, |all| every(all, place, self.per_row()));
             let mut l = vec![vec![0.0; n]; n];
             self.lower.for_each(|i, j, values| l[i][j] = values[lane]);
-            let m = every(&self.inverse, lane, lanes).iter().map(|m| m.recip()).collect();
+            let m = every(&self.m, lane, lanes);
             let (d, b, x) =
                 (every(&self.diagonal, lane, lanes), of_vector(&self.b), of_vector(&self.x));
             let (fast, plain) = (of_vector(fast), plain(&Twin { l, d, m, b, x }));
@@ -203,7 +216,7 @@ fn the_two_passes_of_cg_match() {
     let dot = |x: &[f64], y: &[f64]| vec![x.iter().zip(y).map(|(x, y)| x * y).sum()];
 
     for case in Case::all().filter(|case| case.lower.lanes() == 1 && case.width <= 8) {
-        let diagonals = Diagonals { of_matrix: &case.diagonal, inverse: &case.inverse };
+        let diagonals = case.diagonals();
         let [x, p, v, work] = &mut [(); 4].map(|()| vec![0.0; case.x.len()]);
         let (r, y) = (&mut case.b.clone(), &mut case.x.clone());
         let vectors = &mut Conjugate { x, r, p, y, v, work };

@@ -1,0 +1,111 @@
+//! The diagonal `M` of a sweep, as a factor on the diagonal `D` of its matrix.
+//!
+//! `M⁻¹` is not stored. A sweep divides in each row while it waits for the row's entries anyway.
+
+use crate::sparse::memory;
+use crate::sparse::simd::{each, rows};
+
+/// `M⁻¹ = weight · share / D`, with a share for each diagonal entry.
+pub struct Damping {
+    weight: f64,
+    shares: Vec<Share>,
+}
+
+/// The leading half of an `f32`.
+#[derive(Clone, Copy)]
+struct Share(u16);
+
+impl Share {
+    fn at_most(value: f64) -> Self {
+        Self(((value as f32).to_bits() >> 16) as u16)
+    }
+
+    #[inline(always)]
+    fn value(self) -> f64 {
+        f32::from_bits(u32::from(self.0) << 16).into()
+    }
+}
+
+impl Damping {
+    /// The entries that are active have a share of one, and must have a positive, normal diagonal.
+    /// The others have none, whatever their diagonal is.
+    pub fn new(weight: f64, is_active: impl ExactSizeIterator<Item = bool>) -> Self {
+        let [none, whole] = [0.0, 1.0].map(Share::at_most);
+        let shares = memory::collect(is_active.map(|active| if active { whole } else { none }));
+        Self { weight, shares }
+    }
+
+    /// Multiplies an entry of `M` by `factor`, or by up to 1% more.
+    pub fn strengthen(&mut self, entry: usize, factor: f64) {
+        self.shares[entry] = Share::at_most(self.shares[entry].value() / factor);
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.shares)
+    }
+}
+
+/// `D` of the matrix, and what makes `M` of it.
+#[derive(Clone, Copy)]
+pub struct Diagonals<'a> {
+    pub of_matrix: &'a [f64],
+    pub damping: &'a Damping,
+}
+
+/// The same, cut into rows of `L` lanes.
+#[derive(Clone, Copy)]
+pub struct DiagonalRows<'a, const L: usize> {
+    d: &'a [[f64; L]],
+    shares: &'a [[Share; L]],
+    weight: f64,
+}
+
+impl<'a> Diagonals<'a> {
+    #[inline(always)]
+    pub fn rows<const L: usize>(self, count: usize) -> DiagonalRows<'a, L> {
+        let Damping { weight, shares } = self.damping;
+        let (d, shares) = (&rows(self.of_matrix)[..count], &rows(shares)[..count]);
+        DiagonalRows { d, shares, weight: *weight }
+    }
+}
+
+impl<const L: usize> DiagonalRows<'_, L> {
+    /// `D` and `M⁻¹` in row `i`.
+    #[inline(always)]
+    pub fn at(self, i: usize) -> [[f64; L]; 2] {
+        let (d, shares) = (self.d[i], self.shares[i]);
+        let divisor = |l: usize| if d[l] > f64::MIN_POSITIVE { d[l] } else { f64::MIN_POSITIVE };
+        [d, each(|l| self.weight * shares[l].value() / divisor(l))]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sparse::random;
+
+    fn inverse(d: f64, damping: &Damping) -> f64 {
+        Diagonals { of_matrix: &[d], damping }.rows::<1>(1).at(0)[1][0]
+    }
+
+    #[test]
+    fn an_entry_is_inverted_exactly_or_left_out() {
+        let [active, inactive] = [true, false].map(|is| Damping::new(0.7, [is].into_iter()));
+        for d in [f64::MIN_POSITIVE, 3e-200, 3.0, f64::MAX] {
+            assert_eq!(inverse(d, &active), 0.7 / d);
+        }
+        for d in [0.0, -1.0, 5e-324, 3.0, f64::INFINITY, f64::NAN] {
+            assert_eq!(inverse(d, &inactive), 0.0);
+        }
+    }
+
+    #[test]
+    fn strengthening_errs_on_the_safe_side() {
+        for factor in (0..1000).map(|key| 1e4_f64.powf(random(key))) {
+            let mut damping = Damping::new(1.0, [true].into_iter());
+            damping.strengthen(0, factor);
+            let achieved = inverse(1.0, &damping).recip();
+            assert!((1.0 - 1e-7..1.01).contains(&(achieved / factor)));
+        }
+    }
+}
