@@ -71,17 +71,17 @@ impl Maps {
     }
 }
 
-/// The entries of an edge's row: a node, its weights in `Π` with a last lane of zero, and in `G`.
+/// The entries of an edge's row: a node, its weights in `Π`, and that in `G`.
 pub trait NodalRows: Send + Sync + 'static {
     const SHORT: bool;
 
     fn edges(&self) -> usize;
-    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)>;
+    fn reader(&self) -> impl Reader<(usize, [f32; 3], f64)>;
     /// The weights of entry number `k` of an edge's row.
-    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64);
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 3], f64);
     fn prefetch(&self, near: usize, far: usize);
 
-    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 4], f64)> {
+    fn entries(&self, edge: usize) -> impl Iterator<Item = (usize, [f32; 3], f64)> {
         self.reader().row(edge)
     }
 
@@ -89,10 +89,16 @@ pub trait NodalRows: Send + Sync + 'static {
     fn component(&self, c: usize) -> impl Rows<1> + use<Self>;
 }
 
+/// The weights of `Π` as lanes, with zero in that of `G`.
+#[inline(always)]
+pub fn lanes([x, y, z]: [f32; 3]) -> [f64; 4] {
+    widen(&[x, y, z, 0.0])
+}
+
 /// At lowest order there is no matrix: an edge is two nodes and half its tangent.
 pub struct EdgeMaps {
     pub ends: Vec<[u32; 2]>,
-    pub half_tangents: Vec<[f32; 4]>,
+    pub half_tangents: Vec<[f32; 3]>,
 }
 
 /// The weights of `G` at an edge's ends.
@@ -106,7 +112,7 @@ impl NodalRows for EdgeMaps {
     }
 
     #[inline(always)]
-    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)> {
+    fn reader(&self) -> impl Reader<(usize, [f32; 3], f64)> {
         let (ends, half_tangents) = (&self.ends[..], &self.half_tangents[..self.ends.len()]);
         move |edge: usize| {
             let (ends, t) = (ends[edge], half_tangents[edge]);
@@ -115,7 +121,7 @@ impl NodalRows for EdgeMaps {
     }
 
     #[inline(always)]
-    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64) {
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 3], f64) {
         (self.half_tangents[edge], SIGNS[k % 2])
     }
 
@@ -150,7 +156,7 @@ impl Rows<1> for EdgeComponent {
 
 /// Any order, and hanging nodes.
 pub struct SparseMaps {
-    pub pi: Csr<[f32; 4]>,
+    pub pi: Csr<[f32; 3]>,
     /// The values of `G` on the pattern of `pi`.
     pub gradient: Vec<f64>,
 }
@@ -162,7 +168,7 @@ impl SparseMaps {
 
     #[inline(always)]
     pub fn push(&mut self, node: usize, [x, y, z, g]: [f64; 4]) {
-        self.pi.push(node as u32, [x as f32, y as f32, z as f32, 0.0]);
+        self.pi.push(node as u32, [x as f32, y as f32, z as f32]);
         self.gradient.push(g);
     }
 }
@@ -175,7 +181,7 @@ impl NodalRows for SparseMaps {
     }
 
     #[inline(always)]
-    fn reader(&self) -> impl Reader<(usize, [f32; 4], f64)> {
+    fn reader(&self) -> impl Reader<(usize, [f32; 3], f64)> {
         let (starts, nodes) = (&self.pi.starts[..], &self.pi.columns[..]);
         let (pi, gradient) = (&self.pi.values[..nodes.len()], &self.gradient[..nodes.len()]);
         move |edge| {
@@ -186,7 +192,7 @@ impl NodalRows for SparseMaps {
     }
 
     #[inline(always)]
-    fn weights(&self, edge: usize, k: usize) -> ([f32; 4], f64) {
+    fn weights(&self, edge: usize, k: usize) -> ([f32; 3], f64) {
         let at = self.pi.starts[edge] as usize + k;
         (self.pi.values[at], self.gradient[at])
     }
@@ -247,7 +253,7 @@ macro_rules! view {
 
 view! {
     /// `Πx`, `Πy`, `Πz` and `G`.
-    AllLanes, 4, |pi, g| plus(widen(&pi), [g], each(|l| f64::from(l == GRADIENT)))
+    AllLanes, 4, |pi, g| plus(lanes(pi), [g], each(|l| f64::from(l == GRADIENT)))
 }
 view! {
     /// `G`.
@@ -307,8 +313,7 @@ mod tests {
     fn implicit_maps_act_as_the_matrices_that_they_stand_for() {
         for edges in [0, 1, 13] {
             let ends: Vec<_> = (0..edges).map(|e| [e % 7, (e + 1 + e / 7) % 7]).collect();
-            let tangent =
-                |e: u32| [1, 2, 3, 0].map(|c| c as f32 * random((4 * e + c).into()) as f32);
+            let tangent = |e: u32| [1, 2, 3].map(|c| c as f32 * random((4 * e + c).into()) as f32);
             let half_tangents = (0..edges).map(tangent).collect();
             let maps = Arc::new(EdgeMaps { ends, half_tangents });
             let g = |e: usize, v: usize| {

@@ -119,7 +119,7 @@ impl<'a> NodalLayout<'a> {
         let mut ends = memory::collect(edges.iter().map(|&edge| pairs[edge as usize]));
         let half_tangents = memory::collect(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
             let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
-            [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32, 0.0]
+            [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32]
         }));
         for node in ends.as_flattened_mut() {
             *node = self.number(0, &self.input.nodes, *node as usize, columns);

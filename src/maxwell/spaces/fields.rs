@@ -5,11 +5,10 @@
 use std::sync::Arc;
 
 use crate::comm::Halo;
-use crate::maxwell::maps::{Maps, NodalRows};
+use crate::maxwell::maps::{Maps, NodalRows, lanes};
 use crate::parallel::Transfer;
 use crate::sparse::simd::{
-    add_scaled, cells, cells_mut, each, plus, rows, rows_mut, stay_rolled, vector_lanes, widen,
-    with_lanes,
+    add_scaled, cells, cells_mut, each, plus, rows, rows_mut, stay_rolled, vector_lanes, with_lanes,
 };
 use crate::sparse::{Lanes, Reader};
 
@@ -40,7 +39,7 @@ impl<R: NodalRows> Fields<R> {
             let potential = rows_mut::<_, K>(potential);
             for (e, &edge) in rows::<_, K>(edges)[..self.maps.edges()].iter().enumerate() {
                 for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut fields[node], widen(&pi), &[edge; V]);
+                    add_scaled(&mut fields[node], lanes(pi), &[edge; V]);
                     if G {
                         potential[node] = plus(potential[node], [g], edge);
                     }
@@ -58,7 +57,7 @@ impl<R: NodalRows> Fields<R> {
             for (e, edge) in rows_mut::<_, K>(edges)[..self.maps.edges()].iter_mut().enumerate() {
                 let (mut components, mut gradient) = ([[0.0; K]; V], [0.0; K]);
                 for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut components, widen(&pi), &fields[node]);
+                    add_scaled(&mut components, lanes(pi), &fields[node]);
                     if G {
                         gradient = plus(gradient, [g], potential[node]);
                     }
@@ -123,7 +122,7 @@ mod tests {
         let ends = (0..EDGES).map(|e| [e % 7, (e + 1 + e / 7) % 7]).collect();
         let weight =
             |e: u32, c: u32| random((4 * e + c).into()) as f32 * f32::from(c < live as u32);
-        let half_tangents = (0..EDGES).map(|e| [0, 1, 2, 3].map(|c| weight(e, c))).collect();
+        let half_tangents = (0..EDGES).map(|e| [0, 1, 2].map(|c| weight(e, c))).collect();
         let halo = Arc::new(Halo::new(&Comm::serial(), NODES, Vec::new()));
         Fields { maps: Arc::new(EdgeMaps { ends, half_tangents }), halo, live }
     }
