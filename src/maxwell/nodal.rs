@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Clusters;
 use super::input::{Gradient, NodalInput, NodeColumns, Source};
-use super::maps::{EdgeMaps, Maps, SparseMaps, Storage};
+use super::maps::{Edge, EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Id};
 use crate::error::fail;
@@ -116,15 +116,15 @@ impl<'a> NodalLayout<'a> {
     }
 
     fn implicit(&self, pairs: &[[u32; 2]], edges: &[u32], columns: &mut Ghosts) -> EdgeMaps {
-        let mut ends = memory::collect(edges.iter().map(|&edge| pairs[edge as usize]));
-        let half_tangents = memory::collect(edges.iter().zip(&ends).map(|(&edge, &[from, to])| {
-            let [x, y, z] = self.input.tangent(edge as usize, [from, to]);
-            [(0.5 * x) as f32, (0.5 * y) as f32, (0.5 * z) as f32]
-        }));
-        for node in ends.as_flattened_mut() {
-            *node = self.number(0, &self.input.nodes, *node as usize, columns);
+        // With the ends fetched first, the processor can look far ahead for their positions.
+        let mut all =
+            memory::collect(edges.iter().map(|&e| Edge::new(pairs[e as usize], [0.0; 3])));
+        for (edge, &number) in all.iter_mut().zip(edges) {
+            let tangent = self.input.tangent(number as usize, edge.ends());
+            let ends = edge.ends().map(|v| self.number(0, &self.input.nodes, v as usize, columns));
+            *edge = Edge::new(ends, tangent);
         }
-        EdgeMaps { ends, half_tangents }
+        EdgeMaps { edges: all }
     }
 
     fn stored(&self, g: &Csr, edges: &[u32], columns: &mut Ghosts) -> SparseMaps {
@@ -162,7 +162,7 @@ impl<'a> NodalLayout<'a> {
                 });
             }
             row.drain(|j, weights| maps.push(j, weights));
-            maps.pi.end_row();
+            maps.end_row();
         }
         maps
     }

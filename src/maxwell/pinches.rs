@@ -3,7 +3,7 @@
 //! A potential may jump from one such region to the other at no cost in either. The gradient
 //! space has one value at the node, so it lacks that field; an exact solve on the node's edges has it.
 
-use super::maps::EdgeMaps;
+use super::maps::{Edge, EdgeMaps};
 use crate::parallel::Symmetric;
 use crate::sparse::{Csr, Sets};
 
@@ -23,7 +23,8 @@ pub fn has_contrast(a: &Symmetric) -> bool {
 pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr<()>) {
     let d = &a.diagonal;
     // End `2 e + s` of an edge is joined to the ends at its node that a stiff cell couples it to.
-    let (ends, mut sectors) = (maps.ends.as_flattened(), Sets::new(2 * a.rows()));
+    let ends = Vec::from_iter(maps.edges.iter().flat_map(Edge::ends));
+    let mut sectors = Sets::new(2 * a.rows());
     a.lower.for_each(|e, f, value| {
         if CONTRAST * value[0].abs() > 10.0 * d[e].max(d[f]) {
             let pairs = [[0, 0], [0, 1], [1, 0], [1, 1]].map(|[s, t]| (2 * e + s, 2 * f + t));

@@ -60,8 +60,7 @@ impl<T> Csr<T> {
 
     #[inline(always)]
     pub fn end_row(&mut self) {
-        let end = u32::try_from(self.columns.len()).expect("a rank has under 2^32 entries");
-        self.starts.push(end);
+        self.starts.push(end(&self.columns));
     }
 
     /// Removes all rows, and keeps the memory.
@@ -196,6 +195,12 @@ impl<T> Slots<T> {
     pub fn finish(self) -> Csr<T> {
         self.0
     }
+}
+
+/// The position after some entries, at which the next row starts.
+#[inline(always)]
+pub fn end<T>(entries: &[T]) -> u32 {
+    u32::try_from(entries.len()).expect("a rank has under 2^32 entries")
 }
 
 /// The positions of a row's entries.

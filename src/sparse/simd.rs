@@ -112,6 +112,25 @@ pub fn widen<T: Stored, const L: usize>(value: &[T; L]) -> [f64; L] {
     each(|l| value[l].into())
 }
 
+/// The `f32` in three of four words, and a zero.
+///
+/// The compiler is not shown the zero, or it would handle the other lanes one by one.
+#[inline(always)]
+pub fn first_three(words: &[u32; 4]) -> [f32; 4] {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it reads the 16 bytes of `words`, with instructions that every such processor has.
+    // The assembly holds none, and any bits make four `f32`.
+    unsafe {
+        use std::arch::x86_64::{_mm_and_si128, _mm_loadu_si128, _mm_setr_epi32};
+        let all = _mm_loadu_si128(words.as_ptr().cast());
+        let mut lanes = _mm_and_si128(all, _mm_setr_epi32(-1, -1, -1, 0));
+        std::arch::asm!("/* {} */", inout(xmm_reg) lanes, options(pure, nomem, nostack, preserves_flags));
+        std::mem::transmute(lanes)
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    [words[0], words[1], words[2], 0].map(f32::from_bits)
+}
+
 /// The sum of one lane or four, in the order that takes the fewest vector instructions.
 #[inline(always)]
 pub fn total<const L: usize>(lanes: [f64; L]) -> f64 {

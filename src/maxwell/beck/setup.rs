@@ -140,7 +140,7 @@ fn vector_fields(maps: &Maps, is_free: &[bool]) -> Interpolation<Csr> {
 fn on_free_nodes(
     maps: &Maps,
     is_free: &[bool],
-    push: impl Fn(&mut Csr, usize, [f32; 3], f64),
+    push: impl Fn(&mut Csr, usize, [f32; 4], f64),
 ) -> Csr {
     let mut rows = Csr::default();
     with_rows!(maps, |all| for edge in 0..all.edges() {

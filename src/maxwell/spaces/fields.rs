@@ -5,10 +5,11 @@
 use std::sync::Arc;
 
 use crate::comm::Halo;
-use crate::maxwell::maps::{Maps, NodalRows, lanes};
+use crate::maxwell::maps::{Maps, NodalRows};
 use crate::parallel::Transfer;
 use crate::sparse::simd::{
-    add_scaled, cells, cells_mut, each, plus, rows, rows_mut, stay_rolled, vector_lanes, with_lanes,
+    add_scaled, cells, cells_mut, each, plus, rows, rows_mut, stay_rolled, vector_lanes, widen,
+    with_lanes,
 };
 use crate::sparse::{Lanes, Reader};
 
@@ -39,7 +40,7 @@ impl<R: NodalRows> Fields<R> {
             let potential = rows_mut::<_, K>(potential);
             for (e, &edge) in rows::<_, K>(edges)[..self.maps.edges()].iter().enumerate() {
                 for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut fields[node], lanes(pi), &[edge; V]);
+                    add_scaled(&mut fields[node], widen(&pi), &[edge; V]);
                     if G {
                         potential[node] = plus(potential[node], [g], edge);
                     }
@@ -57,7 +58,7 @@ impl<R: NodalRows> Fields<R> {
             for (e, edge) in rows_mut::<_, K>(edges)[..self.maps.edges()].iter_mut().enumerate() {
                 let (mut components, mut gradient) = ([[0.0; K]; V], [0.0; K]);
                 for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut components, lanes(pi), &fields[node]);
+                    add_scaled(&mut components, widen(&pi), &fields[node]);
                     if G {
                         gradient = plus(gradient, [g], potential[node]);
                     }
@@ -112,19 +113,24 @@ impl<R: NodalRows> JointTransfer for Fields<R> {
 mod tests {
     use super::*;
     use crate::comm::Comm;
-    use crate::maxwell::maps::EdgeMaps;
+    use crate::maxwell::maps::{Edge, EdgeMaps};
     use crate::sparse::random;
 
     const NODES: usize = 7;
-    const EDGES: u32 = 13;
+    const EDGES: usize = 13;
+
+    fn ends(e: usize) -> [u32; 2] {
+        [e % 7, (e + 1 + e / 7) % 7].map(|node| node as u32)
+    }
+
+    fn half_tangent(e: usize, live: usize) -> [f64; 3] {
+        each(|c| f64::from(random((4 * e + c) as u64) as f32) * f64::from(c < live))
+    }
 
     fn fields(live: usize) -> Fields<EdgeMaps> {
-        let ends = (0..EDGES).map(|e| [e % 7, (e + 1 + e / 7) % 7]).collect();
-        let weight =
-            |e: u32, c: u32| random((4 * e + c).into()) as f32 * f32::from(c < live as u32);
-        let half_tangents = (0..EDGES).map(|e| [0, 1, 2].map(|c| weight(e, c))).collect();
+        let edge = |e| Edge::new(ends(e), half_tangent(e, live).map(|half| 2.0 * half));
         let halo = Arc::new(Halo::new(&Comm::serial(), NODES, Vec::new()));
-        Fields { maps: Arc::new(EdgeMaps { ends, half_tangents }), halo, live }
+        Fields { maps: Arc::new(EdgeMaps { edges: (0..EDGES).map(edge).collect() }), halo, live }
     }
 
     fn assert_close(fast: &[f64], plain: &[f64]) {
@@ -136,23 +142,20 @@ mod tests {
     fn the_transfers_act_as_dense_matrices() {
         for (live, width) in [2, 3].into_iter().flat_map(|live| [1, 2, 4, 8].map(|w| (live, w))) {
             let transfer = fields(live);
-            let (EdgeMaps { ends, half_tangents }, per_row) =
-                (&*transfer.maps, transfer.per_row(width));
+            let per_row = transfer.per_row(width);
             let numbers =
                 |count: usize| Vec::from_iter((0..count).map(|k| random((count + k) as u64)));
-            let [r, mut u, mut phi] =
-                [ends.len() * width, NODES * per_row, NODES * width].map(numbers);
+            let [r, mut u, mut phi] = [EDGES * width, NODES * per_row, NODES * width].map(numbers);
 
             let (mut pi_t_r, mut g_t_r) = (vec![0.0; u.len()], vec![0.0; phi.len()]);
             let (mut with_fields, mut with_both) = (r.clone(), r.clone());
             for (at, node) in (0..r.len()).flat_map(|at| (0..NODES).map(move |node| (at, node))) {
                 let (e, k) = (at / width, at % width);
-                let g = f64::from(ends[e][1] == node as u32) - f64::from(ends[e][0] == node as u32);
+                let g = f64::from(ends(e)[1] == node as u32) - f64::from(ends(e)[0] == node as u32);
                 g_t_r[node * width + k] += g * r[at];
                 with_both[at] += g * phi[node * width + k];
-                for (c, &tangent) in half_tangents[e][..live].iter().enumerate() {
-                    let (pi, place) =
-                        (g.abs() * f64::from(tangent), node * per_row + c * width + k);
+                for (c, &tangent) in half_tangent(e, live)[..live].iter().enumerate() {
+                    let (pi, place) = (g.abs() * tangent, node * per_row + c * width + k);
                     pi_t_r[place] += pi * r[at];
                     with_fields[at] += pi * u[place];
                     with_both[at] += pi * u[place];

@@ -75,8 +75,8 @@ impl Supports {
 impl Place {
     /// The weight that has this place in row `i`, and column `v`.
     #[inline(always)]
-    pub fn weight<const B: usize>(self, p: &impl Rows<B>, i: usize, v: usize) -> [f64; B] {
-        if self.0 < u8::MAX { p.weight(i, self.0.into()) } else { search(p, i, v) }
+    pub fn weight<const B: usize, P: Rows<B>>(self, p: &P, i: usize, v: usize) -> [f64; B] {
+        if P::SHORT || self.0 < u8::MAX { p.weight(i, self.0.into()) } else { search(p, i, v) }
     }
 }
 
