@@ -100,12 +100,12 @@ impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
         let (x, p, v) = (Self::cut(x, n), Self::cut(p, n), Self::cut(v, n));
         let (work, mut curvature) = (Self::cut(work, n), [[0.0; K]]);
         for i in (0..n).rev() {
-            self.look_back(i, [y, work]);
+            self.look_back(i, [y, work], [x, r, p, v]);
             let ([xi], [old]) = (x[i], p[i]);
             x[i] = cell(|_, k| xi[k] + times_or_zero(step[k], old[k]));
             let (row, [[di], [mi]], [ri], [yi], [vi]) =
                 (self.row(i), diagonals.at(i), r[i], y[i], v[i]);
-            let ([ly], [above]) = (row.gather(y), work[i]);
+            let ([ly], [above]) = (self.gather_back(i, y, work), work[i]);
             let change = |k: usize| yi[k] + mi * (ri[k] - di * yi[k] - ly[k]);
             let [vi] = cell::<1, K>(|_, k| vi[k] + gamma[k] * change(k));
             let [pi] = cell::<1, K>(|_, k| vi[k] + mi * above[k]);

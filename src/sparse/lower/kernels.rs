@@ -6,16 +6,7 @@ use super::damping::DiagonalRows;
 use super::row::Row;
 use super::{Product, Sweep};
 use crate::sparse::csr;
-use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, prefetch_early, rows};
-
-/// A backward pass meets each cell first as some later row's neighbour, in no order that the
-/// processor could foresee. So it has the vectors brought near in their own order, this many bytes
-/// ahead, which is about as far as a row's neighbours lie.
-const REACH: usize = 320 << 10;
-
-/// Short rows on wide cells do too little to hide a miss, and ask for theirs this many rows early.
-const AHEAD: usize = 6;
-const SHORT_ROW: usize = 10;
+use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, rows};
 
 /// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored, in `L`
 /// lanes of which vectors have the first `V`.
@@ -98,9 +89,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
         let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
-            self.look_back(i, [x, work]);
+            self.look_back(i, [x, work], [b]);
             let (row, [di, mi]) = (self.row(i), diagonals.at(i));
-            let (lx, bi, old, above) = (row.gather(x), &b[i], &x[i], &work[i]);
+            let (lx, bi, old, above) = (self.gather_back(i, x, work), &b[i], &x[i], &work[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
             let xi: Cell<V, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
             x[i] = xi;
@@ -129,20 +120,6 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
                 if mi[l] == 0.0 { 0.0 } else { mi[l].recip() - di[l] }
             };
             work[i] = cell(|l, k| excess(l) * xi[l][k] - unit * lx[l][k]);
-        }
-    }
-
-    /// Asks for the cells that a backward pass will touch after row `i`.
-    #[inline(always)]
-    pub(super) fn look_back(&self, i: usize, vectors: [&[Cell<V, K>]; 2]) {
-        let at = (i * V * K).wrapping_sub(REACH / size_of::<f64>());
-        for line in (0..V * K).step_by(8) {
-            for vector in vectors {
-                prefetch_early(vector.as_flattened().as_flattened(), at.wrapping_add(line));
-            }
-        }
-        if V * K == 8 && self.columns.len() < SHORT_ROW * self.rows() {
-            self.row(i.saturating_sub(AHEAD)).prefetch(vectors);
         }
     }
 

@@ -6,6 +6,7 @@
 mod conjugate;
 mod damping;
 mod filling;
+mod hints;
 mod kernels;
 mod pattern;
 mod row;

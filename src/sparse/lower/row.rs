@@ -1,6 +1,6 @@
 //! The loops along one row of a [`Lower`](super::Lower), from which every pass is made.
 
-use crate::sparse::simd::{Cell, Stored, add_scaled, cell, prefetch, stay_rolled, widen};
+use crate::sparse::simd::{Cell, Stored, add_scaled, cell, stay_rolled, widen};
 
 /// Invariant, promised to [`Row::new`]: every column is below `bound`. So each loop checks the length
 /// of its vectors once, and none of its indices.
@@ -18,24 +18,23 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
         Self { columns, values, bound }
     }
 
-    /// Asks for the cells that this row will touch.
-    #[inline(always)]
-    pub fn prefetch<const V: usize, const K: usize>(&self, vectors: [&[Cell<V, K>]; 2]) {
-        for &j in self.columns {
-            for line in (0..V * K).step_by(8) {
-                for vector in vectors {
-                    prefetch(vector.as_flattened().as_flattened(), j as usize * V * K + line);
-                }
-            }
-        }
-    }
-
     /// `Σⱼ aⱼ xⱼ`.
     #[inline(always)]
     pub fn gather<const V: usize, const K: usize>(&self, x: &[Cell<V, K>]) -> Cell<V, K> {
+        self.gather_while(x, || ())
+    }
+
+    /// The same, and calls `meanwhile` once for each entry.
+    #[inline(always)]
+    pub fn gather_while<const V: usize, const K: usize>(
+        &self,
+        x: &[Cell<V, K>],
+        mut meanwhile: impl FnMut(),
+    ) -> Cell<V, K> {
         let x = &x[..self.bound];
         let (mut sum, mut other) = ([[0.0; K]; V], [[0.0; K]; V]);
         for (&j, a) in self.columns.iter().zip(self.values) {
+            meanwhile();
             // SAFETY: `x` is as long as the bound of the columns.
             add_scaled(&mut sum, widen(a), unsafe { x.get_unchecked(j as usize) });
             // A sweep waits for this sum. Two that take turns have half the latency.
