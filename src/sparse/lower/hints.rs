@@ -12,7 +12,7 @@ const LINE: usize = 8;
 /// About as far as a row's neighbours lie, in numbers.
 const REACH: usize = 40 << 10;
 
-/// How early a pass over wide cells asks for what it is sure to need: in entries, and in numbers.
+/// How early a pass asks for what it is sure to need: in entries, and in numbers.
 const ENTRIES_AHEAD: usize = 40;
 const NUMBERS_AHEAD: usize = 256;
 
@@ -32,8 +32,8 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
         }
     }
 
-    /// Row `i` of `L x`. If cells are wide, it asks for those of `x` and `work` that the next rows
-    /// name, in the same loop: one of its own would cost a mispredicted branch.
+    /// Row `i` of `L x`. It asks for the next rows' entries, and for the wide cells of `x` and `work`
+    /// that they name. A loop of its own for that would cost a mispredicted branch.
     #[inline(always)]
     pub(super) fn gather_back(
         &self,
@@ -41,7 +41,7 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
         x: &[Cell<V, K>],
         work: &[Cell<V, K>],
     ) -> Cell<V, K> {
-        if V * K < LINE {
+        if L == 1 && K < LINE {
             return self.row(i).gather(x);
         }
         let mut coming = (self.starts[i] as usize).saturating_sub(ENTRIES_AHEAD);
@@ -51,7 +51,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
             #[inline(always)]
             || {
                 prefetch(self.values, coming.wrapping_sub(ENTRIES_AHEAD));
-                for_lines([x, work], self.columns[coming] as usize, prefetch);
+                if V * K >= LINE {
+                    for_lines([x, work], self.columns[coming] as usize, prefetch);
+                }
                 coming += 1;
             },
         )
