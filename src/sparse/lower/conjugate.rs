@@ -3,6 +3,7 @@
 //! The product `A p` has no pass of its own: the backward sweep that makes `p` leaves `Lᵀp`, and the
 //! next forward sweep adds `L p`. Each pass moves 12 bytes an entry.
 
+use super::hints::Way::Backward;
 use super::kernels::Triangle;
 use super::{Diagonals, Lower, Values};
 use crate::sparse::simd::{Cell, cell, cells, cells_mut, specialise, times_or_zero};
@@ -100,12 +101,12 @@ impl<const K: usize> Triangle<'_, f64, 1, 1, K> {
         let (x, p, v) = (Self::cut(x, n), Self::cut(p, n), Self::cut(v, n));
         let (work, mut curvature) = (Self::cut(work, n), [[0.0; K]]);
         for i in (0..n).rev() {
-            self.look_back(i, [y, work], [x, r, p, v]);
+            self.look_along(Backward, i, [x, r, p, v]);
             let ([xi], [old]) = (x[i], p[i]);
             x[i] = cell(|_, k| xi[k] + times_or_zero(step[k], old[k]));
             let (row, [[di], [mi]], [ri], [yi], [vi]) =
                 (self.row(i), diagonals.at(i), r[i], y[i], v[i]);
-            let ([ly], [above]) = (self.gather_back(i, y, work), work[i]);
+            let ([ly], [above]) = (self.gather_along(Backward, i, [y, work]), work[i]);
             let change = |k: usize| yi[k] + mi * (ri[k] - di * yi[k] - ly[k]);
             let [vi] = cell::<1, K>(|_, k| vi[k] + gamma[k] * change(k));
             let [pi] = cell::<1, K>(|_, k| vi[k] + mi * above[k]);

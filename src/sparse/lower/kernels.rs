@@ -3,6 +3,7 @@
 //! A pass moves `4 + L·size_of::<T>()` bytes an entry. Their formulas head the methods that call them.
 
 use super::damping::DiagonalRows;
+use super::hints::Way::{Backward, Forward};
 use super::row::Row;
 use super::{Product, Sweep};
 use crate::sparse::csr;
@@ -50,8 +51,9 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
     pub fn forward(&self, sweep: Sweep<'_>, scatters: bool) {
         let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         for i in 0..self.rows() {
+            self.look_along(Forward, i, [b.unwrap_or(work), x, work]);
             let (row, [di, mi]) = (self.row(i), diagonals.at(i));
-            let (lx, bi) = (row.gather(x), &b.unwrap_or(work)[i]);
+            let (lx, bi) = (self.gather_along(Forward, i, [x, work]), &b.unwrap_or(work)[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - unit * lx[l][k]);
             let xi: Cell<V, K> = cell(|l, k| mi[l] * rest[l][k]);
             (x[i], work[i]) = (xi, cell(|l, k| rest[l][k] - di[l] * xi[l][k]));
@@ -89,9 +91,10 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
         let (Operands { diagonals, b, x, work }, unit) = (self.operands(sweep), self.unit);
         let b = b.expect("a backward sweep has a right-hand side");
         for i in (0..self.rows()).rev() {
-            self.look_back(i, [x, work], [b]);
+            self.look_along(Backward, i, [b]);
             let (row, [di, mi]) = (self.row(i), diagonals.at(i));
-            let (lx, bi, old, above) = (self.gather_back(i, x, work), &b[i], &x[i], &work[i]);
+            let (lx, bi, old, above) =
+                (self.gather_along(Backward, i, [x, work]), &b[i], &x[i], &work[i]);
             let rest: Cell<V, K> = cell(|l, k| bi[l][k] - di[l] * old[l][k] - unit * lx[l][k]);
             let xi: Cell<V, K> = cell(|l, k| old[l][k] + mi[l] * (rest[l][k] + above[l][k]));
             x[i] = xi;
