@@ -4,14 +4,13 @@
 //! for a pseudo-random `w`.
 
 mod selection;
-mod tags;
 
 use super::{Border, Matrix, Renumbering, Symmetric};
 use crate::comm::{Comm, Ghosts, Id};
 use crate::sparse::simd::{indicator, plus};
 use crate::sparse::{Lower, Values, memory, random};
 pub use selection::Selection;
-use tags::{CLASSES, DIAGONAL, KEPT, OUTSIDE, Tag, class};
+use selection::{DIAGONAL, KEPT, OUTSIDE, PROBED, Tag};
 
 /// One thread's share of a square matrix. Rows and columns in the lists are the caller's.
 pub struct Imported {
@@ -31,7 +30,7 @@ const ROUNDING: f64 = 1e-13;
 /// For each tag, what an entry counts for in `U w` and in the diagonal.
 static FACTORS: [[f64; 2]; 256] = {
     let (mut factors, mut tag) = ([[0.0; 2]; 256], 0);
-    while tag < CLASSES as usize {
+    while tag < PROBED as usize {
         (factors[tag][0], tag) = (1.0 + random(tag as u64), tag + 1);
     }
     factors[DIAGONAL as usize][1] = 1.0;
@@ -41,7 +40,7 @@ static FACTORS: [[f64; 2]; 256] = {
 /// An entry of `w`.
 #[inline(always)]
 fn weight(index: usize) -> f64 {
-    FACTORS[usize::from(class(index as u32))][0]
+    FACTORS[index % PROBED as usize][0]
 }
 
 /// Both steps, for a matrix that is read only once. `ghost_ids` names its ghost columns in the team
@@ -71,13 +70,13 @@ impl Selection {
             left_out: Vec::new(),
         };
 
-        let (mut tags, mut outer_rows) = (self.tags.reader(), self.outer_rows.iter().peekable());
+        let (mut tags, mut outer_rows) = (&self.tags[..], self.outer_rows.iter().peekable());
         for (i, &row) in share.iter().enumerate() {
             a.local.prefetch(&share[i..], &a.local.values);
             let given = &a.local.values[a.local.span(row as usize)];
-            let own_tags = tags.next(given.len());
+            let own_tags = tags.split_off(..given.len()).expect("the pattern is the selection's");
             let (columns, kept) = (pattern.row(i), &mut values[pattern.span(i).start..]);
-            let (upper, d) = read_row(given, own_tags, kept);
+            let [upper, d] = read_row(given, own_tags, kept);
             subtract_mirrored(columns, kept, weight(i), &mut excess);
             excess.push(upper);
             diagonal[i] = d;
@@ -147,16 +146,16 @@ fn storage(earlier: Option<Symmetric>, rows: usize, entries: usize) -> (Vec<f64>
 
 /// Copies the values that are kept, and writes one more. Returns the row of `U w` and the diagonal.
 ///
-/// Out of line, it has the registers to itself.
+/// It moves 9 bytes for each of the caller's entries. Out of line, it has the registers to itself.
 #[inline(never)]
-fn read_row(given: &[f64], tags: &[Tag], kept: &mut [f64]) -> (f64, f64) {
+fn read_row(given: &[f64], tags: &[Tag], kept: &mut [f64]) -> [f64; 2] {
     let (mut sums, mut count) = ([0.0; 2], 0);
     for (&value, &tag) in given.iter().zip(tags) {
         kept[count] = value;
         count += usize::from(tag == KEPT);
         sums = plus(sums, [value], FACTORS[usize::from(tag)]);
     }
-    sums.into()
+    sums
 }
 
 /// Takes a row's share of `Lᵀw` from `excess`.
