@@ -64,7 +64,7 @@ impl FixedRows {
     pub fn divide(&self, b: &[f64], x: &mut [f64], width: usize) {
         for &(i, d) in &self.rows {
             for k in i as usize * width..(i as usize + 1) * width {
-                x[k] = Some(b[k] / d).filter(|x| x.is_finite()).unwrap_or(0.0);
+                x[k] = quotient(b[k], d);
             }
         }
     }
@@ -81,7 +81,8 @@ impl FixedRows {
         }
     }
 
-    /// The fixed rows on which one of `width` right-hand sides asks for what no `x` can give.
+    /// The fixed rows on which one of `width` right-hand sides asks for an `x` beyond the range of
+    /// `f64` at either end, and what remains of it there.
     pub fn unmet<'a>(
         &'a self,
         b: &'a [f64],
@@ -90,8 +91,13 @@ impl FixedRows {
     ) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
         let values =
             self.rows.iter().map(move |&(i, d)| (i as usize, b[i as usize * width + lane], d));
-        values.filter(|&(_, b, d)| b != 0.0 && !(b / d).is_finite()).map(|(i, b, _)| (i, b))
+        let out_of_range = values.filter(|&(_, b, d)| b != 0.0 && !(b / d).is_normal());
+        out_of_range.map(|(i, b, d)| (i, b - d * quotient(b, d)))
     }
+}
+
+fn quotient(b: f64, d: f64) -> f64 {
+    Some(b / d).filter(|x| x.is_finite()).unwrap_or(0.0)
 }
 
 /// Most rows have two entries in different columns that are within reach of the largest.

@@ -185,6 +185,18 @@ fn a_current_that_does_not_close() {
 }
 
 #[test]
+fn a_prescribed_value_beyond_the_range_of_the_numbers() {
+    for scale in [1e200, 1e-200] {
+        let mut system = cube().boundary(Boundary::Diagonal(scale)).whole();
+        let is_fixed = |i: usize| system.matrix.row(i).any(|(_, value)| value == scale);
+        let row = (0..system.unknowns()).rfind(|&i| is_fixed(i)).unwrap();
+        system.rhs.fill(0.0);
+        system.rhs[row] = scale.recip();
+        refused(&system, |_| (), ErrorKind::IncompatibleRhs, &format!("row {row},"));
+    }
+}
+
+#[test]
 fn projection_removes_the_incompatible_part() {
     let problem = cube().beta(|_| 0.0).boundary(Boundary::Natural);
     let (compatible, mut system) = (problem.whole(), problem.whole());

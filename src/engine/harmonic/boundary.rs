@@ -98,9 +98,12 @@ impl Boundary {
         }
     }
 
-    /// The sizes of what `b` asks of fixed rows that no `x` can give.
+    /// The sizes of what remains of `b` on fixed rows that ask for an `x` beyond the range of `f64`.
     pub fn unmet<'a>(&'a self, b: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
-        self.quotients(b).filter(|row| row.2.is_none()).map(|row| row.1.norm())
+        self.quotients(b).zip(&self.rows).filter_map(|((_, b, x), (_, diagonal))| {
+            let x = x.unwrap_or_default();
+            (x.l1_norm() < f64::MIN_POSITIVE).then(|| (b - diagonal * x).norm())
+        })
     }
 
     /// `b` less the couplings times `x`, if there are any. That is the right-hand side of the free
