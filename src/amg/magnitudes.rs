@@ -1,5 +1,7 @@
 //! The diagonal of a level on a logarithmic scale, by which an update sees how coefficients moved.
 
+use std::ops::Range;
+
 use crate::comm::Comm;
 use crate::parallel::Symmetric;
 
@@ -16,6 +18,9 @@ const SHIFT: i32 = 51;
 /// couplings have, it is a matter of single nodes, which the smoother takes care of.
 const SAMPLING: usize = 7;
 const FEW: u64 = 3;
+
+/// So many rows are passed over at once where they and their neighbours have grown alike.
+const RUN: usize = 8;
 
 /// For each own row, summed over its lanes; zero for one that is inactive.
 pub struct Magnitudes(Vec<u16>);
@@ -67,14 +72,21 @@ impl Magnitudes {
             (growth[i] - growth[j]).abs() > SHIFT
                 && (ratio(&now, i, j) - ratio(&then, i, j)).abs() > SHIFT
         };
-        let searched = |step: usize| (0..a.rows()).step_by(step).filter(|&i| suspects[i]);
+        let sample = (0..a.rows()).step_by(SAMPLING).filter(|&i| suspects[i]);
         let mut seen = 0;
-        a.for_each_pair(searched(SAMPLING), |i, j| seen += usize::from(has_shifted(i, j)));
+        a.for_each_pair(sample, |i, j| seen += usize::from(has_shifted(i, j)));
         if a.comm().total(seen) <= FEW {
             return None;
         }
         let mut rows = vec![false; now.len()];
-        a.for_each_pair(searched(1), |i, j| {
+        let pattern = a.lower.pattern();
+        let runs = (0..a.rows()).step_by(RUN).map(|first| first..a.rows().min(first + RUN));
+        let is_uneven = |run: &Range<usize>| {
+            let columns = pattern.columns_in(run.clone()).iter().map(|&j| growth[j as usize]);
+            suspects[run.clone()].contains(&true)
+                && spread(columns.chain(growth[run.clone()].iter().copied())) > SHIFT
+        };
+        a.for_each_pair(runs.filter(is_uneven).flatten().filter(|&i| suspects[i]), |i, j| {
             if has_shifted(i, j) {
                 (rows[i], rows[j]) = (true, true);
             }
@@ -85,6 +97,12 @@ impl Magnitudes {
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.0)
     }
+}
+
+/// The largest of some numbers less the smallest.
+fn spread(numbers: impl Iterator<Item = i32>) -> i32 {
+    let [least, most] = numbers.fold([i32::MAX, i32::MIN], |[a, b], x| [a.min(x), b.max(x)]);
+    most.saturating_sub(least)
 }
 
 fn change(from: u16, to: u16) -> i32 {

@@ -90,13 +90,17 @@ pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOpti
     let mut zone = shifted.clone();
     members(&harmed).for_each(|i| zone[i] = true);
 
-    let strength = Strength::within(&zone, fine, diagonal, options);
+    let rows = Vec::from_iter(members(&zone));
+    let strength = Strength::within(&rows, fine, diagonal, options);
     // A row keeps its old leak if it stays without weights, or will get its old ones back.
     let is_served_for_good = |&i: &usize| needs_points || has_weights(i) && !shifted[i];
-    members(&zone).filter(is_served_for_good).for_each(|i| origin.leaks[i] = strength.leak[i]);
+    rows.iter()
+        .copied()
+        .filter(is_served_for_good)
+        .for_each(|i| origin.leaks[i] = strength.leak[i]);
     if !needs_points {
-        origin.set_aside(members(&shifted), &p.rows);
-        smoothed::reweigh(p, &zone, &strength, &fine.a.halo);
+        origin.set_aside(rows.iter().copied().filter(|&i| shifted[i]), &p.rows);
+        smoothed::reweigh(p, &rows, &strength, &fine.a.halo);
         return Fit::Kept(rung);
     }
     let p = extended(p, &zone, &strength, fine, options);

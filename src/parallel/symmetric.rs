@@ -70,8 +70,21 @@ impl Symmetric {
 
     /// Each entry of the ghost block: its row, its column in the extended numbering, its values.
     pub fn border_entries(&self) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
-        let values = self.border.values.chunks_exact(self.lanes());
-        let entries = self.border.places.iter().zip(values);
+        self.border_entries_from(0)
+    }
+
+    /// Those in one row.
+    pub fn border_row(&self, i: usize) -> impl Iterator<Item = (usize, usize, &[f64])> {
+        let first = self.border.places.partition_point(|place| (place[0] as usize) < i);
+        self.border_entries_from(first).take_while(move |entry| entry.0 == i)
+    }
+
+    fn border_entries_from(
+        &self,
+        first: usize,
+    ) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
+        let values = self.border.values[first * self.lanes()..].chunks_exact(self.lanes());
+        let entries = self.border.places[first..].iter().zip(values);
         entries.map(|(&[i, ghost], a)| (i as usize, self.rows() + ghost as usize, a))
     }
 

@@ -63,6 +63,12 @@ impl<T> Csr<T> {
         self.starts.push(end(&self.columns));
     }
 
+    /// Ends empty rows until `row` is the one being built.
+    pub fn skip_to(&mut self, row: usize) {
+        debug_assert!(self.rows() <= row);
+        self.starts.resize(row + 1, end(&self.columns));
+    }
+
     /// Removes all rows, and keeps the memory.
     pub fn clear(&mut self) {
         self.starts.truncate(1);

@@ -51,8 +51,8 @@ pub fn interpolate_within(
 
 /// Makes the weights in a `zone` anew, on the pattern that `p` has. `halo` is that of its rows.
 /// Collective.
-pub fn reweigh(p: &mut Prolongation, zone: &[bool], strength: &Strength, halo: &Halo) {
-    let rows = Vec::from_iter((0..zone.len()).filter(|&i| zone[i] && !p.rows.span(i).is_empty()));
+pub fn reweigh(p: &mut Prolongation, zone: &[usize], strength: &Strength, halo: &Halo) {
+    let rows = Vec::from_iter(zone.iter().copied().filter(|&i| !p.rows.span(i).is_empty()));
     let (aggregates, mut row) = (regrouped(p, &rows, strength, halo), Vec::new());
     for i in rows {
         let entries = p.rows.row(i).take_while(|entry| entry.1 != 0.0);

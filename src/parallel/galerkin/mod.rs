@@ -23,7 +23,7 @@ use crate::sparse::{
 use crossing::{Crossing, GhostBlock, send_to_row_owners};
 use discovery::Discovery;
 use half_product::HalfProduct;
-use replay::{Mirror, Replay};
+use replay::{Replay, Seating};
 use supports::Supports;
 
 /// Rows are stored this many at a time.
@@ -40,14 +40,14 @@ pub struct Blueprint {
     halo: Arc<Halo>,
     supports: Supports,
     /// Made when the blueprint first serves again, since a first product has no use for it.
-    mirror: Option<Mirror>,
+    seating: Option<Seating>,
 }
 
 impl Blueprint {
     /// The bytes that it does not share with the result.
     pub fn bytes(&self) -> usize {
-        let mirror = self.mirror.as_ref().map_or(0, Mirror::bytes);
-        size_of_val(&*self.crossing) + self.supports.bytes() + mirror
+        let seating = self.seating.as_ref().map_or(0, Seating::bytes);
+        size_of_val(&*self.crossing) + self.supports.bytes() + seating
     }
 
     fn matrix(&self, Filling { lanes, mut numbers }: Filling, border: Border) -> Symmetric {
@@ -125,12 +125,12 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
 
     let mut numbering = p.halo.numbering();
     let (blueprint, block): (_, GhostBlock<L>) = if let Some(mut blueprint) = earlier {
-        let Blueprint { left, crossing, supports, mirror, .. } = &mut blueprint;
-        let mirror = mirror.get_or_insert_with(|| Mirror::of(left));
+        let Blueprint { left, crossing, supports, seating, .. } = &mut blueprint;
+        let seating = seating.get_or_insert_with(|| Seating::of(left));
         let w = HalfProduct::new(a, view, p, supports, &mut numbering);
         let crossing = sum_rows(
             w,
-            &mut Replay::new::<L>(left, mirror, crossing),
+            &mut Replay::new::<L>(left, seating, crossing),
             &mut numbering,
             &mut fillings,
         );
@@ -143,7 +143,7 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
         let left = Arc::new(found.into_pattern());
         let (block, ghosts) = crossing.ghost_block(comm, &numbering);
         let (crossing, halo) = (crossing.places, Arc::new(ghosts.into_halo(comm)));
-        (Blueprint { fine, left, crossing, halo, supports, mirror: None }, block)
+        (Blueprint { fine, left, crossing, halo, supports, seating: None }, block)
     };
     let matrix = |filling: Filling| {
         let border = block.border(filling.lanes);

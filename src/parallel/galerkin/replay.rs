@@ -3,6 +3,8 @@
 //! A row's entries right of the diagonal wait side by side, by ascending column. Later rows ask for
 //! them in just that order, so a cursor for each row finds them.
 
+use std::mem::replace;
+
 use super::{BATCH, Crossing, Fold};
 use crate::sparse::simd::{each, prefetch, rows_mut};
 use crate::sparse::{Accumulator, Adder, Buffer, Csr, Pattern, memory};
@@ -10,47 +12,54 @@ use crate::sparse::{Accumulator, Adder, Buffer, Csr, Pattern, memory};
 /// A triangle with more entries than this in a mean row has long ones.
 const LONG_ROW: usize = 10;
 
-/// The transpose of a triangle's pattern, and where each of its rows waits.
-pub struct Mirror {
-    right: Csr<()>,
+/// The end of a list of rows.
+const END: u32 = u32::MAX;
+
+/// Where each row of the upper triangle waits.
+pub struct Seating {
     seats: Vec<u32>,
     room: usize,
 }
 
-impl Mirror {
+impl Seating {
     /// A row takes the seats that one of its length has left last, which are still in the cache.
     /// They fall vacant at the end of a batch.
     pub fn of(left: &Pattern) -> Self {
-        let rows = left.rows();
-        let right = left.transposed();
-        let last_to_ask = |v| Some((*right.columns_of(v).last()? as usize / BATCH, v as u32, ()));
-        let leaving = Csr::from_entries(rows.div_ceil(BATCH), || (0..rows).filter_map(last_to_ask));
+        let (rows, right) = (left.rows(), left.upper());
         let longest = (0..rows).map(|v| right.span(v).len()).fold(0, usize::max);
-
-        let (mut seats, mut room) = (memory::room(rows), 0);
-        let mut vacant = vec![Vec::new(); longest + 1];
-        for batch in 0..leaving.rows() {
+        // A row is in the list of the batch that asks for it last, and then in that of its length.
+        let (mut leaving, mut vacant) = (vec![END; rows.div_ceil(BATCH)], vec![END; longest + 1]);
+        let (mut seats, mut next, mut room) = (memory::room(rows), memory::room(rows), 0);
+        for batch in 0..leaving.len() {
             for v in batch * BATCH..rows.min((batch + 1) * BATCH) {
-                let length = right.span(v).len();
-                let first = vacant[length].pop().unwrap_or(room as u32);
-                seats.push(first);
-                room = room.max(first as usize + length);
+                let (columns, earlier) = (right.columns_of(v), vacant[right.span(v).len()]);
+                if earlier == END {
+                    seats.push(room as u32);
+                    room += columns.len();
+                } else {
+                    seats.push(seats[earlier as usize]);
+                    vacant[columns.len()] = next[earlier as usize];
+                }
+                let last = columns.last().map_or(batch, |&j| j as usize / BATCH);
+                next.push(replace(&mut leaving[last], v as u32));
             }
-            for served in leaving.neighbours(batch) {
-                vacant[right.span(served).len()].push(seats[served]);
+            let mut served = leaving[batch];
+            while served != END {
+                let before = replace(&mut vacant[right.span(served as usize).len()], served);
+                served = replace(&mut next[served as usize], before);
             }
         }
-        Self { right, seats, room }
+        Self { seats, room }
     }
 
     pub fn bytes(&self) -> usize {
-        self.right.bytes() + size_of_val(&*self.seats)
+        size_of_val(&*self.seats)
     }
 }
 
 pub struct Replay<'a> {
     left: &'a Pattern,
-    right: &'a Csr<()>,
+    right: &'a Csr<u8>,
     /// The places in ghost columns that are still to come.
     crossing: &'a [[u32; 2]],
     waiting: Buffer,
@@ -61,11 +70,11 @@ pub struct Replay<'a> {
 impl<'a> Replay<'a> {
     pub fn new<const L: usize>(
         left: &'a Pattern,
-        mirror: &'a Mirror,
+        seating: &Seating,
         crossing: &'a [[u32; 2]],
     ) -> Self {
-        let waiting = Buffer::populated(L * mirror.room);
-        Self { left, right: &mirror.right, crossing, waiting, cursors: mirror.seats.clone() }
+        let waiting = Buffer::populated(L * seating.room);
+        Self { left, right: left.upper(), crossing, waiting, cursors: seating.seats.clone() }
     }
 }
 

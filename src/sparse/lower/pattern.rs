@@ -1,6 +1,7 @@
 //! Where the entries of a strict lower triangle are. Matrices on one graph share it.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::sparse::csr::CountingSort;
 use crate::sparse::{Csr, Digest, csr};
@@ -11,6 +12,7 @@ pub struct Pattern {
     pub(super) starts: Vec<u32>,
     pub(super) columns: Vec<u32>,
     digest: u64,
+    upper: OnceLock<Csr<u8>>,
 }
 
 impl Pattern {
@@ -21,7 +23,7 @@ impl Pattern {
         let mut digest = Digest::default();
         digest.add_indices(&starts);
         digest.add_indices(&columns);
-        let this = Self { starts, columns, digest: digest.finish() };
+        let this = Self { starts, columns, digest: digest.finish(), upper: OnceLock::new() };
         let rows = this.rows() as u32;
         assert!(this.columns.iter().fold(true, |inside, &j| inside & (j < rows)));
         debug_assert!((0..rows).all(|i| this.row(i as usize).iter().all(|&j| j < i)));
@@ -51,18 +53,30 @@ impl Pattern {
         &self.columns[self.span(row)]
     }
 
+    /// Those of several rows, one after another.
+    pub fn columns_in(&self, rows: Range<usize>) -> &[u32] {
+        &self.columns[self.starts[rows.start] as usize..self.starts[rows.end] as usize]
+    }
+
     /// The starts and the columns.
     pub fn arrays(&self) -> [&[u32]; 2] {
         [&self.starts, &self.columns]
     }
 
-    /// The upper triangle, with each row ascending.
-    pub fn transposed(&self) -> Csr<()> {
+    /// The upper triangle, with each row ascending. A value tells how many entries come before the
+    /// mirror image in its row, up to 255. Only updates need this, so it is made on demand.
+    pub fn upper(&self) -> &Csr<u8> {
+        self.upper.get_or_init(|| self.transposed())
+    }
+
+    fn transposed(&self) -> Csr<u8> {
         let mut sort = CountingSort::new(self.rows());
         self.columns.iter().for_each(|&j| sort.count(j as usize, 1));
         let mut slots = sort.into_slots();
         for i in 0..self.rows() {
-            self.row(i).iter().for_each(|&j| slots.put(j as usize, i as u32, ()));
+            for (before, &j) in self.row(i).iter().enumerate() {
+                slots.put(j as usize, i as u32, before.min(255) as u8);
+            }
         }
         slots.finish()
     }
@@ -72,6 +86,8 @@ impl Pattern {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.starts) + size_of_val(&*self.columns)
+        size_of_val(&*self.starts)
+            + size_of_val(&*self.columns)
+            + self.upper.get().map_or(0, Csr::bytes)
     }
 }

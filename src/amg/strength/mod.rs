@@ -1,0 +1,121 @@
+//! Strength of connection: `i` depends on `j` if `−aᵢⱼ ≥ θ maxₖ −aᵢₖ`.
+
+mod couplings;
+#[cfg(test)]
+mod tests;
+
+use super::{AmgOptions, Operator};
+use crate::comm::{Halo, Id};
+use crate::sparse::{Csr, memory, with_view};
+use couplings::{Couplings, with};
+
+/// The matrix as coarsening sees it: the sum of its lanes, with the weak couplings moved to the
+/// diagonal. Row `i` reads `(leakᵢ + Σⱼ wᵢⱼ) xᵢ = Σⱼ wᵢⱼ xⱼ` for smooth `x`.
+pub struct Strength {
+    /// The strong couplings `w`, relative to their row's diagonal, in the extended numbering.
+    pub graph: Csr<f32>,
+    /// The row sums, likewise. They are zero where constants are null.
+    pub leak: Vec<f32>,
+    /// As [`Operator::active_diagonal`] gives it.
+    pub diagonal: Vec<f64>,
+    /// For each own row and ghost, the least `−aᵢⱼ` that is strong.
+    cut: Vec<f64>,
+}
+
+impl Strength {
+    /// Each pass reads the triangle once, and lets an entry count for its row and for its column.
+    /// Collective.
+    pub fn new(operator: &Operator, options: &AmgOptions) -> Self {
+        let (a, diagonal) = (&operator.a, operator.active_diagonal());
+        let (mut cut, mut leaks) = (memory::room(a.halo.extended()), memory::room(a.rows()));
+        let graph = with_view!(a.lower, |lower| {
+            let couplings = Couplings::new(operator, lower, &diagonal);
+            for (&d, [strongest, sum]) in diagonal.iter().zip(couplings.maxima_and_sums()) {
+                cut.push(least_strong(d, [strongest, sum], options));
+                leaks.push(leak(d, sum));
+            }
+            couplings.at_least(&cut, &diagonal)
+        });
+        a.halo.extend(&mut cut);
+        Self { graph, leak: leaks, cut, diagonal }
+    }
+
+    /// For the ascending rows of a `zone` alone, and reading no others. The others depend on
+    /// none, and have no leak. Collective.
+    pub fn within(
+        zone: &[usize],
+        operator: &Operator,
+        diagonal: Vec<f64>,
+        options: &AmgOptions,
+    ) -> Self {
+        let (a, mut row) = (&operator.a, Vec::new());
+        let (mut cut, mut leaks) = (vec![f64::INFINITY; a.rows()], vec![0.0; a.rows()]);
+        let mut graph = Csr::with_capacity(a.rows(), 0);
+        with_view!(a.lower, |lower| {
+            let couplings = Couplings::new(operator, lower, &diagonal);
+            for &i in zone {
+                couplings.list(i, &mut row);
+                let [strongest, sum] = row.iter().map(|entry| entry.1).fold([0.0; 2], with);
+                let (d, inverse) = (diagonal[i], diagonal[i].recip());
+                (cut[i], leaks[i]) = (least_strong(d, [strongest, sum], options), leak(d, sum));
+                let flagged =
+                    |&(j, w): &(usize, f64)| (j as u32, (w * inverse) as f32, w >= cut[i]);
+                graph.skip_to(i);
+                graph.push_flagged(row.iter().map(flagged));
+                graph.end_row();
+            }
+        });
+        graph.skip_to(a.rows());
+        a.halo.extend(&mut cut);
+        Self { graph, leak: leaks, cut, diagonal }
+    }
+
+    /// [`Strength::leak`] and nothing else. Collective.
+    pub fn leaks(operator: &Operator, active_diagonal: &[f64]) -> Vec<f32> {
+        let sums = match operator.functions {
+            // The couplings to inactive rows are noise, so the whole row may count.
+            None => operator.a.coupling_sums(),
+            Some(_) => with_view!(operator.a.lower, |lower| {
+                let rows = Couplings::new(operator, lower, active_diagonal).maxima_and_sums();
+                rows.into_iter().map(|[_, sum]| -sum).collect()
+            }),
+        };
+        memory::collect(active_diagonal.iter().zip(sums).map(|(&d, sum)| leak(d, -sum)))
+    }
+
+    /// The strong couplings of an own row that are strong from the other side too.
+    pub fn mutual(&self, i: usize) -> impl Iterator<Item = usize> + Clone {
+        let is_mutual =
+            move |&(j, w): &(usize, f32)| f64::from(w) * self.diagonal[i] >= self.cut[j];
+        self.graph.row(i).filter(is_mutual).map(|(j, _)| j)
+    }
+
+    /// Appends the ghosts' rows to the graph, and returns the halo of all that they name.
+    /// Collective.
+    pub fn with_ghost_rows(mut self, halo: &Halo) -> (Self, Halo) {
+        let records = halo.fetch_records(|i, words| {
+            words.extend(self.graph.row(i).flat_map(|(j, w)| [halo.id(j).0, w.to_bits().into()]));
+        });
+        let mut numbering = halo.numbering();
+        for record in records {
+            for &[id, w] in record.as_chunks().0 {
+                self.graph.push(numbering.number(Id(id)), f32::from_bits(w as u32));
+            }
+            self.graph.end_row();
+        }
+        (self, numbering.into_halo(halo.comm()))
+    }
+}
+
+/// The least strong coupling that a row can have; infinite if its diagonal dominates.
+#[inline(always)]
+fn least_strong(diagonal: f64, [strongest, sum]: [f64; 2], options: &AmgOptions) -> f64 {
+    let is_coupled = strongest > 0.0 && diagonal - sum <= options.max_row_sum * diagonal;
+    let least = (options.threshold() * strongest).max(f64::MIN_POSITIVE);
+    if is_coupled { least } else { f64::INFINITY }
+}
+
+/// The sum of a row, as a share of its diagonal.
+fn leak(diagonal: f64, couplings: f64) -> f32 {
+    if diagonal > 0.0 { ((diagonal - couplings) / diagonal).max(0.0) as f32 } else { 1.0 }
+}
