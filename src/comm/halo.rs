@@ -50,6 +50,7 @@ words! {
     f64: f64::to_bits, f64::from_bits;
     u64: u64::from, u64::from;
     bool: u64::from, |word| word != 0;
+    i8: |number| number as u64, |word| word as i8;
     u16: u64::from, |word| word as u16;
     u32: u64::from, |word| word as u32;
     Id: |id: Id| id.0, Id;

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::error::fail;
+use crate::sparse::dense::all_finite;
 use crate::sparse::simd::prefetch;
 use crate::sparse::{Csr, Digest, csr};
 
@@ -152,9 +153,7 @@ impl Matrix<'_> {
 
     /// Finds the first value that is NaN or infinite. `name` is the matrix in a sentence.
     pub fn check_finite(&self, name: &str) -> Result<()> {
-        let all_finite =
-            |block: &Block<'_>| block.values.iter().fold(true, |ok, a| ok & a.is_finite());
-        if all_finite(&self.local) && all_finite(&self.ghost) {
+        if all_finite(&self.local.values) && all_finite(&self.ghost.values) {
             return Ok(());
         }
         for (i, row) in self.rows.clone().enumerate() {

@@ -7,6 +7,7 @@ use sprs::{CsMatViewI, SpIndex};
 use crate::Result;
 use crate::error::fail;
 use crate::parallel::{Matrix, MatrixBuilder};
+use crate::sparse::dense::all_finite;
 
 /// This rank's rows of a distributed matrix, borrowed. Columns are global numbers; they need no
 /// order, and repeated ones add up.
@@ -145,7 +146,7 @@ impl Copied {
                 self.matrix.entries()
             );
         }
-        if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        if all_finite(values) {
             return Ok(());
         }
         let k = values.iter().take_while(|value| value.is_finite()).count();

@@ -9,6 +9,7 @@ use crate::error::fail;
 use crate::krylov::{Field, MAX_WIDTH, Method, Norm};
 use crate::options::Options;
 use crate::report::Convergence;
+use crate::sparse::dense::all_finite;
 use crate::sparse::memory;
 
 impl Solver {
@@ -200,7 +201,7 @@ fn interleave(vectors: &[f64], lanes: &mut [f64], width: usize) {
 }
 
 fn check_finite(vectors: &[f64], field: Field, rows: usize, name: &str) -> Result<()> {
-    if vectors.iter().fold(true, |finite, value| finite & value.is_finite()) {
+    if all_finite(vectors) {
         return Ok(());
     }
     let at = vectors.iter().take_while(|value| value.is_finite()).count();

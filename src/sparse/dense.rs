@@ -1,4 +1,6 @@
-//! The inverse of a small symmetric matrix that may be singular.
+//! Dense vectors, and the inverse of a small symmetric matrix that may be singular.
+
+use super::simd::{each, prefetch_early};
 
 /// `A⁺ = Σ z zᵀ` over an `A`-orthonormal basis of all that `A` resolves above its rounding noise.
 #[derive(Default)]
@@ -53,4 +55,16 @@ impl PseudoInverse {
 /// `y += factor x`.
 pub fn add(factor: f64, x: &[f64], y: &mut [f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+/// Whether no number is infinite or NaN, at the speed of memory: only those leave `0 x` other than 0.
+pub fn all_finite(numbers: &[f64]) -> bool {
+    // The processor's own prefetching stops at the end of each page.
+    const TWO_PAGES: usize = 1024;
+    let ((lines, rest), mut sums) = (numbers.as_chunks::<8>(), [0.0; 8]);
+    for line in lines {
+        prefetch_early(line, TWO_PAGES);
+        sums = each(|k| sums[k] + 0.0 * line[k]);
+    }
+    sums.iter().chain(rest).all(|x| x.is_finite())
 }

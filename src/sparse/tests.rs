@@ -1,6 +1,6 @@
-//! The small factorisations, against the equations that they are to solve.
+//! The dense kernels, and the small factorisations against the equations that they are to solve.
 
-use super::dense::PseudoInverse;
+use super::dense::{PseudoInverse, all_finite};
 use super::envelope::{Envelopes, banded_order};
 use super::{Csr, random};
 
@@ -57,4 +57,16 @@ fn the_banded_order_of_a_path_follows_it() {
     let order = banded_order(&a);
     assert_eq!(order.len(), 30);
     assert!(order.windows(2).all(|pair| a.neighbours(pair[0]).any(|j| j == pair[1])));
+}
+
+#[test]
+fn a_number_that_is_not_finite_is_found_in_every_place() {
+    for length in 0..20 {
+        assert!(all_finite(&vec![f64::MAX; length]));
+        for (place, bad) in (0..length).zip([f64::NAN, f64::INFINITY, -f64::INFINITY].repeat(7)) {
+            let mut numbers = vec![-1.0; length];
+            numbers[place] = bad;
+            assert!(!all_finite(&numbers), "{bad} in place {place} of {length}");
+        }
+    }
 }

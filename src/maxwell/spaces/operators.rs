@@ -75,15 +75,17 @@ pub fn clear_sign(d: f64, floor: f64) -> i8 {
 /// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
 /// waves, its sign is turned. Collective.
 pub fn screened(Operator { mut a, mut floor, .. }: Operator) -> Operator {
-    let sign = |(&d, &floor): (&f64, &f64)| f64::from(clear_sign(d, floor));
-    let mut signs = a.diagonal.iter().zip(&floor).map(sign).collect();
+    let (mut has_faint_nodes, mut needs_signs) = (false, false);
+    let mut signs = Vec::from_iter(a.diagonal.iter().zip(&mut floor).map(|(&d, floor)| {
+        let sign = clear_sign(d, *floor);
+        has_faint_nodes |= (sign != 0) & (d.abs() < FAINT * *floor);
+        // A node without a floor has no edge, and so nothing to take out.
+        needs_signs |= (sign != 1) & (*floor != 0.0);
+        *floor /= MARGIN;
+        sign
+    }));
     a.halo.extend(&mut signs);
-    let signs: Vec<i8> = signs.into_iter().map(|sign: f64| sign as i8).collect();
-    let is_faint = |v: usize| signs[v] != 0 && a.diagonal[v].abs() < FAINT * floor[v];
-    let has_faint_nodes = (0..floor.len()).any(is_faint);
-    // A node without a floor has no edge, and so nothing to take out.
-    let needs_signs = (0..signs.len()).any(|v| signs[v] != 1 && floor.get(v) != Some(&0.0));
-    floor.iter_mut().for_each(|floor| *floor /= MARGIN);
+    needs_signs |= signs[a.rows()..].iter().any(|&sign| sign != 1);
     if has_faint_nodes {
         balance(&mut a, &signs, &mut floor);
     }

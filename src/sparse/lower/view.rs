@@ -72,11 +72,12 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
         columns.iter().zip(values).map(|(&j, values)| (j as usize, widen(values)))
     }
 
-    /// The stored values of the entry in row `i` and column `j`, which has at least so many `before` it.
+    /// The stored values of the entry in row `i` and column `j`, with so many `before` it as
+    /// [`Pattern::upper`](super::Pattern::upper) tells.
     #[inline(always)]
     pub fn stored(self, i: usize, j: usize, before: u8) -> [f64; L] {
         let mut at = self.starts[i] as usize + usize::from(before);
-        while self.columns[at] as usize != j {
+        while before == u8::MAX && self.columns[at] as usize != j {
             at += 1;
         }
         widen(&self.values[at])
