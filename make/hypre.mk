@@ -37,8 +37,8 @@ test-hypre: $(HYPRE_EXAMPLES) ## Run hypre's clients on both libraries, beside t
 	@[ -n "$(HYPRE_INCLUDE)" ] || { echo "These tests need libhypre-dev: run 'make prerequisites'." >&2; exit 1; }
 	AUXMAX_LIBRARIES=$(STAGE)/lib $(CARGO) test $(CARGO_FLAGS) --test hypre_clients
 
-lint-hypre:
-	$(CARGO) clippy --locked --workspace --test hypre_clients -- -D warnings
-	$(CARGO) clippy --locked --workspace --features auxmax-hypre/mixedint -- -D warnings
-	$(CARGO) clippy --locked --workspace --features auxmax-hypre/bigint -- -D warnings
+lint-hypre: $(MPI_STAMP)
+	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --test hypre_clients -- -D warnings
+	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --features auxmax-hypre/mixedint -- -D warnings
+	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --features auxmax-hypre/bigint -- -D warnings
 endif
