@@ -7,7 +7,7 @@ CBINDGEN := $(CARGO_TARGET_DIR)/cbindgen-$(CBINDGEN_VERSION)/bin/cbindgen
 test: test-header
 
 $(CBINDGEN):
-	$(CARGO) install cbindgen --version $(CBINDGEN_VERSION) --locked --debug \
+	$(CARGO) install cbindgen --version $(CBINDGEN_VERSION) --locked --debug --config profile.dev.debug=false \
 		--root $(@D)/.. --target-dir $(@D)/../target
 
 # The statuses read better as AUXMAX_OK than as AUXMAX_STATUS_OK.

@@ -1,11 +1,21 @@
 # Cargo's own tests and linters, on every crate.
 
+NO_MPI_FEATURE := $(if $(filter off,$(MPI)),--no-default-features)
+LIBRARY_FLAGS := --locked --profile $(PROFILE) -p auxmax $(NO_MPI_FEATURE)
+MEMBER_FLAGS = $(if $(NO_MPI_FEATURE),--locked --profile $(PROFILE) -p auxmax-cli $(NO_MPI_FEATURE),$(CARGO_FLAGS) --exclude auxmax)
+# The library's unit tests are small, so optimising them takes far longer than running them. Built
+# this way they also catch an overflow, or an unchecked index out of bounds.
+CHECKED := $(addprefix --config=profile.$(PROFILE).package.auxmax.,opt-level=0 debug-assertions=true overflow-checks=true)
+
 .PHONY: test-rust lint-rust
 test: test-rust
 lint: lint-rust
 
 test-rust: build
-	$(CARGO) test $(CARGO_FLAGS)
+	$(CARGO) test $(LIBRARY_FLAGS) --lib $(CHECKED)
+	$(CARGO) test $(LIBRARY_FLAGS) --test '*'
+	$(CARGO) test $(LIBRARY_FLAGS) --doc
+	$(CARGO) test $(MEMBER_FLAGS)
 
 # In the profile of the build, so that the two share build scripts and the MPI bindings.
 lint-rust: $(MPI_STAMP)
