@@ -26,7 +26,8 @@ MPI_STAMP := $(ARTIFACTS)/mpi.used
 STAGE := $(abspath $(BUILD))/stage
 WITHOUT_MPI := -p auxmax -p auxmax-cli --no-default-features
 PACKAGES := $(if $(filter off,$(MPI)),$(WITHOUT_MPI),--workspace)
-CARGO_FLAGS := --locked --profile $(PROFILE) $(PACKAGES)
+COMMON_FLAGS := --locked --profile $(PROFILE)
+CARGO_FLAGS := $(COMMON_FLAGS) $(PACKAGES)
 
 # For the project's own programs.
 WARNINGS := -Wall -Wextra -pedantic -Werror

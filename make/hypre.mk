@@ -38,7 +38,7 @@ test-hypre: $(HYPRE_EXAMPLES) ## Run hypre's clients on both libraries, beside t
 	AUXMAX_LIBRARIES=$(STAGE)/lib $(CARGO) test $(CARGO_FLAGS) --test hypre_clients
 
 lint-hypre: $(MPI_STAMP)
-	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --test hypre_clients -- -D warnings
-	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --features auxmax-hypre/mixedint -- -D warnings
-	$(CARGO) clippy --locked --profile $(PROFILE) --workspace --features auxmax-hypre/bigint -- -D warnings
+	$(CARGO) clippy $(COMMON_FLAGS) --workspace --test hypre_clients -- -D warnings
+	$(CARGO) clippy $(COMMON_FLAGS) --workspace --features auxmax-hypre/mixedint -- -D warnings
+	$(CARGO) clippy $(COMMON_FLAGS) --workspace --features auxmax-hypre/bigint -- -D warnings
 endif

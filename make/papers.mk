@@ -11,5 +11,5 @@ test-papers: $(ARTIFACTS)/auxmax-papers
 	$< --quick
 else
 papers:
-	$(CARGO) run --locked --profile $(PROFILE) -p auxmax-papers -- $(PAPERS)
+	$(CARGO) run $(COMMON_FLAGS) -p auxmax-papers -- $(PAPERS)
 endif

@@ -1,8 +1,13 @@
 # Cargo's own tests and linters, on every crate.
 
-NO_MPI_FEATURE := $(if $(filter off,$(MPI)),--no-default-features)
-LIBRARY_FLAGS := --locked --profile $(PROFILE) -p auxmax $(NO_MPI_FEATURE)
-MEMBER_FLAGS = $(if $(NO_MPI_FEATURE),--locked --profile $(PROFILE) -p auxmax-cli $(NO_MPI_FEATURE),$(CARGO_FLAGS) --exclude auxmax)
+ifeq ($(MPI),off)
+LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --no-default-features
+MEMBER_FLAGS := $(COMMON_FLAGS) -p auxmax-cli --no-default-features
+else
+LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax
+MEMBER_FLAGS = $(CARGO_FLAGS) --exclude auxmax
+endif
+
 # The library's unit tests are small, so optimising them takes far longer than running them. Built
 # this way they also catch an overflow, or an unchecked index out of bounds.
 CHECKED := $(addprefix --config=profile.$(PROFILE).package.auxmax.,opt-level=0 debug-assertions=true overflow-checks=true)
@@ -21,4 +26,4 @@ test-rust: build
 lint-rust: $(MPI_STAMP)
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(CARGO_FLAGS) --all-targets -- -D warnings
-	$(CARGO) clippy --locked --profile $(PROFILE) $(WITHOUT_MPI) -- -D warnings
+	$(CARGO) clippy $(COMMON_FLAGS) $(WITHOUT_MPI) -- -D warnings
