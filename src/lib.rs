@@ -11,6 +11,7 @@ pub mod io;
 pub mod krylov;
 mod maxwell;
 mod options;
+mod output;
 mod parallel;
 mod report;
 mod smooth;
@@ -32,6 +33,9 @@ pub mod internal {
     pub use crate::engine::{Engine, GradientProjection, Harmonic, Monitor, Problem};
     pub use crate::maxwell::{Cycle, Geometry};
     pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
+    pub mod output {
+        pub use crate::output::{print_line, warn};
+    }
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
     pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{

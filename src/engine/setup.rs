@@ -10,6 +10,7 @@ use crate::comm::{Comm, Team};
 use crate::maxwell::tv::Placement;
 use crate::maxwell::{EdgeOrder, FixedRows, NodalInput, order_edges};
 use crate::options::{Method, Options};
+use crate::output::print_line;
 use crate::parallel::{Imported, Renumbering};
 use crate::sparse::memory;
 
@@ -167,7 +168,7 @@ impl Engine {
             self.regularise(problem)?;
         }
         if self.options.print > 0 && self.comm.rank() == 0 {
-            println!("{}", self.report);
+            print_line(&self.report);
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use crate::engine::Engine;
 use crate::error::fail;
 use crate::krylov::{Field, MAX_WIDTH, Method, Norm};
 use crate::options::Options;
+use crate::output::print_line;
 use crate::report::Convergence;
 use crate::sparse::dense::all_finite;
 use crate::sparse::memory;
@@ -137,7 +138,9 @@ impl Solver {
         let mut monitor = |iteration: usize, residuals: &[f64], _: &[f64]| {
             let residual = residuals.iter().copied().fold(0.0, f64::max);
             if prints > 1 {
-                println!("iteration {iteration:4}: relative residual {residual:.3e}");
+                print_line(format_args!(
+                    "iteration {iteration:4}: relative residual {residual:.3e}"
+                ));
             }
             progress.iter_mut().for_each(|progress| progress(iteration, residual));
         };
@@ -184,7 +187,7 @@ impl Solver {
                 bytes_sent: after.bytes - before.bytes,
             };
             if prints > 0 {
-                println!("{result}");
+                print_line(&result);
             }
             self.results.push(result);
         }

@@ -296,6 +296,6 @@ fn with_count<R>(root: &Path, work: impl FnOnce(&mut usize) -> R) -> R {
 /// A solve goes on although its dump has failed.
 fn warn(written: io::Result<()>) {
     if let Err(error) = written {
-        eprintln!("auxmax: the dump is incomplete: {error}");
+        crate::output::warn(format_args!("the dump is incomplete: {error}"));
     }
 }
