@@ -5,7 +5,8 @@
 # has its rules in make/, and adds itself to the prerequisites of `build`, `test` or `lint`.
 
 PREFIX ?= /usr/local
-BUILD ?= build
+# Not from the environment, where the name has other meanings: `clean` removes this folder.
+BUILD := build
 PROFILE ?= release
 MPI ?= on
 CARGO ?= cargo
@@ -21,8 +22,10 @@ export CARGO_TARGET_DIR MPICC MPICXX MPIFC MPIRUN
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
-ARTIFACTS := $(abspath $(CARGO_TARGET_DIR))/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
-MPI_STAMP := $(ARTIFACTS)/mpi.used
+HOST_ARTIFACTS := $(abspath $(CARGO_TARGET_DIR))/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+MPI_STAMP := $(HOST_ARTIFACTS)/mpi.used
+# A link to the folder of cargo's results, which is another if it has been given a target triple.
+ARTIFACTS := $(abspath $(BUILD))/cargo-$(PROFILE)
 STAGE := $(abspath $(BUILD))/stage
 WITHOUT_MPI := -p auxmax -p auxmax-cli --no-default-features
 PACKAGES := $(if $(filter off,$(MPI)),$(WITHOUT_MPI),--workspace)
@@ -56,7 +59,9 @@ $(MPI_STAMP): FORCE
 	@cmp -s $@.new $@ || { $(CARGO) clean --profile $(PROFILE) -p mpi-sys && cp $@.new $@; }
 
 cargo: $(MPI_STAMP)
-	$(CARGO) build $(CARGO_FLAGS)
+	@mkdir -p $(BUILD)
+	$(CARGO) build $(CARGO_FLAGS) --message-format=json-render-diagnostics > $(ARTIFACTS).json
+	@ln -sfn "$$(sed -n 's|.*"\([^"]*\)/libauxmax\.a".*|\1|p' $(ARTIFACTS).json)" $(ARTIFACTS)
 
 # The empty recipe has make look at the file's time after cargo has run.
 .PRECIOUS: $(ARTIFACTS)/%

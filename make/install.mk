@@ -5,10 +5,10 @@ PACKAGE_FILES := pkgconfig/auxmax.pc cmake/auxmax/auxmaxConfig.cmake cmake/auxma
 # What libauxmax.a needs: MPI, and Rust's standard library's own dependencies.
 SYSTEM_LIBRARIES = $(filter -L% -l%,$(shell cat $(MPI_STAMP))) -lpthread -ldl -lrt -lm
 
-.PHONY: install dist prerequisites test-install test-release
+.PHONY: install dist prerequisites test-install test-make test-release
 build: $(addprefix $(STAGE)/lib/,libauxmax.so libauxmax.a $(PACKAGE_FILES))
 build: $(addprefix $(STAGE)/include/,auxmax.h auxmax.hpp)
-test: test-install
+test: test-install test-make
 
 $(PACKAGE_FILES:%=$(STAGE)/lib/%): $(wildcard packaging/*) Cargo.toml $(MPI_STAMP) $(if $(HAS_FORTRAN),$(MODULE))
 	@mkdir -p $(@D)
@@ -17,8 +17,7 @@ $(PACKAGE_FILES:%=$(STAGE)/lib/%): $(wildcard packaging/*) Cargo.toml $(MPI_STAM
 		-e 's|@MODULE_LIBRARY@|$(if $(HAS_FORTRAN),-lauxmax_fortran)|' packaging/$(@F).in > $@
 
 install: build ## Install into PREFIX
-	mkdir -p "$(DESTDIR)$(PREFIX)"
-	cp -RP --remove-destination $(STAGE)/. "$(DESTDIR)$(PREFIX)"
+	scripts/install $(STAGE) "$(DESTDIR)" "$(PREFIX)"
 
 dist: ## Pack the last commit as dist/auxmax-VERSION.tar.gz
 	@mkdir -p dist
@@ -31,6 +30,9 @@ test-install: build
 	rm -rf $(BUILD)/installed
 	$(MAKE) --old-file=cargo install DESTDIR= PREFIX=$(abspath $(BUILD))/installed
 	tests/installed/check $(abspath $(BUILD))/installed
+
+test-make:
+	tests/installed/environment
 
 test-release: dist ## Install from the archive, from git, on MPICH and without MPI: five builds
 	@scripts/prerequisites release

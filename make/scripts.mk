@@ -7,7 +7,7 @@ test: test-snippets
 lint: lint-shell
 
 test-snippets: build
-	ARTIFACTS=$(ARTIFACTS) scripts/snippets $(STAGE) $(PAGES)
+	ARTIFACTS=$(ARTIFACTS) HOST_ARTIFACTS=$(HOST_ARTIFACTS) scripts/snippets $(STAGE) $(PAGES)
 
 lint-shell:
 	shellcheck $$(grep -rlE '^(#!/bin/(ba)?sh|# shellcheck shell)' .ci scripts tests)
