@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::hypre::FileSet;
+use super::hypre::{FileSet, binary};
 use super::sink::Sink;
 use super::source::Source;
 use super::text::{Preamble, Text};
@@ -57,6 +57,9 @@ pub(super) fn open(path: &Path, rows: Option<u64>) -> Result<Format> {
         return Err(super::Error::new(&file, cause));
     }
     let rereadable = source.capacity.is_some();
+    if rereadable && binary::recognises(&source.head) {
+        return declared(Declared::Hypre(FileSet::lone(path)));
+    }
     let mut text = Text::new(source);
     let preamble = text.skip_preamble()?;
     if let Some(banner) = preamble.banner {

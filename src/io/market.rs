@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::sink::{Shape, Sink, check_size};
 use super::text::{Fields, Text};
 use super::{Error, Result};
+use crate::sparse::Digest;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Symmetry {
@@ -18,6 +19,8 @@ enum Symmetry {
 
 #[derive(Clone, Copy)]
 struct Banner {
+    /// There is one column, which neither the sizes nor the entries mention.
+    vector: bool,
     /// Every value is listed, column by column, without indices.
     array: bool,
     complex: bool,
@@ -26,7 +29,8 @@ struct Banner {
 
 impl Banner {
     fn parse(line: &str) -> std::result::Result<Self, String> {
-        let mut words = line.split_ascii_whitespace().skip(1);
+        let vector = line.split_ascii_whitespace().nth(1) == Some("vector");
+        let mut words = line.split_ascii_whitespace().skip(1).chain(vector.then_some("general"));
         let mut choose = |choices: &[&str]| {
             let word = words.next().unwrap_or("");
             let known = choices.iter().position(|&choice| choice == word);
@@ -37,8 +41,9 @@ impl Banner {
             })
         };
         use Symmetry::{General, Hermitian, Skew, Symmetric};
-        choose(&["matrix"])?;
+        choose(&["matrix", "vector"])?;
         Ok(Self {
+            vector,
             array: choose(&["array", "coordinate"])? == 0,
             complex: choose(&["complex", "real", "double", "integer", "unsigned-integer"])? == 0,
             symmetry: [General, Symmetric, Skew, Hermitian]
@@ -77,7 +82,8 @@ impl Banner {
 pub(super) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) -> Result<()> {
     let banner = Banner::parse(&banner.0).map_err(|why| Error::at(text.path(), banner.1, why))?;
     let mut sizes = text.fields();
-    let (rows, columns) = (sizes.size("row count")?, sizes.size("column count")?);
+    let rows = sizes.size("row count")?;
+    let columns = if banner.vector { 1 } else { sizes.size("column count")? };
     check_size(rows, columns).map_err(|cause| text.error(cause))?;
     let entries = match (banner.array, banner.symmetry) {
         (false, _) => sizes.size("entry count")?,
@@ -90,7 +96,8 @@ pub(super) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) 
         let cause = format!("a matrix of {rows} by {columns} can only be `general`");
         return Err(text.error(cause));
     }
-    text.check_claim(entries, banner.parts() + if banner.array { 0 } else { 2 })?;
+    let indices = if banner.array { 0 } else { 2 - u64::from(banner.vector) };
+    text.check_claim(entries, banner.parts() + indices)?;
     let shape = Shape::new(rows, columns, banner.complex);
     sink.begin(shape).map_err(|cause| text.error(cause))?;
 
@@ -105,6 +112,9 @@ pub(super) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) 
 }
 
 /// Entries that repeat are summed, as finite element assembly leaves them to be.
+///
+/// The triangle that comes first stands for both. If the other is listed too it must say the same,
+/// which sums of digests show on every rank without any keeping the whole.
 fn read_coordinates(
     text: &mut Text,
     banner: Banner,
@@ -113,24 +123,37 @@ fn read_coordinates(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let (rows, columns) = (1..shape.rows as i64 + 1, 1..shape.columns as i64 + 1);
-    let mut lower = None;
+    let (mut lower, mut sums, mut mismatch) = (None, [0u64; 2], None);
     for entry in 1..=entries {
         let mut fields = text.require_line(format_args!("entry {entry} of {entries}"))?;
         let i = fields.index("row", &rows)? as u64 - 1;
-        let j = fields.index("column", &columns)? as u64 - 1;
+        let j = if banner.vector { 0 } else { fields.index("column", &columns)? as u64 - 1 };
         let value = banner.value(fields)?;
-        sink.add(i, j, value);
-        if let Some(value) = banner.mirrored(i, j, value) {
-            if *lower.get_or_insert(i > j) != (i > j) {
-                return Err(text.error(
-                    "the banner says that one triangle stands for both, but entries lie on both \
-                     sides of the diagonal; if the whole matrix is listed, call it `general`",
-                ));
-            }
-            sink.add(j, i, value);
+        let Some(mirrored) = banner.mirrored(i, j, value) else {
+            sink.add(i, j, value);
+            continue;
+        };
+        let (sum, below) = (&mut sums[usize::from(i > j)], if i > j { value } else { mirrored });
+        *sum = sum.wrapping_add(digest_of(i.max(j), i.min(j), below));
+        if *lower.get_or_insert(i > j) == (i > j) {
+            sink.add(i, j, value);
+            sink.add(j, i, mirrored);
+        } else if mismatch.is_none() {
+            mismatch = Some(text.error(
+                "the banner says that one triangle stands for both, but entries lie on both sides \
+                 of the diagonal and differ; if the whole matrix is listed, call it `general`",
+            ));
         }
     }
-    Ok(())
+    mismatch.filter(|_| sums[0] != sums[1]).map_or(Ok(()), Err)
+}
+
+/// Zero for an entry of zero, which one triangle may list and the other leave out.
+fn digest_of(row: u64, column: u64, value: Complex64) -> u64 {
+    let mut digest = Digest::default();
+    // Adding zero takes the sign from a negative zero.
+    digest.add(&[row, column, (value.re + 0.0).to_bits(), (value.im + 0.0).to_bits()], u64::from);
+    if value == Complex64::ZERO { 0 } else { digest.finish() }
 }
 
 fn read_array(

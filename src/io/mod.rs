@@ -1,9 +1,9 @@
-//! Matrices and vectors in files: Matrix Market, hypre's text formats, PETSc binary and tables.
+//! Matrices and vectors in files: Matrix Market, hypre's formats, PETSc binary and tables.
 //!
 //! Nothing here communicates. Every rank streams through the whole file and keeps its own rows, so
 //! that none holds more than its share, and all of them meet the same fault on the same line.
 //!
-//! Bytes come through `source` (gzip), then `decode` (UTF-16 and UTF-32), then `text` (lines and
+//! Bytes come through `source` (gzip), then `decode` (UTF-16), then `text` (lines and
 //! fields). `detect` names the format, whose reader pours entries into a `sink`.
 
 mod decode;
@@ -16,6 +16,7 @@ mod market;
 mod number;
 mod output;
 mod petsc;
+mod scalar;
 mod sink;
 mod source;
 mod sparse;

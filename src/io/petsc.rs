@@ -2,20 +2,22 @@
 //!
 //! A sparse matrix is its class number, rows, columns and entry count, then the length of each
 //! row, the columns and the values. The file does not say how PETSc was built. The class number
-//! shows the width of an index; values are real or complex according to which leaves the object
-//! ending at the next class number or at the end of the file.
+//! shows the width of an index; values have the width that leaves the object ending at the next
+//! class number or at the end of the file. Index sets are passed over.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use num_complex::Complex64;
 
 use super::detect::Object;
+use super::scalar::{SAMPLE, Scalar};
 use super::sink::{Shape, Sink, check_size};
 use super::source::{Source, read_failure};
 use super::{Error, Result};
 
 const MATRIX: i64 = 1_211_216;
 const VECTOR: i64 = 1_211_214;
+const INDEX_SET: i64 = 1_211_218;
 
 /// The entry count that marks a dense matrix, whose values follow row by row.
 const DENSE: i64 = -1;
@@ -27,7 +29,8 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 /// The width of an index, if these bytes begin with a class number.
 fn index_bytes(head: &[u8]) -> Option<u64> {
     let begins = |width: usize, class: i64| head.starts_with(&class.to_be_bytes()[8 - width..]);
-    let width = [4, 8].into_iter().find(|&w| begins(w, MATRIX) || begins(w, VECTOR));
+    let width =
+        [4, 8].into_iter().find(|&w| [MATRIX, VECTOR, INDEX_SET].iter().any(|&c| begins(w, c)));
     width.map(|width| width as u64)
 }
 
@@ -55,12 +58,16 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {
+        self.bytes.read_exact(bytes).map_err(|error| self.error(read_failure(&error)))?;
+        self.offset += bytes.len() as u64;
+        Ok(())
+    }
+
+    #[inline]
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
-        let read = self.bytes.read_exact(&mut bytes);
-        read.map_err(|error| self.error(read_failure(&error)))?;
-        self.offset += N as u64;
-        Ok(bytes)
+        self.fill(&mut bytes).map(|()| bytes)
     }
 
     #[inline]
@@ -80,10 +87,10 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
-    fn value(&mut self, complex: bool) -> Result<Complex64> {
-        let re = f64::from_be_bytes(self.take()?);
-        let im = if complex { f64::from_be_bytes(self.take()?) } else { 0.0 };
-        let value = Complex64::new(re, im);
+    fn value(&mut self, scalar: Scalar) -> Result<Complex64> {
+        let bytes = &mut [0; 32][..scalar.bytes()];
+        self.fill(bytes)?;
+        let value = scalar.value(bytes);
         match value.is_finite() {
             true => Ok(value),
             false => Err(self.error("a value is not a finite number")),
@@ -95,6 +102,7 @@ impl<'a> Cursor<'a> {
 struct Header {
     kind: Object,
     shape: Shape,
+    scalar: Scalar,
     entries: u64,
     /// Where the row lengths and the columns begin, in a sparse matrix.
     pattern: Option<(u64, u64)>,
@@ -104,10 +112,25 @@ struct Header {
 }
 
 impl Header {
-    fn at(source: &Source, offset: u64) -> Result<Self> {
+    /// The first matrix or vector from `offset` on, unless there are only index sets.
+    fn at(source: &Source, offset: u64) -> Result<Option<Self>> {
         let mut cursor = Cursor::at(source, offset)?;
         let index = if cursor.wide { 8 } else { 4 };
-        let kind = if cursor.integer()? == MATRIX { Object::Matrix } else { Object::Vector };
+        let kind = loop {
+            match cursor.integer()? {
+                MATRIX => break Object::Matrix,
+                VECTOR => break Object::Vector,
+                INDEX_SET => {
+                    for _ in 0..cursor.below(u64::MAX, "length of an index set")? {
+                        cursor.integer()?;
+                    }
+                    if cursor.bytes.fill_buf().is_ok_and(<[u8]>::is_empty) {
+                        return Ok(None);
+                    }
+                }
+                _ => return Err(cursor.error("this is no matrix, vector or index set")),
+            }
+        };
         let rows = cursor.below(u64::MAX, "row count")?;
         let (columns, count) = match kind {
             Object::Matrix => (cursor.below(u64::MAX, "column count")?, cursor.integer()?),
@@ -115,7 +138,7 @@ impl Header {
         };
         check_size(rows, columns).map_err(|cause| cursor.error(cause))?;
         let entries = if count == DENSE { rows.saturating_mul(columns) } else { count as u64 };
-        if entries > source.capacity.unwrap_or(0).min(1 << 56) / 8 {
+        if entries > source.capacity.unwrap_or(0).min(1 << 56) / 4 {
             return Err(cursor.error(format!(
                 "the header claims {entries} entries, more than a file of this size can hold; \
                  it is truncated or the header is wrong"
@@ -124,7 +147,7 @@ impl Header {
         let pattern = (count != DENSE).then(|| (cursor.offset, cursor.offset + rows * index));
         let values = pattern.map_or(cursor.offset, |(_, columns)| columns + entries * index);
 
-        for (complex, bytes) in [(false, 8), (true, 16)] {
+        for bytes in [8, 16, 4, 32] {
             let end = values + entries * bytes;
             // The last byte of the object, and what follows it.
             let mut tail = Vec::new();
@@ -132,15 +155,18 @@ impl Header {
             read.map_err(|error| cursor.error(read_failure(&error)))?;
             let followed = tail.get(1..).and_then(index_bytes) == Some(index);
             if followed || tail.len() == 1 {
-                let mut shape = Shape::new(rows, columns, complex);
+                let mut sample = vec![0; (entries.min(SAMPLE) * bytes) as usize];
+                Cursor::at(source, values)?.fill(&mut sample)?;
+                let scalar = Scalar::of(bytes as usize, &sample);
+                let mut shape = Shape::new(rows, columns, scalar.complex);
                 shape.interleaved = kind == Object::Vector;
                 let next = followed.then_some(end);
-                return Ok(Self { kind, shape, entries, pattern, values, next });
+                return Ok(Some(Self { kind, shape, scalar, entries, pattern, values, next }));
             }
         }
         Err(cursor.error(format!(
             "{entries} real or complex values do not fill the object: the file is truncated, or \
-             PETSc was not built for double precision"
+             holds something other than matrices, vectors and index sets"
         )))
     }
 }
@@ -153,13 +179,13 @@ pub(super) fn read(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let header = choose(source, wanted, chosen)?;
-    let Shape { rows, columns, complex, .. } = header.shape;
+    let (Shape { rows, columns, .. }, scalar) = (header.shape, header.scalar);
     sink.begin(header.shape).map_err(|cause| Error::new(&source.path, cause))?;
 
     let mut values = Cursor::at(source, header.values)?;
     let Some((lengths, indices)) = header.pattern else {
         for k in 0..header.entries {
-            let value = values.value(complex)?;
+            let value = values.value(scalar)?;
             if value != Complex64::ZERO {
                 sink.set(k / columns, k % columns, value);
             }
@@ -172,7 +198,7 @@ pub(super) fn read(
         let length = lengths.below(left + 1, "row length")?;
         left -= length;
         for _ in 0..length {
-            sink.set(row, indices.below(columns, "column")?, values.value(complex)?);
+            sink.set(row, indices.below(columns, "column")?, values.value(scalar)?);
         }
     }
     match left {
@@ -186,9 +212,10 @@ fn choose(source: &Source, wanted: Object, chosen: Option<usize>) -> Result<Head
     if source.capacity.is_none() {
         return Err(fault("PETSc's format cannot be read from a pipe".to_owned()));
     }
-    let mut objects = vec![Header::at(source, 0)?];
-    while let Some(next) = objects.last().and_then(|header| header.next) {
-        objects.push(Header::at(source, next)?);
+    let (mut objects, mut next) = (Vec::new(), Some(0));
+    while let Some(header) = next.map_or(Ok(None), |offset| Header::at(source, offset))? {
+        next = header.next;
+        objects.push(header);
     }
     // Without a vector in the file, a matrix serves as a table.
     if wanted == Object::Matrix || objects.iter().any(|header| header.kind == wanted) {
@@ -199,7 +226,7 @@ fn choose(source: &Source, wanted: Object, chosen: Option<usize>) -> Result<Head
     match chosen {
         None if count == 1 => Ok(objects.swap_remove(0)),
         Some(number) if (1..=count).contains(&number) => Ok(objects.swap_remove(number - 1)),
-        _ if count == 0 => Err(fault("it holds vectors, but no matrix".to_owned())),
+        _ if count == 0 => Err(fault("it holds vectors or index sets, but no matrix".to_owned())),
         _ => Err(fault(format!(
             "it holds {count} {what}; choose one by ending the name with #1 to #{count}"
         ))),

@@ -63,6 +63,12 @@ impl Source {
         Ok(Self { path: path.to_owned(), head, bytes, capacity, packed })
     }
 
+    /// Whether the content has just `length` bytes, which is not zero.
+    pub fn ends_at(&self, length: u64) -> Result<bool> {
+        let rest = io::copy(&mut self.reopen_at(length - 1)?.take(2), &mut io::sink());
+        Ok(rest.map_err(|error| Error::new(&self.path, read_failure(&error)))? == 1)
+    }
+
     /// A second reader of the same content, from `offset` on.
     pub fn reopen_at(&self, offset: u64) -> Result<BufReader<Box<dyn Read>>> {
         let skip = || -> io::Result<Box<dyn Read>> {

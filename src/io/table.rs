@@ -18,9 +18,21 @@ impl Separator {
     /// The separator of a line. Where it is not the comma, a comma is a decimal point.
     fn of(line: &[u8]) -> Self {
         let splits = |separator: &Self| separator.cells(line).nth(1).is_some();
-        let comma_at_edge = |cell: &[u8]| cell.starts_with(b",") || cell.ends_with(b",");
-        let blanks = splits(&Self::Blanks) && !Self::Blanks.cells(line).any(comma_at_edge);
-        let marks: &[u8] = if blanks { b";|" } else { b";|," };
+        // Between blanks, a comma that parts no cells is a decimal point, or within quotes or brackets.
+        let parts_cells = |word: &[u8]| {
+            let is_whole = matches!(word, [b'(', .., b')'])
+                || word.contains(&b' ')
+                || number::with_decimal_comma(word).is_some();
+            word.starts_with(b",") || word.ends_with(b",") || word.contains(&b',') && !is_whole
+        };
+        let blanks = splits(&Self::Blanks) && !Self::Blanks.cells(line).any(parts_cells);
+        let has_label = |cell: &[u8]| is_word(cell) && cell.contains(&b' ');
+        let tabs = line.contains(&b'\t') && Self::Byte(b'\t').cells(line).any(has_label);
+        let marks: &[u8] = match (blanks, tabs) {
+            (false, _) => b";|,",
+            (true, true) => b";|\t",
+            (true, false) => b";|",
+        };
         let mut candidates = marks.iter().map(|&mark| Self::Byte(mark));
         candidates.find(splits).unwrap_or(Self::Blanks)
     }
@@ -31,9 +43,11 @@ impl Separator {
             Self::Blanks => c.is_ascii_whitespace(),
             Self::Byte(mark) => *c == mark || *c == b'#',
         };
+        let is_padding = move |c: &&u8| c.is_ascii_whitespace() && self != Self::Byte(**c);
         let mut rest = Some(line);
         std::iter::from_fn(move || {
-            let line = rest?.trim_ascii_start();
+            let line = rest?;
+            let line = &line[line.iter().take_while(is_padding).count()..];
             if is_comment(line) {
                 return None;
             }

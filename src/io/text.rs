@@ -41,7 +41,7 @@ pub(super) struct Preamble {
 impl Text {
     pub fn new(source: Source) -> Self {
         Self {
-            bytes: decode::narrowed(&source.head, source.bytes),
+            bytes: decode::to_utf8(source.bytes),
             path: source.path,
             capacity: source.capacity,
             buffer: vec![0; FIRST_BUFFER],
@@ -65,12 +65,14 @@ impl Text {
         while self.next_raw_line()? {
             let line = self.line();
             if line.contains(&0) {
-                return Err(Error::new(&self.path, "this is binary, but not PETSc's format"));
+                let cause = "this is binary, but not in PETSc's or hypre's format; if it is text \
+                             in UTF-32, or in UTF-16 without a byte-order mark, save it as UTF-8";
+                return Err(Error::new(&self.path, cause));
             }
             if is_blank(line) {
                 continue;
             }
-            if !is_comment(line) && (preamble.banner.is_some() || is_mostly_numbers(line)) {
+            if !is_comment(line) && (preamble.banner.is_some() || is_data(line)) {
                 return Ok(preamble);
             }
             preamble.heading = String::from_utf8_lossy(line).to_lowercase();
@@ -220,15 +222,19 @@ fn is_blank(line: &[u8]) -> bool {
 }
 
 /// Tells data, even with a damaged field or a label, from a title, even with a number in it.
-fn is_mostly_numbers(line: &[u8]) -> bool {
-    let words = line
-        .split(|c| b" \t,;|\"'()".contains(c))
-        .filter(|word| !word.is_empty())
-        .take_while(|word| !is_comment(word));
-    let is_number = |word| number::real(word).is_some() || number::complex(word).is_some();
-    let lead: i64 = words.map(|word| if is_number(word) { 1 } else { -1 }).sum();
+fn is_data(line: &[u8]) -> bool {
+    // How many more numbers than words there are between some separators.
+    let lead = |separators: &[u8]| -> i64 {
+        let words = line.split(|c| separators.contains(c)).map(<[u8]>::trim_ascii);
+        let words = words.filter(|word| !word.is_empty()).take_while(|word| !is_comment(word));
+        let is_number = |word| number::real(word).is_some() || number::complex(word).is_some();
+        words.map(|word| if is_number(word) { 1 } else { -1 }).sum()
+    };
     let has_cells = line.iter().any(|c| b"\t,;|".contains(c));
-    lead > 0 || lead == 0 && has_cells && matches!(line[0], b'0'..=b'9' | b'-' | b'+' | b'.')
+    let begins_with_number = matches!(line[0], b'0'..=b'9' | b'-' | b'+' | b'.');
+    let is_enough = |lead| lead > 0 || lead == 0 && has_cells && begins_with_number;
+    // A label is one cell, however many words it has.
+    is_enough(lead(b" \t,;|\"'()")) || is_enough(lead(b"\t,;|\""))
 }
 
 /// The fields of a line that are still to be read. A comment ends them.

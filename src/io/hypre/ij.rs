@@ -4,10 +4,12 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{MatrixPart, VectorPart, length, plain_or_packed, with_ending};
+use super::binary::{self, Binary};
+use super::{MatrixPart, VectorPart, as_stored, with_ending};
 use crate::io::sink::LARGEST_SIZE;
+use crate::io::source::Source;
 use crate::io::text::{Fields, Text};
-use crate::io::{Output, Result};
+use crate::io::{Error, Output, Result};
 
 /// Indices may start anywhere, even below zero.
 const ANY: Range<i64> = -(LARGEST_SIZE as i64)..LARGEST_SIZE as i64;
@@ -17,30 +19,56 @@ pub fn file_name(prefix: &Path, rank: usize) -> PathBuf {
     with_ending(prefix, &format!(".{rank:05}"))
 }
 
-/// One file, open after its first line.
+/// One file, open after its header.
 pub(super) struct File {
-    pub text: Text,
+    body: Body,
     pub rows: Range<i64>,
     /// `None` in a vector's file.
     pub columns: Option<Range<i64>>,
 }
 
+enum Body {
+    Text(Text),
+    Binary(Binary),
+}
+
 impl File {
     pub fn open(path: PathBuf) -> Result<Self> {
-        let text = Text::open(&plain_or_packed(path))?;
+        let source = Source::open(&as_stored(path))?;
+        if binary::recognises(&source.head) {
+            let file = Binary::open(source)?;
+            let (rows, columns) = (file.rows.clone(), file.columns.clone());
+            return Ok(Self { body: Body::Binary(file), rows, columns });
+        }
+        let mut text = Text::new(source);
+        text.skip_preamble()?;
+        // `hypre_ParVectorPrintIJ` gives the global size a line, and ends its range one later.
+        let has_size_line = text.fields().count() == 1;
+        if has_size_line {
+            text.require_line("the range of rows")?;
+        }
         let mut fields = text.fields();
         let range = |fields: &mut Fields, first, last| -> Result<Range<i64>> {
             let start = fields.index(first, &ANY)?;
-            let end = fields.index(last, &(start - 1..start + i64::from(i32::MAX)))? + 1;
-            Ok(start..end)
+            let least = start - i64::from(!has_size_line);
+            let length = fields.index(last, &(least..least + i64::from(i32::MAX)))? - least;
+            Ok(start..start + length)
         };
         let rows = range(&mut fields, "first row", "last row")?;
-        let columns = match text.fields().count() {
-            2 => None,
-            _ => Some(range(&mut fields, "first column", "last column")?),
+        let columns = match text.fields().count() == 2 || has_size_line {
+            true => None,
+            false => Some(range(&mut fields, "first column", "last column")?),
         };
         fields.end()?;
-        Ok(Self { text, rows, columns })
+        Ok(Self { body: Body::Text(text), rows, columns })
+    }
+
+    /// A fault at the place that has been reached.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        match &self.body {
+            Body::Text(text) => text.error(cause),
+            Body::Binary(file) => file.error(cause),
+        }
     }
 
     /// Visits each (row, column, value). A vector's entries are in column 0.
@@ -50,8 +78,12 @@ impl File {
         columns: &Range<i64>,
         mut visit: impl FnMut(i64, i64, f64),
     ) -> Result<()> {
-        while self.text.next_line()? {
-            let mut fields = self.text.fields();
+        let text = match &mut self.body {
+            Body::Text(text) => text,
+            Body::Binary(file) => return file.for_each(rows, columns, visit),
+        };
+        while text.next_line()? {
+            let mut fields = text.fields();
             let row = fields.index("row", rows)?;
             let column = match self.columns {
                 Some(_) => fields.index("column", columns)?,
@@ -69,25 +101,21 @@ impl File {
 pub fn read_matrix(prefix: &Path, rank: usize) -> Result<MatrixPart> {
     let mut file = File::open(file_name(prefix, rank))?;
     let Some(columns) = file.columns.clone() else {
-        return Err(file.text.error("a matrix begins with four numbers, and this is a vector"));
+        return Err(file.error("a matrix begins with four numbers, and this is a vector"));
     };
     let mut entries = Vec::new();
     file.for_each(&ANY, &ANY, |row, column, value| entries.push((row, column, value)))?;
     Ok(MatrixPart { rows: file.rows, columns, entries })
 }
 
-/// Reads a rank's file of a vector.
+/// Reads a rank's file of a vector, which may leave out any entry that is zero.
 pub fn read_vector(prefix: &Path, rank: usize) -> Result<VectorPart> {
     let mut file = File::open(file_name(prefix, rank))?;
     if file.columns.is_some() {
-        return Err(file.text.error("a vector begins with two numbers, and this is a matrix"));
+        return Err(file.error("a vector begins with two numbers, and this is a matrix"));
     }
     let mut entries = Vec::new();
     file.for_each(&ANY, &ANY, |row, _, value| entries.push((row, value)))?;
-    // As for a whole matrix: a short header must not ask for gigabytes of zeros.
-    if length(&file.rows) > 1_000_000 + 100 * entries.len() as u64 {
-        return Err(file.text.error("the file lists hardly any of the entries that it claims"));
-    }
     Ok(VectorPart { rows: file.rows, entries })
 }
 

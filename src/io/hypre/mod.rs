@@ -1,8 +1,9 @@
-//! hypre's text formats, in which each rank has files of its own.
+//! hypre's formats, in which each rank has files of its own.
 //!
 //! [`ij`] and [`parcsr`] read and write one rank's files, as hypre's `Read` and `Print` functions
 //! do, but with every digit that a value needs. `set` reads the files of all ranks as one object.
 
+pub(super) mod binary;
 pub mod ij;
 pub mod parcsr;
 mod set;
@@ -40,10 +41,10 @@ fn with_ending(prefix: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
-/// The file itself, or its gzipped form if only that is there.
-fn plain_or_packed(path: PathBuf) -> PathBuf {
-    let packed = with_ending(&path, ".gz");
-    if !path.exists() && packed.exists() { packed } else { path }
+/// The file itself or, if that is not there, its gzipped or binary form.
+fn as_stored(path: PathBuf) -> PathBuf {
+    let forms = ["", ".gz", ".bin", ".bin.gz"].map(|ending| with_ending(&path, ending));
+    forms.into_iter().find(|form| form.exists()).unwrap_or(path)
 }
 
 fn length(range: &Range<i64>) -> u64 {

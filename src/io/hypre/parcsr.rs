@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{MatrixPart, VectorPart, length, plain_or_packed, with_ending};
+use super::{MatrixPart, VectorPart, as_stored, length, with_ending};
 use crate::io::sink::LARGEST_SIZE;
 use crate::io::text::Text;
 use crate::io::{Output, Result};
@@ -28,7 +28,7 @@ pub(super) fn file_name(prefix: &Path, part: &str, rank: usize) -> PathBuf {
 
 /// Opens a file and reads the size on its first line.
 fn open(prefix: &Path, part: &str, rank: usize, sizes: &Range<i64>) -> Result<(Text, i64)> {
-    let text = Text::open(&plain_or_packed(file_name(prefix, part, rank)))?;
+    let text = Text::open(&as_stored(file_name(prefix, part, rank)))?;
     let mut fields = text.fields();
     let size = fields.index("size", sizes)?;
     fields.end()?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::parcsr::{self, Info};
-use super::{ij, length, plain_or_packed};
+use super::{as_stored, ij, length};
 use crate::io::sink::{Shape, Sink};
 use crate::io::{Error, Result};
 
@@ -75,7 +75,7 @@ impl FileSet {
                     parcsr::PARTS.map(|p| parcsr::file_name(&self.prefix, p, rank)).into()
                 }
             };
-            names.into_iter().map(plain_or_packed).filter(|name| name.exists()).collect()
+            names.into_iter().map(as_stored).filter(|name| name.exists()).collect()
         };
         (0..self.ranks).map(of_rank).take_while(|files| !files.is_empty()).flatten().collect()
     }
@@ -110,7 +110,7 @@ impl FileSet {
         for rank in 0..self.ranks {
             let file = ij::File::open(self.ij_name(rank))?;
             if *is_matrix.get_or_insert(file.columns.is_some()) != file.columns.is_some() {
-                return Err(file.text.error("the set mixes files of a matrix and of a vector"));
+                return Err(file.error("the set mixes files of a matrix and of a vector"));
             }
             each.push([file.rows, file.columns.unwrap_or(0..i64::from(rank == 0))]);
         }
@@ -134,20 +134,25 @@ impl FileSet {
 
         for rank in 0..self.ranks {
             let mut file = ij::File::open(self.ij_name(rank))?;
-            let (own, mut listed) = (file.rows.clone(), 0);
+            let (own, mut listed, mut is_in_order) = (file.rows.clone(), 0, true);
             file.for_each(&rows, &columns, |row, column, value| {
                 let (i, j) = ((row - rows.start) as u64, (column - columns.start) as u64);
                 if own.contains(&row) {
+                    is_in_order &= row == own.start + listed as i64;
                     listed += 1;
                     sink.set(i, j, value.into());
                 } else {
                     sink.add(i, j, value.into());
                 }
             })?;
-            if file.columns.is_none() && listed < length(&own) {
-                let claimed = length(&own);
-                let cause = format!("the file is truncated: it has {listed} of {claimed} entries");
-                return Err(file.text.error(cause));
+            // Any entries may be left out, but a run of the first ones is what a cut leaves.
+            if file.columns.is_none() && is_in_order && (2..length(&own)).contains(&listed) {
+                let (claimed, last) = (length(&own), own.end - 1);
+                let cause = format!(
+                    "the file seems truncated: it has the first {listed} of {claimed} entries; if \
+                     the rest are zero, add the line `{last} 0`"
+                );
+                return Err(file.error(cause));
             }
         }
         Ok(())
@@ -155,9 +160,15 @@ impl FileSet {
 
     fn read_parcsr(&self, sink: &mut dyn Sink) -> Result<()> {
         let prefix = &self.prefix;
-        let is_matrix = plain_or_packed(parcsr::file_name(prefix, parcsr::DIAGONAL, 0)).exists();
+        let is_matrix = as_stored(parcsr::file_name(prefix, parcsr::DIAGONAL, 0)).exists();
         let read_info = if is_matrix { Info::of_matrix } else { Info::of_vector };
         let for_each = if is_matrix { Info::for_each_entry } else { Info::for_each_value };
+
+        // hypre stores a column twice in a row if it was given so, and its products add the two.
+        let put = |sink: &mut dyn Sink, i, j, value| match is_matrix {
+            true => sink.add(i, j, value),
+            false => sink.set(i, j, value),
+        };
 
         let first = read_info(prefix, 0)?;
         let global = (first.global_rows, first.global_columns);
@@ -171,7 +182,7 @@ impl FileSet {
                 return Err(fault("its global size differs from that of rank 0".to_owned()));
             }
             extend(&mut rows, &info.rows, "rows").map_err(fault)?;
-            for_each(&info, prefix, rank, &mut |i, j, v| sink.set(i as u64, j as u64, v.into()))?;
+            for_each(&info, prefix, rank, &mut |i, j, v| put(sink, i as u64, j as u64, v.into()))?;
         }
         match rows == (0..global.0) {
             true => Ok(()),
@@ -186,9 +197,10 @@ impl FileSet {
     }
 }
 
-/// Splits `name.12` or `name.12.gz` into the name and the digits.
+/// Splits `name.12`, `name.12.bin` or `name.12.gz` into the name and the digits.
 fn split_rank(name: &str) -> Option<(&str, &str)> {
-    let split = name.strip_suffix(".gz").unwrap_or(name).rsplit_once('.');
+    let name = name.strip_suffix(".gz").unwrap_or(name);
+    let split = name.strip_suffix(".bin").unwrap_or(name).rsplit_once('.');
     split.filter(|(_, digits)| !digits.is_empty() && digits.bytes().all(|c| c.is_ascii_digit()))
 }
 

@@ -98,6 +98,7 @@ fn damaged_matrix_market() {
 fn damaged_hypre_files() {
     survives(&IJ);
     survives(&PARCSR);
+    survives(&[("A.00000.bin", binary_sample(4))]);
     survives(&[("A.00000", "0 2\n0 0.5\n1 0.25\n2 -1\n")]);
     survives(&[("A.0", "3\n0.5\n0.25\n-1\n"), ("A.INFO.0", "3\n0\n3\n")]);
 }
@@ -116,6 +117,7 @@ fn damaged_tables() {
     let text = "id,re,im\n1,\"0.5\",2\n2,1e-3,4\n3,-7,0.25\n";
     survives(&[("A.csv", text)]);
     survives(&[("A.txt", "(1+2j) 3\n(4,5) 6\n7i 8\n")]);
-    let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> =
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     survives(&[("A.csv", wide)]);
 }

@@ -1,5 +1,6 @@
 //! Each format in each of its forms, and the faults particular to it.
 
+use super::super::scalar::Scalar;
 use super::*;
 
 fn market(kind: &str, body: &str) -> Result<Table> {
@@ -12,6 +13,10 @@ fn market_layouts_and_symmetries() {
     let forms = [
         ("coordinate real symmetric", "3 3 5, 1 1 4, 2 1 -1.5, 2 2 2.5e-3, 3 2 1, 3 3 3e100"),
         ("coordinate real symmetric", "3 3 5, 3 3 3e100, 1 2 -1.5, 2 2 2.5e-3, 2 3 1, 1 1 4"),
+        (
+            "coordinate real symmetric",
+            "3 3 8, 1 1 4, 2 1 -1.5, 1 2 -1.5, 1 3 0, 2 2 2.5e-3, 2 3 1, 3 2 1, 3 3 3e100",
+        ),
         ("array real general", "3 3, 4, -1.5, 0, -1.5, 2.5e-3, 1, 0, 1, 3e100"),
         ("array real symmetric", "3 3, 4, -1.5, 0, 2.5e-3, 1, 3e100"),
     ];
@@ -31,6 +36,8 @@ fn market_complex() {
     assert_eq!(read("coordinate complex general"), [[zero, zero], [z, zero]]);
     assert_eq!(read("coordinate complex symmetric"), [[zero, z], [z, zero]]);
     assert_eq!(read("coordinate complex hermitian"), [[zero, z.conj()], [z, zero]]);
+    let both = market("coordinate complex hermitian", "2 2 2, 1 2 1 -2, 2 1 1 2");
+    assert_eq!(both.unwrap(), [[zero, z.conj()], [z, zero]]);
     assert_eq!(market("array complex general", "2 1, 0 0, 1 2").unwrap(), [[zero], [z]]);
 }
 
@@ -52,7 +59,9 @@ fn market_faults_name_their_line() {
         (general, "9000000000000 2 1, 1 1 1", Some(2), "limit of 2^40"),
         (general, "9000000000 2 1, 1 1 1", Some(2), "limit of 2^31"),
         (general, "2000000000 2 1, 1 1 1", None, "for only 1 entries"),
-        ("coordinate real symmetric", "2 2 2, 2 1 1, 1 2 1", Some(4), "both sides"),
+        ("coordinate real symmetric", "2 2 2, 2 1 1, 1 2 3", Some(4), "both sides"),
+        ("coordinate real symmetric", "3 3 2, 2 1 1, 1 3 1", Some(4), "both sides"),
+        ("coordinate real skew-symmetric", "2 2 2, 2 1 1, 1 2 1", Some(4), "both sides"),
         ("coordinate real symmetric", "2 3 1, 1 3 1", Some(2), "only be `general`"),
     ];
     for (kind, body, line, words) in faults {
@@ -94,16 +103,35 @@ fn ij_replaces_own_entries_and_adds_the_others() {
 #[test]
 fn hypre_vectors() {
     let scratch = Scratch::new();
+    let header = [1, 4, 0, 3, 3, 3, 1, 0].map(i64::to_le_bytes);
+    let values = [0.5, 0.25, -1.0].map(f32::to_le_bytes);
     let paths = [
         scratch.files(&[("b.00000", "1 2\n2 0.25\n1 0.5\n"), ("b.00001", "3 3\n3 -1\n")]),
         scratch.file("renamed.txt", "0 2\n0 0.5\n1 0.25\n2 -1\n"),
         scratch.files(&[("c.0", "3\n0.5\n0.25\n-1\n"), ("c.INFO.0", "3\n0\n3\n")]),
+        scratch.files(&[("e.00000", "3 \n1 3 \n1 0.5\n2 0.25\n"), ("e.00001", "3 \n3 4 \n3 -1\n")]),
+        scratch.file("f.mtx", "%%MatrixMarket vector array real general\n3\n0.5\n0.25\n-1\n"),
+        scratch.file("g.mtx", "%%MatrixMarket vector coordinate real\n3 3\n3 -1\n1 0.5\n2 0.25\n"),
+        scratch.file("h.00000.bin", [header.concat(), values.concat()].concat()),
     ];
     for path in paths {
         assert_eq!(dense(&path, 3, Meaning::Vectors).unwrap(), table(&[[0.5], [0.25], [-1.0]]));
     }
     let cut = scratch.file("d.00000", "0 2\n0 0.5\n1 0.25\n");
     assert_refused(dense(&cut, 3, Meaning::Vectors), Some(3), "2 of 3 entries");
+    let point = dense(&scratch.file("p.00000", "0 2\n0 0.5\n"), 3, Meaning::Vectors);
+    assert_eq!(point.unwrap(), table(&[[0.5], [0.0], [0.0]]));
+}
+
+#[test]
+fn hypre_binary_matrices() {
+    for width in [4, 8] {
+        let (scratch, bytes) = (Scratch::new(), binary_sample(width));
+        assert_eq!(matrix(&scratch.file("A.00000.bin", &bytes)).unwrap(), sample());
+        assert_eq!(matrix(&scratch.0.join("A")).unwrap(), sample());
+        assert_eq!(matrix(&scratch.file("renamed.gz", gzip(&bytes))).unwrap(), sample());
+        assert_refused(matrix(&scratch.file("cut", &bytes[..bytes.len() - 8])), None, "truncated");
+    }
 }
 
 #[test]
@@ -134,13 +162,58 @@ fn petsc_of_either_index_width_real_and_complex() {
     }
 }
 
+/// Each list of numbers is written as a real and as a complex vector in each precision.
+#[test]
+fn petsc_of_every_precision() {
+    let quadruple = |x: f64| {
+        let (sign, rest) = (u128::from(x.to_bits() >> 63), u128::from(x.abs().to_bits()));
+        (sign << 127 | if x == 0.0 { 0 } else { (rest << 60) + ((16383 - 1023) << 112) })
+            .to_be_bytes()
+    };
+    let scratch = Scratch::new();
+    let read = |bytes: Vec<u8>, rows: usize| {
+        let header = petsc_object(4, &[1211214, rows as i64], &[]);
+        dense(&scratch.file("b", [header, bytes].concat()), rows as u64, Meaning::Vectors).unwrap()
+    };
+    let rough = |scale: f64| (1..=200).map(|k| scale * f64::from(k).sin()).collect();
+    let decimal = (0..200).map(|k| 0.1 * f64::from(k)).collect();
+    for numbers in
+        [vec![4.0, 0.0, -1.0, 1.0, 2.0, 0.0], rough(1.0), rough(1e-9), rough(1e7), decimal]
+    {
+        let singles: Vec<f64> = numbers.iter().map(|&x| (x as f32).into()).collect();
+        let forms: [(&[f64], Vec<u8>); 4] = [
+            (&singles, singles.iter().flat_map(|&x| (x as f32).to_be_bytes()).collect()),
+            (&singles, singles.iter().flat_map(|x| x.to_be_bytes()).collect()),
+            (&numbers, numbers.iter().flat_map(|x| x.to_be_bytes()).collect()),
+            (&numbers, numbers.iter().flat_map(|&x| quadruple(x)).collect()),
+        ];
+        for (parts, bytes) in forms {
+            let real: Table = parts.iter().map(|&x| vec![x.into()]).collect();
+            let complex: Table =
+                parts.chunks(2).map(|z| vec![Complex64::new(z[0], z[1])]).collect();
+            assert_eq!(read(bytes.clone(), real.len()), real);
+            assert_eq!(read(bytes, complex.len()), complex);
+        }
+    }
+    // Doubles that have few distinct values say the least about their type.
+    for x in (1..2000).flat_map(|k| [1e-12, 0.1, 1.0 / 3.0, 0.125].map(|unit| unit * f64::from(k)))
+    {
+        let real = Scalar::of(8, &[x, 2.0 * x, -x].map(f64::to_be_bytes).concat());
+        let complex = Scalar::of(16, &[x, 0.0, x, -0.5 * x].map(f64::to_be_bytes).concat());
+        assert!(!real.complex && complex.complex, "{x}");
+    }
+}
+
 #[test]
 fn petsc_file_with_several_objects() {
     let scratch = Scratch::new();
     let objects = [
+        petsc_object(4, &[1211218, 2, 0, 2], &[]),
         petsc_object(4, &SAMPLE_PETSC_PATTERN, &SAMPLE_VALUES),
+        petsc_object(4, &[1211218, 0], &[]),
         petsc_object(4, &[1211214, 2], &[1.0, 2.0]),
         petsc_object(4, &[1211214, 4], &[1.0, 2.0, 3.0, 4.0]),
+        petsc_object(4, &[1211218, 1, 1], &[]),
     ];
     let path = scratch.file("all", objects.concat());
     assert_eq!(matrix(&path).unwrap(), sample());

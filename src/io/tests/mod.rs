@@ -93,6 +93,14 @@ fn petsc_object(width: usize, integers: &[i64], values: &[f64]) -> Vec<u8> {
     integers.chain(values.iter().flat_map(|x| x.to_be_bytes())).collect()
 }
 
+/// The sample in hypre's binary format, counted from 1, with indices of `width` bytes.
+fn binary_sample(width: usize) -> Vec<u8> {
+    let header = [1, width as i64, 8, 3, 3, 7, 7, 1, 3, 1, 3].map(i64::to_le_bytes).concat();
+    let indices = [1, 1, 2, 2, 2, 3, 3, 1, 2, 1, 2, 3, 2, 3];
+    let indices = indices.map(|index: i64| index.to_le_bytes()[..width].to_vec()).concat();
+    [header, indices, SAMPLE_VALUES.map(f64::to_le_bytes).concat()].concat()
+}
+
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();

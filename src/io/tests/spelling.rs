@@ -16,8 +16,6 @@ fn spellings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("byte-order mark", marked.clone().into()),
         ("UTF-16 LE", wide(&marked, little)),
         ("UTF-16 BE", wide(&marked, |c| c.to_be_bytes()[2..].to_vec())),
-        ("UTF-16 without a mark", wide(&format!("\n\n{text}"), little)),
-        ("UTF-32", wide(&marked, |c| c.to_le_bytes().to_vec())),
         ("gzip", gzip(text.as_bytes())),
         ("gzipped UTF-16", gzip(&wide(&marked, little))),
         ("upper case", text.to_uppercase().into()),
@@ -63,6 +61,15 @@ fn lines_are_counted_across_buffers_in_every_spelling() {
     for (way, bytes) in spellings(&text).into_iter().take(5) {
         let error = dense(&scratch.file("b", bytes), 30_001, Meaning::Vectors).unwrap_err();
         assert_eq!(error.line(), Some(30_001), "{way}");
+    }
+}
+
+#[test]
+fn other_wide_text_is_refused_with_the_remedy() {
+    let scratch = Scratch::new();
+    let unmarked = wide(MARKET, |c| c.to_le_bytes()[..2].to_vec());
+    for bytes in [unmarked, wide(&format!("\u{feff}{MARKET}"), |c| c.to_le_bytes().to_vec())] {
+        assert_refused(matrix(&scratch.file("A.mtx", bytes)), None, "save it as UTF-8");
     }
 }
 

@@ -21,6 +21,10 @@ fn layouts_of_the_same_points() {
         ",0,1\n0,0,0.5\n1,1.5,0\n2,2,1\n3,3,-2.5\n4,7,1\n",
         "1 0 0.5\n2 1.5 0\n3 2 1\n4 3 -2.5\n5 7 1\n",
         "x,part,y\n0,air,0.5\n1.5,,0\n2,soft iron,1\n3,air,-2.5\n7,air,1\n",
+        "id,name,x,y\n1,node a,0,0.5\n2,b,1.5,0\n3,node c,2,1\n4,d,3,-2.5\n5,e,7,1\n",
+        "the first node,0,0.5\nb,1.5,0\nnode 3,2,1\nd,3,-2.5\ne,7,1\n",
+        "node 7\t0\t0,5\nb\t1,5\t0\nc\t2\t1\nd\t3\t-2,5\ne\t7\t1\n",
+        "\"air, outer\" 0 0,5\nb 1,5 0\nc 2 1\nd 3 -2,5\ne 7 1\n",
         "0 1.5 2 3 7\n0.5 0 1 -2.5 1\n",
         "%%MatrixMarket matrix array real general\n2 5\n0\n0.5\n1.5\n0\n2\n1\n3\n-2.5\n7\n1\n",
     ];
