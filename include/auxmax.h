@@ -95,6 +95,8 @@ typedef enum {
   AUXMAX_MPI = 20,
   // A defect in auxmax.
   AUXMAX_INTERNAL = 21,
+  // A rank cannot get the memory that the call may need.
+  AUXMAX_OUT_OF_MEMORY = 22,
 } auxmax_status;
 
 // A solver for one distributed system.

@@ -1,6 +1,6 @@
 # The tests of the C API and its bindings, in tests/c/, and the memory checks of the examples.
 
-C_TESTS := bad_input good_input wrapper module
+C_TESTS := bad_input good_input hosts wrapper module
 CORRUPTED_INPUTS ?= 10000
 MEMCHECKED := $(basename $(notdir $(filter %.c,$(EXAMPLE_SOURCES))))
 

@@ -92,6 +92,8 @@ error_kinds! {
     Mpi = 20,
     /// A defect in auxmax.
     Internal = 21,
+    /// A rank cannot get the memory that the call may need.
+    OutOfMemory = 22,
 }
 
 /// Returns an [`Error`] of the given kind with a formatted sentence.

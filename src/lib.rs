@@ -14,9 +14,13 @@ mod options;
 mod output;
 mod parallel;
 mod report;
+#[doc(hidden)]
+pub mod room;
 mod smooth;
 mod solver;
 mod sparse;
+#[doc(hidden)]
+pub mod traps;
 
 pub use comm::Comm;
 pub use error::{Error, ErrorKind, Result};
@@ -39,6 +43,6 @@ pub mod internal {
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
     pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{
-        Conjugate, Csr, Damping, Diagonals, Lower, Product, Sweep, Values, memory,
+        Conjugate, Csr, Damping, Diagonals, Digest, Lower, Product, Sweep, Values, memory,
     };
 }

@@ -7,7 +7,7 @@ use super::handle::Handle;
 use super::status::Status;
 use crate::error::fail;
 use crate::sparse::Digest;
-use crate::{Comm, Result};
+use crate::{Comm, Result, traps};
 
 /// Runs a call that needs no other rank.
 pub fn local(call: impl FnOnce() -> Result<()>) -> Status {
@@ -87,7 +87,7 @@ fn different_calls<A>(rank: usize, name: &str) -> Result<A> {
 
 fn catching<T>(work: impl FnOnce() -> Result<T>, after_panic: impl FnOnce()) -> Result<T> {
     // A solver that a panic interrupts is whole, or asks for a new setup.
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+    traps::without(|| catch_unwind(AssertUnwindSafe(work))).unwrap_or_else(|panic| {
         after_panic();
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
         let cause = formatted.or(panic.downcast_ref::<&str>().copied());

@@ -56,6 +56,8 @@ pub enum Status {
     Mpi = 20,
     /// A defect in auxmax.
     Internal = 21,
+    /// A rank cannot get the memory that the call may need.
+    OutOfMemory = 22,
 }
 
 /// cbindgen cannot read [`ErrorKind`], which a macro defines. The compiler holds the two together.
@@ -75,7 +77,7 @@ macro_rules! mirror {
 mirror! {
     NullPointer OutOfOrder SizeMismatch IndexOutOfRange BadPartition NotFinite UnknownOption
     InvalidValue MissingInput RanksDisagree GradientMismatch DegenerateGeometry Unsymmetric
-    Indefinite IncompatibleRhs RoundingFloor IterationLimit Breakdown Io Mpi Internal
+    Indefinite IncompatibleRhs RoundingFloor IterationLimit Breakdown Io Mpi Internal OutOfMemory
 }
 
 thread_local! {

@@ -85,6 +85,8 @@ impl Comm {
             if joins_two_groups != 0 || ffi::MPI_Comm_dup(handle, &mut duplicate) != 0 {
                 fail!(Mpi, "the communicator cannot be used; pass an intracommunicator");
             }
+            // No result of MPI's is checked from here on, and the host may have errors returned.
+            ffi::MPI_Comm_set_errhandler(duplicate, ffi::RSMPI_ERRORS_ARE_FATAL);
             SimpleCommunicator::from_raw(duplicate)
         };
         Ok(Self::over(Mpi {

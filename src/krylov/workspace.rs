@@ -2,6 +2,9 @@
 
 use crate::sparse::Buffer;
 
+/// Vectors beyond these are the far end of a basis, which a short solve never touches.
+const SURELY_USED: usize = 8;
+
 /// The work vectors of [`solve`](super::solve). One workspace serves any method and any size.
 #[derive(Debug, Default)]
 pub struct Workspace {
@@ -27,7 +30,10 @@ impl Workspace {
     /// stays unallocated until a solve needs it.
     pub(super) fn lend(&mut self, count: usize, length: usize) -> (Vec<&mut [f64]>, &mut Vec<f64>) {
         self.vectors.resize_with(count.max(self.vectors.len()), Buffer::default);
-        let lent = self.vectors[..count].iter_mut().map(|vector| vector.at_least(length));
+        let lent = self.vectors[..count].iter_mut().enumerate().map(|(at, vector)| match at {
+            ..SURELY_USED => vector.at_least(length),
+            _ => vector.in_case(length),
+        });
         (lent.collect(), &mut self.best)
     }
 }

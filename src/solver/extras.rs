@@ -5,11 +5,11 @@ use std::ops::Range;
 use sprs::SpIndex;
 
 use super::{Rows, Solver};
-use crate::Result;
 use crate::engine::Extras;
 use crate::error::fail;
 use crate::parallel::Matrix;
 use crate::sparse::Digest;
+use crate::{Result, room};
 
 /// The solver's copy of the [`Extras`].
 #[derive(Default)]
@@ -96,6 +96,7 @@ impl Solver {
         self.enter("set_masses")?;
         self.comm.agree(check_lumped(lumped))?;
         let copied = self.copy(edge_mass, edge_mass.range(), "the edge mass matrix")?;
+        self.comm.agree(room::check(size_of_val(lumped), "to copy the lumped masses"))?;
         self.extras.masses = Some((copied.matrix, lumped.to_vec()));
         self.is_current = false;
         Ok(())

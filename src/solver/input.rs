@@ -5,11 +5,11 @@ use std::ops::Range;
 use sprs::SpIndex;
 
 use super::{Copied, Rows, Solver};
-use crate::Result;
 use crate::comm::Partition;
 use crate::error::fail;
 use crate::maxwell::Geometry;
 use crate::parallel::{Matrix, algebra};
+use crate::{Result, room};
 
 /// The solver's copy of a [`Geometry`].
 pub enum StoredGeometry {
@@ -148,6 +148,7 @@ fn columns_of(table: &[f64], dimension: usize, name: &str) -> Result<Vec<Vec<f64
             at / dimension
         );
     }
+    room::check(size_of_val(table), &format!("to copy {name}"))?;
     let column = |c| table.iter().skip(c).step_by(dimension).copied().collect();
     Ok((0..dimension).map(column).collect())
 }

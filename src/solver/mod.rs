@@ -8,12 +8,12 @@ mod solve;
 
 use crate::engine::{Engine, Problem};
 use crate::error::fail;
-use crate::krylov::Field;
+use crate::krylov::{Field, MAX_WIDTH, Method};
 use crate::options::Options;
 use crate::parallel::Matrix;
 use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
-use crate::{Comm, Result};
+use crate::{Comm, Result, room};
 use extras::StoredExtras;
 use input::StoredGeometry;
 use rows::Copied;
@@ -42,6 +42,7 @@ pub struct Solver {
     engine: Option<Engine>,
     /// Whether the engine was set up from the present input.
     is_current: bool,
+    vectors: room::Vectors,
     results: Vec<Convergence>,
     progress: Option<Progress>,
 }
@@ -63,6 +64,7 @@ impl Solver {
             extras: StoredExtras::default(),
             engine: None,
             is_current: false,
+            vectors: room::Vectors::default(),
             results: Vec::new(),
             progress: None,
         })
@@ -128,6 +130,27 @@ impl Solver {
         Ok(())
     }
 
+    /// Checks that all ranks can have the vectors of a solve for `count` right-hand sides.
+    fn check_room_to_solve(&mut self, count: usize) -> Result<()> {
+        let engine = self.engine.as_ref().expect("the call was checked");
+        let (method, iterations) = (engine.method(&self.options, 1)?, self.options.max_iterations);
+        let width = if matches!(method, Method::Cg(_)) { count.min(MAX_WIDTH) } else { 1 };
+        let after =
+            self.vectors.after(&method, iterations, width.next_power_of_two(), engine.length());
+        self.vectors = self.comm.agree(after)?;
+        Ok(())
+    }
+
+    /// The same for the preconditioner alone, which makes its vectors when it is first applied.
+    fn check_room_to_apply(&mut self) -> Result<()> {
+        if !self.vectors.are_made() {
+            let length = self.engine.as_ref().expect("the call was checked").length();
+            self.vectors =
+                self.comm.agree(self.vectors.after(&Method::Stationary, 1, 1, length))?;
+        }
+        Ok(())
+    }
+
     fn set_up_with_new_values(&mut self) -> Result<&Report> {
         self.set_up_with(if self.is_current { Engine::update } else { Engine::refresh })
     }
@@ -148,7 +171,10 @@ impl Solver {
             ..Problem::new(&copied.matrix)
         };
         self.is_current = false;
-        let earlier = self.engine.take();
+        let mut earlier = self.engine.take();
+        self.vectors = room::Vectors::default();
+        let is_complex = self.imaginary.is_some();
+        room::make_for_setup(&self.comm, &problem, is_complex, &self.options, &mut earlier)?;
         let engine = self.set_up_engine(earlier, &problem, |earlier, problem| match earlier {
             Some(engine) => again(engine, problem, &self.options),
             None => Engine::setup(&self.comm, problem, &self.options),

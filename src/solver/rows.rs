@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use sprs::{CsMatViewI, SpIndex};
 
-use crate::Result;
 use crate::error::fail;
 use crate::parallel::{Matrix, MatrixBuilder};
 use crate::sparse::dense::all_finite;
+use crate::{Result, room};
 
 /// This rank's rows of a distributed matrix, borrowed. Columns are global numbers; they need no
 /// order, and repeated ones add up.
@@ -66,6 +66,14 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
                 "a rank cannot own the columns {owned_columns:?} of {name}; the limit is 2^29 a rank"
             );
         }
+        // Entries in other ranks' columns go to arrays that grow by doubling, and cost the most.
+        let is_ghost =
+            |&&column: &&I| !owned_columns.contains(&((wide(column) - self.base) as u64));
+        let bytes = |ghosts: usize| 12 * entries + 96 * ghosts + 8 * self.starts.len();
+        let purpose = format!("to copy {name}");
+        room::check(bytes(entries), &purpose).or_else(|_| {
+            room::check(bytes(self.columns[..entries].iter().filter(is_ghost).count()), &purpose)
+        })?;
         let mut matrix = MatrixBuilder::new(self.range(), owned_columns.clone(), entries);
         let mut ghost_entries = Vec::new();
         for (row, bounds) in self.range().zip(self.starts.windows(2)) {

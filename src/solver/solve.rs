@@ -45,6 +45,7 @@ impl Solver {
                 "the ranks have different numbers of right-hand sides; give the same count on all"
             );
         }
+        self.check_room_to_solve(count)?;
         let engine = self.engine.as_ref().expect("the call was checked");
         let method = engine.method(&self.options, 1)?;
         let is_cg = matches!(method, Method::Cg(_));
@@ -91,6 +92,7 @@ impl Solver {
                 "method=muenger is a sequence of solves and has no preconditioner to apply; call solve"
             );
         }
+        self.check_room_to_apply()?;
         self.engine.as_mut().expect("the call was checked").apply(r, z, field.parts());
         Ok(())
     }
