@@ -8,4 +8,7 @@
 /* The object type of IJ matrices and vectors. */
 #define HYPRE_PARCSR 5555
 
+/* No object type, in hypre's spelling. */
+#define HYPRE_UNITIALIZED -999
+
 #endif

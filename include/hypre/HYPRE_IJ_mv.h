@@ -43,7 +43,12 @@ HYPRE_Int HYPRE_IJMatrixInitialize(HYPRE_IJMatrix matrix);
 HYPRE_Int HYPRE_IJMatrixInitialize_v2(HYPRE_IJMatrix matrix, HYPRE_MemoryLocation location);
 HYPRE_Int HYPRE_IJMatrixMigrate(HYPRE_IJMatrix matrix, HYPRE_MemoryLocation location);
 
-/* Sets `counts[i]` entries in each of this rank's `rows[i]`; one each if `counts` is null. */
+/* These two change nothing: faults are always explained, and no call starts threads. */
+HYPRE_Int HYPRE_IJMatrixSetPrintLevel(HYPRE_IJMatrix matrix, HYPRE_Int level);
+HYPRE_Int HYPRE_IJMatrixSetOMPFlag(HYPRE_IJMatrix matrix, HYPRE_Int flag);
+
+/* Sets `counts[i]` entries in each of this rank's `rows[i]`; one each if `counts` is null. A new
+ * column that one row names twice is stored twice, and stands for the sum. */
 HYPRE_Int HYPRE_IJMatrixSetValues(HYPRE_IJMatrix matrix, HYPRE_Int size, HYPRE_Int *counts,
                                   const HYPRE_BigInt *rows, const HYPRE_BigInt *columns,
                                   const HYPRE_Real *values);
@@ -68,11 +73,12 @@ HYPRE_Int HYPRE_IJMatrixSetConstantValues(HYPRE_IJMatrix matrix, HYPRE_Real valu
 /* May be repeated after further values, new entries among them. Collective. */
 HYPRE_Int HYPRE_IJMatrixAssemble(HYPRE_IJMatrix matrix);
 
+/* Gives 0 for another rank's row. */
 HYPRE_Int HYPRE_IJMatrixGetRowCounts(HYPRE_IJMatrix matrix, HYPRE_Int size, HYPRE_BigInt *rows,
                                      HYPRE_Int *counts);
 
 /* Reads the entries that SetValues would set. With `size` negated it reads whole rows, of at most
- * `counts[i]` entries, and fills in `counts` and `columns` too. */
+ * `counts[i]` entries, and fills in `counts` and `columns` too. Other ranks' rows are passed over. */
 HYPRE_Int HYPRE_IJMatrixGetValues(HYPRE_IJMatrix matrix, HYPRE_Int size, HYPRE_Int *counts,
                                   HYPRE_BigInt *rows, HYPRE_BigInt *columns, HYPRE_Real *values);
 
@@ -102,6 +108,9 @@ HYPRE_Int HYPRE_IJVectorInitialize(HYPRE_IJVector vector);
 
 HYPRE_Int HYPRE_IJVectorInitialize_v2(HYPRE_IJVector vector, HYPRE_MemoryLocation location);
 HYPRE_Int HYPRE_IJVectorMigrate(HYPRE_IJVector vector, HYPRE_MemoryLocation location);
+
+/* Changes nothing: faults are always explained. */
+HYPRE_Int HYPRE_IJVectorSetPrintLevel(HYPRE_IJVector vector, HYPRE_Int level);
 
 /* Makes room for additions to other ranks' entries. */
 HYPRE_Int HYPRE_IJVectorSetMaxOffProcElmts(HYPRE_IJVector vector, HYPRE_Int count);
@@ -139,7 +148,11 @@ HYPRE_Int HYPRE_IJMatrixRead(const char *name, MPI_Comm comm, HYPRE_Int object_t
 HYPRE_Int HYPRE_IJVectorRead(const char *name, MPI_Comm comm, HYPRE_Int object_type,
                              HYPRE_IJVector *vector);
 
-/* Writes those files. A matrix is counted from 0, a vector from its base. Collective. */
+/* Reads one Matrix Market file, of which the ranks get equal shares. Collective. */
+HYPRE_Int HYPRE_IJMatrixReadMM(const char *name, MPI_Comm comm, HYPRE_Int object_type,
+                               HYPRE_IJMatrix *matrix);
+
+/* Writes this rank's file. A matrix is counted from 0, a vector from its base. */
 HYPRE_Int HYPRE_IJMatrixPrint(HYPRE_IJMatrix matrix, const char *name);
 
 HYPRE_Int HYPRE_IJVectorPrint(HYPRE_IJVector vector, const char *name);

@@ -1,6 +1,7 @@
 /* The Krylov solvers, which HYPRE_parcsr_ls.h creates. Each starts from the guess in x, and by
- * default stops at a relative residual of 1e-6 or after 1000 iterations. Setup, Solve and
- * GetResidual are collective. */
+ * default stops at a relative residual of 1e-6 or after 1000 iterations. Solve is collective,
+ * and so is Setup if the preconditioner's is. GetResidual lends a vector that holds b - A x after
+ * each Solve. */
 #ifndef HYPRE_KRYLOV_HEADER
 #define HYPRE_KRYLOV_HEADER
 

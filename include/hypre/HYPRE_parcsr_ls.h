@@ -70,7 +70,8 @@ HYPRE_Int HYPRE_AMSSetBetaAMGOptions(HYPRE_Solver solver, HYPRE_Int coarsening,
 /* 0 to 9, 11 to 14, or 20; 1 by default. */
 HYPRE_Int HYPRE_AMSSetCycleType(HYPRE_Solver solver, HYPRE_Int value);
 
-/* With interior nodes, every so many solves project a copy of b first; 5 by default. */
+/* With interior nodes, every so many solves that iterate first take from a copy of b what the
+ * matrix cannot produce; 5 by default. */
 HYPRE_Int HYPRE_AMSSetProjectionFrequency(HYPRE_Solver solver, HYPRE_Int value);
 
 HYPRE_Int HYPRE_AMSSetAlphaAMGCoarseRelaxType(HYPRE_Solver solver, HYPRE_Int value);
@@ -82,7 +83,7 @@ HYPRE_Int HYPRE_AMSDestroy(HYPRE_Solver solver);
 HYPRE_Int HYPRE_AMSSetup(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                          HYPRE_ParVector x);
 
-/* Cycles from the guess in x, on the matrix that Setup was given. Collective. */
+/* Cycles from the guess in x, on the matrix that Setup was given, as it is now. Collective. */
 HYPRE_Int HYPRE_AMSSolve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                          HYPRE_ParVector x);
 
@@ -99,7 +100,7 @@ HYPRE_Int HYPRE_AMSSetPrintLevel(HYPRE_Solver solver, HYPRE_Int value);
 
 /* Makes G, for the caller to destroy, with rows distributed as those of A and columns as x. `ends`
  * holds two global vertex numbers, from 0, for each of this rank's edges, and stays the caller's.
- * An edge runs from the first to the second (orientation 1), or upwards (2). Collective. */
+ * An edge runs from the first to the second (orientation 1), or upwards (2). */
 HYPRE_Int HYPRE_AMSConstructDiscreteGradient(HYPRE_ParCSRMatrix A, HYPRE_ParVector x,
                                              HYPRE_BigInt *ends, HYPRE_Int orientation,
                                              HYPRE_ParCSRMatrix *G);
@@ -124,7 +125,7 @@ HYPRE_Int HYPRE_BoomerAMGDestroy(HYPRE_Solver solver);
 HYPRE_Int HYPRE_BoomerAMGSetup(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                                HYPRE_ParVector x);
 
-/* Cycles from the guess in x, on the matrix that Setup was given. Collective. */
+/* Cycles from the guess in x, on the matrix that Setup was given, as it is now. Collective. */
 HYPRE_Int HYPRE_BoomerAMGSolve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                                HYPRE_ParVector x);
 
@@ -215,7 +216,7 @@ HYPRE_Int HYPRE_BoomerAMGSetDebugFlag(HYPRE_Solver solver, HYPRE_Int value);
 HYPRE_Int HYPRE_ParCSRDiagScaleSetup(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                                      HYPRE_ParVector x);
 
-/* Divides b by the diagonal of A. It needs no solver. Collective. */
+/* Divides b by the diagonal of A. It needs no solver. */
 HYPRE_Int HYPRE_ParCSRDiagScale(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                                 HYPRE_ParVector x);
 

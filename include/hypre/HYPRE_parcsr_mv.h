@@ -23,10 +23,10 @@ HYPRE_Int HYPRE_ParCSRMatrixGetLocalRange(HYPRE_ParCSRMatrix matrix, HYPRE_BigIn
                                           HYPRE_BigInt *last_row, HYPRE_BigInt *first_column,
                                           HYPRE_BigInt *last_column);
 
-/* Every rank's first row and then the number of rows, for the caller to free. Collective. */
+/* This rank's first row and one past its last, in an array for the caller to free. */
 HYPRE_Int HYPRE_ParCSRMatrixGetRowPartitioning(HYPRE_ParCSRMatrix matrix, HYPRE_BigInt **starts);
 
-/* The same for the columns. Collective. */
+/* The same for the columns. */
 HYPRE_Int HYPRE_ParCSRMatrixGetColPartitioning(HYPRE_ParCSRMatrix matrix, HYPRE_BigInt **starts);
 
 /* A copy of one of this rank's rows, valid until the next call. Any output may be null. */
@@ -36,7 +36,7 @@ HYPRE_Int HYPRE_ParCSRMatrixGetRow(HYPRE_ParCSRMatrix matrix, HYPRE_BigInt row, 
 HYPRE_Int HYPRE_ParCSRMatrixRestoreRow(HYPRE_ParCSRMatrix matrix, HYPRE_BigInt row, HYPRE_Int *size,
                                        HYPRE_BigInt **columns, HYPRE_Real **values);
 
-/* y = alpha A x + beta y. Collective. */
+/* y = alpha A x + beta y, where x may be y. Collective. */
 HYPRE_Int HYPRE_ParCSRMatrixMatvec(HYPRE_Real alpha, HYPRE_ParCSRMatrix A, HYPRE_ParVector x,
                                    HYPRE_Real beta, HYPRE_ParVector y);
 
@@ -47,7 +47,7 @@ HYPRE_Int HYPRE_ParCSRMatrixMatvecT(HYPRE_Real alpha, HYPRE_ParCSRMatrix A, HYPR
 /* ---- Vectors ---- */
 
 /* A vector of zeros. `bounds` holds this rank's first index and one past its last, or is null for
- * equal parts. Collective. */
+ * equal parts. */
 HYPRE_Int HYPRE_ParVectorCreate(MPI_Comm comm, HYPRE_BigInt size, HYPRE_BigInt *bounds,
                                 HYPRE_ParVector *vector);
 
@@ -76,17 +76,17 @@ HYPRE_Int HYPRE_ParVectorGetValues(HYPRE_ParVector vector, HYPRE_Int count, HYPR
 
 /* ---- Files ---- */
 
-/* Writes the files of HYPRE_IJMatrixPrint, with these index bases. Collective. */
+/* Writes the file of HYPRE_IJMatrixPrint, with these index bases. */
 HYPRE_Int hypre_ParCSRMatrixPrintIJ(HYPRE_ParCSRMatrix matrix, HYPRE_Int row_base,
                                     HYPRE_Int column_base, const char *name);
 
-/* Reads `name.INFO.0`, `name.D.0` and `name.O.0` on rank 0, and so on. Collective. */
+/* Reads `name.INFO.0`, `name.D.0` and `name.O.0` on rank 0, and so on. */
 HYPRE_Int HYPRE_ParCSRMatrixRead(MPI_Comm comm, const char *name, HYPRE_ParCSRMatrix *matrix);
 
-/* Reads `name.INFO.0` and `name.0` on rank 0, and so on. Collective. */
+/* Reads `name.INFO.0` and `name.0` on rank 0, and so on. */
 HYPRE_Int HYPRE_ParVectorRead(MPI_Comm comm, const char *name, HYPRE_ParVector *vector);
 
-/* Writes those files. Collective. */
+/* Writes this rank's files. */
 HYPRE_Int HYPRE_ParCSRMatrixPrint(HYPRE_ParCSRMatrix matrix, const char *name);
 
 HYPRE_Int HYPRE_ParVectorPrint(HYPRE_ParVector vector, const char *name);

@@ -2,7 +2,9 @@
 #ifndef HYPRE_UTILITIES_HEADER
 #define HYPRE_UTILITIES_HEADER
 
+#include <float.h>
 #include <mpi.h>
+#include <stdlib.h>
 #include "HYPRE_config.h"
 
 #ifdef __cplusplus
@@ -28,8 +30,14 @@ typedef int HYPRE_BigInt;
 
 typedef double HYPRE_Real;
 typedef double HYPRE_Complex;
+#define HYPRE_REAL_MAX DBL_MAX
+#define HYPRE_REAL_MIN DBL_MIN
+#define HYPRE_REAL_EPSILON DBL_EPSILON
+#define HYPRE_REAL_MIN_EXP DBL_MIN_EXP
 #define HYPRE_MPI_REAL MPI_DOUBLE
 #define HYPRE_MPI_COMPLEX MPI_DOUBLE
+
+#define HYPRE_MAX_FILE_NAME_LEN 1024
 
 typedef enum { HYPRE_MEMORY_UNDEFINED = -1, HYPRE_MEMORY_HOST, HYPRE_MEMORY_DEVICE } HYPRE_MemoryLocation;
 typedef enum { HYPRE_EXEC_UNDEFINED = -1, HYPRE_EXEC_HOST, HYPRE_EXEC_DEVICE } HYPRE_ExecutionPolicy;
@@ -48,6 +56,7 @@ HYPRE_Int HYPRE_DeviceInitialize(void);
 HYPRE_Int HYPRE_SetMemoryLocation(HYPRE_MemoryLocation location);
 HYPRE_Int HYPRE_SetExecutionPolicy(HYPRE_ExecutionPolicy policy);
 HYPRE_Int HYPRE_SetSpGemmUseVendor(HYPRE_Int use_vendor);
+#define HYPRE_SetSpGemmUseCusparse HYPRE_SetSpGemmUseVendor
 
 /* A line that names auxmax, for the caller to free. */
 HYPRE_Int HYPRE_Version(char **text);

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use auxmax::Comm;
+use auxmax::internal::output::print_line;
 use auxmax::internal::{Engine, GradientProjection, Matrix, Problem};
 use auxmax::krylov::{Control, Method, Outcome, Reference};
+use auxmax::{Comm, room};
 
 use crate::output::{print_cycles, verdict};
 use crate::translate::Translation;
@@ -22,6 +23,9 @@ pub trait Source {
     fn settings(&self) -> Settings;
 
     fn iteration(&self) -> Iteration;
+
+    /// A number that changes with this rank's values of the matrix, unless that is gone.
+    fn fingerprint(&self) -> Option<u64>;
 
     /// Calls `borrower`, unless something cannot be borrowed.
     fn lend(&self, borrower: Borrower<'_>) -> Fallible;
@@ -45,14 +49,17 @@ pub struct Driver {
     engine: Option<Engine>,
     /// Those of the last Setup, whether or not it succeeded.
     settings: Option<Settings>,
+    /// That of the matrix at the last Setup.
+    fingerprint: Option<u64>,
     /// Whether the cycle has been iterated by itself, and so must converge by itself.
     is_iterated: bool,
     /// Whether the engine has been given `−A`.
     is_negated: bool,
     projection: Option<GradientProjection>,
-    /// Every so many solves project their right-hand side; none do if this is zero.
+    /// Every so many solves drop what the matrix cannot produce; none do if this is zero.
     projection_period: usize,
     solves: usize,
+    vectors: room::Vectors,
     progress: Progress,
 }
 
@@ -69,6 +76,7 @@ impl Driver {
         let mut earlier = self.engine.take().filter(|engine| engine.comm().is(ranks));
         *self = Self {
             settings: Some(source.settings()),
+            fingerprint: source.fingerprint(),
             is_iterated: self.is_iterated || source.iteration().limit > 1,
             ..Self::default()
         };
@@ -87,7 +95,7 @@ impl Driver {
         source: &dyn Source,
         matrix: &'a Matrix<'a>,
         inputs: &Inputs<&'a Matrix<'a>, &'a [f64]>,
-        earlier: Option<Engine>,
+        mut earlier: Option<Engine>,
     ) -> Fallible {
         let settings = source.settings();
         let problem = match &settings {
@@ -98,6 +106,8 @@ impl Driver {
         let both = problem.and_then(|problem| Ok((problem, translation?)));
         let (problem, mut translation) = agree(ranks, both)?;
         announce(ranks, &settings, source.iteration(), &mut translation);
+
+        room::make_for_setup(ranks, &problem, false, &translation.options, &mut earlier)?;
 
         let is_scalar = matches!(settings, Settings::BoomerAmg(_));
         let negated = (is_scalar && is_negative(ranks, matrix)).then(|| negative_of(matrix));
@@ -148,11 +158,17 @@ impl Driver {
         }
 
         let is_one_application = iteration.limit == 1 && !has_guess;
+        // One cycle from zero preconditions the new matrix too, and so need not look for a change.
+        let is_stale = is_stale || !is_one_application && ranks.any(self.has_changed(source));
         if is_stale || !is_one_application && !self.is_iterated {
             self.is_iterated |= !is_one_application;
             self.follow_settings(ranks, source, is_stale)?;
         }
-        let b = self.rhs_for_the_engine(b)?;
+        if !self.vectors.are_made() {
+            self.check_room(ranks, &Method::Stationary, 1, x.len())?;
+        }
+        let b: Cow<[f64]> = if self.is_negated { b.iter().map(|b| -b).collect() } else { b.into() };
+        self.solves += 1;
         if is_one_application {
             self.engine()?.apply(&b, x, 1);
             self.progress = Progress::ONE_APPLICATION;
@@ -169,9 +185,16 @@ impl Driver {
         b: &[f64],
         x: &mut [f64],
     ) -> Fallible {
+        self.check_room(ranks, &Method::Stationary, 1, x.len())?;
+        let is_due = self.solves.is_multiple_of(self.projection_period);
         let (engine, control) = (self.engine()?, control_of(iteration, has_rhs));
+        // hypre takes all interior gradients out of b. Those that the matrix can produce must stay,
+        // or a Krylov method around this solver would meet an indefinite preconditioner.
+        let always_projects = engine.options().project_rhs;
+        engine.set_projection(always_projects || is_due);
         let mut outcome =
             engine.solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {}).remove(0);
+        engine.set_projection(always_projects);
         if !has_rhs {
             make_absolute(&mut outcome);
         }
@@ -199,41 +222,47 @@ impl Driver {
     }
 
     /// Runs a Krylov method inside the engine, on the matrix that was set up, if each Solve would
-    /// be one plain application of the cycle.
+    /// be one plain application of the cycle. That matrix must have this `fingerprint`.
     pub fn accelerate(
         &mut self,
         ranks: &Comm,
-        source: &dyn Source,
+        (source, fingerprint): (&dyn Source, u64),
         (method, control): (&Method, &Control),
         b: &[f64],
         x: &mut [f64],
-    ) -> Option<(Outcome, Fallible)> {
-        let is_plain =
-            source.iteration().limit == 1 && self.projection_period == 0 && !self.is_negated;
+    ) -> Fallible<Option<(Outcome, Fallible)>> {
+        let is_plain = source.iteration().limit == 1
+            && self.fingerprint == Some(fingerprint)
+            && !self.is_negated;
         if ranks.any(!is_plain || self.engine.is_none() || self.settings != Some(source.settings()))
         {
-            return None;
+            return Ok(None);
         }
+        self.check_room(ranks, method, control.max_iterations, x.len())?;
         let mut control = control.clone();
         if control.tolerance.max(control.absolute_tolerance) > 0.0 {
             // Where there is no solution, the best iterate is worth more than the last.
             (control.keep_best, control.growth_limit) = (true, Control::default().growth_limit);
         }
-        let engine = self.engine.as_mut()?;
+        let engine = self.engine()?;
         let outcome = engine.solve(method, &control, b, x, &mut |_, _, _| {}).remove(0);
         let cause = engine.verdict(&outcome, &control, b);
         let result = verdict(ranks, &outcome, &control, cause);
         self.progress = Progress::ONE_APPLICATION;
-        Some((outcome, result))
+        Ok(Some((outcome, result)))
     }
 
     /// Removes from `x` the gradients of the interior nodes, if Setup was given any.
     pub fn project(&mut self, ranks: &Comm, x: &mut [f64]) -> Fallible {
         agree(ranks, self.check_lengths(ranks, &[x]))?;
+        if self.projection.is_some() {
+            // The first use sets up AMG for a nodal Laplacian, which has two entries for each edge.
+            ranks.agree(room::check(512 * x.len(), "to project"))?;
+        }
         Ok(self.projection.as_mut().map_or(Ok(()), |projection| projection.apply(x))?)
     }
 
-    /// hypre reads most settings in each Solve. Here a change takes a new Setup.
+    /// hypre reads the matrix and most settings in each Solve. Here a change takes a new Setup.
     fn follow_settings(&mut self, ranks: &Comm, source: &dyn Source, is_stale: bool) -> Fallible {
         let translation = agree(
             ranks,
@@ -245,17 +274,13 @@ impl Driver {
         }
     }
 
-    fn rhs_for_the_engine<'b>(&mut self, b: &'b [f64]) -> Fallible<Cow<'b, [f64]>> {
-        let mut b = Cow::from(b);
-        if self.is_negated {
-            b.to_mut().iter_mut().for_each(|b| *b = -*b);
-        }
-        self.solves += 1;
-        let is_due = self.solves.is_multiple_of(self.projection_period);
-        if let Some(projection) = self.projection.as_mut().filter(|_| is_due) {
-            projection.apply(b.to_mut())?;
-        }
-        Ok(b)
+    fn has_changed(&self, source: &dyn Source) -> bool {
+        source.fingerprint().is_some_and(|present| Some(present) != self.fingerprint)
+    }
+
+    fn check_room(&mut self, ranks: &Comm, method: &Method, steps: usize, rows: usize) -> Fallible {
+        self.vectors = ranks.agree(self.vectors.after(method, steps, 1, rows))?;
+        Ok(())
     }
 
     /// A Setup that failed has said why.
@@ -296,10 +321,10 @@ fn announce(
         if translation.options.print > 0 {
             let name = if is_ams { "AMS" } else { "BoomerAMG" };
             let whose = if translation.is_literal { "the program's" } else { "its own" };
-            println!(
+            print_line(format_args!(
                 "auxmax {} runs in the place of hypre's {name}, with {whose} options",
                 env!("CARGO_PKG_VERSION")
-            );
+            ));
         }
     }
 }
@@ -340,7 +365,8 @@ fn control_of(iteration: Iteration, has_rhs: bool) -> Control {
     }
 }
 
-fn make_absolute(outcome: &mut Outcome) {
+/// Restates the residuals as plain norms, which is how hypre reports them when b is zero.
+pub fn make_absolute(outcome: &mut Outcome) {
     let reference = std::mem::replace(&mut outcome.reference, 1.0);
     let residuals = outcome.history.iter_mut().chain([&mut outcome.residual]);
     residuals.for_each(|residual| *residual *= reference);

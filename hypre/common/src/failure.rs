@@ -1,11 +1,11 @@
 //! hypre's error bits, and the sentences that go with them.
 
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
-use auxmax::{Comm, Error, ErrorKind};
+use auxmax::internal::output::warn;
+use auxmax::{Comm, Error, ErrorKind, traps};
 
 /// The bit for a failure that has no other.
 pub const GENERIC: i32 = 1;
@@ -49,6 +49,7 @@ impl From<Error> for Failure {
         use ErrorKind::{Breakdown, IncompatibleRhs, Indefinite, IterationLimit};
         let bits = match error.kind() {
             Breakdown | IncompatibleRhs | Indefinite | IterationLimit => CONVERGENCE,
+            ErrorKind::OutOfMemory => MEMORY,
             _ => GENERIC,
         };
         Self::new(bits, error.message())
@@ -77,9 +78,10 @@ pub fn guarded(function: &str, body: impl FnOnce() -> Fallible) -> i32 {
 }
 
 /// Runs a step that all ranks take together and that fails on all or none. Only the first rank
-/// keeps the sentence. A panic ends the job, since the other ranks would wait for ever.
+/// keeps the sentence. A panic ends the job, since the other ranks would wait for ever. The host's
+/// floating-point traps are off meanwhile.
 pub fn collectively<T>(comm: &Comm, step: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
-    match catch_unwind(AssertUnwindSafe(step)) {
+    match traps::without(|| catch_unwind(AssertUnwindSafe(step))) {
         Ok(Err(failure)) if comm.rank() > 0 => Err(Failure::silent(failure.bits)),
         Ok(result) => result,
         Err(_) => {
@@ -109,7 +111,7 @@ pub fn say_once(remark: &str) {
     static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
     if !said.contains(remark) {
-        say(remark);
+        warn(remark);
         said.insert(remark.to_owned());
     }
 }
@@ -119,14 +121,9 @@ fn say_unless_repeated(sentence: String) {
     static LAST: Mutex<String> = Mutex::new(String::new());
     let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
     if *last != sentence {
-        say(&sentence);
+        warn(&sentence);
         *last = sentence;
     }
-}
-
-/// One write, so that the lines of several ranks do not mix. A closed stream is no failure.
-fn say(sentence: &str) {
-    let _ = std::io::stderr().write_all(format!("auxmax: {sentence}\n").as_bytes());
 }
 
 fn defect() -> Failure {

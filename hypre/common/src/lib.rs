@@ -10,7 +10,7 @@ mod settings;
 mod translate;
 
 pub use communicator::ranks_of;
-pub use driver::{Borrower, Driver, Progress, Source};
+pub use driver::{Borrower, Driver, Progress, Source, make_absolute};
 pub use failure::{
     ARGUMENT, CONVERGENCE, Failure, Fallible, GENERIC, MEMORY, agree, collectively, guarded,
     say_once,

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use auxmax::Comm;
+use auxmax::internal::Digest;
+use auxmax::{Comm, room};
 use auxmax_hypre_common::{
     Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree, collectively, refuse,
 };
@@ -42,6 +43,13 @@ impl Source for System {
         layout::contents(self.ams).iteration
     }
 
+    fn fingerprint(&self) -> Option<u64> {
+        let (matrix, mut digest) = (self.matrix.borrowed().ok()?, Digest::default());
+        digest.add(&matrix.local.values, f64::to_bits);
+        digest.add(&matrix.ghost.values, f64::to_bits);
+        Some(digest.finish())
+    }
+
     fn lend(&self, borrower: Borrower<'_>) -> Fallible {
         let handle = layout::contents(self.ams);
         let [x, y, z, gx, gy, gz, interior] = self.vectors.each_ref().map(Option::as_deref);
@@ -71,7 +79,7 @@ pub fn set_up(ams: Ams, a: Fallible<Matrix>) -> Fallible {
             ams,
             ranks: ranks.clone(),
             matrix: agree(&ranks, a)?,
-            vectors: copies_of_those_in_use(&handle),
+            vectors: agree(&ranks, copies_of_those_in_use(&handle))?,
             is_set_up_in_hypre: false,
         });
         driver.set_up(&ranks, system)
@@ -79,7 +87,7 @@ pub fn set_up(ams: Ams, a: Fallible<Matrix>) -> Fallible {
 }
 
 /// A source of Π that another one outranks is never read by hypre, and may be gone.
-fn copies_of_those_in_use(handle: &layout::Contents) -> Vectors<Vec<f64>> {
+fn copies_of_those_in_use(handle: &layout::Contents) -> Fallible<Vectors<Vec<f64>>> {
     let mut vectors = handle.vectors;
     if handle.interpolation.or(handle.components[0]).is_some() {
         vectors[..6].fill(None);
@@ -89,7 +97,9 @@ fn copies_of_those_in_use(handle: &layout::Contents) -> Vectors<Vec<f64>> {
     for axis in handle.settings.dimension.clamp(0, 3) as usize..3 {
         (vectors[axis], vectors[3 + axis]) = (None, None);
     }
-    vectors.map(|vector| vector.map(|vector| vector.values().to_vec()))
+    let bytes = vectors.iter().flatten().map(|vector| size_of_val(vector.values())).sum();
+    room::check(bytes, "to copy the geometry")?;
+    Ok(vectors.map(|vector| vector.map(|vector| vector.values().to_vec())))
 }
 
 pub fn solve(

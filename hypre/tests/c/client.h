@@ -1,10 +1,12 @@
 /* What the test clients share. They run in a folder of IJ files, and use hypre's public interface
  * alone unless they say otherwise. */
+#define _GNU_SOURCE
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
 #include <HYPRE_krylov.h>
 #include <HYPRE_parcsr_ls.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +32,22 @@ static inline int finish(void) {
   CHECK(HYPRE_GetError() == 0);
   HYPRE_Finalize();
   return MPI_Finalize();
+}
+
+/* Prints a line that must be the same on every library. */
+static inline void result(const char *format, ...) {
+  va_list figures;
+  va_start(figures, format);
+  if (rank == 0) printf("result "), vprintf(format, figures), printf("\n");
+  va_end(figures);
+}
+
+/* Runs the function of this name, if the first argument names it. */
+#define SCENE(name) if (argc > 1 && !strcmp(argv[1], #name)) name()
+
+static inline double total(double own) {
+  MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  return own;
 }
 
 /* Returns the error flag and clears it. */

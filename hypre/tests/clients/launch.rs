@@ -73,15 +73,28 @@ pub fn compiler() -> Command {
     command
 }
 
-/// Compiles `c/{name}.c` to `output`, unless that has been done.
+/// Links `c/{name}.c` or `c/{name}.f90` as `output`, unless that has been done. Every program of a
+/// name has the same object file.
 pub fn compile(name: &str, output: &str, link: &[&str]) -> PathBuf {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    let (file, output) = (source(&format!("hypre/tests/c/{name}.c")), scratch(output));
+    let [c, fortran] = ["c", "f90"].map(|kind| source(&format!("hypre/tests/c/{name}.{kind}")));
+    let (file, compiler): (_, fn() -> Command) =
+        if c.exists() { (c, compiler) } else { (fortran, fortran_compiler) };
+    let (object, output) = (scratch(&format!("{name}.o")), scratch(output));
+    if !object.exists() {
+        succeed(compiler().args(["-fPIC", "-c"]).arg(file).arg("-o").arg(&object));
+    }
     if !output.exists() {
-        succeed(compiler().arg(file).arg("-o").arg(&output).args(link).arg("-lm"));
+        succeed(compiler().arg(object).arg("-o").arg(&output).args(link).args(["-lm", "-pthread"]));
     }
     output
+}
+
+fn fortran_compiler() -> Command {
+    let mut command = Command::new(env::var_os("MPIFC").unwrap_or("mpifort".into()));
+    command.args(["-Wall", "-Wextra", "-Werror"]);
+    command
 }
 
 /// Runs `program` in `folder`, with some `NAME=value` settings of the environment.
@@ -99,7 +112,7 @@ pub fn mpirun(
 }
 
 impl Library {
-    /// Runs `c/{name}.c` in `folder`, with `options` as `AUXMAX_OPTIONS`.
+    /// Runs the program `name` in `folder`, with `options` as `AUXMAX_OPTIONS`.
     pub fn run(
         self,
         name: &str,

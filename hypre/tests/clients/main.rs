@@ -1,5 +1,6 @@
-//! C programs written for hypre, run on the system's hypre and on the libraries that replace it.
+//! C and Fortran programs written for hypre, run on the system's hypre and on the libraries that replace it.
 
+mod alike;
 mod behaviour;
 mod convergence;
 mod launch;

@@ -45,6 +45,18 @@ fn our_declarations_agree_with_hypres() {
     succeed(compiler().arg("-fsyntax-only").arg(file));
 }
 
+/// Programs lean on what hypre's headers define and include.
+#[test]
+fn our_headers_bring_what_hypres_do() {
+    let file = scratch("leaning.c");
+    let text = "#include <HYPRE.h>\n#include <HYPRE_IJ_mv.h>\n\
+        double f[] = {HYPRE_REAL_MAX, HYPRE_REAL_MIN, HYPRE_REAL_EPSILON, HYPRE_REAL_MIN_EXP, \
+        HYPRE_UNITIALIZED, HYPRE_MAX_FILE_NAME_LEN, DBL_DIG, EXIT_FAILURE};\n";
+    fs::write(&file, text).unwrap();
+    succeed(compiler().arg("-fsyntax-only").arg(&file));
+    succeed(compiler().arg("-I").arg(source("include/hypre")).arg("-fsyntax-only").arg(&file));
+}
+
 /// The manual gives each name as a prefix, which heads a row of a table, and the rest in that row.
 #[test]
 fn the_manual_lists_every_symbol() {

@@ -164,20 +164,21 @@ impl Info {
     }
 }
 
-/// Reads a rank's files of a matrix. The entries have global indices, from 0.
-pub fn read_matrix(prefix: &Path, rank: usize) -> Result<MatrixPart> {
+/// Reads a rank's files of a matrix, and its global rows and columns. Indices count from 0.
+pub fn read_matrix(prefix: &Path, rank: usize) -> Result<(MatrixPart, [i64; 2])> {
     let info = Info::of_matrix(prefix, rank)?;
     let mut entries = Vec::new();
     info.for_each_entry(prefix, rank, &mut |i, j, value| entries.push((i, j, value)))?;
-    Ok(MatrixPart { rows: info.rows, columns: info.columns, entries })
+    let global = [info.global_rows, info.global_columns];
+    Ok((MatrixPart { rows: info.rows, columns: info.columns, entries }, global))
 }
 
-/// Reads a rank's files of a vector.
-pub fn read_vector(prefix: &Path, rank: usize) -> Result<VectorPart> {
+/// Reads a rank's files of a vector, and its global size.
+pub fn read_vector(prefix: &Path, rank: usize) -> Result<(VectorPart, i64)> {
     let info = Info::of_vector(prefix, rank)?;
     let mut entries = Vec::new();
     info.for_each_value(prefix, rank, &mut |row, _, value| entries.push((row, value)))?;
-    Ok(VectorPart { rows: info.rows, entries })
+    Ok((VectorPart { rows: info.rows, entries }, info.global_rows))
 }
 
 /// Writes a rank's files of a matrix with `global` rows and columns. The indices of `part` count

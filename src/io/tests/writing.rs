@@ -41,12 +41,12 @@ fn one_ranks_hypre_files_round_trip() {
     ij::write_matrix(&a, 7, 2..5, 3..5, entries).unwrap();
     assert_eq!(ij::read_matrix(&a, 7).unwrap(), part);
     parcsr::write_matrix(&b, 7, [5, 10], &part).unwrap();
-    assert_eq!(parcsr::read_matrix(&b, 7).unwrap(), part);
+    assert_eq!(parcsr::read_matrix(&b, 7).unwrap(), (part, [5, 10]));
 
     let numbered: Vec<_> = (4..).zip(AWKWARD).collect();
     ij::write_vector(&c, 1, 4, &AWKWARD).unwrap();
     parcsr::write_vector(&d, 1, 10, 4, &AWKWARD).unwrap();
-    for read in [ij::read_vector(&c, 1).unwrap(), parcsr::read_vector(&d, 1).unwrap()] {
+    for read in [ij::read_vector(&c, 1).unwrap(), parcsr::read_vector(&d, 1).unwrap().0] {
         assert_eq!((read.rows, &read.entries), (4..10, &numbered));
     }
     assert!(ij::read_matrix(&a, 0).unwrap_err().is_unopened());

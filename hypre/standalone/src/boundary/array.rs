@@ -34,8 +34,13 @@ impl<T> Array<T> {
 
     /// Copies `items` to the start of the array.
     pub fn write(&self, items: impl ExactSizeIterator<Item = T>) -> Fallible {
+        self.write_some(items.map(Some))
+    }
+
+    /// The same, leaving alone the places for which there is no item.
+    pub fn write_some(&self, items: impl ExactSizeIterator<Item = Option<T>>) -> Fallible {
         let start = self.slice(items.len())?.cast::<T>();
-        for (at, item) in items.enumerate() {
+        for (at, item) in items.enumerate().filter_map(|(at, item)| Some((at, item?))) {
             // SAFETY: as in `read`; the headers declare this array without `const`.
             unsafe { start.add(at).write(item) };
         }

@@ -2,6 +2,7 @@
 
 use std::ffi::c_void;
 
+use auxmax::traps;
 use auxmax_hypre_common::Fallible;
 
 use super::{Argument, Int, Kind, Place, Real, Shared};
@@ -68,7 +69,7 @@ impl SolverFunction {
         let [b, x] = vectors.map(|vector| vector.map_or(Opaque::NULL, Opaque::of));
         if let Some(function) = self.0 {
             // SAFETY: the caller gave the function with its data, and the handles outlive the call.
-            unsafe { function(data.0, a.lend().0, b.0, x.0) };
+            traps::as_host(|| _ = unsafe { function(data.0, a.lend().0, b.0, x.0) });
         }
     }
 }
@@ -95,7 +96,9 @@ impl Hook {
     pub fn call(self, preconditioner: Opaque, iteration: usize, relative_residual: Real) {
         if let Some(function) = self.0 {
             // SAFETY: the caller gave the function for this purpose.
-            unsafe { function(preconditioner.0, iteration as Int, relative_residual) };
+            let call =
+                || unsafe { function(preconditioner.0, iteration as Int, relative_residual) };
+            traps::as_host(|| _ = call());
         }
     }
 }

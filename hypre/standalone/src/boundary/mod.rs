@@ -10,10 +10,15 @@ mod shared;
 use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use auxmax::Comm;
 use auxmax_hypre_common::{Failure, Fallible, ranks_of};
-use mpi::ffi::{MPI_Comm, RSMPI_Comm_c2f, RSMPI_Comm_f2c, RSMPI_Fint};
+use mpi::environment::{is_finalized, is_initialized};
+use mpi::ffi::{
+    MPI_Comm, MPI_Comm_rank, MPI_Comm_size, RSMPI_COMM_NULL, RSMPI_Comm_c2f, RSMPI_Comm_f2c,
+    RSMPI_Fint,
+};
 
 pub use array::{Array, Buffer, Out, malloced};
 pub use callback::{Hook, Opaque, SolverFunction};
@@ -110,14 +115,26 @@ impl Argument for Count {
     }
 }
 
-/// The caller's communicator, with our duplicate of it.
+/// The caller's communicator. Taking one is local, since some of hypre's constructors are.
 #[derive(Clone)]
 pub struct Communicator {
     pub handle: MPI_Comm,
-    pub ranks: Comm,
+    pub rank: usize,
+    pub size: usize,
+    duplicate: OnceLock<Comm>,
 }
 
 impl Communicator {
+    /// Our duplicate, for a collective call, which may be the one that makes it.
+    pub fn ranks(&self) -> Fallible<&Comm> {
+        if let Some(ranks) = self.duplicate.get() {
+            return Ok(ranks);
+        }
+        // SAFETY: as in hypre, a communicator outlives the objects that were made on it.
+        let ranks = unsafe { ranks_of(self.handle) }?;
+        Ok(self.duplicate.get_or_init(|| ranks))
+    }
+
     pub fn for_fortran(&self) -> RSMPI_Fint {
         // SAFETY: as in hypre, a communicator outlives the objects that were made on it.
         unsafe { RSMPI_Comm_c2f(self.handle) }
@@ -128,10 +145,19 @@ impl Argument for Communicator {
     type Raw = MPI_Comm;
 
     unsafe fn accept(handle: MPI_Comm, place: Place) -> Fallible<Self> {
-        // SAFETY: the headers ask for a live communicator.
-        let ranks = unsafe { ranks_of(handle) };
-        let ranks = ranks.map_err(|error| Failure::argument(place.position, error.message()))?;
-        Ok(Self { handle, ranks })
+        if !is_initialized() || is_finalized() {
+            return Err(place.fault("cannot be used while MPI is not running; call MPI_Init first"));
+        }
+        let (mut rank, mut size) = (0, 0);
+        // SAFETY: MPI runs, and the headers ask for a live communicator.
+        unsafe {
+            if handle == RSMPI_COMM_NULL {
+                return Err(place.fault("is MPI_COMM_NULL; call only on ranks that are in it"));
+            }
+            MPI_Comm_rank(handle, &mut rank);
+            MPI_Comm_size(handle, &mut size);
+        }
+        Ok(Self { handle, rank: rank as usize, size: size as usize, duplicate: OnceLock::new() })
     }
 
     unsafe fn from_fortran(address: *mut c_void) -> MPI_Comm {
@@ -155,6 +181,12 @@ impl Argument for PathBuf {
     unsafe fn from_fortran(address: *mut c_void) -> *const c_char {
         address.cast()
     }
+}
+
+/// The name in a Fortran string of `length` characters, without the blanks that pad it.
+pub fn fortran_name(text: &Array<u8>, length: Count) -> Fallible<PathBuf> {
+    let name = text.read(length.0)?.split(|&byte| byte == 0).next().unwrap_or_default();
+    Ok(OsStr::from_bytes(name.trim_ascii_end()).into())
 }
 
 /// Exports functions that return hypre's error flag.

@@ -17,6 +17,10 @@ use super::{Argument, Place};
 pub trait Kind: 'static {
     /// As in "the handle is not …".
     const NAME: &str;
+
+    /// Whether a thread waits for its turn at an object that another is using. That is safe only
+    /// if no call locks the object for writing twice, or holds it during a callback.
+    const TAKES_TURNS: bool = false;
 }
 
 /// What the caller holds.
@@ -73,11 +77,21 @@ impl<T: Kind> Shared<T> {
     }
 
     pub fn read(&self) -> Fallible<RwLockReadGuard<'_, T>> {
-        Self::unless_busy(self.0.value.try_read())
+        let lock = &self.0.value;
+        Self::unless_busy(if T::TAKES_TURNS {
+            lock.read().map_err(Into::into)
+        } else {
+            lock.try_read()
+        })
     }
 
     pub fn write(&self) -> Fallible<RwLockWriteGuard<'_, T>> {
-        Self::unless_busy(self.0.value.try_write())
+        let lock = &self.0.value;
+        Self::unless_busy(if T::TAKES_TURNS {
+            lock.write().map_err(Into::into)
+        } else {
+            lock.try_write()
+        })
     }
 
     /// Waiting would be for ever if the other user is further up this thread's stack.

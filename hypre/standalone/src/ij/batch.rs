@@ -57,19 +57,20 @@ impl<'a> Batch<'a> {
         values: &Array<Real>,
     ) -> Fallible {
         let (columns, values) = (columns.read(self.length())?, values.read(self.length())?);
-        let entry = |row, at: usize| (wide(row), wide(columns[at]), values[at]);
-        let entries = self.spans().flat_map(|(row, span)| span.map(move |at| entry(row, at)));
-        matrix.write()?.insert(mode, entries)
+        let entry = |at: usize| (wide(columns[at]), values[at]);
+        matrix.write()?.insert(mode, self.spans().map(|(row, span)| (wide(row), span.map(entry))))
     }
 
-    /// The values at the given columns, and zero where the matrix has no entry.
-    pub fn look_up(&self, matrix: &IjMatrix, columns: &[BigInt]) -> Fallible<Vec<f64>> {
+    /// The values at the given columns: zero where the matrix has no entry, and none in the rows of
+    /// other ranks.
+    pub fn look_up(&self, matrix: &IjMatrix, columns: &[BigInt]) -> Fallible<Vec<Option<f64>>> {
         let mut values = Vec::new();
         for (row, span) in self.spans() {
             let row = matrix.row(row)?;
-            let value =
-                |column| row.iter().find(|entry| entry.0 == column).map_or(0.0, |entry| entry.1);
-            values.extend(columns[span].iter().copied().map(value));
+            let value = |&column| {
+                Some(row.as_ref()?.iter().find(|entry| entry.0 == column).map_or(0.0, |e| e.1))
+            };
+            values.extend(columns[span].iter().map(value));
         }
         Ok(values)
     }
@@ -77,7 +78,7 @@ impl<'a> Batch<'a> {
     /// Each row's entries, as many as it has room for.
     pub fn whole_rows(&self, matrix: &IjMatrix) -> Fallible<Vec<Vec<(BigInt, f64)>>> {
         let cut = |(row, span): (BigInt, Range<usize>)| {
-            Ok(matrix.row(row)?.into_iter().take(span.len()).collect())
+            Ok(matrix.row(row)?.into_iter().flatten().take(span.len()).collect())
         };
         self.spans().map(cut).collect()
     }

@@ -31,7 +31,7 @@ pub struct Draft {
     values: Vec<f64>,
     ghost_columns: Vec<u64>,
     ghost_numbers: HashMap<u64, u32>,
-    /// Where each column stands in `marked_row`, if it is in that row at all.
+    /// Where each column first stands in `marked_row`, if it is in that row at all.
     marks: Vec<u32>,
     marked_row: usize,
 }
@@ -58,22 +58,32 @@ impl Draft {
         }
     }
 
-    /// The value in a local row and a global column. A new one starts at zero.
+    /// How many entries a local row has.
     #[inline]
-    pub fn entry(&mut self, row: usize, column: u64) -> &mut f64 {
+    pub fn length(&self, row: usize) -> usize {
+        self.slots[row].length as usize
+    }
+
+    /// The value in a local row and a global column, if it is among the row's first `known`, and
+    /// else a new one, which starts at zero.
+    #[inline]
+    pub fn entry(&mut self, row: usize, column: u64, known: usize) -> &mut f64 {
         let column = self.number(column);
         let slot = self.slots[row];
         let present = &self.columns[slot.span()];
         if self.marked_row != row {
             self.marked_row = row;
-            for (at, &column) in present.iter().enumerate() {
+            for (at, &column) in present.iter().enumerate().rev() {
                 self.marks[column as usize] = at as u32;
             }
         }
-        let mark = self.marks[column as usize] as usize;
-        let at = match present.get(mark) == Some(&column) {
-            true => slot.start + mark,
-            false => self.append(row, column),
+        let mark = &mut self.marks[column as usize];
+        if present.get(*mark as usize) != Some(&column) {
+            *mark = slot.length;
+        }
+        let at = match *mark as usize {
+            mark if mark < known => slot.start + mark,
+            _ => self.append(row, column),
         };
         &mut self.values[at]
     }
@@ -152,7 +162,6 @@ impl Draft {
             self.values.resize(slot.start + slot.room as usize, 0.0);
         }
         let at = slot.span().end;
-        self.marks[column as usize] = slot.length;
         slot.length += 1;
         (self.columns[at], self.values[at]) = (column, 0.0);
         at
@@ -194,7 +203,7 @@ mod tests {
             for value in (0..300).map(f64::from) {
                 state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
                 let (row, column) = ((state >> 40) % 9, (state >> 20) % 30);
-                *draft.entry(row as usize, column) += value;
+                *draft.entry(row as usize, column, draft.length(row as usize)) += value;
                 *expected.entry((10 + row, column)).or_insert(0.0) += value;
             }
             let matrix = draft.finish();
@@ -212,7 +221,7 @@ mod tests {
     fn rows_that_arrive_in_order_take_no_more_room_than_their_entries() {
         let mut draft = Draft::new(0..50, 0..50, &[]);
         for row in 0..50 {
-            (0..row % 7).for_each(|column| *draft.entry(row, column as u64) = 1.0);
+            (0..row % 7).for_each(|column| *draft.entry(row, column as u64, 0) = 1.0);
         }
         assert_eq!(draft.values.len(), draft.finish().entries());
     }

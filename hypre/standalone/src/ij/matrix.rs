@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use auxmax::internal::{self, Block, algebra};
-use auxmax_hypre_common::{Failure, Fallible, collectively};
+use auxmax_hypre_common::{Fallible, collectively};
 
 use super::batch::Batch;
 use super::draft::Draft;
-use super::{Assembly, Mode};
+use super::{Addition, Assembly, Mode};
 use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, MemoryLocation, Out, Real,
     Shared, exports,
@@ -25,6 +25,7 @@ pub struct IjMatrix {
 
 impl Kind for IjMatrix {
     const NAME: &str = "an IJ matrix";
+    const TAKES_TURNS: bool = true;
 }
 
 impl IjMatrix {
@@ -34,9 +35,9 @@ impl IjMatrix {
         rows: Range<i64>,
         columns: Range<i64>,
     ) -> Fallible<Self> {
-        collectively(&comm.ranks, || {
-            let rows = Share::new(&comm.ranks, rows, "rows")?;
-            let columns = Share::new(&comm.ranks, columns, "columns")?;
+        collectively(comm.ranks()?, || {
+            let rows = Share::new(comm.ranks()?, rows, "rows")?;
+            let columns = Share::new(comm.ranks()?, columns, "columns")?;
             Ok(Self {
                 assembly: Assembly::of(Matrix::unassembled(comm, rows, columns)),
                 announced_sizes: Vec::new(),
@@ -45,36 +46,46 @@ impl IjMatrix {
         })
     }
 
-    /// Takes `(row, column, value)` entries in the caller's numbering.
-    pub(super) fn insert(
+    /// Takes lists of `(column, value)`, each for one row, in the caller's numbering.
+    ///
+    /// As in hypre, a list is compared only with what its row had before. So a new column that it
+    /// names twice is stored twice, products add the two, and later values go to the first.
+    pub(super) fn insert<List: IntoIterator<Item = (i64, f64)>>(
         &mut self,
         mode: Mode,
-        entries: impl Iterator<Item = (i64, i64, f64)>,
+        lists: impl Iterator<Item = (i64, List)>,
     ) -> Fallible {
         let object = self.assembly.object.clone();
         let mut object = object.write()?;
         let (rows, columns) = (object.rows.clone(), object.columns.clone());
         let mut assembled = object.values_mut();
         let mut result = Ok(());
-        entries.for_each(|(row, column, value)| {
-            let failure = match (rows.global(row), columns.global(column)) {
-                (None, _) => self.assembly.refuse_index("row", row, &rows),
-                (_, None) => self.assembly.refuse_index("column", column, &columns),
-                (Some(row), Some(column)) => {
-                    let Some(local) = rows.local(row) else {
-                        return self.assembly.post(mode, (row, column, value));
-                    };
-                    let entry = match assembled.as_mut().and_then(|a| find(a, local, column)) {
-                        Some(entry) => entry,
-                        None => self.draft(&rows, &columns).entry(local, column),
-                    };
-                    return mode.apply(entry, value);
+        for (row, list) in lists {
+            let (mut known, mut continues) = (None, false);
+            list.into_iter().for_each(|(column, value)| {
+                let failure = match (rows.global(row), columns.global(column)) {
+                    (None, _) => self.assembly.refuse_index("row", row, &rows),
+                    (_, None) => self.assembly.refuse_index("column", column, &columns),
+                    (Some(row), Some(column)) => {
+                        let Some(local) = rows.local(row) else {
+                            let continues = std::mem::replace(&mut continues, true);
+                            let addition = Addition { row, column, value, continues };
+                            return self.assembly.post(mode, addition);
+                        };
+                        if let Some(entry) = assembled.as_mut().and_then(|a| find(a, local, column))
+                        {
+                            return mode.apply(entry, value);
+                        }
+                        let draft = self.draft(&rows, &columns);
+                        let known = *known.get_or_insert_with(|| draft.length(local));
+                        return mode.apply(draft.entry(local, column, known), value);
+                    }
+                };
+                if result.is_ok() {
+                    result = Err(failure);
                 }
-            };
-            if result.is_ok() {
-                result = Err(failure);
-            }
-        });
+            });
+        }
         result
     }
 
@@ -83,12 +94,14 @@ impl IjMatrix {
         let object = self.assembly.object.clone();
         let (ranks, rows, columns) = {
             let object = object.read()?;
-            (object.comm.ranks.clone(), object.rows.clone(), object.columns.clone())
+            (object.comm.ranks()?.clone(), object.rows.clone(), object.columns.clone())
         };
         collectively(&ranks, || {
-            let arrived = self.assembly.exchange(&ranks, &rows)?.into_iter();
-            let based = arrived.map(|(i, j, a)| (rows.base + i as i64, columns.base + j as i64, a));
-            self.insert(Mode::Add, based)?;
+            let arrived = self.assembly.exchange(&ranks, &rows)?;
+            let based = |a: &Addition| (columns.base + a.column as i64, a.value);
+            let lists = arrived.chunk_by(|_, next| next.continues);
+            let lists = lists.map(|list| (rows.base + list[0].row as i64, list.iter().map(based)));
+            self.insert(Mode::Add, lists)?;
             let mut object = object.write()?;
             if ranks.any(self.draft.is_some() || object.entries().is_err()) {
                 let entries = match (object.take_entries(), self.draft.is_some()) {
@@ -117,7 +130,7 @@ impl IjMatrix {
     ) -> internal::Matrix<'static> {
         let draft = self.draft(rows, columns);
         for (row, column, value) in old.iter().flat_map(algebra::triplets) {
-            *draft.entry((row - rows.owned.start) as usize, column) = value;
+            *draft.entry((row - rows.owned.start) as usize, column, 0) = value;
         }
         self.draft.take().expect("there is a draft by now").finish()
     }
@@ -144,14 +157,13 @@ impl IjMatrix {
         Ok(())
     }
 
-    /// One of this rank's assembled rows, in the caller's numbering.
-    pub(super) fn row(&self, row: BigInt) -> Fallible<Vec<(BigInt, f64)>> {
+    /// An assembled row in the caller's numbering, if this rank has it.
+    pub(super) fn row(&self, row: BigInt) -> Fallible<Option<Vec<(BigInt, f64)>>> {
         let object = self.assembly.object.read()?;
+        let (entries, base) = (object.entries()?, object.columns.base);
         let local = object.rows.global(wide(row)).and_then(|row| object.rows.local(row));
-        let local =
-            local.ok_or_else(|| Failure::argument(4, format!("this rank has no row {row}")))?;
-        let entries = object.entries()?.global_row(local);
-        Ok(entries.map(|(j, a)| ((object.columns.base + j as i64) as BigInt, a)).collect())
+        let based = |(j, a)| ((base + j as i64) as BigInt, a);
+        Ok(local.map(|local| entries.global_row(local).map(based).collect()))
     }
 }
 
@@ -216,9 +228,12 @@ exports! {
     HYPRE_IJMatrixInitialize / hypre_ijmatrixinitialize_ (_matrix: Shared<IjMatrix>) {}
     HYPRE_IJMatrixInitialize_v2 / hypre_ijmatrixinitialize_v2_
     (_matrix: Shared<IjMatrix>, _location: MemoryLocation) {}
+    /// Faults are always explained, and no call starts threads.
+    HYPRE_IJMatrixSetPrintLevel, HYPRE_IJMatrixSetOMPFlag (_matrix: Shared<IjMatrix>, _value: Int) {}
     HYPRE_IJMatrixMigrate / hypre_ijmatrixmigrate_
     (_matrix: Shared<IjMatrix>, _location: MemoryLocation) {}
-    /// Sets `counts[i]` entries in each of this rank's `rows[i]`; one each if `counts` is null.
+    /// Sets `counts[i]` entries in each of this rank's `rows[i]`; one each if `counts` is null. A new
+    /// column that one row names twice is stored twice, and stands for the sum.
     HYPRE_IJMatrixSetValues / hypre_ijmatrixsetvalues_
     (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
      columns: Array<BigInt>, values: Array<Real>) {
@@ -252,21 +267,23 @@ exports! {
     HYPRE_IJMatrixAssemble / hypre_ijmatrixassemble_ (matrix: Shared<IjMatrix>) {
         matrix.write()?.assemble()?
     }
+    /// Gives 0 for another rank's row.
     HYPRE_IJMatrixGetRowCounts / hypre_ijmatrixgetrowcounts_
     (matrix: Shared<IjMatrix>, size: Count, rows: Buffer<BigInt>, counts: Buffer<Int>) {
         let matrix = matrix.read()?;
-        let found = rows.read(size.0)?.iter().map(|&row| Ok(matrix.row(row)?.len() as Int));
+        let found = rows.read(size.0)?.iter().map(|&row| Ok(matrix.row(row)?.map_or(0, |row| row.len() as Int)));
         counts.write(found.collect::<Fallible<Vec<_>>>()?.into_iter())?;
     }
     /// Reads the entries that SetValues would set. With `size` negated it reads whole rows, of at
-    /// most `counts[i]` entries, and fills in `counts` and `columns` too.
+    /// most `counts[i]` entries, and fills in `counts` and `columns` too. Other ranks' rows are
+    /// passed over.
     HYPRE_IJMatrixGetValues / hypre_ijmatrixgetvalues_
     (matrix: Shared<IjMatrix>, size: Int, counts: Buffer<Int>, rows: Buffer<BigInt>,
      columns: Buffer<BigInt>, values: Buffer<Real>) {
         let batch = Batch::new(size.unsigned_abs() as usize, &counts, &rows, None)?;
         if size >= 0 {
             let found = batch.look_up(&*matrix.read()?, columns.read(batch.length())?)?;
-            return values.write(found.into_iter());
+            return values.write_some(found.into_iter());
         }
         let found = batch.whole_rows(&*matrix.read()?)?;
         counts.write(found.iter().map(|row| row.len() as Int))?;

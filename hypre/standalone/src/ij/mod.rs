@@ -32,12 +32,22 @@ impl Mode {
     }
 }
 
+/// A value for an entry, whose row and column count from 0.
+#[derive(Clone, Copy)]
+struct Addition {
+    row: u64,
+    column: u64,
+    value: f64,
+    /// Whether it was given in one list with the one before.
+    continues: bool,
+}
+
 /// What IJ matrices and vectors have in common.
 struct Assembly<T> {
     object: Shared<T>,
     object_type: Int,
-    /// Additions to other ranks' rows, as (row, column, value) counted from 0.
-    outbox: Vec<(u64, u64, f64)>,
+    /// Additions to other ranks' rows.
+    outbox: Vec<Addition>,
     /// Whether this rank was given an index that does not exist.
     spoilt: bool,
 }
@@ -62,7 +72,7 @@ impl<T: Kind> Assembly<T> {
     }
 
     /// Keeps an entry for the rank that owns its row. As in hypre, it can only be added.
-    fn post(&mut self, mode: Mode, entry: (u64, u64, f64)) {
+    fn post(&mut self, mode: Mode, entry: Addition) {
         match mode {
             Mode::Add => self.outbox.push(entry),
             Mode::Set => say_once(
@@ -83,19 +93,26 @@ impl<T: Kind> Assembly<T> {
     }
 
     /// Empties the outboxes, and returns the entries for this rank's `rows`. Collective.
-    fn exchange(&mut self, ranks: &Comm, rows: &Share) -> Fallible<Vec<(u64, u64, f64)>> {
+    fn exchange(&mut self, ranks: &Comm, rows: &Share) -> Fallible<Vec<Addition>> {
         let outbox = std::mem::take(&mut self.outbox);
         if !ranks.any(!outbox.is_empty()) {
             return Ok(Vec::new());
         }
-        let numbers: Vec<u64> = outbox.iter().map(|entry| entry.0).collect();
+        let numbers: Vec<u64> = outbox.iter().map(|entry| entry.row).collect();
         let owners = Partition::new(ranks, rows.owned.clone(), "the rows")?.locate(&numbers);
         let addressed = owners.iter().zip(outbox);
-        let parcels =
-            Parcel::pack(addressed.map(|(id, (i, j, a))| (id.owner(), [i, j, a.to_bits()])));
+        let words =
+            |a: Addition| [a.row << 1 | u64::from(a.continues), a.column, a.value.to_bits()];
+        let parcels = Parcel::pack(addressed.map(|(id, addition)| (id.owner(), words(addition))));
         let arrived = ranks.deliver(parcels);
         let entries = arrived.iter().flat_map(|parcel| parcel.words.as_chunks().0);
-        Ok(entries.map(|&[i, j, a]| (i, j, f64::from_bits(a))).collect())
+        let addition = |&[i, column, a]: &[u64; 3]| Addition {
+            row: i >> 1,
+            column,
+            value: f64::from_bits(a),
+            continues: i & 1 == 1,
+        };
+        Ok(entries.map(addition).collect())
     }
 
     /// Fails on all ranks if one had to leave entries out since the last assembly. Collective.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use auxmax_hypre_common::{Fallible, collectively};
 
-use super::{Assembly, Mode};
+use super::{Addition, Assembly, Mode};
 use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, MemoryLocation, Out, Real,
     Shared, exports,
@@ -15,12 +15,13 @@ pub struct IjVector(pub(super) Assembly<Vector>);
 
 impl Kind for IjVector {
     const NAME: &str = "an IJ vector";
+    const TAKES_TURNS: bool = true;
 }
 
 impl IjVector {
     /// Collective.
     pub(super) fn new(comm: &Communicator, range: Range<i64>) -> Fallible<Self> {
-        let share = collectively(&comm.ranks, || Share::new(&comm.ranks, range, "indices"))?;
+        let share = collectively(comm.ranks()?, || Share::new(comm.ranks()?, range, "indices"))?;
         Ok(Self(Assembly::of(Vector::zeros(comm, &share))))
     }
 
@@ -35,7 +36,9 @@ impl IjVector {
         for (index, value) in entries {
             match share.global(index).map(|number| (number, share.local(number))) {
                 Some((_, Some(local))) => mode.apply(&mut values[local], value),
-                Some((number, None)) => self.0.post(mode, (number, 0, value)),
+                Some((row, None)) => {
+                    self.0.post(mode, Addition { row, column: 0, value, continues: false })
+                }
                 None => result = result.and(Err(self.0.refuse_index("index", index, share))),
             }
         }
@@ -46,11 +49,11 @@ impl IjVector {
     pub(super) fn assemble(&mut self) -> Fallible {
         let object = self.0.object.clone();
         let Vector { comm, share, values } = &mut *object.write()?;
-        collectively(&comm.ranks, || {
-            for (number, _, value) in self.0.exchange(&comm.ranks, share)? {
-                values[(number - share.owned.start) as usize] += value;
+        collectively(comm.ranks()?, || {
+            for Addition { row, value, .. } in self.0.exchange(comm.ranks()?, share)? {
+                values[(row - share.owned.start) as usize] += value;
             }
-            self.0.conclude(&comm.ranks)
+            self.0.conclude(comm.ranks()?)
         })
     }
 
@@ -89,6 +92,8 @@ exports! {
     HYPRE_IJVectorInitialize / hypre_ijvectorinitialize_ (_vector: Shared<IjVector>) {}
     HYPRE_IJVectorInitialize_v2 / hypre_ijvectorinitialize_v2_
     (_vector: Shared<IjVector>, _location: MemoryLocation) {}
+    /// Faults are always explained.
+    HYPRE_IJVectorSetPrintLevel (_vector: Shared<IjVector>, _level: Int) {}
     HYPRE_IJVectorMigrate / hypre_ijvectormigrate_
     (_vector: Shared<IjVector>, _location: MemoryLocation) {}
     /// Makes room for additions to other ranks' entries.
@@ -115,8 +120,7 @@ exports! {
     (vector: Shared<IjVector>, count: Count, indices: Array<BigInt>, values: Buffer<Real>) {
         let vector = vector.read()?;
         let object = vector.0.object.read()?;
-        let found = object.get(count.0, indices.read_if_given(count.0), object.share.base)?;
-        values.write(found.into_iter())?;
+        object.get(count.0, &indices, object.share.base, &values)?;
     }
     HYPRE_IJVectorGetLocalRange / hypre_ijvectorgetlocalrange_
     (vector: Shared<IjVector>, first: Out<BigInt>, last: Out<BigInt>) {

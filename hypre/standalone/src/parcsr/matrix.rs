@@ -1,9 +1,8 @@
 //! `HYPRE_ParCSRMatrix`.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use auxmax::Comm;
 use auxmax::internal::{self, Plan};
 use auxmax_hypre_common::{Failure, Fallible, agree, collectively, refuse};
 use mpi::ffi::MPI_Comm;
@@ -23,7 +22,7 @@ pub struct Matrix {
     plan: Mutex<Option<Plan>>,
     version: u64,
     /// The row that `GetRow` last showed.
-    shown: (Vec<BigInt>, Vec<Real>),
+    shown: Mutex<(Vec<BigInt>, Vec<Real>)>,
 }
 
 impl Kind for Matrix {
@@ -73,16 +72,25 @@ impl Matrix {
 
     /// `y = A x`, or `y = Aᵀ x`, for vectors of the right lengths. Collective.
     pub fn multiply(&self, transposed: bool, x: &[f64], y: &mut [f64]) -> Fallible {
+        self.with_plan(|plan, entries| match transposed {
+            false => plan.multiply(entries, x, y, 1),
+            true => plan.multiply_transposed(entries, x, y, 1),
+        })
+    }
+
+    /// Appends to this rank's part of a vector the other entries that its rows need. Collective.
+    pub fn extend(&self, x: &mut Vec<f64>) -> Fallible {
+        self.with_plan(|plan, _| plan.halo().extend(x))
+    }
+
+    fn with_plan(&self, work: impl FnOnce(&mut Plan, &internal::Matrix<'_>)) -> Fallible {
         let entries = self.entries()?;
         let mut plan = self.plan.lock().unwrap_or_else(PoisonError::into_inner);
         let plan = match &mut *plan {
             Some(plan) => plan,
-            none => none.insert(Plan::new(&self.comm.ranks, entries, "the matrix")?),
+            none => none.insert(Plan::new(self.comm.ranks()?, entries, "the matrix")?),
         };
-        match transposed {
-            false => plan.multiply(entries, x, y, 1),
-            true => plan.multiply_transposed(entries, x, y, 1),
-        }
+        work(plan, entries);
         Ok(())
     }
 
@@ -97,10 +105,12 @@ impl Matrix {
     ) -> Fallible {
         let mut lengths = [self.columns.count(), self.rows.count()];
         lengths.rotate_left(transposed.into());
-        collectively(&self.comm.ranks, || {
-            let (x, mut y) = (x.read()?, y.write()?);
+        collectively(self.comm.ranks()?, || {
+            let copy =
+                (x == y).then(|| Fallible::Ok(Shared::new(x.read()?.clone()))).transpose()?;
+            let (x, mut y) = (copy.as_ref().unwrap_or(x).read()?, y.write()?);
             let fits = x.check_length("x", lengths[0], "the matrix");
-            agree(&self.comm.ranks, fits.and(y.check_length("y", lengths[1], "the matrix")))?;
+            agree(self.comm.ranks()?, fits.and(y.check_length("y", lengths[1], "the matrix")))?;
             if beta == 0.0 {
                 self.multiply(transposed, &x.values, &mut y.values)?;
                 y.values.iter_mut().for_each(|y| *y *= alpha);
@@ -114,13 +124,14 @@ impl Matrix {
         })
     }
 
-    fn show_row(&mut self, row: BigInt) -> Fallible<&mut (Vec<BigInt>, Vec<Real>)> {
+    fn show_row(&self, row: BigInt) -> Fallible<MutexGuard<'_, (Vec<BigInt>, Vec<Real>)>> {
         let local = self.rows.local(wide(row) as u64);
         let local =
             local.ok_or_else(|| Failure::argument(2, format!("this rank has no row {row}")))?;
         let entries = self.entries()?.global_row(local);
-        self.shown = entries.map(|(column, value)| (column as BigInt, value)).unzip();
-        Ok(&mut self.shown)
+        let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        *shown = entries.map(|(column, value)| (column as BigInt, value)).unzip();
+        Ok(shown)
     }
 }
 
@@ -129,13 +140,11 @@ fn next_version() -> u64 {
     LAST.fetch_add(1, Relaxed) + 1
 }
 
-/// Every rank's first number, and then the total. Collective.
-fn all_starts(ranks: &Comm, share: &Share) -> Fallible<*mut BigInt> {
-    let mut starts = vec![0.0; ranks.size() + 1];
-    starts[ranks.rank()] = share.owned.start as f64;
-    ranks.sum_each(&mut starts);
-    starts[ranks.size()] = share.total as f64;
-    malloced(&starts.iter().map(|&start| start as BigInt).collect::<Vec<_>>())
+/// hypre's array has an item for each rank and one more, of which the first two have a meaning.
+fn bounds(comm: &Communicator, share: &Share) -> Fallible<*mut BigInt> {
+    let mut bounds = vec![share.owned.end as BigInt; comm.size + 1];
+    bounds[0] = share.owned.start as BigInt;
+    malloced(&bounds)
 }
 
 exports! {
@@ -161,24 +170,24 @@ exports! {
         matrix.rows.report(0, first_row, last_row);
         matrix.columns.report(0, first_column, last_column);
     }
-    /// Every rank's first row and then the number of rows, for the caller to free. Collective.
+    /// This rank's first row and one past its last, in an array for the caller to free.
     HYPRE_ParCSRMatrixGetRowPartitioning / hypre_parcsrmatrixgetrowpartiti_
     (matrix: Shared<Matrix>, starts: Out<*mut BigInt>) {
         let matrix = matrix.read()?;
-        starts.set(all_starts(&matrix.comm.ranks, &matrix.rows)?);
+        starts.set(bounds(&matrix.comm, &matrix.rows)?);
     }
-    /// The same for the columns. Collective.
+    /// The same for the columns.
     HYPRE_ParCSRMatrixGetColPartitioning / hypre_parcsrmatrixgetcolpartiti_
     (matrix: Shared<Matrix>, starts: Out<*mut BigInt>) {
         let matrix = matrix.read()?;
-        starts.set(all_starts(&matrix.comm.ranks, &matrix.columns)?);
+        starts.set(bounds(&matrix.comm, &matrix.columns)?);
     }
     /// A copy of one of this rank's rows, valid until the next call. Any output may be null.
     HYPRE_ParCSRMatrixGetRow / hypre_parcsrmatrixgetrow_
     (matrix: Shared<Matrix>, row: BigInt, size: Fallible<Out<Int>>,
      columns: Fallible<Out<*mut BigInt>>, values: Fallible<Out<*mut Real>>) {
-        let mut matrix = matrix.write()?;
-        let shown = matrix.show_row(row)?;
+        let matrix = matrix.read()?;
+        let mut shown = matrix.show_row(row)?;
         size.iter().for_each(|size| size.set(shown.0.len() as Int));
         columns.iter().for_each(|columns| columns.set(shown.0.as_mut_ptr()));
         values.iter().for_each(|values| values.set(shown.1.as_mut_ptr()));
@@ -186,7 +195,7 @@ exports! {
     HYPRE_ParCSRMatrixRestoreRow / hypre_parcsrmatrixrestorerow_
     (_matrix: Shared<Matrix>, _row: BigInt, _size: Buffer<Int>, _columns: Buffer<*mut BigInt>,
      _values: Buffer<*mut Real>) {}
-    /// y = alpha A x + beta y. Collective.
+    /// y = alpha A x + beta y, where x may be y. Collective.
     HYPRE_ParCSRMatrixMatvec / hypre_parcsrmatrixmatvec_
     (alpha: Real, a: Shared<Matrix>, x: Shared<Vector>, beta: Real, y: Shared<Vector>) {
         a.read()?.update(false, alpha, &x, beta, &y)?

@@ -38,6 +38,16 @@ impl Share {
         Ok(Self { owned, total, base })
     }
 
+    /// This rank's `range` of `total` numbers from 0, taken on trust. Local.
+    pub fn within(range: Range<i64>, total: i64) -> Fallible<Self> {
+        check_length(&range, "indices")?;
+        if range.start < 0 || range.end - range.start > total {
+            let Range { start, end } = range;
+            refuse!(BadPartition, "a rank cannot own the indices {start} up to {end} of {total}");
+        }
+        Ok(Self { owned: range.start as u64..range.end as u64, total: total as u64, base: 0 })
+    }
+
     /// `count` numbers for this rank, after those of the ranks before it. Collective.
     pub fn in_rank_order(ranks: &Comm, count: usize) -> Self {
         let start = ranks.offset(count);

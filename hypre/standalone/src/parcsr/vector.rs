@@ -2,14 +2,14 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use auxmax::internal::memory;
-use auxmax_hypre_common::{Failure, Fallible, agree, collectively, refuse};
+use auxmax_hypre_common::{ARGUMENT, Failure, Fallible, GENERIC, agree, collectively, refuse};
 
 use super::{Share, wide};
 use crate::boundary::{
-    BigInt, Buffer, Communicator, Count, Handle, Int, Kind, Out, Real, Shared, exports,
+    Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, Out, Real, Shared, exports,
 };
 
+#[derive(Clone)]
 pub struct Vector {
     pub comm: Communicator,
     pub share: Share,
@@ -21,14 +21,15 @@ impl Kind for Vector {
 }
 
 impl Vector {
+    /// It takes no memory until it is written to.
     pub fn zeros(comm: &Communicator, share: &Share) -> Self {
-        Self { comm: comm.clone(), share: share.clone(), values: memory::zeros(share.count()) }
+        Self { comm: comm.clone(), share: share.clone(), values: vec![0.0; share.count()] }
     }
 
     /// Checks that this rank has `length` entries. The two names are for the sentence.
     pub fn check_length(&self, name: &str, length: usize, other: &str) -> Fallible {
         if self.values.len() != length {
-            let (count, rank) = (self.values.len(), self.comm.ranks.rank());
+            let (count, rank) = (self.values.len(), self.comm.rank);
             refuse!(
                 SizeMismatch,
                 "`{name}` has {count} entries on rank {rank} where {other} has {length}; \
@@ -39,19 +40,32 @@ impl Vector {
     }
 
     /// Copies out the values at the caller's `indices`, counted from `base`, or the first ones.
-    pub fn get(&self, count: usize, indices: Option<&[BigInt]>, base: i64) -> Fallible<Vec<f64>> {
-        let first = self.share.range_from(base).start;
-        let value = |at: usize| {
-            let index = indices.map_or(first + at as i64, |indices| wide(indices[at]));
-            let value = self.values.get(index.wrapping_sub(first) as usize).copied();
-            value.ok_or_else(|| Failure::argument(3, format!("this rank has no entry {index}")))
+    /// Another rank's index is a failure, which does not keep the others from being served.
+    pub fn get(
+        &self,
+        count: usize,
+        indices: &Array<BigInt>,
+        base: i64,
+        to: &Buffer<Real>,
+    ) -> Fallible {
+        let Some(indices) = indices.read_if_given(count) else {
+            let too_many = || Failure::argument(2, format!("this rank has not {count} entries"));
+            return to.write(self.values.get(..count).ok_or_else(too_many)?.iter().copied());
         };
-        (0..count).map(value).collect()
+        let first = self.share.range_from(base).start;
+        let value = |&index: &BigInt| self.values.get(wide(index).wrapping_sub(first) as usize);
+        to.write_some(indices.iter().map(|index| value(index).copied()))?;
+        indices.iter().find(|index| value(index).is_none()).map_or(Ok(()), |index| {
+            Err(Failure::new(
+                GENERIC | ARGUMENT | 3 << 3,
+                format!("this rank has no entry {index}"),
+            ))
+        })
     }
 
     /// `xᵀy`. Collective.
     pub fn dot(&self, other: &Self) -> Fallible<f64> {
-        let ranks = &self.comm.ranks;
+        let ranks = self.comm.ranks()?;
         collectively(ranks, || {
             agree(ranks, other.check_length("y", self.values.len(), "`x`"))?;
             let products = self.values.iter().zip(&other.values).map(|(x, y)| x * y);
@@ -62,20 +76,13 @@ impl Vector {
 
 /// Without `bounds`, the ranks get equal parts.
 fn create(comm: &Communicator, size: BigInt, bounds: Option<&[BigInt]>) -> Fallible<Vector> {
-    let (rank, ranks, size) = (comm.ranks.rank() as i64, comm.ranks.size() as i64, wide(size));
+    let (rank, ranks, size) = (comm.rank as i64, comm.size as i64, wide(size));
     let equal_part = |rank: i64| size / ranks * rank + rank.min(size % ranks);
     let range = match bounds {
         Some(bounds) => wide(bounds[0])..wide(bounds[1]),
         None => equal_part(rank)..equal_part(rank + 1),
     };
-    collectively(&comm.ranks, || {
-        let share = Share::new(&comm.ranks, range, "indices")?;
-        if share.total as i64 != size {
-            let total = share.total;
-            refuse!(SizeMismatch, "the ranks own {total} entries of a vector of {size}");
-        }
-        Ok(Vector::zeros(comm, &share))
-    })
+    Ok(Vector::zeros(comm, &Share::within(range, size)?))
 }
 
 /// Replaces each `y` by `rule(x, y)`. The two may be one vector.
@@ -103,7 +110,7 @@ fn randomise(vector: &mut Vector, seed: Int) {
 
 exports! {
     /// A vector of zeros. `bounds` holds this rank's first index and one past its last, or is null
-    /// for equal parts. Collective.
+    /// for equal parts.
     HYPRE_ParVectorCreate / hypre_parvectorcreate_
     (comm: Communicator, size: BigInt, bounds: Buffer<BigInt>, vector: Out<Handle<Vector>>) {
         vector.set(Shared::new(create(&comm, size, bounds.read_if_given(2))?).give())
@@ -141,6 +148,6 @@ exports! {
     /// Entries of this rank, by global index from 0; its first `count` if `indices` is null.
     HYPRE_ParVectorGetValues / hypre_parvectorgetvalues_
     (vector: Shared<Vector>, count: Count, indices: Buffer<BigInt>, values: Buffer<Real>) {
-        values.write(vector.read()?.get(count.0, indices.read_if_given(count.0), 0)?.into_iter())?
+        vector.read()?.get(count.0, &indices, 0, &values)?
     }
 }

@@ -81,7 +81,7 @@ exports! {
     HYPRE_AMSProjectOutGradients / hypre_amsprojectoutgradients_
     (solver: Shared<Multigrid>, x: Shared<Vector>) {
         let Vector { comm, values, .. } = &mut *x.write()?;
-        collectively(&comm.ranks, || solver.write()?.driver.project(&comm.ranks, values))?;
+        collectively(comm.ranks()?, || solver.write()?.driver.project(comm.ranks()?, values))?;
     }
     /// The smoother on the edges: 2, 1, 1.0 and 1.0 by default.
     HYPRE_AMSSetSmoothingOptions / hypre_amssetsmoothingoptions_
@@ -117,7 +117,8 @@ exports! {
 setters! { Multigrid, with_ams;
     /// 0 to 9, 11 to 14, or 20; 1 by default.
     HYPRE_AMSSetCycleType / hypre_amssetcycletype_ (Int) => settings.cycle;
-    /// With interior nodes, every so many solves project a copy of b first; 5 by default.
+    /// With interior nodes, every so many solves that iterate first take from a copy of b what
+    /// the matrix cannot produce; 5 by default.
     HYPRE_AMSSetProjectionFrequency / hypre_amssetprojectionfrequency_
     (Int) => settings.projection_frequency;
     HYPRE_AMSSetAlphaAMGCoarseRelaxType / hypre_amssetalphaamgcoarserelaxtype_

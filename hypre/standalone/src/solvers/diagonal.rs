@@ -1,19 +1,18 @@
 //! Diagonal scaling, which also stands in for ParaSails.
 
+use auxmax::traps;
 use auxmax_hypre_common::{Fallible, say_once};
 
-use super::with_system;
+use super::lock_system;
 use crate::boundary::{Communicator, Int, Opaque, Out, Real, Shared, exports};
 use crate::parcsr::{Matrix, Vector};
 
 /// The reciprocals of the diagonal. A row without one is left unscaled.
 pub fn inverse_diagonal(matrix: &Matrix) -> Fallible<Vec<f64>> {
     let entries = matrix.entries()?;
-    let inverse = |row| match entries.local.row(row).find(|&(column, _)| column == row) {
-        Some((_, diagonal)) if diagonal != 0.0 => diagonal.recip(),
-        _ => 1.0,
-    };
-    Ok((0..entries.row_count()).map(inverse).collect())
+    let diagonal = |row| entries.local.row(row).filter(move |entry| entry.0 == row).map(|e| e.1);
+    let inverse = |row| Some(diagonal(row).sum()).filter(|&sum| sum != 0.0).map_or(1.0, f64::recip);
+    Ok(traps::without(|| (0..entries.row_count()).map(inverse).collect()))
 }
 
 pub fn scale(factors: &[f64], r: &[f64], z: &mut [f64]) {
@@ -26,18 +25,18 @@ exports! {
     HYPRE_ParCSRDiagScaleSetup, HYPRE_ParaSailsSetup
     / hypre_parcsrdiagscalesetup_, hypre_parasailssetup_
     (_solver: Opaque, _a: Shared<Matrix>, _b: Option<Shared<Vector>>, _x: Option<Shared<Vector>>) {}
-    /// Divides b by the diagonal of A. It needs no solver. Collective.
+    /// Divides b by the diagonal of A. It needs no solver.
     HYPRE_ParCSRDiagScale, HYPRE_ParaSailsSolve
     / hypre_parcsrdiagscale_, hypre_parasailssolve_
-    (_solver: Opaque, a: Shared<Matrix>, b: Fallible<Shared<Vector>>, x: Fallible<Shared<Vector>>) {
-        with_system(&a, b, x, |b, x| {
-            inverse_diagonal(&*a.read()?).map(|factors| scale(&factors, b, x))
-        })?
+    (_solver: Opaque, a: Shared<Matrix>, b: Shared<Vector>, x: Shared<Vector>) {
+        let a = a.read()?;
+        let (b, mut x) = lock_system(&a, &b, &x)?;
+        scale(&inverse_diagonal(&a)?, &b.values, &mut x.values);
     }
 
     /// There is no sparse approximate inverse but the diagonal one, and this call says so.
     HYPRE_ParaSailsCreate / hypre_parasailscreate_ (comm: Communicator, solver: Out<Opaque>) {
-        if comm.ranks.rank() == 0 {
+        if comm.rank == 0 {
             say_once("ParaSails and its options are not implemented; diagonal scaling takes its place");
         }
         solver.set(Opaque::NULL);

@@ -10,34 +10,30 @@ use crate::boundary::{
 };
 use crate::parcsr::{Matrix, Share, Vector, wide};
 
-/// −1 at the first of each edge's two vertices and +1 at the second. Collective.
+/// −1 at the first of each edge's two vertices and +1 at the second.
 fn gradient(
     comm: &Communicator,
     edges: Share,
     vertices: Share,
-    ends: Fallible<Vec<[i64; 2]>>,
+    ends: Vec<[i64; 2]>,
 ) -> Fallible<Shared<Matrix>> {
-    let build = || {
-        let mut rows =
-            MatrixBuilder::new(edges.owned.clone(), vertices.owned.clone(), 2 * edges.count());
-        for (edge, ends) in edges.owned.clone().zip(ends?) {
-            for (vertex, sign) in ends.into_iter().zip([-1.0, 1.0]) {
-                let total = vertices.total;
-                if vertex as u64 >= total {
-                    refuse!(
-                        IndexOutOfRange,
-                        "edge {edge} ends at vertex {vertex} of {total}, counted from 0"
-                    );
-                }
-                rows.push(vertex as u64, sign);
+    let mut rows =
+        MatrixBuilder::new(edges.owned.clone(), vertices.owned.clone(), 2 * edges.count());
+    for (edge, ends) in edges.owned.clone().zip(ends) {
+        for (vertex, sign) in ends.into_iter().zip([-1.0, 1.0]) {
+            let total = vertices.total;
+            if vertex as u64 >= total {
+                refuse!(
+                    IndexOutOfRange,
+                    "edge {edge} ends at vertex {vertex} of {total}, counted from 0"
+                );
             }
-            rows.end_row();
+            rows.push(vertex as u64, sign);
         }
-        Ok(rows.finish())
-    };
-    let entries = collectively(&comm.ranks, || agree(&comm.ranks, build()))?;
+        rows.end_row();
+    }
     let mut matrix = Matrix::unassembled(comm, edges, vertices);
-    matrix.set_entries(entries);
+    matrix.set_entries(rows.finish());
     Ok(Shared::new(matrix))
 }
 
@@ -82,12 +78,11 @@ exports! {
     /// Makes G, for the caller to destroy, with rows distributed as those of A and columns as x.
     /// `ends` holds two global vertex numbers, from 0, for each of this rank's edges, and stays the
     /// caller's. An edge runs from the first to the second (orientation 1), or upwards (2).
-    /// Collective.
     HYPRE_AMSConstructDiscreteGradient / hypre_amsconstructdiscretegradient_
     (a: Shared<Matrix>, x: Shared<Vector>, ends: Buffer<BigInt>, orientation: Int,
      g: Out<Handle<Matrix>>) {
         let a = a.read()?;
-        let ends = ends.read(2 * a.rows.count()).and_then(|pairs| oriented(pairs, orientation));
+        let ends = oriented(ends.read(2 * a.rows.count())?, orientation)?;
         g.set(gradient(&a.comm, a.rows.clone(), x.read()?.share.clone(), ends)?.give());
     }
     /// Makes G and the coordinates, and gives them to the solver. `ends` holds two local vertex
@@ -102,11 +97,12 @@ exports! {
             let numbers = numbers.read(local_vertices.0)?;
             Ok((ends.read(2 * edges.0)?, numbers, points.read(3 * numbers.len())?))
         })();
-        let (ends, numbers, points) = collectively(&comm.ranks, || agree(&comm.ranks, arrays))?;
-        let edges = Share::in_rank_order(&comm.ranks, edges.0);
-        let vertices = Share::in_rank_order(&comm.ranks, owned_vertices.0);
+        let (ends, numbers, points) = collectively(comm.ranks()?, || agree(comm.ranks()?, arrays))?;
+        let edges = Share::in_rank_order(comm.ranks()?, edges.0);
+        let vertices = Share::in_rank_order(comm.ranks()?, owned_vertices.0);
         let coordinates = [0, 1, 2].map(|axis| Some(coordinate(&comm, &vertices, numbers, points, axis)));
-        let gradient = Some(gradient(&comm, edges, vertices, from_local_pairs(ends, numbers))?);
+        let made = from_local_pairs(ends, numbers).and_then(|ends| gradient(&comm, edges, vertices, ends));
+        let gradient = Some(collectively(comm.ranks()?, || agree(comm.ranks()?, made))?);
         with_ams(&solver, |ams| (ams.inputs.gradient, ams.inputs.coordinates) = (gradient, coordinates))?;
     }
     /// Releases the solver's G and coordinates, which HYPRE_AMSDestroy would do too.

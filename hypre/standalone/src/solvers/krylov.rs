@@ -1,14 +1,15 @@
 //! PCG, GMRES, flexible GMRES and BiCGSTAB.
 
 use auxmax::krylov::{self, Outcome, Stop, Workspace};
-use auxmax_hypre_common::{Fallible, agree, collectively, refuse, verdict};
+use auxmax::room;
+use auxmax_hypre_common::{Fallible, make_absolute, verdict};
 
 use super::krylov_settings::{Family, Settings};
 use super::preconditioner::{Preconditioned, Preconditioner};
-use super::{check_square, with_system};
+use super::residual::Residual;
+use super::with_system;
 use crate::boundary::{
-    Communicator, Handle, Hook, Int, Kind, Opaque, Out, Real, Shared, SolverFunction, Watch,
-    exports,
+    Communicator, Handle, Hook, Int, Kind, Opaque, Out, Real, Shared, SolverFunction, exports,
 };
 use crate::parcsr::{Matrix, Vector};
 
@@ -17,16 +18,9 @@ pub struct Krylov {
     preconditioner: Preconditioner,
     hook: Hook,
     workspace: Option<Workspace>,
-    last: Option<Solved>,
-    /// Made when it is asked for.
-    residual: Option<Shared<Vector>>,
-}
-
-/// The last solve, and its system.
-struct Solved {
-    outcome: Outcome,
-    a: Watch<Matrix>,
-    vectors: [Watch<Vector>; 2],
+    vectors: room::Vectors,
+    last: Option<Outcome>,
+    residual: Residual,
 }
 
 impl Kind for Krylov {
@@ -40,37 +34,15 @@ impl Krylov {
             preconditioner: Preconditioner::NONE,
             hook: Hook::NONE,
             workspace: None,
+            vectors: room::Vectors::default(),
             last: None,
-            residual: None,
+            residual: Residual::default(),
         };
         Shared::new(solver).give()
     }
 
     fn outcome<T: Default>(&self, part: impl Fn(&Outcome) -> T) -> T {
-        self.last.as_ref().map_or_else(T::default, |last| part(&last.outcome))
-    }
-
-    /// `b − A x` for the system of the last solve. Collective.
-    fn residual(&mut self) -> Fallible<Handle<Vector>> {
-        let system = self
-            .last
-            .as_ref()
-            .and_then(|last| Some((last.a.get()?, last.vectors[0].get()?, last.vectors[1].get()?)));
-        let Some((a, b, x)) = system else {
-            refuse!(
-                OutOfOrder,
-                "there is no residual before Solve, or after its system is destroyed"
-            );
-        };
-        let a = a.read()?;
-        let mut residual = Vector::zeros(&a.comm, &a.rows);
-        a.multiply(false, &x.read()?.values, &mut residual.values)?;
-        residual.values.iter_mut().zip(&b.read()?.values).for_each(|(r, b)| *r = b - *r);
-        match &self.residual {
-            Some(lent) => *lent.write()? = residual,
-            None => self.residual = Some(Shared::new(residual)),
-        }
-        Ok(self.residual.as_ref().expect("it was just stored").lend())
+        self.last.as_ref().map_or_else(T::default, part)
     }
 }
 
@@ -79,18 +51,16 @@ fn set_up(
     a: &Shared<Matrix>,
     vectors: [Option<&Shared<Vector>>; 2],
 ) -> Fallible {
-    let ranks = a.read()?.comm.ranks.clone();
-    collectively(&ranks, || agree(&ranks, check_square(&*a.read()?)))?;
     let preconditioner = solver.read()?.preconditioner.clone();
     preconditioner.set_up(a, vectors);
-    Ok(())
+    solver.write()?.residual.reset(&*a.read()?).map(drop)
 }
 
 /// Runs the method. The solver is not locked meanwhile, since a callback may ask it things.
 fn iterate(
     solver: &Shared<Krylov>,
     a: &Shared<Matrix>,
-    b: &[f64],
+    (b, rhs_is_zero): (&[f64], bool),
     x: &mut [f64],
 ) -> Fallible<(Outcome, Fallible)> {
     let (settings, preconditioner, hook) = {
@@ -98,14 +68,15 @@ fn iterate(
         (solver.settings, solver.preconditioner.clone(), solver.hook)
     };
     let matrix = a.read()?;
-    let ranks = &matrix.comm.ranks;
-    let (method, control) =
-        (settings.method(), settings.control(!ranks.any(b.iter().any(|&b| b != 0.0))));
+    let ranks = matrix.comm.ranks()?;
+    let (method, control) = (settings.method(), settings.control(rhs_is_zero));
     if let Some(multigrid) = preconditioner.multigrid.as_ref().filter(|_| !hook.is_set())
-        && let Some(solved) = multigrid.write()?.accelerate(&matrix, (&method, &control), b, x)
+        && let Some(solved) = multigrid.write()?.accelerate(&matrix, (&method, &control), b, x)?
     {
         return Ok(solved);
     }
+    let after = solver.read()?.vectors.after(&method, control.max_iterations, 1, x.len());
+    solver.write()?.vectors = ranks.agree(after)?;
     let kept = solver.write()?.workspace.take();
     let mut workspace = kept.unwrap_or_default();
     let mut system = Preconditioned::new(a, &matrix, &preconditioner, hook)?;
@@ -122,33 +93,36 @@ fn solve(
     x: Fallible<Shared<Vector>>,
 ) -> Fallible {
     solver.write()?.last = None;
-    with_system(a, b.clone(), x.clone(), |b_values, x_values| {
-        let (outcome, result) = iterate(solver, a, b_values, x_values)?;
+    with_system(a, b, x, |b, x| {
+        let rhs_is_zero = !a.read()?.comm.ranks()?.any(b.iter().any(|&b| b != 0.0));
+        let (mut outcome, result) = iterate(solver, a, (b, rhs_is_zero), x)?;
+        if rhs_is_zero {
+            make_absolute(&mut outcome);
+        }
         let mut solver = solver.write()?;
-        if a.read()?.comm.ranks.rank() == 0 {
+        if a.read()?.comm.rank == 0 {
             solver.settings.report(&outcome);
         }
-        let (a, vectors) = (a.watch(), [b?.watch(), x?.watch()]);
-        solver.last = Some(Solved { outcome, a, vectors });
-        result
+        solver.last = Some(outcome);
+        result.and(solver.residual.follow(a, b, x))
     })
 }
 
 exports! {
-    /// The solver works on the ranks of its matrix.
-    HYPRE_ParCSRPCGCreate / hypre_parcsrpcgcreate_ (_comm: Communicator, solver: Out<Handle<Krylov>>) {
+    /// The communicator is not looked at: the solver works on the ranks of its matrix.
+    HYPRE_ParCSRPCGCreate / hypre_parcsrpcgcreate_ (_comm: Fallible<Communicator>, solver: Out<Handle<Krylov>>) {
         solver.set(Krylov::create(Family::Pcg))
     }
     HYPRE_ParCSRGMRESCreate / hypre_parcsrgmrescreate_
-    (_comm: Communicator, solver: Out<Handle<Krylov>>) {
+    (_comm: Fallible<Communicator>, solver: Out<Handle<Krylov>>) {
         solver.set(Krylov::create(Family::Gmres))
     }
     HYPRE_ParCSRFlexGMRESCreate / hypre_parcsrflexgmrescreate_
-    (_comm: Communicator, solver: Out<Handle<Krylov>>) {
+    (_comm: Fallible<Communicator>, solver: Out<Handle<Krylov>>) {
         solver.set(Krylov::create(Family::FlexGmres))
     }
     HYPRE_ParCSRBiCGSTABCreate / hypre_parcsrbicgstabcreate_
-    (_comm: Communicator, solver: Out<Handle<Krylov>>) {
+    (_comm: Fallible<Communicator>, solver: Out<Handle<Krylov>>) {
         solver.set(Krylov::create(Family::BiCgStab))
     }
     HYPRE_ParCSRPCGDestroy, HYPRE_ParCSRGMRESDestroy, HYPRE_ParCSRFlexGMRESDestroy,
@@ -217,14 +191,13 @@ exports! {
     }
     HYPRE_PCGGetConverged, HYPRE_GMRESGetConverged, HYPRE_FlexGMRESGetConverged
     (solver: Shared<Krylov>, converged: Out<Int>) {
-        let succeeded = |outcome: &Outcome| matches!(outcome.stop, Stop::Converged | Stop::SmallChange);
-        converged.set(solver.read()?.outcome(succeeded).into());
+        converged.set(solver.read()?.outcome(|outcome| outcome.stop == Stop::Converged).into())
     }
-    /// b - A x for the last system, in a HYPRE_ParVector that the solver owns. Collective.
+    /// A HYPRE_ParVector that the solver owns from Setup on, and that holds b - A x after each Solve.
     HYPRE_PCGGetResidual, HYPRE_ParCSRPCGGetResidual, HYPRE_GMRESGetResidual,
     HYPRE_ParCSRGMRESGetResidual, HYPRE_FlexGMRESGetResidual, HYPRE_ParCSRFlexGMRESGetResidual,
     HYPRE_BiCGSTABGetResidual, HYPRE_ParCSRBiCGSTABGetResidual
-    (solver: Shared<Krylov>, residual: Out<Handle<Vector>>) {
-        residual.set(solver.write()?.residual()?)
+    (solver: Shared<Krylov>, residual: Out<Opaque>) {
+        residual.set(solver.write()?.residual.lend()?)
     }
 }

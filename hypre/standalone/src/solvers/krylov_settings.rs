@@ -71,10 +71,7 @@ impl Settings {
 
     pub fn control(&self, rhs_is_zero: bool) -> Control {
         let is_pcg = self.family == Family::Pcg;
-        let (tolerance, absolute_tolerance) = match self.stop_crit {
-            0 => (self.tol, self.absolute_tol),
-            _ => (0.0, self.tol.max(self.absolute_tol)),
-        };
+        let (tolerance, absolute_tolerance) = self.tolerances();
         Control {
             tolerance,
             absolute_tolerance,
@@ -91,6 +88,19 @@ impl Settings {
         }
     }
 
+    /// The relative and the absolute tolerance. Each method has its own reading of `StopCrit`, and
+    /// GMRES has none.
+    fn tolerances(&self) -> (f64, f64) {
+        let is_absolute = self.stop_crit != 0;
+        match self.family {
+            Family::Pcg if self.absolute_tol_factor > 0.0 => (self.tol, 0.0),
+            Family::Pcg if is_absolute && self.rel_change == 0 => (0.0, self.tol),
+            Family::BiCgStab if is_absolute && self.absolute_tol == 0.0 => (0.0, self.tol),
+            Family::BiCgStab if is_absolute => (0.0, self.absolute_tol),
+            _ => (self.tol, self.absolute_tol),
+        }
+    }
+
     /// Whether to test the true residual before stopping. hypre's PCG does so only if asked. Ours
     /// always does in the 2-norm; the preconditioned norm would magnify the rounding errors of
     /// `b − A x` by as much as β is small.
@@ -101,9 +111,9 @@ impl Settings {
         }
     }
 
-    /// Prints what there is to say after a solve. PCG's table starts at level 2, the others' at 1.
+    /// Prints what there is to say after a solve. BiCGSTAB's table starts at level 1, the others' at 2.
     pub fn report(&self, outcome: &Outcome) {
-        if self.print_level > i64::from(self.family == Family::Pcg) {
+        if self.print_level > i64::from(self.family != Family::BiCgStab) {
             print_history(outcome);
         }
         let rules = [

@@ -8,6 +8,9 @@ mod krylov;
 mod krylov_settings;
 mod multigrid;
 mod preconditioner;
+mod residual;
+
+use std::sync::{RwLockReadGuard, RwLockWriteGuard};
 
 use auxmax_hypre_common::{Fallible, agree, collectively, refuse};
 
@@ -22,28 +25,32 @@ fn with_system(
     solve: impl FnOnce(&[f64], &mut [f64]) -> Fallible,
 ) -> Fallible {
     let matrix = a.read()?;
-    let ranks = &matrix.comm.ranks;
+    let ranks = matrix.comm.ranks()?;
     collectively(ranks, || {
         let lock = || {
             let (b, x) = (b.as_ref().map_err(Clone::clone)?, x.as_ref().map_err(Clone::clone)?);
-            let (b, x) = (b.read()?, x.write()?);
-            check_square(&matrix)?;
-            b.check_length("b", matrix.rows.count(), "the matrix")?;
-            x.check_length("x", matrix.rows.count(), "the matrix")?;
-            Ok((b, x))
+            lock_system(&matrix, b, x)
         };
         let (b, mut x) = agree(ranks, lock())?;
         solve(&b.values, &mut x.values)
     })
 }
 
-fn check_square(matrix: &Matrix) -> Fallible {
+/// `b` and `x`, if this rank finds that they fit the matrix.
+fn lock_system<'v>(
+    matrix: &Matrix,
+    b: &'v Shared<Vector>,
+    x: &'v Shared<Vector>,
+) -> Fallible<(RwLockReadGuard<'v, Vector>, RwLockWriteGuard<'v, Vector>)> {
+    let (b, x) = (b.read()?, x.write()?);
     let (rows, columns) = (matrix.entries()?.row_count(), matrix.columns.count());
     if rows != columns {
-        let rank = matrix.comm.ranks.rank();
+        let rank = matrix.comm.rank;
         refuse!(SizeMismatch, "the matrix has {rows} rows and {columns} columns on rank {rank}");
     }
-    Ok(())
+    b.check_length("b", rows, "the matrix")?;
+    x.check_length("x", rows, "the matrix")?;
+    Ok((b, x))
 }
 
 /// Exports functions that store their one argument. `$with` lends the settings to a closure.

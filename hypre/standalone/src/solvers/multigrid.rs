@@ -1,7 +1,7 @@
 //! What AMS and BoomerAMG have in common: Setup, Solve, and the limits of the iteration.
 
-use auxmax::Comm;
 use auxmax::krylov::{Control, Method, Outcome};
+use auxmax::{Comm, room};
 use auxmax_hypre_common::{
     BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree,
     collectively, refuse,
@@ -22,13 +22,14 @@ pub struct Given {
     pub variant: Variant,
     iteration: Iteration,
     matrix: Option<Watch<Matrix>>,
+    /// Copies from the last Setup. hypre reads these vectors only then, but here a Solve may have
+    /// to set up again.
+    vectors: Inputs<(), Vec<f64>>,
 }
 
 pub struct Multigrid {
     pub given: Given,
     pub driver: Driver,
-    /// The matrix's version at the last Setup.
-    version: u64,
 }
 
 impl Kind for Multigrid {
@@ -38,8 +39,8 @@ impl Kind for Multigrid {
 impl Multigrid {
     pub fn create(variant: Variant, print_level: i32) -> Handle<Self> {
         let iteration = Iteration { limit: 20, tolerance: 1e-6, print_level };
-        let given = Given { variant, iteration, matrix: None };
-        Shared::new(Self { given, driver: Driver::default(), version: 0 }).give()
+        let given = Given { variant, iteration, matrix: None, vectors: Inputs::default() };
+        Shared::new(Self { given, driver: Driver::default() }).give()
     }
 
     /// As a Krylov method applies it: from a guess of zero, and with no duty to converge.
@@ -55,12 +56,8 @@ impl Multigrid {
         krylov: (&Method, &Control),
         b: &[f64],
         x: &mut [f64],
-    ) -> Option<(Outcome, Fallible)> {
-        let ranks = &a.comm.ranks;
-        if ranks.any(a.version() != self.version) {
-            return None;
-        }
-        self.driver.accelerate(ranks, &self.given, krylov, b, x)
+    ) -> Fallible<Option<(Outcome, Fallible)>> {
+        self.driver.accelerate(a.comm.ranks()?, (&self.given, a.version()), krylov, b, x)
     }
 
     /// Without a matrix, the gradient still tells which ranks to answer with.
@@ -69,13 +66,22 @@ impl Multigrid {
             (Err(_), Variant::Ams(ams)) => ams.inputs.gradient.clone().map_or(a.clone(), Ok),
             _ => a.clone(),
         };
-        let ranks = any_matrix?.read()?.comm.ranks.clone();
+        let ranks = any_matrix?.read()?.comm.ranks()?.clone();
         collectively(&ranks, || {
             let a = agree(&ranks, a)?;
-            (self.given.matrix, self.version) = (Some(a.watch()), a.read()?.version());
+            if let Variant::Ams(ams) = &self.given.variant {
+                self.given.vectors = agree(&ranks, ams.inputs.map(|_| Ok(()), copy_of))?;
+            }
+            self.given.matrix = Some(a.watch());
             self.driver.set_up(&ranks, &self.given)
         })
     }
+}
+
+fn copy_of(vector: &Shared<Vector>) -> Fallible<Vec<f64>> {
+    let values = &vector.read()?.values;
+    room::check(size_of_val(&values[..]), "to copy the geometry")?;
+    Ok(values.clone())
 }
 
 impl Source for Given {
@@ -90,6 +96,10 @@ impl Source for Given {
         self.iteration
     }
 
+    fn fingerprint(&self) -> Option<u64> {
+        Some(self.matrix.as_ref()?.get()?.read().ok()?.version())
+    }
+
     fn lend(&self, borrower: Borrower<'_>) -> Fallible {
         let Some(matrix) = self.matrix.as_ref().and_then(Watch::get) else {
             refuse!(OutOfOrder, "the settings call for a new Setup, but the matrix is destroyed");
@@ -99,8 +109,21 @@ impl Source for Given {
             Variant::Ams(ams) => &ams.inputs,
             Variant::BoomerAmg(_) => &none,
         };
-        let locked = inputs.map(Shared::read, Shared::read)?;
-        let borrowed = locked.map(|matrix| matrix.entries(), |vector| Ok(&vector.values[..]))?;
+        let locked = inputs.map(Shared::read, |_| Ok(()))?;
+        let Inputs { gradient, interpolation, components, alpha, beta, .. } =
+            locked.map(|matrix| matrix.entries(), |_| Ok(()))?;
+        let Inputs { coordinates, constants, interior, .. } =
+            self.vectors.map(Ok, |values| Ok(&values[..]))?;
+        let borrowed = Inputs {
+            gradient,
+            interpolation,
+            components,
+            alpha,
+            beta,
+            coordinates,
+            constants,
+            interior,
+        };
         borrower(matrix.read()?.entries()?, &borrowed)
     }
 }
@@ -121,12 +144,12 @@ exports! {
      _x: Fallible<Shared<Vector>>) {
         solver.write()?.set_up(a)?
     }
-    /// Cycles from the guess in x, on the matrix that Setup was given. Collective.
+    /// Cycles from the guess in x, on the matrix that Setup was given, as it is now. Collective.
     HYPRE_AMSSolve, HYPRE_BoomerAMGSolve / hypre_amssolve_, hypre_boomeramgsolve_
     (solver: Shared<Multigrid>, a: Shared<Matrix>, b: Fallible<Shared<Vector>>,
      x: Fallible<Shared<Vector>>) {
         let Multigrid { given, driver, .. } = &mut *solver.write()?;
-        with_system(&a, b, x, |b, x| driver.solve(&a.read()?.comm.ranks, given, Ok((b, x))))?;
+        with_system(&a, b, x, |b, x| driver.solve(a.read()?.comm.ranks()?, given, Ok((b, x))))?;
     }
     HYPRE_AMSGetNumIterations, HYPRE_BoomerAMGGetNumIterations
     / hypre_amsgetnumiterations_, hypre_boomeramggetnumiterations_

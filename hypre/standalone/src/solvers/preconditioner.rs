@@ -1,5 +1,6 @@
 //! What a Krylov solver calls: hypre's pair of functions, with a short cut for our own.
 
+use auxmax::Comm;
 use auxmax::krylov::System;
 use auxmax_hypre_common::{Failure, Fallible};
 
@@ -67,6 +68,7 @@ enum Action {
 pub struct Preconditioned<'a> {
     a: &'a Shared<Matrix>,
     matrix: &'a Matrix,
+    ranks: &'a Comm,
     preconditioner: &'a Preconditioner,
     action: Action,
     hook: Hook,
@@ -92,16 +94,24 @@ impl<'a> Preconditioned<'a> {
             }
             _ => Action::Call(std::array::from_fn(vector)),
         };
-        Ok(Self { a, matrix, preconditioner, action, hook, progress: (0, 1.0), result: Ok(()) })
+        let ranks = matrix.comm.ranks()?;
+        Ok(Self {
+            a,
+            matrix,
+            ranks,
+            preconditioner,
+            action,
+            hook,
+            progress: (0, 1.0),
+            result: Ok(()),
+        })
     }
 
     fn apply(&self, r: &[f64], z: &mut [f64]) -> Fallible {
         match &self.action {
             Action::Identity => z.copy_from_slice(r),
             Action::Scale(factors) => scale(factors, r, z),
-            Action::Cycle(multigrid) => {
-                multigrid.write()?.precondition(&self.matrix.comm.ranks, r, z)?
-            }
+            Action::Cycle(multigrid) => multigrid.write()?.precondition(self.ranks, r, z)?,
             Action::Call([input, output]) => {
                 input.write()?.values.copy_from_slice(r);
                 output.write()?.values.fill(0.0);
@@ -134,7 +144,7 @@ impl System for Preconditioned<'_> {
     }
 
     fn sum(&mut self, values: &mut [f64]) {
-        self.matrix.comm.ranks.sum_each(values);
+        self.ranks.sum_each(values);
     }
 
     fn monitor(&mut self, iteration: usize, residual: &[f64], _: &[f64]) {
