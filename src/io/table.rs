@@ -82,7 +82,11 @@ struct Scan {
     complex: bool,
     /// The first column has only digits.
     first_is_whole: bool,
-    /// The first number of the first column, for as long as that column counts up by one.
+    /// The names of the columns of numbers, if they have any.
+    names: Vec<String>,
+    /// The column that may number the rows: one that is named so, or else the first.
+    counter: usize,
+    /// Its first number, for as long as it counts up by one.
     counts_from: Option<f64>,
     /// Every line could as well be one number with a decimal comma.
     maybe_decimal_commas: bool,
@@ -100,19 +104,21 @@ impl Scan {
             lines: 0,
             complex: false,
             first_is_whole: true,
+            names: Vec::new(),
+            counter: 0,
             counts_from: None,
             maybe_decimal_commas: separator == Separator::Byte(b','),
         }
     }
 
-    fn take(&mut self, line: &[u8]) -> std::result::Result<(), String> {
+    fn take(&mut self, line: &[u8], heading: &str) -> std::result::Result<(), String> {
         self.row.clear();
         let mut gap = None;
         for (column, cell) in self.separator.cells(line).enumerate() {
             let is_label = self.labels.contains(&column);
             if self.lines == 0 && is_word(cell) {
                 self.labels.push(column);
-            } else if is_label && (cell.is_empty() || is_word(cell)) {
+            } else if is_label && !is_number(cell) {
                 continue;
             } else if is_label {
                 return Err(format!(
@@ -131,10 +137,14 @@ impl Scan {
                 self.row.push(value);
             }
         }
-        let first = self.row.first().map_or(0.0, |value| value.re);
         if self.lines == 0 {
             self.width = self.row.len();
-            self.counts_from = (first <= 1.0).then_some(first);
+            self.names = self.names(heading);
+            self.counter = self.names.iter().position(|name| is_index(name)).unwrap_or(0);
+        }
+        let count = self.row.get(self.counter).map_or(0.0, |value| value.re);
+        if self.lines == 0 {
+            self.counts_from = [0.0, 1.0].contains(&count).then_some(count);
         }
         if self.row.len() != self.width {
             let hint = match self.maybe_decimal_commas {
@@ -144,7 +154,7 @@ impl Scan {
             let (found, width) = (self.row.len(), self.width);
             return Err(format!("this row has {found} columns, the first has {width}{hint}"));
         }
-        let counts = |from: &f64| self.first_is_whole && from + self.lines as f64 == first;
+        let counts = |from: &f64| from + self.lines as f64 == count;
         self.counts_from = self.counts_from.filter(counts);
         self.maybe_decimal_commas =
             self.maybe_decimal_commas && number::with_decimal_comma(line).is_some();
@@ -196,7 +206,7 @@ pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
     let kept = expected.rows.start as usize..expected.rows.end as usize;
     let mut values = Vec::new();
     let on_its_side = loop {
-        scan.take(text.line()).map_err(|cause| text.error(cause))?;
+        scan.take(text.line(), &preamble.heading).map_err(|cause| text.error(cause))?;
         let on_its_side = scan.width as u64 == expected.global_rows && scan.width > 4;
         if on_its_side {
             expected.check_width(scan.lines).map_err(|cause| text.error(cause))?;
@@ -218,14 +228,19 @@ pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
     }
     let table = match on_its_side {
         true => turned(&scan, &values, expected),
-        false => upright(&scan, &values, &scan.names(&preamble.heading), expected),
+        false => upright(&scan, &values, expected),
     };
     table.map_err(|cause| Error::new(text.path(), cause))
 }
 
 /// Whether a cell is text, and no number at all, not even `nan`.
 fn is_word(cell: &[u8]) -> bool {
-    cell.first().is_some_and(u8::is_ascii_alphabetic) && number::real(cell).is_none()
+    cell.first().is_some_and(|c| !b"0123456789+-.,(".contains(c)) && !is_number(cell)
+}
+
+fn is_number(cell: &[u8]) -> bool {
+    number::real(cell).or_else(|| number::with_decimal_comma(cell)).is_some()
+        || number::complex(cell).is_some()
 }
 
 /// Whether a name such as `node id`, `Re(b)` or `b_imag` has one of `words` in it.
@@ -234,9 +249,9 @@ fn has_word(name: &str, words: &[&str]) -> bool {
     parts.any(|part| !part.is_empty() && words.contains(&part))
 }
 
-/// Whether a column of this name numbers the rows.
-fn is_numbering(name: &str) -> bool {
-    ["", "i", "n", "row", "node", "vertex", "point", "edge", "dof"].contains(&name)
+/// Whether a column of this name numbers the rows, wherever it stands.
+fn is_index(name: &str) -> bool {
+    ["row", "node", "vertex", "point", "edge", "dof"].contains(&name)
         || has_word(name, &["id", "index", "idx", "no", "nr", "number"])
 }
 
@@ -260,34 +275,43 @@ fn turned(
 fn upright(
     scan: &Scan,
     values: &[Complex64],
-    names: &[String],
     expected: &Expected,
 ) -> std::result::Result<DenseRows, String> {
     if scan.lines != expected.global_rows || scan.width == 0 {
         return Err(expected.misfit(scan.lines));
     }
+    let names = &scan.names;
     let components = expected.meaning == Meaning::Components;
     if scan.maybe_decimal_commas && names.is_empty() && !components {
         return Err("each line is either two whole numbers or one number with a decimal comma; \
                     write decimal points, or name the two columns in a first line"
             .to_owned());
     }
+    let counts_up = scan.counts_from.is_some();
     let numbered = scan.width > 1
-        && scan.first_is_whole
-        && match names.first() {
-            Some(name) if is_numbering(name) => {
-                scan.counts_from.ok_or(
-                    "by its heading the first column numbers the rows, but it does not count up \
-                     by one from 0 or 1; put the rows in the order of the matrix",
-                )?;
-                true
+        && match names.get(scan.counter).map(String::as_str) {
+            Some(name) if is_index(name) || ["", "i", "n"].contains(&name) => {
+                if !counts_up && if scan.counter == 0 { scan.first_is_whole } else { components } {
+                    return Err(format!(
+                        "by its heading the column `{name}` numbers the rows, but it does not count \
+                         up by one from 0 or 1; put the rows in the order of the matrix"
+                    ));
+                }
+                counts_up
             }
             Some(_) => false,
-            None => scan.counts_from.is_some() && scan.lines > 3,
+            None => scan.first_is_whole && counts_up && scan.lines > 3,
         };
-    let skipped = usize::from(numbered);
-    let (names, width) = (names.get(skipped..).unwrap_or(&[]), scan.width - skipped);
-    let rows = values.chunks(scan.width).map(|row| &row[skipped..]);
+    let mut kept: Vec<usize> =
+        (0..scan.width).filter(|&k| !numbered || k != scan.counter).collect();
+    if components
+        && kept.iter().all(|&k| names.get(k).is_some_and(|name| ["x", "y", "z"].contains(&&**name)))
+    {
+        kept.sort_by_key(|&k| &names[k]);
+    }
+    let names: Vec<String> = kept.iter().filter_map(|&k| names.get(k).cloned()).collect();
+    let width = kept.len();
+    let cells = values.chunks(scan.width).flat_map(|row| kept.iter().map(|&k| row[k]));
 
     let is_real = |name: &String| has_word(name, &["re", "real"]);
     let is_imaginary = |name: &String| has_word(name, &["im", "imag", "imaginary"]);
@@ -298,12 +322,12 @@ fn upright(
     }
     let bare_parts = expected.meaning == Meaning::ComplexVectors && width == 2;
     if (named_parts || bare_parts) && !scan.complex {
-        let pairs = rows.flat_map(|row| row.chunks(2));
-        let values = pairs.map(|pair| Complex64::new(pair[0].re, pair[1].re));
+        let parts: Vec<_> = cells.collect();
+        let values = parts.chunks(2).map(|pair| Complex64::new(pair[0].re, pair[1].re));
         return Ok(collect(values, expected.check_width(width as u64 / 2)?, true));
     }
     let width = expected.check_width(width as u64)?;
-    Ok(collect(rows.flatten().copied(), width, scan.complex))
+    Ok(collect(cells, width, scan.complex))
 }
 
 fn collect(values: impl Iterator<Item = Complex64>, width: usize, complex: bool) -> DenseRows {

@@ -25,6 +25,7 @@ fn layouts_of_the_same_points() {
         "the first node,0,0.5\nb,1.5,0\nnode 3,2,1\nd,3,-2.5\ne,7,1\n",
         "node 7\t0\t0,5\nb\t1,5\t0\nc\t2\t1\nd\t3\t-2,5\ne\t7\t1\n",
         "\"air, outer\" 0 0,5\nb 1,5 0\nc 2 1\nd 3 -2,5\ne 7 1\n",
+        "y,x,name,id\n0.5,0,\u{443}\u{437}\u{435}\u{43b} 1,1.0\n0,1.5,*,2.0\n1,2,2nd,3.0\n-2.5,3,d,4.0\n1,7,e,5.0\n",
         "0 1.5 2 3 7\n0.5 0 1 -2.5 1\n",
         "%%MatrixMarket matrix array real general\n2 5\n0\n0.5\n1.5\n0\n2\n1\n3\n-2.5\n7\n1\n",
     ];
