@@ -9,7 +9,7 @@ use crate::sheet::{Cell, Sheet};
 use crate::solving::{Csr, edge_solver, set_up, solve};
 
 /// The paper's stopping rule, and its CG, which does not ask for definite matrices.
-const RULE: &str = "krylov=cocg tolerance=1e-10 max_iterations=10000";
+const RULE: &str = "krylov=cocg tolerance=1e-10 settle=off max_iterations=10000";
 const SGS: (&str, &str) = ("SGS", "cycle=S");
 const SGS_P: (&str, &str) = ("SGS-P", "method=beck-hybrid");
 const AMG: &str = "method=beck";

@@ -1,14 +1,10 @@
 //! A level's matrix, with the size of the rounding noise in it.
 
-use super::Rung;
+use super::{NOISE, Noise, Rung};
 use crate::parallel::galerkin::galerkin_after;
 use crate::parallel::{Symmetric, Transfer};
 use crate::sparse::memory;
 use crate::sparse::simd::{rows, total};
-
-/// An energy below this share of the terms that cancelled in it cannot be told from zero. Rounding
-/// leaves about 1e-15; the margin covers long sums, and the `f32` of interpolation weights squared.
-pub const NOISE: f64 = 1e-13;
 
 /// Galerkin matrices are often singular, and what should be zero in them is noise of either sign.
 /// So each comes with a floor: a vector `z` counts as null if `zᵀA z ≤ Σ floorᵢ zᵢ²`. A row that
@@ -26,6 +22,17 @@ impl Operator {
     pub fn assembled(a: Symmetric) -> Self {
         let floor = Vec::from_iter(a.diagonal.iter().map(|d| NOISE * d.abs()));
         Self { a, floor, functions: None }
+    }
+
+    /// The same with the floor of a noisy matrix, in place of that of rounding.
+    pub fn with_noise(self, noise: Noise) -> Self {
+        self.with_floor(noise.floor())
+    }
+
+    /// The same with a floor of this share of the terms that cancelled, in place of that of rounding.
+    pub fn with_floor(mut self, share: f64) -> Self {
+        self.floor.iter_mut().for_each(|floor| *floor *= share / NOISE);
+        self
     }
 
     /// Whether any lane of the row is above its floor.

@@ -94,6 +94,10 @@ impl Ghosts {
         self.owned + self.ids.len()
     }
 
+    pub fn into_ghosts(self) -> Vec<Id> {
+        self.ids
+    }
+
     /// Collective.
     pub fn into_halo(self, comm: &Comm) -> Halo {
         Halo::new(comm, self.owned, self.ids)
@@ -248,6 +252,20 @@ impl Halo {
         let ghosts = self.fetched(|entry| property[entry]);
         property.truncate(self.owned);
         property.extend(ghosts);
+    }
+
+    /// Merges the values that the owner and all holders of a ghost have for an entry, and gives each
+    /// of them the result.
+    pub fn combine<T: Word>(&self, extended: &mut Vec<T>, merge: impl Fn(T, T) -> T) {
+        let mut words =
+            Vec::from_iter(extended.iter().map(|value| f64::from_bits(value.to_word())));
+        let value = |word: f64| T::from_word(word.to_bits());
+        let store =
+            |to: &mut f64, from| *to = f64::from_bits(merge(value(*to), value(from)).to_word());
+        let (owned, ghosts) = words.split_at_mut(self.owned);
+        self.carry((&self.imports, &self.exports), ghosts, owned, 1, &mut || (), store);
+        self.fetch(&mut words, 1);
+        *extended = words.into_iter().map(value).collect();
     }
 
     /// Each ghost's record, of any length, as its owner's `write` makes it.

@@ -74,7 +74,7 @@ impl Engine {
 
     /// `z = B r` for 1, 2, 4 or 8 interleaved vectors, with `B` the preconditioner.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        self.map_vector(r, z, width, |preconditioner, r, z| preconditioner.apply(r, z, width));
+        self.map_vector(r, z, width, |preconditioner, _, r, z| preconditioner.apply(r, z, width));
         self.fixed.divide(r, z, width);
         if let Some(dump) = &mut self.dump {
             dump.application(r, z, width);

@@ -59,8 +59,9 @@ fn poisson_shares(
             matrix.row_count()
         ),
     }))?;
-    let ghost_ids = nodes.ghost_ids(&column_halo(comm, matrix, name)?);
-    let is_free = FixedRows::find(matrix).free_mask(matrix.row_count());
+    let halo = column_halo(comm, matrix, name)?;
+    let ghost_ids = nodes.ghost_ids(&halo);
+    let is_free = FixedRows::find(matrix, &halo).free_mask(matrix.row_count());
     Ok(team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));

@@ -2,11 +2,11 @@
 
 use super::Engine;
 use super::nodal::Nodal;
-use crate::amg::{Hierarchy, Operator};
+use crate::amg::{Hierarchy, Noise, Operator};
 use crate::comm::Comm;
 use crate::krylov::{Swept, Workspace};
 use crate::maxwell::tv::{Placement, TvMultigrid};
-use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, Poisson};
+use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, NullSpace, Poisson};
 use crate::options::Method;
 use crate::parallel::Symmetric;
 
@@ -45,7 +45,8 @@ impl Engine {
                     (options.scalar_amg.functions as u64, self.layout.first_row);
                 let function = |&row: &u32| ((first_row + u64::from(row)) % count) as u32;
                 let functions = (count > 1).then(|| rows.iter().map(function).collect());
-                let operator = Operator { functions, ..Operator::assembled(a) };
+                let noise = Noise::of_digits(&a);
+                let operator = Operator { functions, ..Operator::assembled(a).with_noise(noise) };
                 Preconditioner::Scalar(Box::new(Hierarchy::new(operator, &options.scalar_amg)))
             }
         }
@@ -123,6 +124,8 @@ pub struct Part {
     pub preconditioner: Preconditioner,
     /// The vectors, in the solver's order.
     pub workspace: Workspace,
+    /// It is found when it is first needed, which is often never.
+    pub null_space: Option<NullSpace>,
 }
 
 /// The vectors that a setup provides: enough to apply the preconditioner.
@@ -131,7 +134,7 @@ const VECTORS: usize = 2;
 impl Part {
     pub fn new(preconditioner: Preconditioner, mut workspace: Workspace) -> Self {
         workspace.spares::<VECTORS>(preconditioner.matrix().rows());
-        Self { preconditioner, workspace }
+        Self { preconditioner, workspace, null_space: None }
     }
 
     /// What a setup with new values can use again.

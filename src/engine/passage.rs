@@ -7,6 +7,8 @@ use super::{Engine, Monitor};
 use crate::comm::Comm;
 use crate::krylov::{self, Control, Method, Outcome, System, Workspace};
 
+use crate::maxwell::NullSpace;
+
 /// One thread's share of a solve on the free rows.
 pub struct Share<'a> {
     b: &'a dyn Fn(&mut [f64]),
@@ -42,13 +44,13 @@ impl Engine {
         input: &[f64],
         output: &mut [f64],
         width: usize,
-        map: impl Fn(&mut Preconditioner, &[f64], &mut [f64]) + Sync,
+        map: impl Fn(&mut Preconditioner, &mut Option<NullSpace>, &[f64], &mut [f64]) + Sync,
     ) {
         let numbering = &self.layout.numbering;
-        self.team.run(&mut self.parts, |comm, Part { preconditioner, workspace }| {
+        self.team.run(&mut self.parts, |comm, Part { preconditioner, workspace, null_space }| {
             let [to, from] = workspace.spares(preconditioner.matrix().rows() * width);
             numbering.gather(comm.rank(), input, from, width);
-            map(preconditioner, from, to);
+            map(preconditioner, null_space, from, to);
         });
         self.hand_back(output, width);
     }
@@ -78,7 +80,7 @@ impl Engine {
             x.copy_from_slice(part.vector(width));
             let mut monitor = (thread == 0).then(|| monitor.lock().expect("no other locks it"));
             let monitor = monitor.as_mut().map(|monitor| &mut ***monitor as &mut Monitor<'_>);
-            let (Part { preconditioner, workspace }, b) =
+            let (Part { preconditioner, workspace, .. }, b) =
                 (&mut *part, &|share: &mut [f64]| numbering.gather(thread, b, share, width));
             let seat = Seat { comm, thread, preconditioner, monitor };
             let outcomes = solve(seat, Share { b, x, workspace });

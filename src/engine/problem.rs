@@ -38,12 +38,12 @@ impl<'a> Problem<'a> {
     }
 
     /// Checks that all ranks ask for the same thing, and that the method has what it needs.
-    /// Returns `G` and the geometry if it needs them. Collective.
+    /// Returns `G` if it needs that, with the geometry if there is one. Collective.
     pub(super) fn check(
         &self,
         comm: &Comm,
         options: &Options,
-    ) -> Result<Option<(&'a Matrix<'a>, &Geometry<'a>)>> {
+    ) -> Result<Option<(&'a Matrix<'a>, Option<&Geometry<'a>>)>> {
         options.check_same(comm)?;
         options.check_used()?;
         let given =
@@ -63,11 +63,11 @@ impl<'a> Problem<'a> {
                 MissingInput,
                 "the discrete gradient has not been set; set it, or use method=amg for a scalar problem"
             ),
-            (_, _, None) => fail!(
+            (_, _, None) if options.needs_geometry() => fail!(
                 MissingInput,
                 "the geometry has not been set; set the coordinates, the constant fields or the interpolation"
             ),
-            (_, Some(gradient), Some(geometry)) => Ok(Some((gradient, geometry))),
+            (_, Some(gradient), geometry) => Ok(Some((gradient, geometry.as_ref()))),
         }
     }
 

@@ -28,7 +28,7 @@ impl Engine {
         let input = maxwell
             .map(|(g, geometry)| NodalInput::new(comm, a.row_count(), g, geometry))
             .transpose()?;
-        let fixed = FixedRows::find(a);
+        let fixed = FixedRows::find(a, &halo);
         let team = Team::new(comm, options.threads)?;
         clock.lap("checks");
 
@@ -106,21 +106,24 @@ impl Engine {
         let is_alike = options.sets_up_like(&self.options)
             && problem.is_renewable(options)
             && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows());
-        let fixed = is_alike.then(|| self.fixed.renewed(a));
-        let fixed = fixed.filter(|fixed| fixed.rows.len() == self.fixed.rows.len());
-        let (false, Some(fixed)) = (comm.any(fixed.is_none()), fixed) else {
+        if comm.any(!is_alike) {
             return self.start_over(problem, options);
-        };
-        let mut seeds: Vec<Seed> = self.parts.drain(..).map(Part::dismantle).collect();
+        }
         if !has_same_pattern {
             self.layout = self.layout.renewed(&self.team, a)?;
         }
+        let fixed = self.fixed.renewed(a, &self.layout.halo);
+        if comm.any(fixed.rows.len() != self.fixed.rows.len()) {
+            return self.start_over(problem, options);
+        }
+        let mut seeds: Vec<Seed> = self.parts.drain(..).map(Part::dismantle).collect();
         clock.lap("checks");
 
         let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();
         let shares = self.layout.read(&self.team, a, earlier);
         let loose = shares.iter().flat_map(|share| &share.loose_rows).copied();
-        if comm.any(!FixedRows::among(a, &Vec::from_iter(loose)).rows.is_empty()) {
+        if comm.any(!FixedRows::among(a, &Vec::from_iter(loose), &self.layout.halo).rows.is_empty())
+        {
             drop((shares, seeds));
             return self.start_over(problem, options);
         }

@@ -41,9 +41,19 @@ impl Engine {
             self.regularisation = Some(regularisation);
             return outcomes;
         }
+        self.solve_in_range(method, control, b, x, monitor)
+    }
+
+    /// One run of the Krylov method on a real matrix.
+    pub(super) fn iterate(
+        &mut self,
+        method: &Method,
+        control: &Control,
+        b: &[f64],
+        x: &mut [f64],
+        monitor: &mut Monitor<'_>,
+    ) -> Vec<Outcome> {
         let width = method.width();
-        let projected = self.options.project_rhs.then(|| self.projected(b, width));
-        let b = projected.as_deref().unwrap_or(b);
         self.fixed.divide(b, x, width);
         if let Some((matrix, mut plan)) = self.general.take() {
             let mut system =
@@ -126,7 +136,7 @@ impl Norms {
             _ if !self.whole.is_finite() => Stop::NotFinite,
             Stop::Converged if is_swamped => Stop::Stagnated,
             Stop::Converged | Stop::Stagnated | Stop::IterationLimit
-                if outcome.residual <= target =>
+                if outcome.residual <= target && outcome.is_settled =>
             {
                 Stop::Converged
             }
@@ -153,9 +163,9 @@ fn norms<const K: usize>(comm: &Comm, rows: impl Iterator<Item = [f64; K]> + Clo
 }
 
 /// One thread's view of the system, in half storage.
-struct Fused<'a, 'm> {
-    seat: Seat<'a, 'm>,
-    width: usize,
+pub(super) struct Fused<'a, 'm> {
+    pub seat: Seat<'a, 'm>,
+    pub width: usize,
 }
 
 impl System for Fused<'_, '_> {

@@ -63,7 +63,8 @@ impl Engine {
             matrix,
             hierarchies,
             reused_ordering: is_update,
-            reused_coarsening: is_update && own.iter().all(|(_, amg)| amg.is_reused),
+            reused_coarsening: is_update
+                && own.iter().all(|(name, amg)| amg.is_reused || name == "I"),
             phases: clock
                 .laps
                 .into_iter()

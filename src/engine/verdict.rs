@@ -1,11 +1,13 @@
 //! Puts into words why a solve fell short.
 
 use super::Engine;
+use super::range::ROUNDING;
+use crate::amg::NOISE;
 use crate::krylov::{Control, Outcome, Stop};
 use crate::{Error, ErrorKind};
 
-/// A relative residual this small is what rounding leaves, in the right-hand side too.
-const ROUNDING: f64 = 1e-12;
+/// How far `‖A‖ ‖x‖` may exceed `‖b‖`, and so magnify the noise of a matrix in its residual.
+const NOISE_IN_RESIDUAL: f64 = 1e3;
 
 impl Engine {
     /// The failure, if any, that `outcome` means for the right-hand side `b`. Collective.
@@ -18,6 +20,8 @@ impl Engine {
             format!("the relative residual is {residual:.1e} after {iterations} iterations");
         let is_regular = self.options.project_rhs || self.regularisation.is_some();
         let null = (outcome.stop != Stop::NotFinite && !is_regular).then(|| self.incompatible(b));
+        let noise =
+            self.parts[0].preconditioner.auxiliary().map_or(0.0, |a| a.census.noise.level());
         let null = null.filter(|null| null.share > control.tolerance.max(ROUNDING));
         let (kind, sentence) = match (outcome.stop, null) {
             (_, Some(null)) => (
@@ -33,6 +37,17 @@ impl Engine {
             (Stop::NotFinite, _) => (
                 ErrorKind::NotFinite,
                 "the iteration met NaN or overflowed; check the right-hand side and the guess, or rescale the system".into(),
+            ),
+            (Stop::IterationLimit, _) if residual <= control.tolerance => (
+                ErrorKind::IterationLimit,
+                format!("{reached}, which is the limit, but the field is still changing; raise max_iterations"),
+            ),
+            (_, _) if self.report.air_nodes > 0 && noise > NOISE / 10.0 && residual <= NOISE_IN_RESIDUAL * noise => (
+                ErrorKind::RoundingFloor,
+                format!(
+                    "the entries of the singular matrix are inexact by about {noise:.0e}, which allows no \
+                     less: {reached}; ask for a tolerance above that, or keep more digits"
+                ),
             ),
             (stop, _) if stop == Stop::Stagnated || stop != Stop::IterationLimit && residual <= ROUNDING => (
                 ErrorKind::RoundingFloor,

@@ -30,10 +30,12 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         f64::axpy(-omega, t, r);
 
         let [square, next_rho] = run.total([f64::inner(r, r), f64::inner(shadow, r)]);
-        run.record(&[square.sqrt()], x);
+        // The second half of the step is the fresher measure of the error, whatever ω makes of it.
+        let unit = run.lane().unit;
+        run.record_step(&[square.sqrt()], x, &[unit], bs);
         let lane = run.lane();
-        f64::axpy(alpha * lane.unit, bp, x);
-        f64::axpy(omega * lane.unit, bs, x);
+        f64::axpy(alpha * unit, bp, x);
+        f64::axpy(omega * unit, bs, x);
 
         // The residual is erratic even on good runs, so the limit is set on its norm, not the square.
         lane.watch(square.sqrt());

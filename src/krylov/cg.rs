@@ -119,14 +119,7 @@ fn conclude(
         return;
     }
     let norms = squares.map(f64::sqrt);
-    if options.relative_change && run.running().any(|(k, lane)| lane.is_near(norms[k] * lane.unit))
-    {
-        let (p_lengths, x_lengths) = (run.lengths(p), run.lengths(x));
-        for (k, lane) in run.running() {
-            lane.settled = step[k] * p_lengths[k] <= lane.tolerance() * x_lengths[k];
-        }
-    }
-    run.record(&norms, x);
+    run.record_step(&norms, x, step, p);
     for (k, lane) in run.running() {
         if change[k] * lane.unit < options.residual_change * lane.reference {
             lane.fail(Stop::SmallChange);

@@ -33,7 +33,8 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
         T::axpy(-alpha, q, r);
 
         let norm = run.lengths(r);
-        run.record(&norm, x);
-        T::axpy(alpha * T::real(run.lane().unit), p, x);
+        let step = alpha * T::real(run.lane().unit);
+        run.record_step(&norm, x, &[step.abs()], p);
+        T::axpy(step, p, x);
     }
 }

@@ -47,8 +47,9 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
         T::axpy(-alpha, w, z);
 
         let [square, energy] = run.total([f64::inner(r, r), f64::inner(r, z)]);
-        run.record(&[square.sqrt()], x);
+        let step = alpha * T::real(run.lane().unit);
+        run.record_step(&[square.sqrt()], x, &[step.abs()], p);
         run.lane().watch(energy.abs());
-        T::axpy(alpha * T::real(run.lane().unit), p, x);
+        T::axpy(step, p, x);
     }
 }

@@ -124,7 +124,8 @@ pub enum Reference {
     Given(Vec<f64>),
 }
 
-/// When a method stops. It has converged when ‖r‖ ≤ max(`tolerance` · reference, `absolute_tolerance`).
+/// When a method stops. It has converged when ‖r‖ ≤ max(`tolerance` · reference, `absolute_tolerance`)
+/// and the iterate has settled.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Control {
     /// The residual norm to reach, relative to the reference.
@@ -133,6 +134,11 @@ pub struct Control {
     pub absolute_tolerance: f64,
     /// What the tolerance and the reported residuals are relative to.
     pub reference: Reference,
+    /// Whether the iterate must settle: its last step, relative to itself, may be no more than ten
+    /// times the relative residual that is asked for.
+    ///
+    /// A residual alone is blind where some rows outweigh the others, as penalties do.
+    pub settle: bool,
     /// The number of iterations before which only a residual of exactly zero has converged.
     pub min_iterations: usize,
     /// The number of iterations after which to give up.
@@ -146,6 +152,9 @@ pub struct Control {
     /// In CG on a system that has a solution, that growth is bounded by the condition number of BA,
     /// however wildly rᵀr moves. If b is not in the range of A, it has no bound.
     pub growth_limit: f64,
+    /// Give up early if rᵀBr grows again after the residual has come near its target. That is what a
+    /// slightly incompatible b causes, and the caller can then remove its null part.
+    pub stop_at_relapse: bool,
 }
 
 impl Default for Control {
@@ -154,11 +163,13 @@ impl Default for Control {
             tolerance: 1e-8,
             absolute_tolerance: 0.0,
             reference: Reference::RightHandSide,
+            settle: true,
             min_iterations: 0,
             max_iterations: 1000,
             confirm: true,
             keep_best: true,
             growth_limit: 1e10,
+            stop_at_relapse: false,
         }
     }
 }

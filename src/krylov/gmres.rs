@@ -26,6 +26,8 @@ pub fn iterate<T: Scalar>(
     let length = cycle_length(options, run.control);
     let (v, z) = vectors.split_at_mut(length + 1);
     let mut problem = LeastSquares::<T>::new(normalise(run, v[0]));
+    // The iterate is not formed until the cycle ends, so its longest step stands for its length.
+    let (unit, mut iterate_length) = (run.lane().unit, run.lengths(x)[0]);
 
     for j in 0..length {
         let z = &mut *z[if options.flexible { j } else { 0 }];
@@ -33,11 +35,16 @@ pub fn iterate<T: Scalar>(
         run.system.precondition(basis[j], z);
         run.system.multiply(z, rest[0]);
         let column = orthogonalise(run, basis, rest[0]);
-        let below = normalise(run, rest[0]);
+        let [[below, ..], [direction, ..]] = run.lengths_of([rest[0], z]);
+        shrink(rest[0], below);
 
         let (column, pivot) = problem.rotate(column, below);
         if run.lane().require_positive(pivot, Stop::Breakdown) {
-            problem.append(column, below, pivot);
+            // This is the step if the basis vector were to remove all of the residual.
+            let step = unit * problem.residual() * (direction / pivot);
+            iterate_length =
+                iterate_length.max(unit * problem.append(column, below, pivot) * direction);
+            run.lane().note_step(step, iterate_length);
             run.record(&[problem.residual()], x);
         }
         if !run.is_running() {
@@ -46,7 +53,6 @@ pub fn iterate<T: Scalar>(
     }
     run.restart();
 
-    let unit = run.lane().unit;
     let y = problem.solve();
     if options.flexible {
         for (&y, z) in y.iter().zip(z) {
@@ -66,10 +72,14 @@ pub fn iterate<T: Scalar>(
 /// Gives `w` unit length, unless it is zero, and returns the length it had.
 fn normalise(run: &mut Run, w: &mut [f64]) -> f64 {
     let length = run.lengths(w)[0];
+    shrink(w, length);
+    length
+}
+
+fn shrink(w: &mut [f64], length: f64) {
     if length > 0.0 {
         w.iter_mut().for_each(|w| *w /= length);
     }
-    length
 }
 
 /// Removes from `w` its components along the basis, and returns them.
@@ -111,7 +121,8 @@ impl<T: Scalar> LeastSquares<T> {
         (column, pivot)
     }
 
-    fn append(&mut self, mut column: Vec<T>, below: f64, pivot: f64) {
+    /// Returns the size of the new column's coefficient in the solution.
+    fn append(&mut self, mut column: Vec<T>, below: f64, pivot: f64) -> f64 {
         let j = self.columns.len();
         let (c, s) = (column[j].over(T::real(pivot)), T::real(below / pivot));
         column[j] = T::real(pivot);
@@ -120,6 +131,7 @@ impl<T: Scalar> LeastSquares<T> {
         self.right_side.push(-s * g);
         self.rotations.push((c, s));
         self.columns.push(column);
+        self.right_side[j].abs() / pivot
     }
 
     fn residual(&self) -> f64 {

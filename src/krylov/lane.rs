@@ -22,6 +22,13 @@ const RELAPSE: f64 = 1e2;
 /// curvature is noise.
 const RUNAWAY: f64 = 1e6;
 
+/// A step is about the error before it, and so several times the error after it. With this factor
+/// on the tolerance, a well-scaled system has settled by the time that its residual is small.
+const LAST_STEP: f64 = 10.0;
+
+/// A residual within this factor of its target is near it.
+const NEAR: f64 = 1e2;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum State {
     Running,
@@ -40,44 +47,58 @@ pub struct Lane<'a> {
     /// The residual norm of the present iterate.
     pub residual: f64,
     pub reference: f64,
-    /// Whether any condition that the method sets beside the residual's is met.
-    pub settled: bool,
+    /// The length of the last step over that of the iterate. It is measured only when the residual
+    /// is small enough to stop, and is infinite until then.
+    change: f64,
+    /// The factor on the tolerance that bounds the change; infinite if nothing does.
+    change_limit: f64,
+    /// The least length that the iterate counts as having.
+    least_length: f64,
     /// The residual norm that counts as converged.
     target: f64,
     /// The residual norm at which the recurrence pauses to be checked.
     aim: f64,
-    /// The true residual norm when the recurrence last proved wrong.
+    /// The true residual norm when the recurrence last proved wrong, and the change then.
     refuted: f64,
+    refuted_change: f64,
     least_energy: f64,
     growth: f64,
     history: Vec<f64>,
 }
 
 impl<'a> Lane<'a> {
-    /// A lane whose guess has the true residual norm `residual`.
+    /// A lane whose guess has the true residual norm `residual`. It waits to be judged.
     pub fn new(control: &'a Control, reference: f64, residual: f64, unit: f64) -> Self {
         let target = (control.tolerance * reference).max(control.absolute_tolerance);
         let floor = if control.confirm { DRIFT * residual } else { 0.0 };
-        let mut lane = Self {
+        let is_valid = reference.is_finite();
+        Self {
             control,
-            state: State::Restarting,
+            state: if is_valid { State::Restarting } else { State::Stopped(Stop::NotFinite) },
             unit,
             residual,
             reference: if reference == 0.0 { 1.0 } else { reference },
-            settled: true,
+            change: f64::INFINITY,
+            change_limit: if control.settle { LAST_STEP } else { f64::INFINITY },
+            least_length: 0.0,
             target,
             aim: target.max(floor),
             refuted: f64::INFINITY,
+            refuted_change: f64::INFINITY,
             least_energy: f64::INFINITY,
             growth: 1.0,
             history: vec![residual],
-        };
-        if reference.is_finite() {
-            lane.judge(residual, unit);
-        } else {
-            lane.state = State::Stopped(Stop::NotFinite);
         }
-        lane
+    }
+
+    /// Bounds the change by the tolerance itself.
+    pub fn demand_small_change(&mut self) {
+        self.change_limit = 1.0;
+    }
+
+    /// Measures steps against at least this length, for an iterate that may tend to zero.
+    pub fn measure_against(&mut self, length: f64) {
+        self.least_length = length;
     }
 
     pub fn iterations(&self) -> usize {
@@ -88,14 +109,29 @@ impl<'a> Lane<'a> {
         self.state == State::Running
     }
 
-    /// The relative residual that counts as converged.
-    pub fn tolerance(&self) -> f64 {
-        self.target / self.reference
+    /// Whether this residual norm, found by the recurrence, would be small enough.
+    fn is_near(&self, residual: f64) -> bool {
+        residual <= self.aim
     }
 
-    /// Whether this residual norm, found by the recurrence, would be small enough.
-    pub fn is_near(&self, residual: f64) -> bool {
-        residual <= self.aim
+    /// Whether, with this residual norm, it depends on the length of the step if the lane stops.
+    pub fn needs_step(&self, residual: f64) -> bool {
+        self.change_limit.is_finite() && residual <= self.aim.max(self.target)
+    }
+
+    /// Takes note of the lengths of a step and of the iterate that it changes.
+    pub fn note_step(&mut self, step: f64, iterate: f64) {
+        let length = iterate.max(step).max(self.least_length);
+        self.change = if step == 0.0 { 0.0 } else { step / length };
+    }
+
+    pub fn forget_step(&mut self) {
+        self.change = f64::INFINITY;
+    }
+
+    pub fn is_settled(&self) -> bool {
+        let tolerance = (self.aim.max(self.target) / self.reference).max(f64::EPSILON);
+        self.change <= self.change_limit * tolerance
     }
 
     /// Whether the next iteration may well be the last, to judge by the one before.
@@ -109,7 +145,7 @@ impl<'a> Lane<'a> {
     }
 
     fn meets(&self, bound: f64) -> bool {
-        let may_stop = self.settled && self.iterations() >= self.control.min_iterations;
+        let may_stop = self.is_settled() && self.iterations() >= self.control.min_iterations;
         self.residual == 0.0 || (may_stop && self.residual <= bound)
     }
 
@@ -133,7 +169,10 @@ impl<'a> Lane<'a> {
         }
         self.least_energy = self.least_energy.min(energy);
         self.growth = energy / self.least_energy;
-        if self.growth > self.control.growth_limit {
+        let has_relapsed = self.control.stop_at_relapse
+            && self.growth > RELAPSE
+            && self.history.iter().any(|&residual| residual <= NEAR * self.target);
+        if has_relapsed || self.growth > self.control.growth_limit {
             self.fail(Stop::Diverged);
         }
     }
@@ -167,10 +206,18 @@ impl<'a> Lane<'a> {
         self.residual = residual;
         self.history.pop();
         self.history.push(residual);
+        // Each true residual brings new rounding errors, below which the iterate cannot settle.
+        let is_small = residual <= self.target && self.iterations() >= self.control.min_iterations;
+        let is_drifting = claim == Some(Stop::Converged);
+        if is_small && is_drifting && self.change > STAGNATION * self.refuted_change {
+            self.change = 0.0;
+        }
         self.state = State::Stopped(match claim {
             _ if self.meets(self.target) => Stop::Converged,
             _ if !residual.is_finite() => Stop::NotFinite,
-            Some(Stop::Converged) if residual > STAGNATION * self.refuted => Stop::Stagnated,
+            _ if is_drifting && !is_small && residual > STAGNATION * self.refuted => {
+                Stop::Stagnated
+            }
             Some(failure) if failure != Stop::Converged => failure,
             _ if self.iterations() >= self.control.max_iterations => Stop::IterationLimit,
             _ => return self.resume(claim.is_some(), unit),
@@ -179,10 +226,12 @@ impl<'a> Lane<'a> {
 
     fn resume(&mut self, was_refuted: bool, unit: f64) {
         if was_refuted {
-            self.refuted = self.residual;
+            (self.refuted, self.refuted_change) = (self.residual, self.change);
             // The least energy was the recurrence's too.
             self.least_energy = f64::INFINITY;
-            self.aim = self.target.clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
+            if self.residual > self.target {
+                self.aim = self.target.clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
+            }
         }
         self.least_energy *= (self.unit / unit).powi(2);
         self.unit = unit;
@@ -215,6 +264,7 @@ impl<'a> Lane<'a> {
         };
         Outcome {
             stop,
+            is_settled: self.is_settled() || self.residual == 0.0,
             iterations: self.iterations(),
             residual,
             reference: self.reference,

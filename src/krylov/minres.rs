@@ -61,7 +61,8 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
             *r = sine * sine * *r - phi / gamma * u;
         }
         let norm = run.lengths(r);
-        run.record(&norm, x);
-        f64::axpy(phi * run.lane().unit, w, x);
+        let step = phi * run.lane().unit;
+        run.record_step(&norm, x, &[step], w);
+        f64::axpy(step, w, x);
     }
 }

@@ -3,7 +3,7 @@
 /// Why a method stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The residual is within the tolerance.
+    /// The residual is within the tolerance, and the iterate has settled.
     Converged,
     /// The iterations ran out.
     IterationLimit,
@@ -28,6 +28,8 @@ pub enum Stop {
 pub struct Outcome {
     /// Why the method stopped.
     pub stop: Stop,
+    /// Whether the iterate had settled, if that was asked for.
+    pub is_settled: bool,
     /// The number of iterations made.
     pub iterations: usize,
     /// The relative residual of the x returned: the true one, if [`confirm`](super::Control::confirm) is set.
@@ -38,4 +40,18 @@ pub struct Outcome {
     pub history: Vec<f64>,
     /// The number of global sums in the whole solve, which the lanes share.
     pub reductions: usize,
+}
+
+impl Outcome {
+    /// That of a solve which went on from this one's iterate.
+    pub fn followed_by(mut self, later: Self) -> Self {
+        self.history.extend(&later.history[1..]);
+        *self.history.last_mut().expect("the guess has a residual") = later.residual;
+        Self {
+            iterations: self.iterations + later.iterations,
+            reductions: self.reductions + later.reductions,
+            history: self.history,
+            ..later
+        }
+    }
 }

@@ -18,6 +18,8 @@ pub struct Run<'a> {
     b: &'a dyn Fn(&mut [f64]),
     width: usize,
     norm: Norm,
+    /// Whether a step may be no more than the tolerance times the iterate.
+    relative_change: bool,
     reductions: usize,
     iterations: usize,
     /// The norm of b, which is the residual norm of x = 0.
@@ -42,6 +44,7 @@ impl<'a> Run<'a> {
             b,
             width: method.width(),
             norm: method.norm(),
+            relative_change: matches!(method, Method::Cg(cg) if cg.relative_change),
             reductions: 0,
             iterations: 0,
             b_norms: [0.0; MAX_WIDTH],
@@ -76,6 +79,17 @@ impl<'a> Run<'a> {
             };
             self.lanes.push(Lane::new(control, reference, norms[index], units[index]));
         }
+        if self.relative_change {
+            self.lanes.iter_mut().for_each(Lane::demand_small_change);
+        }
+        if guesses > 0.0 && control.reference == Reference::InitialResidual {
+            let lengths = self.lengths(x);
+            self.lanes
+                .iter_mut()
+                .zip(lengths)
+                .for_each(|(lane, length)| lane.measure_against(length));
+        }
+        self.judge(&norms, &units, x, vectors);
         self.report();
     }
 
@@ -93,7 +107,20 @@ impl<'a> Run<'a> {
         &mut self.lanes[0]
     }
 
-    /// Takes note of an iteration whose residuals have these `norms`, in the recurrence's units.
+    /// Takes note of an iteration that adds `step` times a `direction` to `x`, and leaves residuals
+    /// with these `norms` in the recurrence's units. The step is measured only if it matters.
+    pub fn record_step(&mut self, norms: &[f64], x: &[f64], step: &[f64], direction: &[f64]) {
+        if self.running().any(|(k, lane)| lane.needs_step(norms[k] * lane.unit)) {
+            let [directions, iterates] = self.lengths_of([direction, x]);
+            self.running()
+                .for_each(|(k, lane)| lane.note_step(step[k].abs() * directions[k], iterates[k]));
+        } else {
+            self.running().for_each(|(_, lane)| lane.forget_step());
+        }
+        self.record(norms, x);
+    }
+
+    /// As [`Run::record_step`], for a method that has told the lanes of its step.
     ///
     /// `x` is the iterate from *before* the step. It is copied only if it is the best so far and
     /// the step makes it worse, so a solve that converges steadily copies nothing.
@@ -125,15 +152,34 @@ impl<'a> Run<'a> {
                 lane.state = State::Stopped(stop);
             }
         }
-        let is_paused = |lane: &Lane| !matches!(lane.state, State::Stopped(_));
-        if self.lanes.iter().any(is_paused) {
+        if self.paused().next().is_some() {
             let (norms, units) = self.true_residual(x, vectors);
-            for (index, lane) in
-                self.lanes.iter_mut().enumerate().filter(|(_, lane)| is_paused(lane))
-            {
-                lane.judge(norms[index], units[index]);
+            self.judge(&norms, &units, x, vectors);
+        }
+    }
+
+    fn paused(&mut self) -> impl Iterator<Item = (usize, &mut Lane<'a>)> {
+        let lanes = self.lanes.iter_mut().enumerate();
+        lanes.filter(|(_, lane)| !matches!(lane.state, State::Stopped(_)))
+    }
+
+    /// Judges the paused lanes by the true residuals in `vectors[0]`. Where one is small and no step
+    /// shows that the iterate has settled, as with a good guess, B r stands for the next step.
+    fn judge(&mut self, norms: &Lanes, units: &Lanes, x: &[f64], vectors: &mut [&mut [f64]]) {
+        let is_in_doubt = |k: usize, lane: &Lane| {
+            norms[k] > 0.0 && lane.needs_step(norms[k]) && !lane.is_settled()
+        };
+        if self.paused().any(|(k, lane)| is_in_doubt(k, lane)) {
+            let [r, z] = named(vectors);
+            if self.norm == Norm::Euclidean {
+                self.system.precondition(r, z);
+            }
+            let [steps, iterates] = self.lengths_of([z, x]);
+            for (k, lane) in self.paused().filter(|(k, lane)| is_in_doubt(*k, lane)) {
+                lane.note_step(steps[k] * units[k], iterates[k]);
             }
         }
+        self.paused().for_each(|(k, lane)| lane.judge(norms[k], units[k]));
     }
 
     /// Puts the best iterate back in each lane that failed, and gives the outcomes.
@@ -201,13 +247,23 @@ impl<'a> Run<'a> {
         (norms, units)
     }
 
-    /// The Euclidean norm of each lane. It is formed again, scaled, if its square is out of range.
+    /// The Euclidean norm of each lane.
     pub fn lengths(&mut self, v: &[f64]) -> Lanes {
+        self.lengths_of([v])[0]
+    }
+
+    /// The same for several vectors, in one reduction.
+    pub fn lengths_of<const N: usize>(&mut self, vectors: [&[f64]; N]) -> [Lanes; N] {
+        let squares = self.total_lanes(vectors.map(|v| kernels::dots(v, v, self.width)));
+        std::array::from_fn(|n| self.roots(squares[n], vectors[n]))
+    }
+
+    /// The norms of `v` from their squares, which are formed again, scaled, if out of range.
+    fn roots(&mut self, mut squares: Lanes, v: &[f64]) -> Lanes {
         const SHIFT: f64 = f64::from_bits((1023 + 600) << 52);
         const SAFE: std::ops::Range<f64> = 1e-250..f64::INFINITY;
 
         let width = self.width;
-        let [mut squares] = self.total_lanes([kernels::dots(v, v, width)]);
         let factors = squares.map(|square| match square {
             _ if SAFE.contains(&square) => 1.0,
             _ if square < SAFE.start => SHIFT,

@@ -48,7 +48,7 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
             && run.running().all(|(_, lane)| lane.end_in_sight());
         if test_early {
             let [rr] = run.total_lanes([rr]);
-            run.record(&rr.map(f64::sqrt), vectors.x);
+            run.record_step(&rr.map(f64::sqrt), vectors.x, &step, vectors.p);
             if !run.is_running() {
                 break;
             }
@@ -59,7 +59,7 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
         let rest = dots_and_clear(vectors.y, vectors.work, width);
         let [rz, rr] = run.total_lanes([std::array::from_fn(|k| ry[k] + rest[k]), rr]);
         if count > 0 && !test_early {
-            conclude(options.norm, run, &rr, &rz, vectors.x);
+            conclude(options.norm, run, &rr, &rz, &step, vectors);
         }
         let gamma = reciprocals(run, &rz, Stop::IndefinitePreconditioner);
         run.running().for_each(|(k, lane)| lane.watch(rz[k]));
@@ -95,13 +95,21 @@ fn reciprocals(run: &mut Run, numbers: &Lanes, otherwise: Stop) -> Lanes {
 }
 
 /// Applies the stopping rules to an iteration whose step has not yet been added to x.
-fn conclude(norm: Norm, run: &mut Run, rr: &Lanes, rz: &Lanes, x: &[f64]) {
+fn conclude(
+    norm: Norm,
+    run: &mut Run,
+    rr: &Lanes,
+    rz: &Lanes,
+    step: &Lanes,
+    vectors: &Conjugate<'_>,
+) {
     if norm == Norm::Preconditioned {
         for (k, lane) in run.running().filter(|&(k, _)| rr[k] != 0.0) {
             lane.require_positive(rz[k], Stop::IndefinitePreconditioner);
         }
     }
     if run.is_running() {
-        run.record(&if norm == Norm::Euclidean { rr } else { rz }.map(f64::sqrt), x);
+        let squares = if norm == Norm::Euclidean { rr } else { rz };
+        run.record_step(&squares.map(f64::sqrt), vectors.x, step, vectors.p);
     }
 }

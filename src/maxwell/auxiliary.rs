@@ -3,12 +3,15 @@
 use super::cycle::Step;
 use super::maps::{Maps, Storage, with_rows};
 use super::spaces::{Builder, Census, Correction, Spaces};
-use super::{Cycle, Legacy, Poisson, Space, pinches};
+use super::{Cycle, Legacy, Poisson, Space, flat_cells, pinches};
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::krylov::{Lanes, Swept};
 use crate::parallel::Symmetric;
 use crate::smooth::{Iterate, Smoother, SmootherOptions, Work};
 use crate::sparse::{Buffer, Conjugate, Diagonals, dense};
+
+/// In a patch, a pivot below this share of its diagonal marks a null vector.
+const SINGULAR: f64 = 1e-11;
 
 /// The method, with every choice made.
 pub struct Recipe {
@@ -68,7 +71,7 @@ impl AuxiliarySpace {
         given: Poisson,
         mut legacy: Legacy,
     ) -> Self {
-        let is_flat = a.comm().any(maps.bundles.rows() > 0);
+        let is_flat = a.comm().any(maps.bundles.members.rows() > 0);
         let is_plane_with_jumps = maps.dimension == 2 && pinches::has_contrast(&a);
         let cycle = recipe
             .across_plane_jumps
@@ -81,13 +84,14 @@ impl AuxiliarySpace {
 
         let mut smoother = Smoother::new(&a, &[], &recipe.smoother);
         let mut patches = maps.bundles.clone();
+        flat_cells::add_wedges(&a, &maps.short_edges, &mut patches);
         if let (Storage::Implicit(edges), true) =
             (&maps.storage, is_plane_with_jumps && recipe.has_patches)
         {
-            pinches::add_stars(&a, edges, maps.halo.extended(), &mut patches);
+            pinches::add_stars(&a, edges, maps.halo.extended(), &mut patches.members);
         }
-        if a.comm().any(patches.rows() > 0) {
-            smoother = smoother.with_patches(&a, &patches);
+        if a.comm().any(patches.members.rows() > 0) {
+            smoother = smoother.with_patches(&a, &patches, SINGULAR.max(census.noise.floor()));
         }
         Self {
             census,

@@ -23,9 +23,11 @@ pub enum Space {
     Vector,
     /// `Q`: the vector fields and the gradients, with all couplings.
     Joint,
+    /// `I`: the gradients, cut off at the surfaces of good conductors.
+    Interface,
 }
 
-const LETTERS: [(char, Space); 7] = [
+const LETTERS: [(char, Space); 8] = [
     ('G', Space::Gradient),
     ('C', Space::Components),
     ('X', Space::Component(0)),
@@ -33,6 +35,7 @@ const LETTERS: [(char, Space); 7] = [
     ('Z', Space::Component(2)),
     ('P', Space::Vector),
     ('Q', Space::Joint),
+    ('I', Space::Interface),
 ];
 
 /// Cycles are a few letters long; the limit bounds the parser's recursion.
@@ -70,6 +73,11 @@ impl Cycle {
         spaces
     }
 
+    /// Whether it corrects in the nodal vector fields, for which it needs the geometry.
+    pub fn uses_fields(&self) -> bool {
+        self.spaces().iter().any(|space| !matches!(space, Space::Gradient | Space::Interface))
+    }
+
     /// How deeply brackets nest.
     pub fn depth(&self) -> usize {
         let of_step = |step: &Step| match step {
@@ -87,7 +95,11 @@ impl Cycle {
                 (_, Some(&(_, space))) => Step::Correct(vec![space]),
                 ('S', _) => Step::Smooth(Side::Centre),
                 ('[', _) => Self::read_sum(text)?,
-                _ => return Err("a cycle of the letters S, G, C, X, Y, Z, P and Q, and [+]".into()),
+                _ => {
+                    return Err(
+                        "a cycle of the letters S, G, I, C, X, Y, Z, P and Q, and [+]".into()
+                    );
+                }
             });
         }
         if steps.is_empty() || !steps.iter().eq(steps.iter().rev()) {

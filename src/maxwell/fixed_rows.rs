@@ -1,10 +1,16 @@
 //! Dirichlet rows, however they were imposed. The solver takes them out of the system.
 
+use std::collections::BTreeSet;
+
 use crate::comm::Halo;
 use crate::parallel::Matrix;
 
 /// Beside a penalty this much larger, a row's other entries change nothing that `f64` can hold.
 const NEGLIGIBLE: f64 = 1e-17;
+
+/// The same for an entry beside the root of its row's and its column's diagonals. A row that fails this
+/// test is no penalty, but an equation in larger units than its neighbours.
+const NEGLIGIBLE_WHEN_SCALED: f64 = 1e-8;
 
 /// The rows that have nothing but a diagonal, or nothing else that counts, in the caller's local
 /// numbering.
@@ -21,30 +27,49 @@ pub struct FixedRows {
 }
 
 impl FixedRows {
-    pub fn find(a: &Matrix<'_>) -> Self {
+    /// `halo` is that of the matrix's columns. This and the next two are collective.
+    pub fn find(a: &Matrix<'_>, halo: &Halo) -> Self {
         let rows = (0..a.row_count() as u32).filter(|&i| !is_plainly_free(a, i as usize));
-        Self::among(a, &Vec::from_iter(rows))
+        Self::among(a, &Vec::from_iter(rows), halo)
     }
 
     /// Those of these rows that are still fixed in a matrix with new values.
-    pub fn renewed(&self, a: &Matrix<'_>) -> Self {
-        Self::among(a, &Vec::from_iter(self.rows.iter().map(|row| row.0)))
+    pub fn renewed(&self, a: &Matrix<'_>, halo: &Halo) -> Self {
+        Self::among(a, &Vec::from_iter(self.rows.iter().map(|row| row.0)), halo)
     }
 
-    pub fn among(a: &Matrix<'_>, candidates: &[u32]) -> Self {
+    pub fn among(a: &Matrix<'_>, candidates: &[u32], halo: &Halo) -> Self {
         let mut fixed = Self::default();
         for (place, &row) in candidates.iter().enumerate() {
             a.local.prefetch(&candidates[place..], &a.local.columns);
             a.local.prefetch(&candidates[place..], &a.local.values);
             let i = row as usize;
-            let diagonal: f64 = a.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum();
+            let diagonal = diagonal(a, i);
             let others = a.row(i).filter(|&(j, value)| j != i && value != 0.0);
             if others.clone().all(|(_, value)| value.abs() <= NEGLIGIBLE * diagonal.abs()) {
                 fixed.rows.push((row, diagonal));
                 fixed.beside_penalties.extend(others.map(|(j, value)| (row, j as u32, value)));
             }
         }
+        if halo.comm().any(!fixed.beside_penalties.is_empty()) {
+            fixed.free_rows_in_large_units(a, halo);
+        }
         fixed
+    }
+
+    fn free_rows_in_large_units(&mut self, a: &Matrix<'_>, halo: &Halo) {
+        let ghosts = halo.fetched(|i| diagonal(a, i));
+        let root = |i: u32| match (i as usize).checked_sub(halo.owned()) {
+            None => diagonal(a, i as usize).abs().sqrt(),
+            Some(ghost) => ghosts[ghost].abs().sqrt(),
+        };
+        let matters = |&&(i, j, value): &&(u32, u32, f64)| {
+            root(j) > 0.0 && value.abs() / root(i) > NEGLIGIBLE_WHEN_SCALED * root(j)
+        };
+        let freed =
+            BTreeSet::from_iter(self.beside_penalties.iter().filter(matters).map(|entry| entry.0));
+        self.rows.retain(|row| !freed.contains(&row.0));
+        self.beside_penalties.retain(|entry| !freed.contains(&entry.0));
     }
 
     /// Whether each of `count` rows is free.
@@ -94,6 +119,10 @@ impl FixedRows {
         let out_of_range = values.filter(|&(_, b, d)| b != 0.0 && !(b / d).is_normal());
         out_of_range.map(|(i, b, d)| (i, b - d * quotient(b, d)))
     }
+}
+
+fn diagonal(a: &Matrix<'_>, i: usize) -> f64 {
+    a.local.row(i).filter(|entry| entry.0 == i).map(|entry| entry.1).sum()
 }
 
 fn quotient(b: f64, d: f64) -> f64 {

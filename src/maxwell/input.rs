@@ -1,5 +1,6 @@
 //! The caller's description of the nodal spaces, checked and ready to be read by any thread.
 
+use super::periodic::Periods;
 use crate::Result;
 use crate::comm::{Comm, Halo, Partition};
 use crate::error::fail;
@@ -110,6 +111,8 @@ pub enum Source<'a> {
     Positions(Vec<[f64; 3]>),
     ConstantFields(Vec<&'a [f64]>),
     Interpolations(Vec<NodeColumns<'a>>),
+    /// The method has no use for `Π`.
+    Absent,
 }
 
 pub struct NodalInput<'a> {
@@ -117,6 +120,7 @@ pub struct NodalInput<'a> {
     pub gradient: Gradient,
     pub source: Source<'a>,
     pub dimension: usize,
+    periods: Periods,
 }
 
 impl<'a> NodalInput<'a> {
@@ -125,7 +129,7 @@ impl<'a> NodalInput<'a> {
         comm: &Comm,
         edges: usize,
         g: &'a Matrix<'a>,
-        geometry: &Geometry<'a>,
+        geometry: Option<&Geometry<'a>>,
     ) -> Result<Self> {
         let [all_edges, rows, columns] =
             [edges, g.row_count(), g.column_count()].map(|n| comm.total(n));
@@ -136,17 +140,19 @@ impl<'a> NodalInput<'a> {
                  gradient is transposed; pass it with one row an edge and one column a node"
             );
         }
-        comm.agree(check_sizes(comm, edges, g, geometry))?;
+        comm.agree(check_rows(comm, g, edges, "the gradient"))?;
+        comm.agree(geometry.map_or(Ok(()), |geometry| check_sizes(comm, edges, g, geometry)))?;
         let nodes = NodeColumns::new(comm, g, 1, "the gradient")?;
         let interpolation =
             |&pi: &&'a Matrix<'a>, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
         let source = match geometry {
-            Geometry::Coordinates(axes) => Source::Positions(positions(axes, &nodes.halo)),
-            Geometry::ConstantFields(fields) => Source::ConstantFields(fields.clone()),
-            Geometry::Whole(pi, dimension) => {
+            None => Source::Absent,
+            Some(Geometry::Coordinates(axes)) => Source::Positions(positions(axes, &nodes.halo)),
+            Some(Geometry::ConstantFields(fields)) => Source::ConstantFields(fields.clone()),
+            Some(Geometry::Whole(pi, dimension)) => {
                 Source::Interpolations(vec![interpolation(pi, *dimension)?])
             }
-            Geometry::Components(parts) => Source::Interpolations(
+            Some(Geometry::Components(parts)) => Source::Interpolations(
                 parts.iter().map(|pi| interpolation(pi, 1)).collect::<Result<_>>()?,
             ),
         };
@@ -155,7 +161,12 @@ impl<'a> NodalInput<'a> {
             (false, Some(pairs)) => Gradient::Pairs(pairs),
             _ => Gradient::General(cleaned(&nodes, comm)),
         };
-        Ok(Self { nodes, gradient, source, dimension: geometry.dimension() })
+        let periods = match (&gradient, &source) {
+            (Gradient::Pairs(ends), Source::Positions(at)) => Periods::find(&nodes.halo, ends, at),
+            _ => Periods::default(),
+        };
+        let dimension = geometry.map_or(0, Geometry::dimension);
+        Ok(Self { nodes, gradient, source, dimension, periods })
     }
 
     /// The nodes of one of the caller's edges.
@@ -184,13 +195,22 @@ impl<'a> NodalInput<'a> {
             (_, Gradient::Pairs(pairs)) => self.tangent(edge, pairs[edge]),
             (_, Gradient::General(g)) => self.constants(edge, g.row(edge)),
         };
-        (x * x + y * y + z * z).sqrt()
+        // An unknown in other units than a line integral has its row of `G` scaled alike.
+        let unit = match &self.gradient {
+            Gradient::General(g) => match g.values[g.span(edge)] {
+                [from, to] => from.abs().max(to.abs()),
+                _ => 1.0,
+            },
+            Gradient::Pairs(_) => 1.0,
+        };
+        (x * x + y * y + z * z).sqrt() / unit
     }
 
     /// The vector along a lowest-order edge with these ends.
     #[inline(always)]
     pub fn tangent(&self, edge: usize, [from, to]: [u32; 2]) -> [f64; 3] {
-        self.constants(edge, [(from as usize, -1.0), (to as usize, 1.0)].into_iter())
+        let row = [(from as usize, -1.0), (to as usize, 1.0)];
+        self.periods.unwrapped(self.constants(edge, row.into_iter()))
     }
 
     /// The constant fields on an edge with the given row of `G`; at lowest order, its tangent.
@@ -201,21 +221,25 @@ impl<'a> NodalInput<'a> {
             Source::ConstantFields(fields) => {
                 each(|c| fields.get(c).map_or(0.0, |field| field[edge]))
             }
+            Source::Absent => [0.0; 3],
             Source::Interpolations(_) => unreachable!("a given interpolation is used as it is"),
         }
     }
 }
 
-fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_>) -> Result<()> {
-    let (rank, name, dimension) = (comm.rank(), geometry.name(), geometry.dimension());
-    let check_rows = |matrix: &Matrix<'_>, name: &str| match matrix.row_count() {
-        rows if rows == edges => Ok(()),
-        rows => fail!(
+fn check_rows(comm: &Comm, matrix: &Matrix<'_>, edges: usize, name: &str) -> Result<()> {
+    match (comm.rank(), matrix.row_count()) {
+        (_, rows) if rows == edges => Ok(()),
+        (rank, rows) => fail!(
             SizeMismatch,
             "rank {rank} has {rows} rows of {name} and {edges} of the matrix; give both one row for \
              each of the rank's edges"
         ),
-    };
+    }
+}
+
+fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_>) -> Result<()> {
+    let (rank, name, dimension) = (comm.rank(), geometry.name(), geometry.dimension());
     let check_values = |parts: &[&[f64]], length: usize, first: u64, each: &str| {
         for (c, part) in parts.iter().enumerate() {
             if part.len() != length {
@@ -236,7 +260,6 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
         }
         Ok(())
     };
-    check_rows(g, "the gradient")?;
     if !(1..=3).contains(&dimension) {
         fail!(InvalidValue, "the dimension of {name} is {dimension}; it must be 1, 2 or 3");
     }
@@ -245,8 +268,10 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
             check_values(axes, g.column_count(), g.columns.start, "node")
         }
         Geometry::ConstantFields(fields) => check_values(fields, edges, g.rows.start, "edge"),
-        Geometry::Components(parts) => parts.iter().try_for_each(|pi| check_rows(pi, name)),
-        Geometry::Whole(pi, _) => check_rows(pi, name),
+        Geometry::Components(parts) => {
+            parts.iter().try_for_each(|pi| check_rows(comm, pi, edges, name))
+        }
+        Geometry::Whole(pi, _) => check_rows(comm, pi, edges, name),
     }
 }
 
@@ -287,7 +312,10 @@ fn cleaned(nodes: &NodeColumns<'_>, comm: &Comm) -> Csr {
     let mut rows = Csr::with_capacity(g.row_count(), g.entries());
     for edge in 0..g.row_count() {
         let in_row = g.row(edge).map(|entry| entry.1).fold(0.0, largest);
-        let noise = (STORED_NOISE * in_row).max(16.0 * f64::EPSILON * scale);
+        // A row in small units still takes constants to zero, as noise does not.
+        let is_real = in_row > 16.0 * f64::EPSILON * scale
+            || g.row(edge).map(|entry| entry.1).sum::<f64>().abs() <= 1e-6 * in_row;
+        let noise = if is_real { STORED_NOISE * in_row } else { in_row };
         g.row(edge)
             .filter(|(_, g)| g.abs() > noise)
             .for_each(|(j, g)| rows.push(nodes.node(j).0 as u32, g));

@@ -24,6 +24,7 @@ pub struct Evidence {
 pub type Row = (Vec<(usize, f64)>, bool);
 
 /// The curl couples each edge to others at its nodes. Fails the edges that have no such neighbour.
+/// A row with a single node may be a gradient itself, as in a hierarchical basis, and has no curl.
 pub fn strangers(maps: &impl NodalRows, row: impl Fn(usize) -> Row) -> Evidence {
     let nodes =
         |edge: usize| maps.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
@@ -33,7 +34,7 @@ pub fn strangers(maps: &impl NodalRows, row: impl Fn(usize) -> Row) -> Evidence 
         let norm = |on_diagonal| {
             entries.iter().filter(|e| (e.0 == edge) == on_diagonal).map(|e| e.1.abs()).sum::<f64>()
         };
-        if is_whole && nodes(edge).next().is_some() {
+        if is_whole && nodes(edge).nth(1).is_some() {
             let meets = |&(other, _): &(usize, f64)| {
                 other != edge && nodes(other).any(|v| nodes(edge).any(|w| v == w))
             };

@@ -13,6 +13,7 @@ pub mod mismatch;
 mod nodal;
 mod null_space;
 mod ordering;
+mod periodic;
 mod pinches;
 mod spaces;
 pub mod tv;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Clusters;
+use super::flat_cells::{self, Clusters};
 use super::input::{Gradient, NodalInput, NodeColumns, Source};
 use super::maps::{Edge, EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
@@ -74,7 +74,10 @@ impl<'a> NodalLayout<'a> {
             storage,
             halo: Arc::new(columns.into_halo(comm)),
             dimension: self.input.dimension,
-            bundles: clusters.map(|c| c.bundles(self.input, edges)).unwrap_or_default(),
+            bundles: clusters
+                .map(|c| flat_cells::bundles(c, comm, self.input, edges))
+                .unwrap_or_default(),
+            short_edges: clusters.map(|c| c.short_of_high_order(edges)).unwrap_or_default(),
             flat_nodes: clusters.map_or(0, |c| {
                 self.numbering
                     .share(comm.rank())
@@ -84,7 +87,8 @@ impl<'a> NodalLayout<'a> {
             }),
             on_boundary: self.numbering.share(comm.rank()).iter().map(is_fixed).collect(),
         };
-        let (largest, has_edges) = (comm.max(maps.largest_weight()), comm.any(!edges.is_empty()));
+        let has_edges = comm.any(!edges.is_empty()) && !matches!(self.input.source, Source::Absent);
+        let largest = comm.max(maps.largest_weight());
         if has_edges && largest == 0.0 {
             fail!(
                 DegenerateGeometry,

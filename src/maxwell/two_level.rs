@@ -24,6 +24,7 @@ impl SubspaceSolve {
                 tolerance: TOLERANCE,
                 max_iterations,
                 confirm: false,
+                settle: false,
                 keep_best: false,
                 ..Control::default()
             },

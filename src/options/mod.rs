@@ -72,6 +72,7 @@ pub enum Tuning {
 pub struct Options {
     pub tolerance: f64,
     pub absolute_tolerance: f64,
+    pub settle: bool,
     pub max_iterations: usize,
     pub krylov: Option<Krylov>,
     pub norm: krylov::Norm,
@@ -101,6 +102,7 @@ impl Default for Options {
         Self {
             tolerance: 1e-6,
             absolute_tolerance: 0.0,
+            settle: true,
             max_iterations: 500,
             krylov: None,
             norm: krylov::Norm::Euclidean,
@@ -181,6 +183,17 @@ impl Options {
             .or((self.method != Method::Ams && self.method != Method::Muenger).then_some(false))
     }
 
+    /// Whether the method corrects in nodal vector fields, or places the edges on a grid.
+    pub fn needs_geometry(&self) -> bool {
+        match self.method {
+            Method::Amg | Method::BeckHybrid => false,
+            Method::Beck | Method::JonesLee(_) => true,
+            Method::Ams | Method::KolevVassilevski(_) | Method::Muenger => {
+                self.recipe().cycle.uses_fields()
+            }
+        }
+    }
+
     fn is_stationary(&self) -> bool {
         self.krylov == Some(Krylov::None)
     }
@@ -189,13 +202,13 @@ impl Options {
     pub fn recipe(&self) -> Recipe {
         let is_free_choice =
             self.cycle.is_none() && !self.is_stationary() && self.method == Method::Ams;
-        let default = if self.is_stationary() { "SGXYZYXGS" } else { "S[G+C]S" };
+        let default = if self.is_stationary() { "SGIXYZYXIGS" } else { "S[G+C+I]S" };
         self.adapt(Recipe {
             cycle: self.cycle.clone().unwrap_or_else(|| default.parse().expect("a valid cycle")),
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
-            across_plane_jumps: is_free_choice.then(|| "SGXYXGS".parse().expect("a valid cycle")),
+            across_plane_jumps: is_free_choice.then(|| "SGIXYXIGS".parse().expect("a valid cycle")),
             has_patches: self.wants_patches() != Some(false),
             narrow: self.precision == Precision::Mixed,
             subspace_iterations: self.subspace_iterations,
@@ -223,6 +236,7 @@ impl Options {
         krylov::Control {
             tolerance: self.tolerance,
             absolute_tolerance: self.absolute_tolerance,
+            settle: self.settle,
             max_iterations: self.max_iterations,
             ..Default::default()
         }

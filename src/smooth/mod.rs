@@ -7,11 +7,12 @@ mod jacobi;
 mod patches;
 
 use crate::parallel::Symmetric;
-use crate::sparse::{Csr, Damping};
+use crate::sparse::Damping;
 use chebyshev::Chebyshev;
 use gauss_seidel::GaussSeidel;
 pub use iterate::{Iterate, Work};
 use jacobi::Jacobi;
+pub use patches::PatchSet;
 
 /// The point smoothers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,9 +101,10 @@ impl Smoother {
         Self { method, sweeps }
     }
 
-    /// Adds exact solves on some patches of rows to each sweep. Collective.
-    pub fn with_patches(self, a: &Symmetric, patches: &Csr<()>) -> Self {
-        let method = Box::new(patches::Patches::new(a, patches, self.method));
+    /// Adds exact solves on some patches of rows to each sweep. A pivot below the share `singular` of
+    /// its diagonal marks a null vector. Collective.
+    pub fn with_patches(self, a: &Symmetric, patches: &PatchSet, singular: f64) -> Self {
+        let method = Box::new(patches::Patches::new(a, patches, singular, self.method));
         Self { method, ..self }
     }
 

@@ -1,84 +1,85 @@
 //! Block Gauss-Seidel: exact solves on patches of rows, one after another.
 //!
-//! Patches hold couplings so strong that no l1 term could make up for cutting them, so ranks do
-//! not sweep their borders at once. They take turns by colour, and the sweep stays multiplicative.
+//! Patches hold couplings so strong that cutting them would spoil the smoother. So a patch may
+//! span several ranks, of which one, its *host*, solves on it. Nor can hosts sweep the borders at
+//! once: they take turns by colour, and the sweep stays multiplicative.
 
+use std::collections::BTreeSet;
 use std::sync::Mutex;
 
 use super::{Iterate, Relax};
-use crate::comm::Halo;
-use crate::comm::lock;
+use crate::comm::{Ghosts, Halo, Id, Parcel, lock};
 use crate::parallel::Symmetric;
 use crate::sparse::envelope::{Envelopes, banded_order};
-use crate::sparse::{Csr, random};
+use crate::sparse::{Buffer, Csr, dense, random};
 
 const ABSENT: u32 = u32::MAX;
+
+/// The patches that a rank hosts. They may overlap.
+#[derive(Clone, Default)]
+pub struct PatchSet {
+    /// The rows of each patch. Those after the rank's own stand for the `guests`.
+    pub members: Csr<()>,
+    pub guests: Vec<Id>,
+}
 
 /// A sweep over the patches, and then one of a point smoother over all rows.
 pub struct Patches {
     point: Box<dyn Relax>,
-    /// Each patch's rows in the order of its factor. Those that touch other ranks come last.
-    members: Csr<()>,
-    first_on_border: usize,
-    factors: Envelopes,
-    /// The rank's own block in full rows, for the rows in some patch.
-    rows: Csr,
+    /// The patches that touch no other rank. Their matrix has the rows of the border's too.
+    inner: Blocks,
+    /// The own rows in the other patches, whoever hosts those.
+    border_rows: Vec<u32>,
+    /// Numbers those rows, followed by the guests.
+    halo: Halo,
+    /// The hosted patches that touch other ranks, in that numbering.
+    outer: Blocks,
     colour: usize,
     colours: usize,
-    solution: Mutex<Vec<f64>>,
+    /// A residual and a step in that numbering.
+    vectors: Mutex<[Buffer; 2]>,
 }
 
 impl Patches {
-    /// Patches may overlap. Collective.
-    pub fn new(a: &Symmetric, patches: &Csr<()>, point: Box<dyn Relax>) -> Self {
-        let (rows, mut is_on_border) = (full_rows(a, patches), vec![false; a.rows()]);
+    /// A pivot below the share `singular` of its diagonal marks a null vector. Collective.
+    pub fn new(a: &Symmetric, set: &PatchSet, singular: f64, point: Box<dyn Relax>) -> Self {
+        let (comm, n, patches) = (a.comm(), a.rows(), &set.members);
+        let guests = Halo::new(comm, n, set.guests.clone());
+        let hosts = foreign_hosts(&guests);
+        let mut is_on_border = Vec::from_iter((0..guests.extended()).map(|i| i >= n));
         a.border_entries().for_each(|(i, _, _)| is_on_border[i] = true);
-        let (inner, outer): (Vec<_>, Vec<_>) =
-            (0..patches.rows()).partition(|&p| !patches.neighbours(p).any(|i| is_on_border[i]));
+        let (outer, inner): (Vec<_>, Vec<_>) =
+            (0..patches.rows()).partition(|&p| patches.neighbours(p).any(|i| is_on_border[i]));
 
-        let (mut members, mut factors) = (Csr::default(), Envelopes::default());
-        let mut place = vec![ABSENT; a.rows()];
-        for &patch in inner.iter().chain(&outer) {
-            let given: Vec<usize> = patches.neighbours(patch).collect();
-            let order = banded_order(&block(&rows, &given, &mut place));
-            let ordered: Vec<usize> = order.into_iter().map(|k| given[k]).collect();
-            factors.push(&block(&rows, &ordered, &mut place));
-            ordered.iter().for_each(|&i| members.push(i as u32, ()));
-            members.end_row();
-        }
-        let colour = colour(&a.halo);
-        let longest = (0..members.rows()).map(|p| members.span(p).len()).max();
+        let lent = (0..n).filter(|&i| !hosts.span(i).is_empty());
+        let hosted = outer.iter().flat_map(|&p| patches.neighbours(p)).filter(|&i| i < n);
+        let border_rows = Vec::from_iter(BTreeSet::from_iter(lent.chain(hosted).map(|i| i as u32)));
+        let rows = full_rows(a, patches.columns.iter().chain(&border_rows));
+
+        let mut names = vec![Id::NONE; n];
+        border_rows.iter().zip(0..).for_each(|(&i, k)| names[i as usize] = Id::new(comm.rank(), k));
+        let guest_names = guests.fetched(|i| names[i]);
+        let halo = Halo::new(comm, border_rows.len(), guest_names);
+        let place = |i: usize| if i < n { names[i].index() } else { halo.owned() + i - n };
+        let outer = outer.iter().map(|&p| patches.neighbours(p).map(place).collect());
+        let outer =
+            Blocks::new(border_matrix(a, &rows, &border_rows, &names, &halo), outer, singular);
+
+        let colour = colour(&coupled_hosts(a, &rows, &border_rows, &hosts));
+        let is_host = outer.members.rows() > 0;
         Self {
             point,
-            first_on_border: inner.len(),
-            solution: Mutex::new(vec![0.0; longest.unwrap_or(0)]),
-            members,
-            factors,
-            rows,
+            inner: Blocks::new(
+                rows,
+                inner.iter().map(|&p| patches.neighbours(p).collect()),
+                singular,
+            ),
+            colours: comm.max(if is_host { colour as f64 + 1.0 } else { 0.0 }) as usize,
+            vectors: Mutex::new([(); 2].map(|()| Buffer::new(halo.extended()))),
+            border_rows,
+            halo,
+            outer,
             colour,
-            colours: a.comm().max(if outer.is_empty() { 0.0 } else { colour as f64 + 1.0 })
-                as usize,
-        }
-    }
-
-    /// Solves on each of `patches` in turn, adds the result to `step`, and updates the residual
-    /// within the rank.
-    fn solve(
-        &self,
-        patches: impl Iterator<Item = usize>,
-        r: &mut [f64],
-        step: &mut [f64],
-        width: usize,
-    ) {
-        let mut solution = lock(&self.solution);
-        for (patch, k) in patches.flat_map(|patch| (0..width).map(move |k| (patch, k))) {
-            let members = self.members.neighbours(patch);
-            solution.iter_mut().zip(members.clone()).for_each(|(x, i)| *x = r[i * width + k]);
-            self.factors.solve(self.members.span(patch), &mut solution);
-            for (&x, i) in solution.iter().zip(members) {
-                step[i * width + k] += x;
-                self.rows.row(i).for_each(|(j, a)| r[j * width + k] -= a * x);
-            }
         }
     }
 
@@ -91,17 +92,32 @@ impl Patches {
     ) {
         let (a, width) = (it.a, it.width);
         let [r, x, step] = it.update(true);
-        let clear = |step: &mut [f64], i: usize| step[i * width..][..width].fill(0.0);
-        let mine = || patches.clone().flat_map(|patch| self.members.neighbours(patch));
-        a.border_entries().map(|entry| entry.0).chain(mine()).for_each(|i| clear(step, i));
+        let row = |i: usize| i * width..(i + 1) * width;
+        let border_rows = || self.border_rows.iter().map(|&i| i as usize).enumerate();
+        a.border_entries().for_each(|(i, ..)| step[row(i)].fill(0.0));
+        let mut vectors = lock(&self.vectors);
+        let [residual, change] =
+            vectors.each_mut().map(|v| v.at_least(self.halo.extended() * width));
         for colour in colours {
+            border_rows().for_each(|(k, i)| residual[row(k)].copy_from_slice(&r[row(i)]));
+            self.halo.fetch(residual, width);
+            change.fill(0.0);
             if colour == self.colour {
-                self.solve(patches.clone(), r, step, width);
+                self.outer.solve(patches.clone(), residual, change, width);
+            }
+            self.halo.accumulate(change, width);
+            for (k, i) in border_rows() {
+                let change = &change[row(k)];
+                step[row(i)].copy_from_slice(change);
+                if change.iter().any(|&change| change != 0.0) {
+                    dense::add(1.0, change, &mut x[row(i)]);
+                    self.inner
+                        .rows
+                        .row(i)
+                        .for_each(|(j, a)| dense::add(-a, change, &mut r[row(j)]));
+                }
             }
             a.subtract_border(step, r, width);
-            for i in mine().take_while(|_| colour == self.colour) {
-                (i * width..(i + 1) * width).for_each(|k| x[k] += std::mem::take(&mut step[k]));
-            }
         }
     }
 }
@@ -110,18 +126,17 @@ impl Relax for Patches {
     fn sweep(&self, iterate: &mut Iterate<'_>) {
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
-        self.solve(0..self.first_on_border, r, x, width);
-        self.take_turns(iterate, 0..self.colours, self.first_on_border..self.members.rows());
+        self.inner.solve(self.inner.all(), r, x, width);
+        self.take_turns(iterate, 0..self.colours, self.outer.all());
         self.point.sweep(iterate);
     }
 
     fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
         self.point.adjoint_sweep(iterate);
-        let on_border = self.first_on_border..self.members.rows();
-        self.take_turns(iterate, (0..self.colours).rev(), on_border.rev());
+        self.take_turns(iterate, (0..self.colours).rev(), self.outer.all().rev());
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
-        self.solve((0..self.first_on_border).rev(), r, x, width);
+        self.inner.solve(self.inner.all().rev(), r, x, width);
     }
 
     fn is_self_adjoint(&self) -> bool {
@@ -129,13 +144,79 @@ impl Relax for Patches {
     }
 
     fn bytes(&self) -> usize {
-        self.point.bytes() + self.members.bytes() + self.factors.bytes() + self.rows.bytes()
+        self.point.bytes() + self.inner.bytes() + self.outer.bytes()
     }
 }
 
-fn full_rows(a: &Symmetric, patches: &Csr<()>) -> Csr {
+/// Factored diagonal blocks of a matrix that one rank holds.
+struct Blocks {
+    /// The matrix in full rows, as far as they are in some block.
+    rows: Csr,
+    /// Each block's rows in the order of its factor.
+    members: Csr<()>,
+    factors: Envelopes,
+    solution: Mutex<Vec<f64>>,
+}
+
+impl Blocks {
+    fn new(rows: Csr, blocks: impl Iterator<Item = Vec<usize>>, singular: f64) -> Self {
+        let (mut members, mut factors) = (Csr::default(), Envelopes::default());
+        let (mut place, mut longest) = (vec![ABSENT; rows.rows()], 0);
+        for given in blocks {
+            let order = banded_order(&block(&rows, &given, &mut place));
+            let ordered = Vec::from_iter(order.into_iter().map(|k| given[k]));
+            factors.push(&block(&rows, &ordered, &mut place), singular);
+            ordered.iter().for_each(|&i| members.push(i as u32, ()));
+            members.end_row();
+            longest = ordered.len().max(longest);
+        }
+        Self { rows, members, factors, solution: Mutex::new(vec![0.0; longest]) }
+    }
+
+    fn all(&self) -> std::ops::Range<usize> {
+        0..self.members.rows()
+    }
+
+    /// Solves on each of the `blocks` in turn, adds the result to `x`, and updates the residual.
+    fn solve(
+        &self,
+        blocks: impl Iterator<Item = usize>,
+        r: &mut [f64],
+        x: &mut [f64],
+        width: usize,
+    ) {
+        let mut solution = lock(&self.solution);
+        for (block, k) in blocks.flat_map(|block| (0..width).map(move |k| (block, k))) {
+            let members = self.members.neighbours(block);
+            solution.iter_mut().zip(members.clone()).for_each(|(x, i)| *x = r[i * width + k]);
+            self.factors.solve(self.members.span(block), &mut solution);
+            for (&step, i) in solution.iter().zip(members) {
+                x[i * width + k] += step;
+                self.rows.row(i).for_each(|(j, a)| r[j * width + k] -= a * step);
+            }
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.rows.bytes() + self.members.bytes() + self.factors.bytes()
+    }
+}
+
+/// The other ranks that each own row is a guest of. Collective.
+fn foreign_hosts(guests: &Halo) -> Csr<()> {
+    let invitations = guests.ghosts().iter().map(|guest| (guest.owner(), [guest.index() as u64]));
+    let invitations = guests.comm().deliver(Parcel::pack(invitations));
+    Csr::from_entries(guests.owned(), || {
+        invitations
+            .iter()
+            .flat_map(|from| from.words.iter().map(|&i| (i as usize, from.peer as u32, ())))
+    })
+}
+
+/// The rank's own block in full rows, for the `used` ones.
+fn full_rows<'a>(a: &Symmetric, used: impl Iterator<Item = &'a u32>) -> Csr {
     let mut is_used = vec![false; a.rows()];
-    patches.columns.iter().for_each(|&i| is_used[i as usize] = true);
+    used.filter(|&&i| (i as usize) < a.rows()).for_each(|&i| is_used[i as usize] = true);
     let lower = a.lower.view::<1>();
     let both_triangles = |i: usize| {
         let mirrored = lower.row(i).flat_map(move |(j, [a])| [(i, j as u32, a), (j, i as u32, a)]);
@@ -144,6 +225,35 @@ fn full_rows(a: &Symmetric, patches: &Csr<()>) -> Csr {
     Csr::from_entries(a.rows(), || {
         (0..a.rows()).flat_map(both_triangles).filter(|entry| is_used[entry.0])
     })
+}
+
+/// The couplings among the `border_rows` and the guests, in the numbering of their `halo`. `names`
+/// has each own row's name in that. Collective.
+fn border_matrix(a: &Symmetric, rows: &Csr, border_rows: &[u32], names: &[Id], halo: &Halo) -> Csr {
+    let ghost_names = a.halo.fetched(|i| names[i]);
+    let write = |k: usize, words: &mut Vec<u64>| {
+        let i = border_rows[k] as usize;
+        let own = rows.row(i).map(|(j, value)| (names[j], value));
+        let ghosts = a.border_row(i).map(|(_, j, value)| (ghost_names[j - a.rows()], value[0]));
+        let named = own.chain(ghosts).filter(|entry| entry.0 != Id::NONE);
+        words.extend(named.flat_map(|(name, value)| [name.0, value.to_bits()]));
+    };
+    let own_record = |k: usize| {
+        let mut words = Vec::new();
+        write(k, &mut words);
+        words
+    };
+    let (mut matrix, mut numbering) = (Csr::default(), halo.numbering());
+    for record in (0..halo.owned()).map(own_record).chain(halo.fetch_records(write)) {
+        for &[name, value] in record.as_chunks().0 {
+            let column = numbering.number(Id(name));
+            if (column as usize) < halo.extended() {
+                matrix.push(column, f64::from_bits(value));
+            }
+        }
+        matrix.end_row();
+    }
+    matrix
 }
 
 /// The block of the given rows. `place` is scratch, and all [`ABSENT`] between calls.
@@ -158,14 +268,35 @@ fn block(rows: &Csr, members: &[usize], place: &mut [u32]) -> Csr {
     block
 }
 
+/// A halo with one entry for each rank, whose ghosts are the hosts of rows that are coupled to those
+/// which this rank hosts. Collective.
+fn coupled_hosts(a: &Symmetric, rows: &Csr, border_rows: &[u32], hosts: &Csr<()>) -> Halo {
+    let comm = a.comm();
+    // The owner may have a patch of its own on a row that it has lent.
+    let hosts_of = |i: usize| hosts.neighbours(i).chain([comm.rank()]).map(|host| host as u64);
+    let of_ghosts = a.halo.fetch_records(|i, words| words.extend(hosts_of(i)));
+    let mut pairs = BTreeSet::new();
+    for i in border_rows.iter().map(|&i| i as usize) {
+        let across = a.border_row(i).flat_map(|(_, j, _)| of_ghosts[j - a.rows()].iter().copied());
+        for other in BTreeSet::from_iter(rows.neighbours(i).flat_map(hosts_of).chain(across)) {
+            pairs.extend(hosts_of(i).flat_map(|host| [(host, other), (other, host)]));
+        }
+    }
+    let notices = pairs.into_iter().map(|(host, other)| (host as usize, [other]));
+    let mut coupled = Ghosts::new(comm, 1);
+    for other in comm.deliver(Parcel::pack(notices)).iter().flat_map(|parcel| &parcel.words) {
+        coupled.number(Id::new(*other as usize, 0));
+    }
+    coupled.into_halo(comm)
+}
+
 /// A small number that no neighbouring rank has, by the method of Jones and Plassmann. Collective.
 fn colour(halo: &Halo) -> usize {
     let priority = |rank: usize| (random(rank as u64), rank);
     let (me, mut colour) = (priority(halo.comm().rank()), ABSENT);
     while halo.comm().any(colour == ABSENT) {
         let theirs = halo.fetched(|_| colour);
-        let waits =
-            |(id, &colour): (&crate::comm::Id, &u32)| colour == ABSENT && priority(id.owner()) > me;
+        let waits = |(id, &colour): (&Id, &u32)| colour == ABSENT && priority(id.owner()) > me;
         if colour == ABSENT && !halo.ghosts().iter().zip(&theirs).any(waits) {
             colour = (0..).find(|free| !theirs.contains(free)).expect("neighbours are finite");
         }

@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use super::Csr;
 
-/// A pivot below this share of its diagonal marks a null vector of the block.
-const SINGULAR: f64 = 1e-11;
-
 /// The rows of all factors. A row runs from its first nonzero to the diagonal, which is inverted.
 pub struct Envelopes {
     starts: Vec<usize>,
@@ -21,8 +18,8 @@ impl Default for Envelopes {
 
 impl Envelopes {
     /// Appends the factor of a symmetric block, of which the lower triangle is read. A singular
-    /// block is made definite by adding to its diagonal.
-    pub fn push(&mut self, block: &Csr) {
+    /// block, in which a pivot is below the share `singular` of its diagonal, is made definite.
+    pub fn push(&mut self, block: &Csr, singular: f64) {
         let first_row = self.starts.len() - 1;
         for i in 0..block.rows() {
             let first = block.neighbours(i).fold(i, usize::min);
@@ -37,7 +34,7 @@ impl Envelopes {
             }
             let (diagonal, row) = row.split_last_mut().expect("a row has a diagonal");
             let pivot = *diagonal - dot_of_ends(row, row);
-            *diagonal = if pivot > SINGULAR * *diagonal { pivot } else { *diagonal }.sqrt().recip();
+            *diagonal = if pivot > singular * *diagonal { pivot } else { *diagonal }.sqrt().recip();
             self.starts.push(self.values.len());
         }
     }

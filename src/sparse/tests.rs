@@ -41,7 +41,7 @@ fn the_pseudo_inverse_solves_a_singular_system_and_amplifies_no_noise() {
 fn envelopes_solve_each_of_their_blocks() {
     let blocks = [path(&[1.0; 10], 0.1), path(&[], 2.0), path(&[3.0; 29], 1e-3)];
     let (mut factors, mut first) = (Envelopes::default(), 0);
-    blocks.iter().for_each(|block| factors.push(block));
+    blocks.iter().for_each(|block| factors.push(block, 1e-11));
     for block in &blocks {
         let x: Vec<f64> = (0..block.rows() as u64).map(random).collect();
         let mut solved = product(block, &x);

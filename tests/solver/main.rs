@@ -3,6 +3,8 @@
 
 mod bad_input;
 mod convergence;
+mod direct;
+mod fields;
 mod geometry;
 mod handover;
 mod harmonic;

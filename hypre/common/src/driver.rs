@@ -362,6 +362,7 @@ fn control_of(iteration: Iteration, has_rhs: bool) -> Control {
         confirm: false,
         keep_best: false,
         growth_limit: f64::INFINITY,
+        ..Control::default()
     }
 }
 

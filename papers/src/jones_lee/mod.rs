@@ -140,7 +140,7 @@ impl Case {
 
     fn cycles(&mut self, method: usize, interpolation: &str) -> usize {
         let options = format!(
-            "method=jones-lee-{method} edge_interpolation={interpolation} krylov=none tolerance=1e-12 max_iterations=2000"
+            "method=jones-lee-{method} edge_interpolation={interpolation} krylov=none tolerance=1e-12 settle=off max_iterations=2000"
         );
         solve(&mut self.solver, &options, &self.load).0
     }

@@ -192,7 +192,7 @@ impl Case {
 
     fn near(&mut self, variant: usize, cycle: &str, published: usize) -> Cell {
         let options = format!(
-            "method=kolev-vassilevski-{variant} cycle={cycle} subspace_iterations={} norm=preconditioned tolerance=1e-6",
+            "method=kolev-vassilevski-{variant} cycle={cycle} subspace_iterations={} norm=preconditioned tolerance=1e-6 settle=off",
             usize::from(self.is_two_level) * SUBSPACE_ITERATIONS
         );
         let iterations;

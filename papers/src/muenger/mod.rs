@@ -24,7 +24,7 @@ const INNER_ITERATIONS: usize = 60;
 /// Classical AMG is run on the regularised system up to this size. Its work grows as the square.
 const CLASSICAL_UNKNOWNS: usize = 3000;
 
-const CLASSICAL: &str = "method=amg krylov=none tolerance=1e-7 max_iterations=200000 \
+const CLASSICAL: &str = "method=amg krylov=none tolerance=1e-7 settle=off max_iterations=200000 \
     amg.coarsening=ruge-stueben amg.interpolation=classical amg.max_entries=0 amg.coarse_size=9 \
     amg.smoother=symmetric-gauss-seidel";
 

@@ -75,6 +75,7 @@ impl Account<'_> {
             tolerance: 0.0,
             absolute_tolerance,
             max_iterations: self.control.max_iterations - self.iterations,
+            settle: self.control.settle,
             ..Control::default()
         }
     }
@@ -165,6 +166,7 @@ impl Regularisation {
         };
         Outcome {
             stop,
+            is_settled: stop == Stop::Converged,
             iterations: account.iterations,
             residual: size / reference,
             reference,

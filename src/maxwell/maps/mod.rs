@@ -10,7 +10,8 @@ mod weights;
 use std::sync::Arc;
 
 use crate::comm::Halo;
-use crate::sparse::{Csr, Reader, Rows};
+use crate::smooth::PatchSet;
+use crate::sparse::{Reader, Rows};
 pub use implicit::{Edge, EdgeMaps};
 pub use stored::SparseMaps;
 pub use views::{AllLanes, Gradients, Interleaved};
@@ -27,7 +28,9 @@ pub struct Maps {
     /// Whether each own node has a Dirichlet edge.
     pub on_boundary: Vec<bool>,
     /// The bundles of edges in flat cells.
-    pub bundles: Csr<()>,
+    pub bundles: PatchSet,
+    /// Their short edges, at higher order.
+    pub short_edges: Vec<u32>,
     /// How many own nodes lie in such cells.
     pub flat_nodes: usize,
 }

@@ -20,16 +20,15 @@ impl Spaces {
     /// Adds to `x` the corrections of one residual in each of the `spaces`. Collective.
     pub fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
         let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
-        match (spaces.len(), chosen.next(), chosen.next()) {
-            (2, Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
+        match (chosen.next(), chosen.next()) {
+            (Some((Space::Gradient, gradient)), Some((Space::Components, components))) => {
                 components.apply_with(gradient, &*self.both, r, x, width);
             }
-            _ => spaces.iter().for_each(|space| {
-                if let Some(correction) = self.corrections.get_mut(space) {
-                    correction.apply(r, x, width);
-                }
-            }),
+            (first, second) => {
+                first.into_iter().chain(second).for_each(|(_, one)| one.apply(r, x, width))
+            }
         }
+        chosen.for_each(|(_, other)| other.apply(r, x, width));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod correction;
 mod fields;
+mod interface;
 mod lanes;
 mod legacy;
 mod operators;
@@ -12,20 +13,30 @@ use std::sync::Arc;
 use super::maps::{AllLanes, GRADIENT, Gradients, Interleaved, Maps, NodalRows};
 use super::two_level::SubspaceSolve;
 use super::{Cycle, Recipe, Space};
-use crate::amg::Operator;
+use crate::amg::{Hierarchy, Noise, Operator};
 use crate::parallel::{Interpolation, Symmetric, Transfer};
 use crate::sparse::{Lanes, Rows};
 
 pub use correction::{Correction, Spaces};
 use fields::Fields;
+use interface::{ByColumns, cut_gradient};
 use lanes::Order;
 pub use legacy::Legacy;
 pub use operators::{CLEARLY, Census, galerkin_operator, interleaved};
-use operators::{census, clear_sign, coupled_operator, screened};
+use operators::{census, coupled_operator, screened};
 
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.
 const FLAT_STRENGTH: f64 = 0.6;
+
+/// A nodal vector field whose energy is below this share of its terms is a gradient but for the error
+/// of its interpolation, as a constant one on curved cells is. Inverting that would fill the iterate
+/// with huge null vectors, and gain nothing that `G` and the smoother do not.
+const NEARLY_A_GRADIENT: f64 = 1e-9;
+
+fn field_floor(noise: Noise) -> f64 {
+    noise.floor().max(NEARLY_A_GRADIENT)
+}
 
 /// Nodal matrices that the caller gives in place of the Galerkin products.
 #[derive(Default)]
@@ -68,13 +79,15 @@ impl Builder<'_> {
                     (Box::new(self.transfer(rows.component(c))), operators.remove(&space))
                 }
                 Space::Components => (fields(), operators.remove(&space)),
+                Space::Interface => continue,
                 Space::Vector | Space::Joint => {
                     let with_gradient = (space == Space::Joint).then_some(GRADIENT);
                     let lanes: Vec<_> = (0..self.maps.dimension).chain(with_gradient).collect();
                     let halo = Arc::new(interleaved(&self.maps.halo, lanes.len()));
                     let p =
                         Interpolation { rows: Interleaved(AllLanes(rows.clone()), lanes), halo };
-                    let operator = coupled_operator(self.a, &p);
+                    let operator =
+                        coupled_operator(self.a, &p).with_floor(field_floor(census.noise));
                     (Box::new(p), Some(operator))
                 }
             };
@@ -86,8 +99,22 @@ impl Builder<'_> {
             .review(self.a.comm(), spaces.iter().map(|(space, _, operator)| (*space, operator)));
         let correction =
             |(space, transfer, operator)| (space, self.correction(space, transfer, operator));
-        let corrections = spaces.into_iter().map(correction).collect();
+        let mut corrections: BTreeMap<_, _> = spaces.into_iter().map(correction).collect();
+        corrections.extend(self.interface(&**rows, &census).map(|cut| (Space::Interface, cut)));
         (Spaces { corrections, both: fields() }, census)
+    }
+
+    /// The correction in the cut gradients. New values move the surfaces, so no update reuses it.
+    fn interface(&self, rows: &impl NodalRows, census: &Census) -> Option<Correction> {
+        self.cycle.spaces().contains(&Space::Interface).then_some(())?;
+        let cut = cut_gradient(self.a, rows, self.maps, &census.stiff, census.is_all_air)?;
+        let operator = screened(galerkin_operator(self.a, &cut), census.noise);
+        operator.has_active_rows().then_some(())?;
+        let hierarchy = Hierarchy::new(operator, &self.recipe.gradient_amg);
+        let mut correction =
+            Correction::new(Box::new(ByColumns::from(cut)), hierarchy, Default::default());
+        correction.exact = SubspaceSolve::new(self.recipe.subspace_iterations);
+        Some(correction)
     }
 
     /// The operators of those spaces that are lanes of the maps, and what the gradients' reveals.
@@ -113,17 +140,13 @@ impl Builder<'_> {
         let (made, blueprint) = lanes::operators(self.a, maps, orders, self.legacy.nodal.take());
         self.legacy.nodal = Some(blueprint);
 
-        let census = census(&made[0]);
-        // If β is zero everywhere, only the boundary's nodes are active, and they add nothing.
-        let (comm, Operator { a, floor, .. }) = (self.a.comm(), &made[0]);
-        let conducts =
-            |v: usize| !self.maps.on_boundary[v] && clear_sign(a.diagonal[v], floor[v]) != 0;
-        let is_all_air = !comm.any((0..a.rows()).any(conducts)) & comm.any(census.air > 0);
-        let finish = |((space, lanes), operator)| match lanes {
-            Lanes::One(_) => (space, screened(operator)),
-            Lanes::First(_) => (space, operator),
+        let census = census(self.a, &made[0], &self.maps.on_boundary);
+        let finish = |((space, _), operator): (_, Operator)| match space {
+            Space::Gradient => (space, screened(operator, census.noise)),
+            _ => (space, operator.with_floor(field_floor(census.noise))),
         };
-        let operators = wanted.into_iter().zip(made).skip(usize::from(is_all_air));
+        // If β is zero everywhere, only the gradients on the boundary are left, which `I` holds.
+        let operators = wanted.into_iter().zip(made).skip(usize::from(census.is_all_air));
         (operators.map(finish).collect(), census)
     }
 

@@ -1,6 +1,6 @@
 //! The nodal Galerkin operators, their noise floors, and what they reveal about β.
 
-use crate::amg::{NOISE, Operator};
+use crate::amg::{NOISE, Noise, Operator};
 use crate::comm::{Halo, Id};
 use crate::maxwell::maps::{Interleaved, NodalRows};
 use crate::parallel::galerkin::galerkin;
@@ -9,12 +9,16 @@ use crate::sparse::simd::{dispatch, each, rows_mut};
 use crate::sparse::{Reader, Rows, memory};
 
 /// How this thread's nodes answer to `GᵀA G`.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Census {
+    /// How inexact the entries of `A` are.
+    pub noise: Noise,
     /// Nodes of some free edge.
     pub used: usize,
     /// Those whose gradient is a null vector of `A`: β is zero around them.
     pub air: usize,
+    /// Whether, on all ranks, every node off the Dirichlet boundary is such a one.
+    pub is_all_air: bool,
     /// Those whose gradient has about as much energy as any other field. That is so on a
     /// Dirichlet boundary, where β dominates, and where `G` is wrong.
     pub stiff: Vec<u32>,
@@ -43,45 +47,46 @@ pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl Rows<L>, L>)
 
 /// Negative energy counts as such only well clear of the noise, which assembly may have raised.
 pub const CLEARLY: f64 = 1e3;
-/// How far [`NOISE`] lies above what rounding really leaves in a sum over many nodes.
-const MARGIN: f64 = 100.0;
-/// Within this factor of its floor, a node is faint.
-const FAINT: f64 = 1e6;
-/// A node counts down to this share of its floor. Where a region's nodes fall on both sides of the
-/// limit, its smooth gradients are half corrected, which slows CG; the lower it lies, the less
-/// energy they have.
-const VISIBLE: f64 = 0.05;
+/// Within this factor of the noise, a node is faint.
+const FAINT: f64 = 1e8;
 
-pub fn census(gradient: &Operator) -> Census {
-    let mut census = Census::default();
-    for (node, (&d, &floor)) in gradient.a.diagonal.iter().zip(&gradient.floor).enumerate() {
-        census.used += usize::from(floor > 0.0);
-        if d < -CLEARLY * floor {
+/// `gradient` is `GᵀA G`. Collective.
+pub fn census(a: &Symmetric, gradient: &Operator, on_boundary: &[bool]) -> Census {
+    let terms = Vec::from_iter(gradient.floor.iter().map(|floor| floor / NOISE));
+    let noise = Noise::of_digits(a).with_scatter(&gradient.a, &terms);
+    let mut census =
+        Census { noise, used: 0, air: 0, is_all_air: true, stiff: Vec::new(), negative: None };
+    for (node, (&d, &terms)) in gradient.a.diagonal.iter().zip(&terms).enumerate() {
+        census.used += usize::from(terms > 0.0);
+        census.is_all_air &= on_boundary[node] || sign(d, terms, noise) == 0;
+        if d < -noise.clear() * terms {
             census.negative.get_or_insert(node);
-        } else if d > 0.01 * floor / NOISE {
+        } else if d > 0.01 * terms {
             census.stiff.push(node as u32);
-        } else if floor > 0.0 && d <= VISIBLE * floor {
+        } else if terms > 0.0 && d <= noise.visible() * terms {
             census.air += 1;
         }
     }
+    census.is_all_air = !a.comm().any(!census.is_all_air) & a.comm().any(census.air > 0);
     census
 }
 
-/// The sign of a diagonal entry, or zero if the noise could have made it.
-pub fn clear_sign(d: f64, floor: f64) -> i8 {
-    i8::from(d > VISIBLE * floor) - i8::from(d < -CLEARLY * floor)
+/// The sign of a diagonal entry in which these `terms` have cancelled, or zero if it may be noise.
+fn sign(d: f64, terms: f64, noise: Noise) -> i8 {
+    i8::from(d > noise.visible() * terms) - i8::from(d < -noise.clear() * terms)
 }
 
 /// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
 /// waves, its sign is turned. Collective.
-pub fn screened(Operator { mut a, mut floor, .. }: Operator) -> Operator {
+pub fn screened(Operator { mut a, mut floor, .. }: Operator, noise: Noise) -> Operator {
     let (mut has_faint_nodes, mut needs_signs) = (false, false);
     let mut signs = Vec::from_iter(a.diagonal.iter().zip(&mut floor).map(|(&d, floor)| {
-        let sign = clear_sign(d, *floor);
+        let terms = *floor / NOISE;
+        let sign = sign(d, terms, noise);
+        *floor = noise.level() * terms;
         has_faint_nodes |= (sign != 0) & (d.abs() < FAINT * *floor);
         // A node without a floor has no edge, and so nothing to take out.
         needs_signs |= (sign != 1) & (*floor != 0.0);
-        *floor /= MARGIN;
         sign
     }));
     a.halo.extend(&mut signs);

@@ -85,6 +85,7 @@ impl Settings {
             confirm: self.confirms() && tolerance.max(absolute_tolerance) > 0.0,
             keep_best: false,
             growth_limit: f64::INFINITY,
+            ..Control::default()
         }
     }
 

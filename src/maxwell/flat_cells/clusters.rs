@@ -1,16 +1,13 @@
-//! Finds flat and stretched cells by their short edges, whichever way they lie.
-//!
-//! Short edges join nodes into *clusters*: lines through flat cells, planes through long ones. The
-//! edges that run between the same clusters form a *bundle*. A field that is smooth along a bundle
-//! has little energy however it varies across bundles, so neither a point smoother nor the nodal
-//! spaces can reduce it. An exact solve on each bundle does.
+//! Finds the short edges, and joins their nodes into clusters.
 
-use super::NodalInput;
-use crate::sparse::{Csr, Digest, Sets};
+use crate::comm::{Ghosts, Halo, Id};
+use crate::maxwell::input::NodalInput;
+use crate::sparse::{Csr, Sets};
 
 /// An edge is short if each of its nodes has one this many times longer.
 const ASPECT: f64 = 3.5;
-/// The most nodes in a cluster, which bounds the bandwidth of its bundles.
+/// The most nodes in a cluster on one rank, which bounds the bandwidth of its bundles. Across ranks
+/// it may have twice as many.
 const CLUSTER_LIMIT: u32 = 512;
 /// How many nodes are looked at before all are.
 const SAMPLE: usize = 2000;
@@ -22,28 +19,34 @@ const SEVERITY_CAP: f64 = 12.0;
 
 /// The clusters among a rank's nodes and ghosts.
 pub struct Clusters {
-    /// The node that stands for each node's cluster.
+    /// The node that stands for the part of each node's cluster that this rank's edges join.
     root: Vec<u32>,
     /// Each root's nodes.
     members: Csr<()>,
+    /// The name that all ranks have for each node's whole cluster, and whether that holds others.
+    pub(super) names: Vec<Id>,
+    has_company: Vec<bool>,
+    /// The caller's short edges that have more than two nodes, ascending.
+    short_of_high_order: Vec<usize>,
 }
 
 impl Clusters {
     /// `edges_at` lists each node's free edges. Unless `forced`, a mesh with hardly any short edge
-    /// has no clusters, and is not searched in full.
+    /// has no clusters, and is not searched in full. Collective.
     pub fn find(input: &NodalInput<'_>, edges_at: &Csr<()>, forced: bool) -> Option<Self> {
-        let nodes = edges_at.rows();
+        let (nodes, halo) = (edges_at.rows(), &input.nodes.halo);
         let sample = (0..nodes).step_by(1 + nodes / SAMPLE);
         let severities = sample.clone().map(|node| severity(input, edges_at, node));
-        if !forced && severities.sum::<f64>() <= NOTICEABLE * sample.len() as f64 {
+        if !halo.comm().any(forced || severities.sum::<f64>() > NOTICEABLE * sample.len() as f64) {
             return None;
         }
 
         let lengths: Vec<f64> =
             (0..input.nodes.matrix.row_count()).map(|edge| input.length(edge)).collect();
-        let longest: Vec<f64> = (0..nodes)
+        let mut longest: Vec<f64> = (0..nodes)
             .map(|v| edges_at.neighbours(v).map(|e| lengths[e]).fold(0.0, f64::max))
             .collect();
+        halo.combine(&mut longest, f64::max);
         let mut short: Vec<usize> = (0..lengths.len())
             .filter(|&e| aspect(input, e, lengths[e], |v| longest[v]) >= ASPECT)
             .collect();
@@ -56,52 +59,66 @@ impl Clusters {
         };
         short.sort_by_cached_key(octave);
         let mut sets = Sets::new(nodes);
-        for pair in short.into_iter().flat_map(|edge| input.nodes_of(edge).windows(2)) {
+        for pair in short.iter().flat_map(|&edge| input.nodes_of(edge).windows(2)) {
             sets.join(pair[0] as usize, pair[1] as usize, CLUSTER_LIMIT);
         }
         let root: Vec<u32> = (0..nodes).map(|node| sets.root(node) as u32).collect();
         let members = Csr::from_entries(nodes, || {
             (0..nodes).map(|node| (root[node] as usize, node as u32, ()))
         });
-        Some(Self { root, members })
+        let (names, has_company) = joined_across_ranks(halo, &root);
+        short.retain(|&edge| input.nodes_of(edge).len() > 2);
+        short.sort_unstable();
+        Some(Self { root, members, names, has_company, short_of_high_order: short })
     }
 
-    /// The nodes in the cluster of one, itself included.
+    /// The nodes that this rank's edges join to one, itself included.
     pub fn around(&self, node: usize) -> &[u32] {
         &self.members.columns[self.members.span(self.root[node] as usize)]
     }
 
     /// Whether a node is in a cluster with others.
     pub fn has_company(&self, node: usize) -> bool {
-        node < self.root.len() && self.around(node).len() > 1
+        self.has_company.get(node) == Some(&true)
     }
 
-    /// The bundles of more than one among some of the caller's `edges`, as places in that list.
-    pub fn bundles(&self, input: &NodalInput<'_>, edges: &[u32]) -> Csr<()> {
-        let mut roots = Vec::new();
-        let mut key = |edge: u32| {
-            roots.clear();
-            roots
-                .extend(input.nodes_of(edge as usize).iter().map(|&node| self.root[node as usize]));
-            roots.sort_unstable();
-            roots.dedup();
-            let mut digest = Digest::default();
-            digest.add(&roots, u64::from);
-            roots.iter().any(|&root| self.has_company(root as usize)).then(|| digest.finish())
-        };
-        let mut keyed: Vec<(u64, u32)> =
-            edges.iter().zip(0..).filter_map(|(&edge, place)| Some((key(edge)?, place))).collect();
-        keyed.sort_unstable();
-        let mut groups: Vec<_> =
-            keyed.chunk_by(|p, q| p.0 == q.0).filter(|group| group.len() > 1).collect();
-        groups.sort_by_key(|group| group[0].1);
-        let mut bundles = Csr::default();
-        for group in groups {
-            group.iter().for_each(|&(_, place)| bundles.push(place, ()));
-            bundles.end_row();
-        }
-        bundles
+    /// The places among some of the caller's `edges` of the short ones of higher order.
+    pub fn short_of_high_order(&self, edges: &[u32]) -> Vec<u32> {
+        let is_short = |edge: u32| self.short_of_high_order.binary_search(&(edge as usize)).is_ok();
+        (0..).zip(edges).filter(|&(_, &edge)| is_short(edge)).map(|(place, _)| place).collect()
     }
+}
+
+/// Names each node's cluster, given its `root` on this rank, and tells whether it has other nodes.
+/// One that would grow too large stays in the pieces that the nodes' owners have made. Collective.
+fn joined_across_ranks(nodes: &Halo, root: &[u32]) -> (Vec<Id>, Vec<bool>) {
+    let spread = |names: &[Id]| {
+        let mut least = vec![Id::NONE; names.len()];
+        for (&root, &name) in root.iter().zip(names) {
+            least[root as usize] = least[root as usize].min(name);
+        }
+        Vec::from_iter(root.iter().map(|&root| least[root as usize]))
+    };
+    let mut pieces = spread(&Vec::from_iter((0..root.len()).map(|node| nodes.id(node))));
+    let mut names = pieces.clone();
+    loop {
+        nodes.combine(&mut names, Id::min);
+        let spread = spread(&names);
+        if !nodes.comm().any(spread != names) {
+            break;
+        }
+        names = spread;
+    }
+    nodes.extend(&mut pieces);
+
+    let mut clusters = Ghosts::new(nodes.comm(), nodes.owned());
+    let numbers = Vec::from_iter(names.iter().map(|&name| clusters.number(name) as usize));
+    let mut sizes = vec![0.0; clusters.extended()];
+    numbers[..nodes.owned()].iter().for_each(|&cluster| sizes[cluster] += 1.0);
+    clusters.into_halo(nodes.comm()).combine(&mut sizes, |a, b| a + b);
+    let is_whole = |node: usize| sizes[numbers[node]] <= 2.0 * f64::from(CLUSTER_LIMIT);
+    let name = |node| if is_whole(node) { names[node] } else { pieces[node] };
+    (0..root.len()).map(|node| (name(node), sizes[numbers[node]] > 1.0)).unzip()
 }
 
 /// How many times longer than an edge of this length another one is, at each of its nodes.
