@@ -68,6 +68,11 @@ impl Driver {
         self.progress
     }
 
+    /// Whether a solve with this solver, alone or as a preconditioner, waits for the field to settle.
+    pub fn settles(&self) -> bool {
+        self.engine.as_ref().is_some_and(|engine| engine.options().settle)
+    }
+
     pub fn not_set_up() -> Failure {
         Failure::new(GENERIC, "the solver has not been set up; call its Setup first")
     }
@@ -187,7 +192,8 @@ impl Driver {
     ) -> Fallible {
         self.check_room(ranks, &Method::Stationary, 1, x.len())?;
         let is_due = self.solves.is_multiple_of(self.projection_period);
-        let (engine, control) = (self.engine()?, control_of(iteration, has_rhs));
+        let control = control_of(iteration, has_rhs, self.settles());
+        let engine = self.engine()?;
         // hypre takes all interior gradients out of b. Those that the matrix can produce must stay,
         // or a Krylov method around this solver would meet an indefinite preconditioner.
         let always_projects = engine.options().project_rhs;
@@ -351,12 +357,13 @@ fn negative_of<'a>(a: &Matrix<'a>) -> Matrix<'a> {
 }
 
 /// At least one cycle runs. A single one has no tolerance, and a zero `b` has an absolute one.
-fn control_of(iteration: Iteration, has_rhs: bool) -> Control {
+fn control_of(iteration: Iteration, has_rhs: bool, settles: bool) -> Control {
     let tolerance = if iteration.limit > 1 { iteration.tolerance.max(0.0) } else { 0.0 };
     Control {
         tolerance: if has_rhs { tolerance } else { 0.0 },
         absolute_tolerance: if has_rhs { 0.0 } else { tolerance },
         reference: if has_rhs { Reference::RightHandSide } else { Reference::InitialResidual },
+        settle: settles && tolerance > 0.0,
         min_iterations: 1,
         max_iterations: iteration.limit.max(0) as usize,
         confirm: false,

@@ -9,8 +9,9 @@ use crate::{CONVERGENCE, Failure, Fallible, GENERIC, say_once};
 
 /// hypre's answer to an outcome. `cause` is what the engine has found out about a failure.
 ///
-/// Running out of iterations is a failure only with a tolerance, and is not spoken of. Meeting the
-/// rounding floor is spoken of but raises no bit: hypre, which trusts its recurrence, raises none.
+/// Running out of iterations is a failure only with a tolerance, and is spoken of only if the
+/// residual is small. Meeting the rounding floor is spoken of but raises no bit: hypre, which
+/// trusts its recurrence, raises none.
 pub fn verdict(
     ranks: &Comm,
     outcome: &Outcome,
@@ -22,7 +23,16 @@ pub fn verdict(
     let (bits, sentence) = match outcome.stop {
         Stop::Converged | Stop::SmallChange => return Ok(()),
         Stop::IterationLimit | Stop::Stagnated if !has_tolerance => return Ok(()),
-        Stop::IterationLimit if cause.is_none() => return Err(Failure::silent(CONVERGENCE)),
+        Stop::IterationLimit if cause.is_none() => {
+            let target = control.tolerance.max(control.absolute_tolerance / outcome.reference);
+            if control.settle && outcome.residual <= target && ranks.rank() == 0 {
+                say_once(
+                    "a solve has reached MaxIter with a small residual, but the field is still \
+                     changing; raise MaxIter",
+                );
+            }
+            return Err(Failure::silent(CONVERGENCE));
+        }
         Stop::Stagnated => {
             if ranks.rank() == 0 {
                 say_once(

@@ -167,6 +167,43 @@ static void projection_in_the_solver(void) {
   result("flag %d, solved %d", flag, residual(air, "air.b", x) < 1e-5);
 }
 
+/* A penalty on some rows hides all others from the residual. It prints, for AMS alone, PCG, GMRES
+ * and a PCG of few iterations, whether the field is right. */
+static void penalty(void) {
+  HYPRE_BigInt range[4];
+  HYPRE_IJMatrixGetLocalRange(ij, &range[0], &range[1], &range[2], &range[3]);
+  for (HYPRE_BigInt i = range[0]; i <= range[1]; i += 50)
+    HYPRE_IJMatrixAddToValues(ij, 1, (HYPRE_Int[]){1}, &i, &i, (double[]){1e10});
+  HYPRE_IJMatrixAssemble(ij);
+  HYPRE_ParVector exact = read_vector("G0");
+  HYPRE_ParCSRMatrixMatvec(1.0, a, exact, 0.0, b);
+  for (int method = 0; method < 4; method++) {
+    HYPRE_Solver solver;
+    iterate(method ? 1 : 200, method ? 0.0 : 1e-6);
+    HYPRE_ParVectorSetConstantValues(x, 0.0);
+    HYPRE_AMSSetup(ams, a, b, x);
+    if (method == 0) {
+      HYPRE_AMSSolve(ams, a, b, x);
+    } else if (method == 2) {
+      HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
+      HYPRE_ParCSRGMRESSetPrecond(solver, HYPRE_AMSSolve, HYPRE_AMSSetup, ams);
+      HYPRE_ParCSRGMRESSetup(solver, a, b, x);
+      HYPRE_ParCSRGMRESSolve(solver, a, b, x);
+    } else {
+      HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &solver);
+      HYPRE_PCGSetTwoNorm(solver, 1);
+      HYPRE_PCGSetMaxIter(solver, method == 1 ? 200 : 3);
+      HYPRE_ParCSRPCGSetPrecond(solver, HYPRE_AMSSolve, HYPRE_AMSSetup, ams);
+      HYPRE_ParCSRPCGSetup(solver, a, b, x);
+      HYPRE_ParCSRPCGSolve(solver, a, b, x);
+    }
+    HYPRE_Int HYPRE_ParVectorAxpy(double, HYPRE_ParVector, HYPRE_ParVector);
+    HYPRE_ParVectorAxpy(-1.0, exact, x);
+    const double error = norm(x) / norm(exact);
+    result("flag %d, solved %d", take_flag(), error < 1e-4);
+  }
+}
+
 /* The last rank has half a megabyte to spare, and then all that it wants. hypre would end the job. */
 static void short_of_memory(void) {
   struct rlimit generous, tight;
@@ -205,6 +242,7 @@ int main(int argc, char **argv) {
   SCENE(output_full_or_closed);
   SCENE(projection_in_pcg);
   SCENE(projection_in_the_solver);
+  SCENE(penalty);
   SCENE(short_of_memory);
   return finish();
 }

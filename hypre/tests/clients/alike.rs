@@ -59,6 +59,15 @@ scenes! { |scene| solve(&[Library::Hypre, Library::Relinked, Library::Overlay], 
 scenes! { |scene| solve(&OURS, scene); projection_in_pcg columns_stored_twice short_of_memory }
 
 #[test]
+fn a_penalty_does_not_end_a_solve_early_unless_settling_is_off() {
+    let run = |options| Library::Relinked.run("cycles", 2, &folder(2), options, &["penalty"]);
+    let (settled, solved) = (run(""), "flag 0, solved 1");
+    assert_eq!(settled.results(), [solved, solved, solved, "flag 256, solved 0"]);
+    assert_eq!(settled.err.matches("the field is still changing").count(), 1, "{}", settled.err);
+    assert_eq!(run("settle=off").results(), ["flag 0, solved 0"; 4]);
+}
+
+#[test]
 fn fortran_prints_with_the_length_of_the_name() {
     agree(RELINKED, "files", 1, "print");
 }

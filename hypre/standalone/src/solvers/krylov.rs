@@ -69,7 +69,12 @@ fn iterate(
     };
     let matrix = a.read()?;
     let ranks = matrix.comm.ranks()?;
-    let (method, control) = (settings.method(), settings.control(rhs_is_zero));
+    // With any other preconditioner the iterates are hypre's, and so must be the last of them.
+    let settles = match &preconditioner.multigrid {
+        Some(multigrid) => multigrid.read()?.driver.settles(),
+        None => false,
+    };
+    let (method, control) = (settings.method(), settings.control(rhs_is_zero, settles));
     if let Some(multigrid) = preconditioner.multigrid.as_ref().filter(|_| !hook.is_set())
         && let Some(solved) = multigrid.write()?.accelerate(&matrix, (&method, &control), b, x)?
     {

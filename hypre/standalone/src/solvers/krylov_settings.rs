@@ -69,9 +69,11 @@ impl Settings {
         }
     }
 
-    pub fn control(&self, rhs_is_zero: bool) -> Control {
+    /// Unless it `settles`, the rule is hypre's to the letter.
+    pub fn control(&self, rhs_is_zero: bool, settles: bool) -> Control {
         let is_pcg = self.family == Family::Pcg;
         let (tolerance, absolute_tolerance) = self.tolerances();
+        let has_tolerance = tolerance.max(absolute_tolerance) > 0.0;
         Control {
             tolerance,
             absolute_tolerance,
@@ -82,7 +84,8 @@ impl Settings {
             min_iterations: self.min_iter.max(is_pcg.into()) as usize,
             max_iterations: self.max_iter.max(0) as usize,
             // Without a tolerance there is no claim to confirm.
-            confirm: self.confirms() && tolerance.max(absolute_tolerance) > 0.0,
+            confirm: self.confirms() && has_tolerance,
+            settle: settles && has_tolerance,
             keep_best: false,
             growth_limit: f64::INFINITY,
             ..Control::default()
