@@ -77,16 +77,17 @@ fn cells() -> Grid {
     Grid::new(Shape::Tetrahedron, 8).perturbed(0.15)
 }
 
-/// Replaces the load on the free rows by that of a coil, whose current is a curl and so closes.
-fn under_coil(grid: &Grid, problem: Problem) -> System {
-    let mut system = problem.whole();
-    let load = grid
-        .mesh()
-        .curl_load(|[x, y, z]| [0.0, 0.0, (0.3 - (x - 0.4).hypot(y - 0.5)).max(0.0) * z]);
+/// The system with the current `curl t` as its load, which therefore closes.
+fn driven(grid: &Grid, problem: Problem, t: impl Fn(Point) -> Point) -> System {
+    let (mut system, load) = (problem.whole(), grid.mesh().curl_load(t));
     for (i, row) in system.matrix.rows().enumerate() {
         system.rhs[i] = if row.filter(|entry| entry.1 != 0.0).count() > 1 { load[i] } else { 0.0 };
     }
     system
+}
+
+fn under_coil(grid: &Grid, problem: Problem) -> System {
+    driven(grid, problem, |[x, y, z]| [0.0, 0.0, (0.3 - (x - 0.4).hypot(y - 0.5)).max(0.0) * z])
 }
 
 /// An iron block in air under a coil, with this β in the block.
@@ -239,9 +240,8 @@ fn noise_that_the_digits_do_not_show_is_found_by_its_scatter() {
 #[test]
 fn nearly_null_constant_fields_are_not_inverted() {
     let grid = Grid::new(Shape::Quadrilateral, 20).perturbed(0.1);
-    let mut system =
-        under_coil(&grid, Problem::new(grid.clone()).beta(|_| 0.0).boundary(Boundary::Natural));
-    system.rhs = grid.mesh().curl_load(|[x, y, _]| [0.0, 0.0, (TAU * x).cos() + y]);
+    let problem = Problem::new(grid.clone()).beta(|_| 0.0).boundary(Boundary::Natural);
+    let mut system = driven(&grid, problem, |[x, y, _]| [0.0, 0.0, (TAU * x).cos() + y]);
     for error in [3e-7, 3e-6, 3e-5] {
         system.interpolations = grid.mesh().interpolations();
         for pi in &mut system.interpolations {
@@ -377,10 +377,9 @@ fn long_conductors_cost_no_iterations() {
     let copper = Problem::new(duct.clone()).beta(move |at| 1e8 * f64::from(in_metal(at)));
     let hollow = duct.clone().without(move |[x, y, z]| in_wire([x, y, z / 40.0]));
     for (grid, problem) in [(duct, copper), (hollow.clone(), Problem::new(hollow).beta(|_| 0.0))] {
-        let mut system = under_coil(&grid, problem);
-        let load =
-            grid.mesh().curl_load(|[x, y, z]| [0.5 - y, x - 0.5, 0.0].map(|c| c * (z / 7.0).cos()));
-        system.rhs.iter_mut().zip(load).filter(|(b, _)| **b != 0.0).for_each(|(b, load)| *b = load);
+        let system = driven(&grid, problem, |[x, y, z]| {
+            [0.5 - y, x - 0.5, 0.0].map(|c| c * (z / 7.0).cos())
+        });
         let solution = direct::solution(&system.matrix, &system.rhs);
         let model = Model { norms: vec![grid.mesh().curl_curl(|_| 1.0)], system, solution };
         let count = model.holds(25, "");
