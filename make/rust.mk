@@ -1,10 +1,10 @@
 # Cargo's own tests and linters, on every crate.
 
 ifeq ($(MPI),off)
-LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --no-default-features
+LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --features internal --no-default-features
 MEMBER_FLAGS := $(COMMON_FLAGS) -p auxmax-cli --no-default-features
 else
-LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax
+LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --features internal
 MEMBER_FLAGS = $(CARGO_FLAGS) --exclude auxmax
 endif
 

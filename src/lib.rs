@@ -1,26 +1,28 @@
 //! Auxiliary-space algebraic multigrid for Maxwell's equations on edge elements.
 
+// Some items serve only the workspace's other crates.
+#![cfg_attr(not(feature = "internal"), allow(dead_code, unused_imports))]
+
 mod amg;
+mod auxiliary;
 mod capi;
 mod comm;
 mod engine;
 mod error;
+mod hcurl;
 #[doc(hidden)]
 pub mod io;
-#[doc(hidden)]
-pub mod krylov;
-mod maxwell;
+mod krylov;
 mod options;
 mod output;
+mod papers;
 mod parallel;
 mod report;
-#[doc(hidden)]
-pub mod room;
+mod room;
 mod smooth;
 mod solver;
 mod sparse;
-#[doc(hidden)]
-pub mod traps;
+mod traps;
 
 pub use comm::Comm;
 pub use error::{Error, ErrorKind, Result};
@@ -30,12 +32,23 @@ pub use report::{Convergence, HierarchyReport, LevelReport, Report};
 pub use solver::{Rows, Solver};
 
 /// What the other crates of this workspace build on. It is no part of the API and may change.
+#[cfg(feature = "internal")]
 #[doc(hidden)]
 pub mod internal {
+    pub mod krylov {
+        pub use crate::krylov::*;
+    }
+    pub mod room {
+        pub use crate::room::*;
+    }
+    pub mod traps {
+        pub use crate::traps::*;
+    }
+
     pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
     pub use crate::comm::*;
     pub use crate::engine::{Engine, GradientProjection, Harmonic, Monitor, Problem};
-    pub use crate::maxwell::{Cycle, Geometry};
+    pub use crate::hcurl::{Cycle, Geometry};
     pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
     pub mod output {
         pub use crate::output::{print_line, warn};
@@ -43,6 +56,6 @@ pub mod internal {
     pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
     pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{
-        Conjugate, Csr, Damping, Diagonals, Digest, Lower, Product, Sweep, Values, memory,
+        CgVectors, Csr, Damping, Diagonals, Digest, Lower, Product, Sweep, Values, memory,
     };
 }

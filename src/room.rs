@@ -7,8 +7,8 @@
 use crate::amg::AmgOptions;
 use crate::engine::{Engine, Problem};
 use crate::error::fail;
+use crate::hcurl::Geometry;
 use crate::krylov::Method;
-use crate::maxwell::Geometry;
 use crate::options::{self, Options};
 use crate::{Comm, Result};
 

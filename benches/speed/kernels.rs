@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use auxmax::Comm;
-use auxmax::internal::{Conjugate, Damping, Diagonals, Lower, Product, Sweep, Values};
+use auxmax::internal::{CgVectors, Damping, Diagonals, Lower, Product, Sweep, Values};
 use auxmax_gallery::Rows;
 use auxmax_gallery::Shape::Tetrahedron;
 
@@ -69,9 +69,11 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
 /// The name, the seconds and the vectors of each.
 fn passes_of_cg(lower: &Lower, diagonals: Diagonals<'_>) -> [(&'static str, f64, usize); 2] {
     let [x, r, p, y, v, work] = &mut [(); 6].map(|()| vec![1.0; lower.rows()]);
-    let vectors = &mut Conjugate { x, r, p, y, v, work };
-    let forward = seconds(|| lower.descend(diagonals, &[1.0], vectors, [&mut [0.0], &mut [0.0]]));
-    let backward = seconds(|| lower.advance(diagonals, [&[1.0], &[1.0]], vectors, &mut [0.0]));
+    let vectors = &mut CgVectors { x, r, p, y, v, work };
+    let forward =
+        seconds(|| lower.forward_pass(diagonals, &[1.0], vectors, [&mut [0.0], &mut [0.0]]));
+    let backward =
+        seconds(|| lower.backward_pass(diagonals, [&[1.0], &[1.0]], vectors, &mut [0.0]));
     [("forward pass of CG", forward, 7), ("backward pass of CG", backward, 11)]
 }
 

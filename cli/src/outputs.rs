@@ -5,7 +5,7 @@ use std::io::BufWriter;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use auxmax::internal::Parcel;
+use auxmax::internal::Message;
 use auxmax::io::{self, DenseRows, DenseWriter, Output};
 use auxmax::{Comm, Result};
 
@@ -75,8 +75,8 @@ pub fn in_turn(comm: &Comm, table: &DenseRows, owned: &Owned, mut visit: impl Fn
     while next < owned.total {
         let is_mine = owned.rows.contains(&next);
         let words = table.real.iter().chain(table.imaginary.iter().flatten()).map(|x| x.to_bits());
-        for parcel in comm.deliver(Parcel::pack(is_mine.then_some((0, words)))) {
-            let mut real: Vec<f64> = parcel.words.into_iter().map(f64::from_bits).collect();
+        for message in comm.deliver(Message::pack(is_mine.then_some((0, words)))) {
+            let mut real: Vec<f64> = message.words.into_iter().map(f64::from_bits).collect();
             let imaginary = table.imaginary.as_ref().map(|_| real.split_off(real.len() / 2));
             visit(&DenseRows { width: table.width, real, imaginary });
         }

@@ -1,7 +1,7 @@
 //! The direct solve on the coarsest level, which the first rank makes for all.
 
-use super::Operator;
-use crate::comm::{Ghosts, Halo, Id, Parcel};
+use super::FlooredMatrix;
+use crate::comm::{Ghosts, Halo, Id, Message};
 use crate::sparse::Buffer;
 use crate::sparse::dense::PseudoInverse;
 
@@ -19,7 +19,7 @@ pub struct Coarsest {
 
 impl Coarsest {
     /// Collective.
-    pub fn new(Operator { a, floor, .. }: &Operator) -> Self {
+    pub fn new(FlooredMatrix { a, floor, .. }: &FlooredMatrix) -> Self {
         let (comm, lanes) = (a.comm(), a.lanes());
         // A record is a row, a column and values. The column `NONE` holds the floor.
         let mut words = Vec::new();
@@ -32,8 +32,8 @@ impl Coarsest {
             record(i, Id::NONE, &floor[i * lanes..][..lanes]);
         }
         a.for_each_coupling(|i, j, values| record(i, a.halo.id(j), values));
-        let parcels = comm.deliver(Parcel::pack((a.rows() > 0).then_some((0, words))));
-        let records = || parcels.iter().flat_map(|parcel| parcel.words.chunks_exact(2 + lanes));
+        let messages = comm.deliver(Message::pack((a.rows() > 0).then_some((0, words))));
+        let records = || messages.iter().flat_map(|message| message.words.chunks_exact(2 + lanes));
 
         let mut numbering = Ghosts::new(comm, a.rows());
         records().for_each(|record| _ = numbering.number(Id(record[0])));

@@ -4,8 +4,8 @@ use std::mem::{replace, take};
 
 use super::coarsest::{self, Coarsest};
 use super::mend::{self, Fit};
-use super::{AmgOptions, Gathering, Operator, Origin};
-use crate::parallel::galerkin::Blueprint;
+use super::{AmgOptions, FlooredMatrix, Gathering, Origin};
+use crate::parallel::galerkin::SymbolicProduct;
 use crate::parallel::{Prolongation, Symmetric, Transfer};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
 use crate::sparse::{Buffer, Numbers};
@@ -32,7 +32,7 @@ struct Level {
 pub struct Rung {
     pub(super) p: Prolongation,
     pub(super) origin: Origin,
-    pub(super) blueprint: Option<Blueprint>,
+    pub(super) blueprint: Option<SymbolicProduct>,
     /// The memory of the last product, once that has served.
     pub(super) spare: Numbers,
 }
@@ -68,16 +68,16 @@ struct Link {
 
 impl Hierarchy {
     /// Coarsens as the options say.
-    pub fn new(finest: Operator, options: &AmgOptions) -> Self {
+    pub fn new(finest: FlooredMatrix, options: &AmgOptions) -> Self {
         Self::after(Remains::default(), finest, options)
     }
 
     /// Goes down the rungs of an `earlier` hierarchy as far as they serve, and coarsens from there.
-    pub fn after(earlier: Remains, finest: Operator, options: &AmgOptions) -> Self {
+    pub fn after(earlier: Remains, finest: FlooredMatrix, options: &AmgOptions) -> Self {
         let (mut rungs, mut gathering, mut is_reused) =
             (earlier.rungs.into_iter(), Gathering::default(), true);
         let mut suspects = vec![true; finest.a.rows()];
-        let entries = |level: &Operator| level.a.comm().total(level.a.entries());
+        let entries = |level: &FlooredMatrix| level.a.comm().total(level.a.entries());
         let few_entries = entries(&finest) / 10;
         let hierarchy = Self::descend(finest, earlier.work, options, &mut |fine, depth| {
             let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
@@ -104,16 +104,20 @@ impl Hierarchy {
     }
 
     /// Takes the prolongations as given, from the finest level down.
-    pub fn on(finest: Operator, prolongations: Vec<Prolongation>, options: &AmgOptions) -> Self {
+    pub fn on(
+        finest: FlooredMatrix,
+        prolongations: Vec<Prolongation>,
+        options: &AmgOptions,
+    ) -> Self {
         let mut prolongations = prolongations.into_iter();
         Self::build(finest, options, &mut |_| prolongations.next())
     }
 
     /// Asks `coarsen` for each level's prolongation, until there is none.
     pub fn build(
-        finest: Operator,
+        finest: FlooredMatrix,
         options: &AmgOptions,
-        coarsen: &mut dyn FnMut(&Operator) -> Option<Prolongation>,
+        coarsen: &mut dyn FnMut(&FlooredMatrix) -> Option<Prolongation>,
     ) -> Self {
         Self::descend(finest, Work::default(), options, &mut |fine, _| {
             coarsen(fine).map(Rung::from)
@@ -121,10 +125,10 @@ impl Hierarchy {
     }
 
     fn descend(
-        mut fine: Operator,
+        mut fine: FlooredMatrix,
         mut work: Work,
         options: &AmgOptions,
-        next_rung: &mut dyn FnMut(&Operator, usize) -> Option<Rung>,
+        next_rung: &mut dyn FnMut(&FlooredMatrix, usize) -> Option<Rung>,
     ) -> Self {
         let (mut levels, mut links) = (Vec::new(), Vec::new());
         while let Some(mut rung) = next_rung(&fine, levels.len()) {
@@ -194,7 +198,7 @@ impl Hierarchy {
         let link = |Link { rung, b, .. }: &Link| {
             rung.p.rows.bytes()
                 + rung.origin.bytes()
-                + rung.blueprint.as_ref().map_or(0, Blueprint::bytes)
+                + rung.blueprint.as_ref().map_or(0, SymbolicProduct::bytes)
                 + 2 * size_of_val(&**b)
         };
         let sizes = self.levels.iter().map(level).chain(self.links.iter().map(link));
@@ -203,7 +207,11 @@ impl Hierarchy {
 }
 
 impl Level {
-    fn new(Operator { a, floor, .. }: Operator, work: Work, options: &AmgOptions) -> Self {
+    fn new(
+        FlooredMatrix { a, floor, .. }: FlooredMatrix,
+        work: Work,
+        options: &AmgOptions,
+    ) -> Self {
         let smoother = Smoother::new(&a, &floor, &options.smoother);
         let work = work.grown_to(a.diagonal.len());
         Self { a, smoother, work }

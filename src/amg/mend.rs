@@ -13,7 +13,7 @@ use super::coarsen::aggregation;
 use super::interpolate::{Truncation, smoothed};
 use super::magnitudes::Magnitudes;
 use super::operator::mesh_dimension;
-use super::{AmgOptions, Operator, Rung, Strength};
+use super::{AmgOptions, FlooredMatrix, Rung, Strength};
 use crate::comm::Id;
 use crate::parallel::{Prolongation, Symmetric};
 
@@ -48,14 +48,14 @@ pub enum Fit {
 
 /// Whether a level that costs little to coarsen would gain from that. It sees what the search on a
 /// large one passes over, such as the jumps at single points of a stiff line. Collective.
-pub fn has_drifted(rung: &Rung, fine: &Operator) -> bool {
+pub fn has_drifted(rung: &Rung, fine: &FlooredMatrix) -> bool {
     let now = Magnitudes::of(&fine.active_diagonal());
     let drift = |then| Magnitudes::drift(fine.a.comm(), [(then, &now)]);
     rung.origin.magnitudes.as_ref().is_some_and(|then| drift(then) > LITTLE_DRIFT)
 }
 
 /// New jumps are looked for among the `suspects` alone. Collective.
-pub fn fit(mut rung: Rung, fine: &Operator, suspects: &[bool], options: &AmgOptions) -> Fit {
+pub fn fit(mut rung: Rung, fine: &FlooredMatrix, suspects: &[bool], options: &AmgOptions) -> Fit {
     let (comm, Rung { p, origin, .. }) = (fine.a.comm(), &mut rung);
     origin.restore(&mut p.rows);
     let diagonal = fine.active_diagonal();
@@ -136,7 +136,7 @@ fn members(set: &[bool]) -> impl Iterator<Item = usize> {
 }
 
 /// The harm in each row whose leak was as it was `then`, unless that is little. Collective.
-fn harms(then: &[f32], fine: &Operator, diagonal: &[f64]) -> Option<Vec<f32>> {
+fn harms(then: &[f32], fine: &FlooredMatrix, diagonal: &[f64]) -> Option<Vec<f32>> {
     // If the loss of all leaks would not matter, the matrix need not be read.
     if !is_harmful(&fine.a, then.iter().map(|&then| harm(then, 0.0))) {
         return None;
@@ -167,7 +167,7 @@ fn extended(
     old: &Prolongation,
     zone: &[bool],
     strength: &Strength,
-    fine: &Operator,
+    fine: &FlooredMatrix,
     options: &AmgOptions,
 ) -> Option<Prolongation> {
     let (halo, owned) = (&fine.a.halo, old.halo.owned());

@@ -25,14 +25,14 @@ use interpolate::{Truncation, classical, mean, multipass, smoothed};
 pub use magnitudes::Magnitudes;
 pub use noise::{NOISE, Noise};
 pub use numbering::{CoarsePoints, Gathering};
-pub use operator::Operator;
+pub use operator::FlooredMatrix;
 pub use options::{AmgOptions, Coarsening, InterpolationKind};
 use origin::Origin;
 use strength::Strength;
 
 /// The way into `fine` from a level below it, unless nothing is gained. Collective.
 fn coarsen(
-    fine: &Operator,
+    fine: &FlooredMatrix,
     depth: usize,
     options: &AmgOptions,
     gathering: &mut Gathering,

@@ -1,7 +1,7 @@
 //! Names the points of a coarse level, and gathers small levels onto fewer ranks.
 
 use super::coarsen::Point;
-use crate::comm::{Comm, Ghosts, Halo, Id, Parcel};
+use crate::comm::{Comm, Ghosts, Halo, Id, Message};
 
 /// With fewer rows a rank than this, a level's messages cost more than its arithmetic.
 const ROWS_PER_RANK: u64 = 200;
@@ -44,7 +44,7 @@ impl Gathering {
         }
         let holder = comm.rank() / self.stride * self.stride;
         let request = (count > 0).then_some((holder, [count as u64]));
-        let mut requests = comm.deliver(Parcel::pack(request));
+        let mut requests = comm.deliver(Message::pack(request));
         let mut owned = 0;
         for request in &mut requests {
             owned += std::mem::replace(&mut request.words[0], owned);

@@ -9,7 +9,7 @@ use crate::sparse::simd::{rows, total};
 /// Galerkin matrices are often singular, and what should be zero in them is noise of either sign.
 /// So each comes with a floor: a vector `z` counts as null if `zᵀA z ≤ Σ floorᵢ zᵢ²`. A row that
 /// is null by itself is *inactive*, and neither smoothed nor coarsened.
-pub struct Operator {
+pub struct FlooredMatrix {
     pub a: Symmetric,
     /// One for each diagonal entry.
     pub floor: Vec<f64>,
@@ -17,7 +17,7 @@ pub struct Operator {
     pub functions: Option<Vec<u32>>,
 }
 
-impl Operator {
+impl FlooredMatrix {
     /// A matrix that was assembled directly, so that nothing has cancelled in its diagonal.
     pub fn assembled(a: Symmetric) -> Self {
         let floor = Vec::from_iter(a.diagonal.iter().map(|d| NOISE * d.abs()));

@@ -127,7 +127,7 @@ pub fn c_text(text: &str) -> CString {
 }
 
 /// The arguments of every matrix: `[first_row, rows, entries]`, `starts`, `columns` and `values`.
-pub type Csr<T> = ([i64; 3], *const i64, *const i64, *const T);
+pub type CsrArrays<T> = ([i64; 3], *const i64, *const i64, *const T);
 
 /// The number that a caller gives to the first row, column and entry: 0 or 1.
 #[derive(Clone, Copy, Default)]
@@ -155,7 +155,7 @@ impl Base {
         self.range((first_node, "first_node"), (nodes, "nodes"))
     }
 
-    pub unsafe fn rows<'a, T>(self, csr: Csr<T>) -> Result<Rows<'a, i64, T>> {
+    pub unsafe fn rows<'a, T>(self, csr: CsrArrays<T>) -> Result<Rows<'a, i64, T>> {
         let ([first_row, rows, entries], starts, columns, values) = csr;
         let owned = self.range((first_row, "first_row"), (rows, "rows"))?;
         let entries = size(entries, "entries")?;

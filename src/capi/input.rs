@@ -3,7 +3,7 @@
 use libc::c_int;
 
 use super::boundary::collective;
-use super::cast::{self, Csr};
+use super::cast::{self, CsrArrays};
 use super::handle::Handle;
 use super::status::Status;
 use crate::{Result, Rows, Solver};
@@ -15,7 +15,7 @@ use crate::{Result, Rows, Solver};
 pub unsafe fn set_square<'a, T: 'a>(
     solver: *mut Handle,
     name: &str,
-    csr: Csr<T>,
+    csr: CsrArrays<T>,
     set: impl FnOnce(&mut Solver, Rows<'a, i64, T>) -> Result<()>,
 ) -> Status {
     // SAFETY: the contract is the same.

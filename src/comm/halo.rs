@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::transport::{Exchange, spans};
-use super::{Comm, Parcel, Route, lock};
+use super::{Comm, Message, Route, lock};
 
 /// The global name of an entry: its owner and its index there. No table is needed to find it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -125,22 +125,22 @@ pub struct Halo {
     comm: Comm,
     owned: usize,
     ghosts: Vec<Id>,
-    imports: Side,
-    exports: Side,
+    imports: Direction,
+    exports: Direction,
     buffers: Mutex<[Vec<f64>; 2]>,
 }
 
 /// One direction of a plan: its messages, and the entry that each of their items stands for.
 #[derive(Default)]
-struct Side {
+struct Direction {
     routes: Vec<Route>,
     entries: Vec<u32>,
 }
 
-impl Side {
+impl Direction {
     fn towards<'a>(
         &'a self,
-        to: &'a Side,
+        to: &'a Direction,
         outgoing: &'a [f64],
         incoming: &'a mut [f64],
         width: usize,
@@ -148,9 +148,9 @@ impl Side {
         Exchange { sends: &self.routes, outgoing, receives: &to.routes, incoming, width }
     }
 
-    fn routes_of(parcels: &[Parcel]) -> Vec<Route> {
-        let route = |parcel: &Parcel| Route { peer: parcel.peer, items: parcel.words.len() };
-        parcels.iter().map(route).collect()
+    fn routes_of(messages: &[Message]) -> Vec<Route> {
+        let route = |message: &Message| Route { peer: message.peer, items: message.words.len() };
+        messages.iter().map(route).collect()
     }
 }
 
@@ -159,13 +159,13 @@ impl Halo {
         let mut entries: Vec<u32> = (0..ghosts.len() as u32).collect();
         entries.sort_unstable_by_key(|&ghost| ghosts[ghost as usize]);
         let wanted = entries.iter().map(|&ghost| ghosts[ghost as usize]);
-        let requests = Parcel::pack(wanted.map(|id| (id.owner(), [id.index() as u64])));
-        let routes = Side::routes_of(&requests);
-        let imports = Side { routes, entries };
+        let requests = Message::pack(wanted.map(|id| (id.owner(), [id.index() as u64])));
+        let routes = Direction::routes_of(&requests);
+        let imports = Direction { routes, entries };
         let requests = comm.deliver(requests);
-        let asked = requests.iter().flat_map(|parcel| &parcel.words);
-        let exports = Side {
-            routes: Side::routes_of(&requests),
+        let asked = requests.iter().flat_map(|message| &message.words);
+        let exports = Direction {
+            routes: Direction::routes_of(&requests),
             entries: asked.map(|&index| index as u32).collect(),
         };
         let halo =
@@ -270,7 +270,7 @@ impl Halo {
 
     /// Each ghost's record, of any length, as its owner's `write` makes it.
     pub fn fetch_records(&self, mut write: impl FnMut(usize, &mut Vec<u64>)) -> Vec<Vec<u64>> {
-        let parcels = spans(&self.exports.routes, 1).map(|(peer, span)| {
+        let messages = spans(&self.exports.routes, 1).map(|(peer, span)| {
             let mut words = Vec::new();
             for &entry in &self.exports.entries[span] {
                 let length_at = words.len();
@@ -278,10 +278,10 @@ impl Halo {
                 write(entry as usize, &mut words);
                 words[length_at] = (words.len() - length_at - 1) as u64;
             }
-            Parcel { peer, words }
+            Message { peer, words }
         });
-        let arrived = self.comm.deliver(parcels.collect());
-        let mut words = arrived.iter().flat_map(|parcel| &parcel.words).copied();
+        let arrived = self.comm.deliver(messages.collect());
+        let mut words = arrived.iter().flat_map(|message| &message.words).copied();
         let mut records = vec![Vec::new(); self.ghosts.len()];
         for &ghost in &self.imports.entries {
             let length = words.next().expect("each ghost has a record") as usize;
@@ -305,7 +305,7 @@ impl Halo {
 
     fn carry(
         &self,
-        (sending, receiving): (&Side, &Side),
+        (sending, receiving): (&Direction, &Direction),
         source: &[f64],
         target: &mut [f64],
         width: usize,

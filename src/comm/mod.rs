@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub use halo::{Ghosts, Halo, Id, Word};
 pub use partition::Partition;
 pub use team::Team;
-pub use transport::Parcel;
+pub use transport::Message;
 use transport::{Alone, Reduction, Route, Transport};
 
 use crate::{Error, ErrorKind, Result};
@@ -120,10 +120,10 @@ impl Comm {
         bounds[0] == -bounds[1] && bounds[2] == -bounds[3]
     }
 
-    /// Sends parcels to ranks that need not expect them, and returns those that arrive, by sender.
-    pub fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel> {
-        let mut arrived = self.transport.deliver(parcels);
-        arrived.sort_by_key(|parcel| parcel.peer);
+    /// Sends messages to ranks that need not expect them, and returns those that arrive, by sender.
+    pub fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
+        let mut arrived = self.transport.deliver(messages);
+        arrived.sort_by_key(|message| message.peer);
         arrived
     }
 

@@ -10,7 +10,7 @@ use ::mpi::traits::{
     AsRaw, Communicator, CommunicatorCollectives, Destination, FromRaw, MatchedReceiveVec, Source,
 };
 
-use super::transport::{Exchange, Parcel, Reduction, Transport, spans};
+use super::transport::{Exchange, Message, Reduction, Transport, spans};
 use super::{Comm, lock};
 use crate::Result;
 use crate::error::fail;
@@ -164,8 +164,8 @@ impl Transport for Mpi {
     }
 
     /// The nonblocking consensus of Hoefler, Siebert and Lumsdaine: a rank joins a barrier once
-    /// its own parcels have been received, and takes in parcels until all ranks have joined.
-    fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel> {
+    /// its own messages have been received, and takes in messages until all ranks have joined.
+    fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
         let tag = i32::from(self.odd_delivery.fetch_xor(true, Relaxed));
         let mut arrived = Vec::new();
         let mut take_in = || {
@@ -173,13 +173,13 @@ impl Transport for Mpi {
             while let Some(probed) = anyone.immediate_matched_probe_with_tag(tag) {
                 let (words, status) = probed.matched_receive_vec();
                 let peer = status.source_rank() as usize;
-                arrived.push(Parcel { peer, words });
+                arrived.push(Message { peer, words });
             }
         };
         ::mpi::request::scope(|scope| {
-            let sends = parcels.iter().map(|parcel| {
-                let peer = self.world.process_at_rank(parcel.peer as i32);
-                peer.immediate_synchronous_send_with_tag(scope, &parcel.words[..], tag)
+            let sends = messages.iter().map(|message| {
+                let peer = self.world.process_at_rank(message.peer as i32);
+                peer.immediate_synchronous_send_with_tag(scope, &message.words[..], tag)
             });
             for mut send in sends.collect::<Vec<_>>() {
                 while let Err(pending) = send.test() {

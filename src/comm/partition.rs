@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Comm, Id, Parcel};
+use super::{Comm, Id, Message};
 use crate::Result;
 use crate::error::fail;
 
@@ -34,7 +34,7 @@ impl Partition {
             false => owned.start / section..(owned.end - 1) / section + 1,
         };
         let entries = keepers.map(|keeper| (keeper as usize, [owned.start, owned.end]));
-        let entries = comm.deliver(Parcel::pack(entries)).into_iter();
+        let entries = comm.deliver(Message::pack(entries)).into_iter();
         let mut directory: Vec<_> = entries.map(|e| (e.words[0]..e.words[1], e.peer)).collect();
         directory.sort_by_key(|(range, _)| range.start);
         let partition = Self { comm: comm.clone(), total, section, directory };
@@ -49,9 +49,9 @@ impl Partition {
     /// Finds the owner of each number, all of which are below [`Partition::total`].
     pub fn locate(&self, numbers: &[u64]) -> Vec<Id> {
         let keeper = |number: u64| (number / self.section) as usize;
-        let questions = Parcel::pack(numbers.iter().map(|&n| (keeper(n), [n])));
+        let questions = Message::pack(numbers.iter().map(|&n| (keeper(n), [n])));
         let mut answers = self.comm.deliver(questions);
-        for number in answers.iter_mut().flat_map(|parcel| &mut parcel.words) {
+        for number in answers.iter_mut().flat_map(|message| &mut message.words) {
             let at = self.directory.partition_point(|(range, _)| range.end <= *number);
             let (range, owner) = &self.directory[at];
             *number = Id::new(*owner, (*number - range.start) as usize).0;
@@ -59,7 +59,7 @@ impl Partition {
         let answers = self.comm.deliver(answers);
         let mut next = vec![0; answers.len()];
         let answer = |&number: &u64| {
-            let at = answers.partition_point(|parcel| parcel.peer < keeper(number));
+            let at = answers.partition_point(|message| message.peer < keeper(number));
             next[at] += 1;
             Id(answers[at].words[next[at] - 1])
         };

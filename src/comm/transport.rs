@@ -1,4 +1,4 @@
-//! The three ways in which ranks talk: reductions, planned exchanges and unannounced parcels.
+//! The three ways in which ranks talk: reductions, planned exchanges and unannounced messages.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -39,22 +39,22 @@ pub fn spans(routes: &[Route], width: usize) -> impl Iterator<Item = (usize, Ran
 
 /// Words on their way to `peer` or, once delivered, from it.
 #[derive(Clone, Debug)]
-pub struct Parcel {
+pub struct Message {
     pub peer: usize,
     pub words: Vec<u64>,
 }
 
-impl Parcel {
-    /// Packs records into one parcel for each rank that they are addressed to.
+impl Message {
+    /// Packs records into one message for each rank that they are addressed to.
     pub fn pack<R: IntoIterator<Item = u64>>(
         records: impl IntoIterator<Item = (usize, R)>,
-    ) -> Vec<Parcel> {
+    ) -> Vec<Message> {
         let mut by_peer = BTreeMap::<usize, Vec<u64>>::new();
         for (peer, record) in records {
             by_peer.entry(peer).or_default().extend(record);
         }
-        let parcel = |(peer, words)| Parcel { peer, words };
-        by_peer.into_iter().map(parcel).collect()
+        let message = |(peer, words)| Message { peer, words };
+        by_peer.into_iter().map(message).collect()
     }
 }
 
@@ -65,8 +65,8 @@ pub trait Transport: Send + Sync {
     fn reduce(&self, reduction: Reduction, values: &mut [f64]);
     /// Calls `meanwhile` once, while the messages travel.
     fn exchange(&self, exchange: Exchange<'_>, meanwhile: &mut dyn FnMut());
-    /// Parcels from one sender arrive in the order in which it listed them.
-    fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel>;
+    /// Messages from one sender arrive in the order in which it listed them.
+    fn deliver(&self, messages: Vec<Message>) -> Vec<Message>;
     fn abandon(&self) {}
 }
 
@@ -93,7 +93,7 @@ impl Transport for Alone {
         meanwhile();
     }
 
-    fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel> {
-        parcels
+    fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
+        messages
     }
 }

@@ -3,8 +3,8 @@
 use super::{Engine, Layout};
 use crate::comm::Comm;
 use crate::error::fail;
-use crate::maxwell::mismatch::{self, Evidence};
-use crate::maxwell::with_rows;
+use crate::hcurl::consistency::{self, Evidence};
+use crate::hcurl::with_rows;
 use crate::parallel::{Matrix, Symmetric};
 use crate::{Error, ErrorKind, Result};
 
@@ -71,7 +71,7 @@ pub fn check_diagonal(comm: &Comm, layout: &Layout, shares: &[Symmetric]) -> Res
 impl Engine {
     /// Refuses a gradient that cannot be that of the matrix `a`.
     pub(super) fn check_gradient(&self, a: &Matrix<'_>) -> Result<()> {
-        let (mut strangers, mut reversed) = (Evidence::default(), Evidence::default());
+        let (mut unconnected, mut reversed) = (Evidence::default(), Evidence::default());
         for (thread, part) in self.parts.iter().enumerate() {
             let Some(auxiliary) = part.preconditioner.auxiliary() else {
                 continue;
@@ -79,15 +79,15 @@ impl Engine {
             let share = self.layout.numbering.share(thread);
             let row = |edge: usize| self.layout.row_within(thread, a, share[edge] as usize);
             let found = with_rows!(auxiliary.maps, |maps| [
-                mismatch::strangers(&**maps, row),
-                mismatch::reversed(&**maps, &auxiliary.census.stiff, row)
+                consistency::unconnected(&**maps, row),
+                consistency::reversed(&**maps, &auxiliary.classes.stiff, row)
             ]);
-            for (all, found) in [&mut strangers, &mut reversed].into_iter().zip(found) {
+            for (all, found) in [&mut unconnected, &mut reversed].into_iter().zip(found) {
                 all.cases += found.cases;
                 all.failures.extend(found.failures.iter().map(|&edge| share[edge] as usize));
             }
         }
-        if let Some(row) = self.convicts(&strangers, 0.3) {
+        if let Some(row) = self.convicts(&unconnected, 0.3) {
             fail!(
                 GradientMismatch,
                 "the gradient does not belong to the matrix: its row {row}, like many, shares no node \
@@ -116,7 +116,7 @@ impl Engine {
 
 impl Layout {
     /// The nonzeros of one of the caller's rows in a thread's columns, and whether it has no others.
-    fn row_within(&self, thread: usize, a: &Matrix<'_>, row: usize) -> mismatch::Row {
+    fn row_within(&self, thread: usize, a: &Matrix<'_>, row: usize) -> consistency::LocalRow {
         let (run, positions) = (self.numbering.run(thread), self.numbering.positions());
         let nonzeros = a.row(row).filter(|entry| entry.1 != 0.0);
         let position = |j: usize| positions.get(j).map(|&p| p as usize).filter(|p| run.contains(p));

@@ -2,10 +2,10 @@
 
 use super::Problem;
 use crate::Result;
-use crate::amg::Operator;
+use crate::amg::FlooredMatrix;
 use crate::comm::{Comm, Ghosts, Team};
 use crate::error::fail;
-use crate::maxwell::{Legacy, Poisson, Space};
+use crate::hcurl::{Legacy, Poisson, Space};
 use crate::options::{Method, Options};
 use crate::parallel::{Matrix, Plan, Prolongation, Renumbering};
 use crate::sparse::Csr;
@@ -130,7 +130,7 @@ impl<'a> NestedMeshes<'a> {
     }
 
     /// A thread's rows of the prolongations. Those of the operator's Dirichlet nodes stay empty.
-    fn prolongations(&self, operator: &Operator) -> Vec<Prolongation> {
+    fn prolongations(&self, operator: &FlooredMatrix) -> Vec<Prolongation> {
         let (comm, mut fine) = (operator.a.comm(), self.finest);
         let mut prolongations = Vec::new();
         for (level, coarse) in self.coarser.iter().enumerate() {

@@ -19,7 +19,7 @@ mod summary;
 mod verdict;
 
 use crate::comm::{Comm, Team};
-use crate::maxwell::FixedRows;
+use crate::hcurl::DirichletRows;
 use crate::options::Options;
 use crate::parallel::{Matrix, Plan};
 use crate::report::Report;
@@ -40,7 +40,7 @@ pub struct Engine {
     options: Options,
     team: Team,
     layout: Layout,
-    fixed: FixedRows,
+    fixed: DirichletRows,
     parts: Vec<Part>,
     /// The matrix itself, if half storage cannot hold it because it is not symmetric.
     general: Option<(Matrix<'static>, Plan)>,

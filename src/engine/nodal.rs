@@ -5,10 +5,10 @@ use super::extras::NestedMeshes;
 use super::layout::column_halo;
 use super::problem::check_square;
 use crate::Result;
-use crate::amg::Operator;
+use crate::amg::FlooredMatrix;
 use crate::comm::{Comm, Team};
 use crate::error::fail;
-use crate::maxwell::{Clusters, FixedRows, Legacy, Maps, NodalInput, NodalLayout, Poisson};
+use crate::hcurl::{Clusters, DirichletRows, Legacy, Maps, NodalInput, NodalLayout, Poisson};
 use crate::parallel::{Matrix, Renumbering, import};
 
 /// What a thread's auxiliary-space preconditioner is built from, beside its matrix.
@@ -50,7 +50,7 @@ fn poisson_shares(
     matrix: &Matrix<'_>,
     name: &str,
     nodes: &Renumbering,
-) -> Result<Vec<Operator>> {
+) -> Result<Vec<FlooredMatrix>> {
     comm.agree(check_square(matrix, name).and_then(|()| match nodes.positions().len() {
         count if count == matrix.row_count() => matrix.check_finite(name),
         count => fail!(
@@ -61,11 +61,11 @@ fn poisson_shares(
     }))?;
     let halo = column_halo(comm, matrix, name)?;
     let ghost_ids = nodes.ghost_ids(&halo);
-    let is_free = FixedRows::find(matrix, &halo).free_mask(matrix.row_count());
+    let is_free = DirichletRows::find(matrix, &halo).free_mask(matrix.row_count());
     Ok(team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
         rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
-        Operator::assembled(a)
+        FlooredMatrix::assembled(a)
     }))
 }

@@ -2,12 +2,12 @@
 
 use super::Engine;
 use super::nodal::Nodal;
-use crate::amg::{Hierarchy, Noise, Operator};
+use crate::amg::{FlooredMatrix, Hierarchy, Noise};
 use crate::comm::Comm;
-use crate::krylov::{Swept, Workspace};
-use crate::maxwell::tv::{Placement, TvMultigrid};
-use crate::maxwell::{AuxiliarySpace, Beck, Legacy, Matrices, NullSpace, Poisson};
+use crate::hcurl::{AuxiliarySpace, Beck, Legacy, Matrices, NullSpace, Poisson};
+use crate::krylov::{Eisenstat, Workspace};
 use crate::options::Method;
+use crate::papers::jones_lee::{Placement, TvMultigrid};
 use crate::parallel::Symmetric;
 
 pub enum Preconditioner {
@@ -46,7 +46,8 @@ impl Engine {
                 let function = |&row: &u32| ((first_row + u64::from(row)) % count) as u32;
                 let functions = (count > 1).then(|| rows.iter().map(function).collect());
                 let noise = Noise::of_digits(&a);
-                let operator = Operator { functions, ..Operator::assembled(a).with_noise(noise) };
+                let operator =
+                    FlooredMatrix { functions, ..FlooredMatrix::assembled(a).with_noise(noise) };
                 Preconditioner::Scalar(Box::new(Hierarchy::new(operator, &options.scalar_amg)))
             }
         }
@@ -74,7 +75,7 @@ impl Preconditioner {
         }
     }
 
-    pub fn swept(&mut self) -> Option<&mut dyn Swept> {
+    pub fn swept(&mut self) -> Option<&mut dyn Eisenstat> {
         match self {
             Self::Auxiliary(auxiliary) if auxiliary.is_swept() => Some(&mut **auxiliary),
             _ => None,

@@ -7,7 +7,7 @@ use super::{Engine, Monitor};
 use crate::comm::Comm;
 use crate::krylov::{self, Control, Method, Outcome, System, Workspace};
 
-use crate::maxwell::NullSpace;
+use crate::hcurl::NullSpace;
 
 /// One thread's share of a solve on the free rows.
 pub struct Share<'a> {

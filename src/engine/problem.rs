@@ -4,7 +4,7 @@ use super::{Extras, Harmonic};
 use crate::Result;
 use crate::comm::Comm;
 use crate::error::fail;
-use crate::maxwell::Geometry;
+use crate::hcurl::Geometry;
 use crate::options::{Method, Options};
 use crate::parallel::Matrix;
 

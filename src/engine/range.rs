@@ -5,8 +5,8 @@ use super::passage::Seat;
 use super::solve::{Fused, norm};
 use super::{Engine, Monitor};
 use crate::amg::Noise;
+use crate::hcurl::NullSpace;
 use crate::krylov::{Control, Method, Norm, Outcome, Reference, Stop};
-use crate::maxwell::NullSpace;
 use crate::sparse::dense;
 
 /// A relative residual this small is what rounding leaves, in the right-hand side too.
@@ -188,6 +188,6 @@ impl Engine {
 
 fn null_gradients(preconditioner: &Preconditioner) -> NullSpace {
     let (a, auxiliary) = (preconditioner.matrix(), preconditioner.auxiliary());
-    let noise = auxiliary.map_or_else(|| Noise::of_digits(a), |auxiliary| auxiliary.census.noise);
+    let noise = auxiliary.map_or_else(|| Noise::of_digits(a), |auxiliary| auxiliary.classes.noise);
     NullSpace::new(a, auxiliary.map(|auxiliary| &auxiliary.maps), noise)
 }

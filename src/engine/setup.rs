@@ -7,10 +7,10 @@ use super::summary::Stopwatch;
 use super::{Dump, Engine, HarmonicSystem, Layout, Problem, diagnosis};
 use crate::Result;
 use crate::comm::{Comm, Team};
-use crate::maxwell::tv::Placement;
-use crate::maxwell::{EdgeOrder, FixedRows, NodalInput, order_edges};
+use crate::hcurl::{DirichletRows, EdgeOrder, NodalInput, order_edges};
 use crate::options::{Method, Options};
 use crate::output::print_line;
+use crate::papers::jones_lee::Placement;
 use crate::parallel::{Imported, Renumbering};
 use crate::sparse::memory;
 
@@ -28,7 +28,7 @@ impl Engine {
         let input = maxwell
             .map(|(g, geometry)| NodalInput::new(comm, a.row_count(), g, geometry))
             .transpose()?;
-        let fixed = FixedRows::find(a, &halo);
+        let fixed = DirichletRows::find(a, &halo);
         let team = Team::new(comm, options.threads)?;
         clock.lap("checks");
 
@@ -122,8 +122,9 @@ impl Engine {
         let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();
         let shares = self.layout.read(&self.team, a, earlier);
         let loose = shares.iter().flat_map(|share| &share.loose_rows).copied();
-        if comm.any(!FixedRows::among(a, &Vec::from_iter(loose), &self.layout.halo).rows.is_empty())
-        {
+        if comm.any(
+            !DirichletRows::among(a, &Vec::from_iter(loose), &self.layout.halo).rows.is_empty(),
+        ) {
             drop((shares, seeds));
             return self.start_over(problem, options);
         }

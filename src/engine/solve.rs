@@ -5,7 +5,7 @@ use super::Engine;
 use super::passage::Seat;
 use crate::comm::Comm;
 use crate::krylov::{
-    self, Control, Method, Norm, Outcome, Reference, Stop, Swept, System, Workspace,
+    self, Control, Eisenstat, Method, Norm, Outcome, Reference, Stop, System, Workspace,
 };
 use crate::parallel::{Matrix, Plan};
 use crate::sparse::simd::{each, rows, specialise};
@@ -185,7 +185,7 @@ impl System for Fused<'_, '_> {
         self.seat.comm.sum_each(values);
     }
 
-    fn swept(&mut self) -> Option<&mut dyn Swept> {
+    fn swept(&mut self) -> Option<&mut dyn Eisenstat> {
         self.seat.preconditioner.swept()
     }
 

@@ -56,8 +56,8 @@ impl Engine {
             threads: self.team.threads(),
             method: self.describe_method(),
             boundary_rows: comm.total(self.fixed.rows.len()),
-            nodes: comm.total(auxiliaries().map(|part| part.census.used).sum()),
-            air_nodes: comm.total(auxiliaries().map(|part| part.census.air).sum()),
+            nodes: comm.total(auxiliaries().map(|part| part.classes.used).sum()),
+            air_nodes: comm.total(auxiliaries().map(|part| part.classes.air).sum()),
             flat_nodes: comm.total(auxiliaries().map(|part| part.maps.flat_nodes).sum()),
             obstacle: asymmetry.and_then(Asymmetry::obstacle).or(self.negative_gradient()),
             matrix,
@@ -94,7 +94,7 @@ impl Engine {
     fn negative_gradient(&self) -> Option<Error> {
         let rows = self.parts.iter().enumerate().filter_map(|(thread, part)| {
             let auxiliary = part.preconditioner.auxiliary()?;
-            let edge = auxiliary.maps.first_edge_at(auxiliary.census.negative?);
+            let edge = auxiliary.maps.first_edge_at(auxiliary.classes.negative?);
             Some(edge.map_or(0, |edge| self.layout.numbering.share(thread)[edge]))
         });
         let row = self.first_row(rows.min().map(|row| row as usize))?;

@@ -21,7 +21,7 @@ impl Engine {
         let is_regular = self.options.project_rhs || self.regularisation.is_some();
         let null = (outcome.stop != Stop::NotFinite && !is_regular).then(|| self.incompatible(b));
         let noise =
-            self.parts[0].preconditioner.auxiliary().map_or(0.0, |a| a.census.noise.level());
+            self.parts[0].preconditioner.auxiliary().map_or(0.0, |a| a.classes.noise.level());
         let null = null.filter(|null| null.share > control.tolerance.max(ROUNDING));
         let (kind, sentence) = match (outcome.stop, null) {
             (_, Some(null)) => (
@@ -92,8 +92,8 @@ impl Engine {
     /// Casts doubt on `G` if most gradients have the energy of a curl.
     fn suspect(&self) -> &'static str {
         let auxiliaries = self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
-        let inner = |a: &crate::maxwell::AuxiliarySpace| {
-            a.census.stiff.iter().filter(|&&v| !a.maps.on_boundary[v as usize]).count()
+        let inner = |a: &crate::hcurl::AuxiliarySpace| {
+            a.classes.stiff.iter().filter(|&&v| !a.maps.on_boundary[v as usize]).count()
         };
         match 10 * self.comm.total(auxiliaries.map(inner).sum()) > self.report.nodes {
             true => {

@@ -17,7 +17,7 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         run.system.precondition(p, bp);
         run.system.multiply(bp, v);
         let [sigma] = run.total([f64::inner(shadow, v)]);
-        if !run.lane().require_positive(sigma.abs(), Stop::Breakdown) {
+        if !run.column().require_positive(sigma.abs(), Stop::Breakdown) {
             return;
         }
         let alpha = rho / sigma;
@@ -31,15 +31,15 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
 
         let [square, next_rho] = run.total([f64::inner(r, r), f64::inner(shadow, r)]);
         // The second half of the step is the fresher measure of the error, whatever ω makes of it.
-        let unit = run.lane().unit;
+        let unit = run.column().unit;
         run.record_step(&[square.sqrt()], x, &[unit], bs);
-        let lane = run.lane();
+        let column = run.column();
         f64::axpy(alpha * unit, bp, x);
         f64::axpy(omega * unit, bs, x);
 
         // The residual is erratic even on good runs, so the limit is set on its norm, not the square.
-        lane.watch(square.sqrt());
-        if !lane.require_positive(omega.abs().min(next_rho.abs()), Stop::Breakdown) {
+        column.watch(square.sqrt());
+        if !column.require_positive(omega.abs().min(next_rho.abs()), Stop::Breakdown) {
             return;
         }
         f64::axpy(-omega, v, p);

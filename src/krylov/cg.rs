@@ -6,7 +6,7 @@
 
 use std::mem::swap;
 
-use super::kernels::{Lanes, MAX_WIDTH, advance, descend, dots};
+use super::kernels::{MAX_WIDTH, PerColumn, advance, descend, dots};
 use super::run::Run;
 use super::workspace::named;
 use super::{Cg, Norm, Stop};
@@ -26,12 +26,12 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
     if options.norm == Norm::Euclidean {
         run.system.precondition(r, p);
     }
-    let [mut rz] = run.total_lanes([dots(r, p, width)]);
+    let [mut rz] = run.total_columns([dots(r, p, width)]);
 
     for count in 1.. {
-        for (k, lane) in run.running() {
-            if lane.require_positive(rz[k], Stop::IndefinitePreconditioner) {
-                lane.watch(rz[k]);
+        for (k, column) in run.running() {
+            if column.require_positive(rz[k], Stop::IndefinitePreconditioner) {
+                column.watch(rz[k]);
             }
         }
         if !run.is_running() {
@@ -49,9 +49,9 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
 
         let restarts = count == options.recompute_every;
         let test_early = options.norm == Norm::Euclidean
-            && (restarts || run.running().all(|(_, lane)| lane.end_in_sight()));
+            && (restarts || run.running().all(|(_, column)| column.end_in_sight()));
         if test_early {
-            [rr] = run.total_lanes([rr]);
+            [rr] = run.total_columns([rr]);
             conclude(options, run, &rr, &change, &step, p, x);
             if restarts {
                 run.restart();
@@ -65,11 +65,11 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
             }
             run.system.precondition(r, z);
             let zq = kept_q.as_ref().map_or([0.0; MAX_WIDTH], |q| dots(z, q, width));
-            let [next_rz, zq, rr] = run.total_lanes([dots(r, z, width), zq, rr]);
+            let [next_rz, zq, rr] = run.total_columns([dots(r, z, width), zq, rr]);
 
             if options.norm == Norm::Preconditioned {
-                for (k, lane) in run.running().filter(|&(k, _)| rr[k] != 0.0) {
-                    lane.require_positive(next_rz[k], Stop::IndefinitePreconditioner);
+                for (k, column) in run.running().filter(|&(k, _)| rr[k] != 0.0) {
+                    column.require_positive(next_rz[k], Stop::IndefinitePreconditioner);
                     // Successive residuals are orthogonal in the inner product of B.
                     change[k] = (next_rz[k] + rz[k]).sqrt();
                 }
@@ -89,16 +89,16 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
     }
 }
 
-/// Forms q = A p. Returns α = rᵀz / pᵀq, and the same in the units of x; zero in a halted lane.
-fn step_lengths(run: &mut Run, rz: &Lanes, p: &[f64], q: &mut [f64]) -> (Lanes, Lanes) {
-    let curvature = &mut [0.0; MAX_WIDTH][..run.lanes.len()];
+/// Forms q = A p. Returns α = rᵀz / pᵀq, and the same in the units of x; zero in a halted column.
+fn step_lengths(run: &mut Run, rz: &PerColumn, p: &[f64], q: &mut [f64]) -> (PerColumn, PerColumn) {
+    let curvature = &mut [0.0; MAX_WIDTH][..run.columns.len()];
     run.system.multiply_dot(p, q, curvature);
     run.sum(curvature);
     let (mut alpha, mut step) = ([0.0; MAX_WIDTH], [0.0; MAX_WIDTH]);
-    for (k, lane) in run.running() {
-        if lane.require_positive(curvature[k], Stop::IndefiniteOperator) {
+    for (k, column) in run.running() {
+        if column.require_positive(curvature[k], Stop::IndefiniteOperator) {
             alpha[k] = rz[k] / curvature[k];
-            step[k] = alpha[k] * lane.unit;
+            step[k] = alpha[k] * column.unit;
         }
     }
     (alpha, step)
@@ -109,9 +109,9 @@ fn step_lengths(run: &mut Run, rz: &Lanes, p: &[f64], q: &mut [f64]) -> (Lanes, 
 fn conclude(
     options: &Cg,
     run: &mut Run,
-    squares: &Lanes,
-    change: &Lanes,
-    step: &Lanes,
+    squares: &PerColumn,
+    change: &PerColumn,
+    step: &PerColumn,
     p: &[f64],
     x: &[f64],
 ) {
@@ -120,9 +120,9 @@ fn conclude(
     }
     let norms = squares.map(f64::sqrt);
     run.record_step(&norms, x, step, p);
-    for (k, lane) in run.running() {
-        if change[k] * lane.unit < options.residual_change * lane.reference {
-            lane.fail(Stop::SmallChange);
+    for (k, column) in run.running() {
+        if change[k] * column.unit < options.residual_change * column.reference {
+            column.fail(Stop::SmallChange);
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
         }
         run.system.multiply(z, w);
         let [rho] = run.total([T::bilinear(z, w)]);
-        if !run.lane().require_positive(rho.abs(), Stop::Breakdown) {
+        if !run.column().require_positive(rho.abs(), Stop::Breakdown) {
             return;
         }
         if refresh {
@@ -39,7 +39,7 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
 
         run.system.precondition(q, w);
         let [curvature] = run.total([T::bilinear(q, w)]);
-        if !run.lane().require_positive(curvature.abs(), Stop::Breakdown) {
+        if !run.column().require_positive(curvature.abs(), Stop::Breakdown) {
             return;
         }
         let alpha = rho.over(curvature);
@@ -47,9 +47,9 @@ pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64
         T::axpy(-alpha, w, z);
 
         let [square, energy] = run.total([f64::inner(r, r), f64::inner(r, z)]);
-        let step = alpha * T::real(run.lane().unit);
+        let step = alpha * T::real(run.column().unit);
         run.record_step(&[square.sqrt()], x, &[step.abs()], p);
-        run.lane().watch(energy.abs());
+        run.column().watch(energy.abs());
         T::axpy(step, p, x);
     }
 }

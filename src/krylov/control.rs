@@ -120,7 +120,7 @@ pub enum Reference {
     RightHandSide,
     /// That of the guess's residual.
     InitialResidual,
-    /// One for each lane, for a caller that has reduced a larger system to this one.
+    /// One for each column, for a caller that has reduced a larger system to this one.
     Given(Vec<f64>),
 }
 

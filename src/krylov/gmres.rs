@@ -27,7 +27,7 @@ pub fn iterate<T: Scalar>(
     let (v, z) = vectors.split_at_mut(length + 1);
     let mut problem = LeastSquares::<T>::new(normalise(run, v[0]));
     // The iterate is not formed until the cycle ends, so its longest step stands for its length.
-    let (unit, mut iterate_length) = (run.lane().unit, run.lengths(x)[0]);
+    let (unit, mut iterate_length) = (run.column().unit, run.lengths(x)[0]);
 
     for j in 0..length {
         let z = &mut *z[if options.flexible { j } else { 0 }];
@@ -39,12 +39,12 @@ pub fn iterate<T: Scalar>(
         shrink(rest[0], below);
 
         let (column, pivot) = problem.rotate(column, below);
-        if run.lane().require_positive(pivot, Stop::Breakdown) {
+        if run.column().require_positive(pivot, Stop::Breakdown) {
             // This is the step if the basis vector were to remove all of the residual.
             let step = unit * problem.residual() * (direction / pivot);
             iterate_length =
                 iterate_length.max(unit * problem.append(column, below, pivot) * direction);
-            run.lane().note_step(step, iterate_length);
+            run.column().note_step(step, iterate_length);
             run.record(&[problem.residual()], x);
         }
         if !run.is_running() {

@@ -1,6 +1,6 @@
-//! Passes over vectors of interleaved lanes.
+//! Passes over vectors of interleaved columns.
 //!
-//! Every width divides eight, so each pass walks in blocks of eight entries, with the lanes' scalars
+//! Every width divides eight, so each pass walks in blocks of eight entries, with the columns' scalars
 //! repeated to fill a block and one accumulator for each place in it. One loop then serves all
 //! widths, compiles to vector instructions, and adds in an order that depends on the length alone.
 
@@ -9,14 +9,14 @@ use crate::sparse::simd::times_or_zero;
 /// The most right-hand sides that are solved together.
 pub const MAX_WIDTH: usize = 8;
 
-/// A number for each lane. Those beyond the width are unused.
-pub type Lanes = [f64; MAX_WIDTH];
+/// A number for each column. Those beyond the width are unused.
+pub type PerColumn = [f64; MAX_WIDTH];
 
-fn repeat(scalars: &Lanes, width: usize) -> Lanes {
+fn repeat(scalars: &PerColumn, width: usize) -> PerColumn {
     std::array::from_fn(|place| scalars[place % width])
 }
 
-fn fold(accumulators: Lanes, width: usize) -> Lanes {
+fn fold(accumulators: PerColumn, width: usize) -> PerColumn {
     let mut sums = [0.0; MAX_WIDTH];
     for (place, accumulator) in accumulators.into_iter().enumerate() {
         sums[place % width] += accumulator;
@@ -25,7 +25,7 @@ fn fold(accumulators: Lanes, width: usize) -> Lanes {
 }
 
 /// xᵀy. Reads two vectors.
-pub fn dots(x: &[f64], y: &[f64], width: usize) -> Lanes {
+pub fn dots(x: &[f64], y: &[f64], width: usize) -> PerColumn {
     let (x, x_tail) = x.as_chunks::<MAX_WIDTH>();
     let (y, y_tail) = y.as_chunks::<MAX_WIDTH>();
     let mut sums = [0.0; MAX_WIDTH];
@@ -41,7 +41,7 @@ pub fn dots(x: &[f64], y: &[f64], width: usize) -> Lanes {
 }
 
 /// xᵀy, after which y is zero. Reads two vectors and writes one.
-pub fn dots_and_clear(x: &[f64], y: &mut [f64], width: usize) -> Lanes {
+pub fn dots_and_clear(x: &[f64], y: &mut [f64], width: usize) -> PerColumn {
     const BLOCK: usize = 64 * MAX_WIDTH;
     let mut sums = [0.0; MAX_WIDTH];
     for (x, y) in x.chunks(BLOCK).zip(y.chunks_mut(BLOCK)) {
@@ -52,7 +52,7 @@ pub fn dots_and_clear(x: &[f64], y: &mut [f64], width: usize) -> Lanes {
 }
 
 /// r −= α q, returning rᵀr. Reads two vectors and writes one.
-pub fn descend(r: &mut [f64], alpha: &Lanes, q: &[f64], width: usize) -> Lanes {
+pub fn descend(r: &mut [f64], alpha: &PerColumn, q: &[f64], width: usize) -> PerColumn {
     let alpha = repeat(alpha, width);
     let mut sums = [0.0; MAX_WIDTH];
     let mut update = |k: usize, r: &mut f64, q: f64| {
@@ -74,8 +74,15 @@ pub fn descend(r: &mut [f64], alpha: &Lanes, q: &[f64], width: usize) -> Lanes {
 
 /// x += step p, then p = z + β p. Reads three vectors and writes two.
 ///
-/// A lane whose step is zero keeps its x even if its p is not finite.
-pub fn advance(x: &mut [f64], step: &Lanes, p: &mut [f64], beta: &Lanes, z: &[f64], width: usize) {
+/// A column whose step is zero keeps its x even if its p is not finite.
+pub fn advance(
+    x: &mut [f64],
+    step: &PerColumn,
+    p: &mut [f64],
+    beta: &PerColumn,
+    z: &[f64],
+    width: usize,
+) {
     let (step, beta) = (repeat(step, width), repeat(beta, width));
     let update = |k: usize, x: &mut f64, p: &mut f64, z: f64| {
         *x += times_or_zero(step[k], *p);
@@ -95,7 +102,7 @@ pub fn advance(x: &mut [f64], step: &Lanes, p: &mut [f64], beta: &Lanes, z: &[f6
 }
 
 /// x += step p. Reads two vectors and writes one.
-pub fn step_along(x: &mut [f64], step: &Lanes, p: &[f64], width: usize) {
+pub fn step_along(x: &mut [f64], step: &PerColumn, p: &[f64], width: usize) {
     let step = repeat(step, width);
     for (x, p) in x.chunks_mut(MAX_WIDTH).zip(p.chunks(MAX_WIDTH)) {
         for ((x, p), step) in x.iter_mut().zip(p).zip(step) {
@@ -104,8 +111,8 @@ pub fn step_along(x: &mut [f64], step: &Lanes, p: &[f64], width: usize) {
     }
 }
 
-/// x *= factor. A factor of zero clears its lane, whatever that holds.
-pub fn scale(x: &mut [f64], factor: &Lanes, width: usize) {
+/// x *= factor. A factor of zero clears its column, whatever that holds.
+pub fn scale(x: &mut [f64], factor: &PerColumn, width: usize) {
     let factor = repeat(factor, width);
     for block in x.chunks_mut(MAX_WIDTH) {
         for (x, factor) in block.iter_mut().zip(factor) {
@@ -114,19 +121,19 @@ pub fn scale(x: &mut [f64], factor: &Lanes, width: usize) {
     }
 }
 
-/// The entries of one lane.
-pub fn lane(x: &[f64], lane: usize, width: usize) -> impl Iterator<Item = &f64> {
-    x.iter().skip(lane).step_by(width)
+/// The entries of one column.
+pub fn column(x: &[f64], column: usize, width: usize) -> impl Iterator<Item = &f64> {
+    x.iter().skip(column).step_by(width)
 }
 
-/// The entries of one lane, to be written.
-pub fn lane_mut(x: &mut [f64], lane: usize, width: usize) -> impl Iterator<Item = &mut f64> {
-    x.iter_mut().skip(lane).step_by(width)
+/// The entries of one column, to be written.
+pub fn column_mut(x: &mut [f64], column: usize, width: usize) -> impl Iterator<Item = &mut f64> {
+    x.iter_mut().skip(column).step_by(width)
 }
 
-/// Copies one lane and leaves the others.
-pub fn copy_lane(from: &[f64], to: &mut [f64], index: usize, width: usize) {
-    for (to, from) in lane_mut(to, index, width).zip(lane(from, index, width)) {
+/// Copies one column and leaves the others.
+pub fn copy_column(from: &[f64], to: &mut [f64], index: usize, width: usize) {
+    for (to, from) in column_mut(to, index, width).zip(column(from, index, width)) {
         *to = *from;
     }
 }

@@ -27,7 +27,7 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
     let (mut delta_bar, mut epsilon) = (0.0, 0.0);
     let mut phi_bar = square.sqrt();
 
-    while run.lane().require_positive(square, Stop::IndefinitePreconditioner) {
+    while run.column().require_positive(square, Stop::IndefinitePreconditioner) {
         let beta = square.sqrt();
         v.iter_mut().for_each(|v| *v /= beta);
         run.system.multiply(v, next);
@@ -44,7 +44,7 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         let delta = cosine * delta_bar + sine * alpha;
         let gamma_bar = sine * delta_bar - cosine * alpha;
         let gamma = gamma_bar.hypot(next_beta);
-        if !run.lane().require_positive(gamma, Stop::Breakdown) {
+        if !run.column().require_positive(gamma, Stop::Breakdown) {
             return;
         }
         for ((older, w), v) in older_w.iter_mut().zip(&*w).zip(&*v) {
@@ -61,7 +61,7 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
             *r = sine * sine * *r - phi / gamma * u;
         }
         let norm = run.lengths(r);
-        let step = phi * run.lane().unit;
+        let step = phi * run.column().unit;
         run.record_step(&norm, x, &[step], w);
         f64::axpy(step, w, x);
     }

@@ -5,22 +5,22 @@
 //! rules for that, the choice of units and the memory of the best iterate are shared by all.
 //!
 //! Vectors are this rank's part, and may be empty. Several right-hand sides are interleaved, each
-//! in its own *lane*. A complex vector is one lane of interleaved real and imaginary parts.
+//! in its own *column*. A complex vector is one column of interleaved real and imaginary parts.
 
 mod bicgstab;
 mod cg;
 mod cocg;
 mod cocr;
+mod column;
 mod control;
+mod eisenstat;
 mod gmres;
 mod kernels;
-mod lane;
 mod minres;
 mod outcome;
 mod run;
 mod scalar;
 mod stationary;
-mod swept_cg;
 mod workspace;
 
 #[cfg(test)]
@@ -29,12 +29,12 @@ mod tests;
 use num_complex::Complex64;
 
 pub use control::{Cg, Control, Field, Gmres, Method, Norm, Reference};
-pub(crate) use kernels::Lanes;
+pub use eisenstat::Eisenstat;
 pub use kernels::MAX_WIDTH;
+pub(crate) use kernels::PerColumn;
 pub use outcome::{Outcome, Stop};
 use run::Run;
 pub(crate) use scalar::Scalar;
-pub use swept_cg::Swept;
 pub use workspace::Workspace;
 
 /// A linear system as a Krylov method sees it. Every call is collective.
@@ -44,14 +44,14 @@ pub trait System {
 
     /// Overwrites `z` with B r, where B approximates the inverse of A.
     ///
-    /// Each lane of `r` is in units of the method's choosing, in which the residual had a norm
+    /// Each column of `r` is in units of the method's choosing, in which the residual had a norm
     /// near one when it was last recomputed.
     fn precondition(&mut self, r: &[f64], z: &mut [f64]);
 
     /// Replaces each value by its sum over all ranks, with the same bits on every rank.
     fn sum(&mut self, values: &mut [f64]);
 
-    /// Overwrites `y` with A x, and `dots` with this rank's share of xᵀy, one for each lane.
+    /// Overwrites `y` with A x, and `dots` with this rank's share of xᵀy, one for each column.
     ///
     /// An implementation that forms both at once saves CG a pass over two vectors.
     fn multiply_dot(&mut self, x: &[f64], y: &mut [f64], dots: &mut [f64]) {
@@ -61,18 +61,18 @@ pub trait System {
     }
 
     /// The preconditioner in pieces, if it has those that spare CG its products with A.
-    fn swept(&mut self) -> Option<&mut dyn Swept> {
+    fn swept(&mut self) -> Option<&mut dyn Eisenstat> {
         None
     }
 
     /// Hears of the initial guess, as iteration 0, and then of every iteration.
     ///
-    /// Each lane's `residual` is relative to its `reference` norm. GMRES calls this between any two
+    /// Each column's `residual` is relative to its `reference` norm. GMRES calls this between any two
     /// applications of the preconditioner, so a flexible one may be changed here.
     fn monitor(&mut self, _iteration: usize, _residual: &[f64], _reference: &[f64]) {}
 }
 
-/// Solves A x = b from the guess in `x`, and returns one outcome for each lane.
+/// Solves A x = b from the guess in `x`, and returns one outcome for each column.
 ///
 /// A guess of zero is recognised, and costs no product with A.
 ///
@@ -105,15 +105,15 @@ pub(crate) fn solve_for(
     assert!(x.len().is_multiple_of(width));
 
     let is_swept =
-        matches!(method, Method::Cg(cg) if swept_cg::suits(cg)) && system.swept().is_some();
-    let count = if is_swept { swept_cg::VECTORS } else { vectors_needed(method, control) };
+        matches!(method, Method::Cg(cg) if eisenstat::suits(cg)) && system.swept().is_some();
+    let count = if is_swept { eisenstat::VECTORS } else { vectors_needed(method, control) };
     let (mut vectors, best) = workspace.lend(count, x.len());
     let mut run = Run::new(system, method, control, b, best);
     run.start(x, &mut vectors);
     while run.is_running() {
         match method {
             Method::Cg(options) if is_swept => {
-                swept_cg::iterate(options, &mut run, x, &mut vectors)
+                eisenstat::iterate(options, &mut run, x, &mut vectors)
             }
             _ => iterate(method, &mut run, x, &mut vectors),
         }
@@ -122,7 +122,7 @@ pub(crate) fn solve_for(
     run.finish(x, &mut vectors)
 }
 
-/// Runs the method's recurrence, from the residual in `vectors[0]`, until every lane has paused.
+/// Runs the method's recurrence, from the residual in `vectors[0]`, until every column has paused.
 fn iterate(method: &Method, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
     match method {
         Method::Cg(options) => cg::iterate(options, run, x, vectors),

@@ -38,7 +38,7 @@ pub struct Outcome {
     pub reference: f64,
     /// The relative residual of the guess and of each iterate, as the method knew it.
     pub history: Vec<f64>,
-    /// The number of global sums in the whole solve, which the lanes share.
+    /// The number of global sums in the whole solve, which the columns share.
     pub reductions: usize,
 }
 

@@ -15,9 +15,9 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         f64::axpy(-1.0, q, r);
 
         let [square, energy] = run.total([f64::inner(r, r), energy]);
-        let step = run.lane().unit;
+        let step = run.column().unit;
         run.record_step(&[square.sqrt()], x, &[step], z);
-        run.lane().watch(energy.abs());
+        run.column().watch(energy.abs());
         f64::axpy(step, z, x);
     }
 }

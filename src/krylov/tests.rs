@@ -257,7 +257,7 @@ fn trivial_and_broken_input() {
 }
 
 #[test]
-fn lanes_are_independent() {
+fn columns_are_independent() {
     for width in [2, 4, 8] {
         let mut single = Dense::shifted(0.5, 0.0);
         let mut wide = Dense { width, ..single.clone() };
@@ -269,7 +269,7 @@ fn lanes_are_independent() {
         let method = Method::Cg(Cg { width, ..Cg::default() });
         let outcomes = solve(&method, &mut wide, &b, &mut x, &to(1e-9), &mut Workspace::default());
         for (k, outcome) in outcomes.iter().enumerate() {
-            let column = |v| Vec::from_iter(kernels::lane(v, k, width).copied());
+            let column = |v| Vec::from_iter(kernels::column(v, k, width).copied());
             let (expected, alone) = single.run(cg(), &column(&b), &to(1e-9));
             assert_eq!((outcome.stop, outcome.iterations), (alone.stop, alone.iterations));
             assert!(column(&x) == expected || distance(&column(&x), &expected) < 1e-12);

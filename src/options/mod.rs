@@ -8,9 +8,9 @@ use std::path::PathBuf;
 
 use crate::amg::AmgOptions;
 use crate::error::fail;
+use crate::hcurl::{Cycle, Recipe};
 use crate::krylov;
-use crate::maxwell::tv::{EdgeInterpolation, Scheme};
-use crate::maxwell::{Cycle, Recipe};
+use crate::papers::jones_lee::{EdgeInterpolation, Scheme};
 use crate::smooth::SmootherOptions;
 use crate::sparse::Digest;
 use crate::{Comm, Result};

@@ -4,8 +4,8 @@ use super::{Method, Options};
 use crate::Result;
 use crate::amg::{AmgOptions, Coarsening};
 use crate::error::fail;
-use crate::maxwell::tv::{EdgeInterpolation, Scheme, TvRecipe};
-use crate::maxwell::{Recipe, Space};
+use crate::hcurl::{Recipe, Space};
+use crate::papers::jones_lee::{EdgeInterpolation, Scheme, TvRecipe};
 use crate::smooth::{Relaxation, SmootherOptions};
 
 /// Kolev and Vassilevski's preconditioners, under their numbers.

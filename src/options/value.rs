@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::{Krylov, Method, Precision, Tuning, Variant};
 use crate::amg::{Coarsening, InterpolationKind};
+use crate::hcurl::Cycle;
 use crate::krylov::Norm;
-use crate::maxwell::Cycle;
-use crate::maxwell::tv::{EdgeInterpolation, Scheme};
+use crate::papers::jones_lee::{EdgeInterpolation, Scheme};
 use crate::smooth::Relaxation;
 
 pub trait Value: Sized {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Matrix, MatrixBuilder};
 use crate::Result;
-use crate::comm::{Comm, Halo, Id, Parcel, Partition};
+use crate::comm::{Comm, Halo, Id, Message, Partition};
 use crate::error::fail;
 use crate::sparse::Buffer;
 use crate::sparse::Csr;
@@ -119,9 +119,10 @@ pub fn assemble(
         false => fail!(IndexOutOfRange, "an entry lies in row {row} of a matrix with {total} rows"),
     }))?;
     let addressed = partition.locate(&foreign_rows).into_iter().zip(others);
-    let parcels = Parcel::pack(addressed.map(|(id, (i, j, a))| (id.owner(), [i, j, a.to_bits()])));
-    for parcel in comm.deliver(parcels) {
-        let entries = parcel.words.as_chunks().0.iter();
+    let messages =
+        Message::pack(addressed.map(|(id, (i, j, a))| (id.owner(), [i, j, a.to_bits()])));
+    for message in comm.deliver(messages) {
+        let entries = message.words.as_chunks().0.iter();
         mine.extend(entries.map(|&[i, j, a]| (i, j, f64::from_bits(a))));
     }
     let count = (rows.end - rows.start) as usize;

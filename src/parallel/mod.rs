@@ -16,5 +16,5 @@ pub use complex::{ComplexSymmetric, add_times_i, rotate};
 pub use import::{Imported, Selection, import};
 pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use renumbering::{LEFT_OUT, Renumbering};
-pub use symmetric::{Border, Symmetric};
+pub use symmetric::{OffDiagonal, Symmetric};
 pub use transfer::{Interpolation, Prolongation, Transfer};

@@ -17,14 +17,14 @@ pub struct Symmetric {
     pub lower: Lower,
     /// One value a lane for each row.
     pub diagonal: Vec<f64>,
-    pub border: Border,
+    pub off_diagonal: OffDiagonal,
     pub halo: Arc<Halo>,
     ghost_values: Mutex<Buffer>,
 }
 
 /// The ghost block, as entries sorted by row: few rows have any.
 #[derive(Default)]
-pub struct Border {
+pub struct OffDiagonal {
     /// Each entry's row and ghost, the ghosts counted from 0.
     pub places: Vec<[u32; 2]>,
     /// One value a lane for each entry.
@@ -32,9 +32,14 @@ pub struct Border {
 }
 
 impl Symmetric {
-    pub fn new(lower: Lower, diagonal: Vec<f64>, border: Border, halo: Arc<Halo>) -> Self {
+    pub fn new(
+        lower: Lower,
+        diagonal: Vec<f64>,
+        off_diagonal: OffDiagonal,
+        halo: Arc<Halo>,
+    ) -> Self {
         let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
-        Self { lower, diagonal, border, halo, ghost_values }
+        Self { lower, diagonal, off_diagonal, halo, ghost_values }
     }
 
     pub fn into_numbers(self) -> Numbers {
@@ -60,31 +65,32 @@ impl Symmetric {
 
     /// The entries of this rank's rows, as full storage would count them.
     pub fn entries(&self) -> usize {
-        self.rows() + 2 * self.lower.entries() + self.border.places.len()
+        self.rows() + 2 * self.lower.entries() + self.off_diagonal.places.len()
     }
 
     pub fn bytes(&self) -> usize {
-        let border = size_of_val(&*self.border.places) + size_of_val(&*self.border.values);
-        self.lower.bytes() + size_of_val(&*self.diagonal) + border
+        let off_diagonal =
+            size_of_val(&*self.off_diagonal.places) + size_of_val(&*self.off_diagonal.values);
+        self.lower.bytes() + size_of_val(&*self.diagonal) + off_diagonal
     }
 
     /// Each entry of the ghost block: its row, its column in the extended numbering, its values.
-    pub fn border_entries(&self) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
-        self.border_entries_from(0)
+    pub fn off_diagonal_entries(&self) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
+        self.off_diagonal_entries_from(0)
     }
 
     /// Those in one row.
-    pub fn border_row(&self, i: usize) -> impl Iterator<Item = (usize, usize, &[f64])> {
-        let first = self.border.places.partition_point(|place| (place[0] as usize) < i);
-        self.border_entries_from(first).take_while(move |entry| entry.0 == i)
+    pub fn off_diagonal_row(&self, i: usize) -> impl Iterator<Item = (usize, usize, &[f64])> {
+        let first = self.off_diagonal.places.partition_point(|place| (place[0] as usize) < i);
+        self.off_diagonal_entries_from(first).take_while(move |entry| entry.0 == i)
     }
 
-    fn border_entries_from(
+    fn off_diagonal_entries_from(
         &self,
         first: usize,
     ) -> impl Iterator<Item = (usize, usize, &[f64])> + Clone {
-        let values = self.border.values[first * self.lanes()..].chunks_exact(self.lanes());
-        let entries = self.border.places[first..].iter().zip(values);
+        let values = self.off_diagonal.values[first * self.lanes()..].chunks_exact(self.lanes());
+        let entries = self.off_diagonal.places[first..].iter().zip(values);
         entries.map(|(&[i, ghost], a)| (i as usize, self.rows() + ghost as usize, a))
     }
 
@@ -96,7 +102,7 @@ impl Symmetric {
             visit(i, j, a);
             visit(j, i, a);
         });
-        self.border_entries().for_each(|(i, j, a)| visit(i, j, a));
+        self.off_diagonal_entries().for_each(|(i, j, a)| visit(i, j, a));
     }
 
     /// Calls `visit(row, extended column)` for the ghost block, and for the triangle in some `rows`.
@@ -111,7 +117,7 @@ impl Symmetric {
                 visit(i, j as usize);
             }
         }
-        for (i, j, _) in self.border_entries() {
+        for (i, j, _) in self.off_diagonal_entries() {
             visit(i, j);
         }
     }
@@ -132,7 +138,7 @@ impl Symmetric {
                 sums.iter_mut().for_each(|sum| *sum *= lower.scale());
             }
         ));
-        self.border_entries().for_each(|(i, _, lanes)| sums[i] += lanes.iter().sum::<f64>());
+        self.off_diagonal_entries().for_each(|(i, _, lanes)| sums[i] += lanes.iter().sum::<f64>());
         sums
     }
 
@@ -148,7 +154,7 @@ impl Symmetric {
             }
         }
         let ghosts = self.halo.fetched(|i| set[i]);
-        self.border.places.iter().for_each(|&[i, j]| grown[i as usize] |= ghosts[j as usize]);
+        self.off_diagonal.places.iter().for_each(|&[i, j]| grown[i as usize] |= ghosts[j as usize]);
         grown
     }
 
@@ -158,7 +164,9 @@ impl Symmetric {
         let factor = |i: usize, j: usize| f64::from(signs[i] * i8::from(signs[i] == signs[j]));
         let owned = self.rows();
         self.diagonal.iter_mut().enumerate().for_each(|(i, d)| *d *= factor(i, i));
-        for (&[i, ghost], value) in self.border.places.iter().zip(&mut self.border.values) {
+        for (&[i, ghost], value) in
+            self.off_diagonal.places.iter().zip(&mut self.off_diagonal.values)
+        {
             *value *= factor(i as usize, owned + ghost as usize);
         }
         self.lower.scale(factor);
@@ -168,7 +176,7 @@ impl Symmetric {
     pub fn pattern_digest(&self) -> u64 {
         let mut digest = Digest::default();
         digest.add(&[self.lower.pattern().digest()], u64::from);
-        digest.add_indices(self.border.places.as_flattened());
+        digest.add_indices(self.off_diagonal.places.as_flattened());
         digest.add(self.halo.ghosts(), |id| id.0);
         digest.finish()
     }
@@ -190,18 +198,24 @@ impl Symmetric {
     }
 
     /// Subtracts the ghost block's part of `A x` from `r`. Collective.
-    pub fn subtract_border(&self, x: &[f64], r: &mut [f64], width: usize) {
+    pub fn subtract_off_diagonal(&self, x: &[f64], r: &mut [f64], width: usize) {
         self.with_ghosts(x, r, width, -1.0, &mut [], |_, _| ());
     }
 
-    /// As [`Symmetric::subtract_border`], and adds that part of each `xᵀA x` to `dots`. Collective.
-    pub fn subtract_border_dot(&self, x: &[f64], r: &mut [f64], width: usize, dots: &mut [f64]) {
+    /// As [`Symmetric::subtract_off_diagonal`], and adds that part of each `xᵀA x` to `dots`. Collective.
+    pub fn subtract_off_diagonal_dot(
+        &self,
+        x: &[f64],
+        r: &mut [f64],
+        width: usize,
+        dots: &mut [f64],
+    ) {
         self.with_ghosts(x, r, width, -1.0, dots, |_, _| ());
     }
 
-    /// As [`Symmetric::subtract_border`] on a single lane, times `M⁻¹` and a factor for each
+    /// As [`Symmetric::subtract_off_diagonal`] on a single lane, times `M⁻¹` and a factor for each
     /// right-hand side. Collective.
-    pub fn subtract_scaled_border(
+    pub fn subtract_scaled_off_diagonal(
         &self,
         x: &[f64],
         r: &mut [f64],
@@ -214,7 +228,7 @@ impl Symmetric {
         self.halo.fetch_while(x, ghosts, of_side.len(), &mut || ());
         specialise!(of_side.len(), [1, 2, 4, 8], |K| {
             let (ghosts, r) = (rows::<_, K>(ghosts), rows_mut::<_, K>(r));
-            for (&[i, ghost], a) in self.border.places.iter().zip(&self.border.values) {
+            for (&[i, ghost], a) in self.off_diagonal.places.iter().zip(&self.off_diagonal.values) {
                 let (i, ghost) = (i as usize, ghosts[ghost as usize]);
                 let [_, [inverse]] = diagonals.at(i);
                 r[i] = each(|k| r[i][k] - of_side[k] * (inverse * a * ghost[k]));
@@ -244,11 +258,11 @@ impl Symmetric {
         let mut buffer = lock(&self.ghost_values);
         let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
         self.halo.fetch_while(x, ghosts, per_row, &mut || local(y, dots));
-        self.border.multiply(self.lower.live_lanes(), width, sign, [x, ghosts], y, dots);
+        self.off_diagonal.multiply(self.lower.live_lanes(), width, sign, [x, ghosts], y, dots);
     }
 }
 
-impl Border {
+impl OffDiagonal {
     fn multiply(
         &self,
         live: usize,

@@ -99,19 +99,15 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                 // The second product has only the values to find, unless the first was of another pattern.
                 let after = |other| {
                     let first = import(comm, other, &numbering, &ghost_ids).matrix;
-                    let (old, blueprint) =
+                    let (old, symbolic) =
                         galerkin_after(None, Numbers::default(), &first, &interpolation);
-                    let pattern = blueprint.left.clone();
+                    let pattern = symbolic.left.clone();
                     let second = Selection::new(comm, &matrix, &numbering, ghost_ids[..].into())
                         .read(comm, &matrix, &numbering, Some(first))
                         .matrix;
-                    let (coarse, blueprint) = galerkin_after(
-                        Some(blueprint),
-                        old.into_numbers(),
-                        &second,
-                        &interpolation,
-                    );
-                    (coarse, Arc::ptr_eq(&pattern, &blueprint.left))
+                    let (coarse, symbolic) =
+                        galerkin_after(Some(symbolic), old.into_numbers(), &second, &interpolation);
+                    (coarse, Arc::ptr_eq(&pattern, &symbolic.left))
                 };
                 let [(replayed, is_replayed), (redone, is_kept)] = [&scaled, &diagonal].map(after);
                 assert!(is_replayed && !is_kept);
@@ -154,8 +150,8 @@ fn a_replayed_product_follows_long_rows_and_long_waits() {
     let rows = Csr::from_entries(ROWS as usize, weights);
     let interpolation = Interpolation { rows, halo: fine.halo.clone() };
 
-    let (first, blueprint) = galerkin_after(None, Numbers::default(), &fine, &interpolation);
-    let second = galerkin_after(Some(blueprint), Numbers::default(), &fine, &interpolation).0;
+    let (first, symbolic) = galerkin_after(None, Numbers::default(), &fine, &interpolation);
+    let second = galerkin_after(Some(symbolic), Numbers::default(), &fine, &interpolation).0;
     let times = |entry: &dyn Fn(u64, u64) -> f64, x: Vec<f64>| {
         Vec::from_iter((0..ROWS).map(|i| (0..ROWS).map(|j| entry(i, j) * x[j as usize]).sum()))
     };

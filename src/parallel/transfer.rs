@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::comm::{Comm, Ghosts, Halo};
-use crate::sparse::{Csr, Rows, rows};
+use crate::sparse::{Csr, RowAccess, rows};
 
 /// `L` interpolations on one pattern. The rows are the rank's own; the columns are in the
 /// extended numbering of `halo`, and so are coarse vectors.
@@ -40,7 +40,7 @@ pub trait Transfer: Send + Sync {
     fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize);
 }
 
-impl<R: Rows<1>> Transfer for Interpolation<R> {
+impl<R: RowAccess<1>> Transfer for Interpolation<R> {
     fn per_row(&self, width: usize) -> usize {
         width
     }

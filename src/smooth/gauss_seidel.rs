@@ -1,6 +1,6 @@
 //! Hybrid Gauss-Seidel: sweeps within a rank, and Jacobi between ranks.
 
-use super::iterate::State;
+use super::iterate::Residual;
 use super::{Iterate, Relax, is_active};
 use crate::parallel::Symmetric;
 use crate::sparse::{Damping, Diagonals, Sweep, dense};
@@ -22,7 +22,7 @@ impl GaussSeidel {
             [] => Damping::new(weight, a.diagonal.iter().map(|&d| is_active(d, 0.0))),
             _ => Damping::new(weight, a.diagonal.iter().zip(floor).map(|(&d, &f)| is_active(d, f))),
         };
-        for (k, norm) in border_norms(a, floor) {
+        for (k, norm) in off_diagonal_norms(a, floor) {
             damping.strengthen(k, 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0));
         }
         Self { damping, symmetric }
@@ -38,11 +38,11 @@ impl GaussSeidel {
             true,
             width,
         );
-        a.subtract_border(step, it.residual, width);
+        a.subtract_off_diagonal(step, it.residual, width);
         if !from_zero {
             dense::add(1.0, it.step, it.x);
         }
-        it.state = State::Fresh;
+        it.state = Residual::Fresh;
     }
 
     /// A forward and a backward sweep, which need no residual and read each triangle once between
@@ -53,29 +53,29 @@ impl GaussSeidel {
             a.lower.forward(self.operands(a, b, it.x, it.residual), false, width);
         } else {
             a.lower.above(self.operands(a, None, it.x, it.residual), width);
-            a.subtract_border(it.x, it.residual, width);
+            a.subtract_off_diagonal(it.x, it.residual, width);
             a.lower.forward_again(self.operands(a, b, it.x, it.residual), width);
         }
-        a.subtract_border(it.x, it.residual, width);
+        a.subtract_off_diagonal(it.x, it.residual, width);
         a.lower.back_again(self.operands(a, None, it.x, it.residual), width);
-        it.state = State::Stale;
+        it.state = Residual::Stale;
     }
 
     /// Makes the residual of a symmetric sweep from its last change, in half a product.
     fn catch_up(&self, it: &mut Iterate<'_>) {
         it.a.lower.lag(self.operands(it.a, None, it.residual, it.step), it.width);
-        it.a.subtract_border(it.residual, it.step, it.width);
+        it.a.subtract_off_diagonal(it.residual, it.step, it.width);
         std::mem::swap(&mut it.residual, &mut it.step);
-        it.state = State::Fresh;
+        it.state = Residual::Fresh;
     }
 
     /// `x += (M + Lᵀ)⁻¹ (b − A x)`, which needs no residual.
     fn backward(&self, it: &mut Iterate<'_>) {
         it.settle();
         it.residual.fill(0.0);
-        it.a.subtract_border(it.x, it.residual, it.width);
+        it.a.subtract_off_diagonal(it.x, it.residual, it.width);
         it.a.lower.backward(self.operands(it.a, Some(it.b), it.x, it.residual), it.width);
-        it.state = State::Stale;
+        it.state = Residual::Stale;
     }
 
     fn operands<'a>(
@@ -96,14 +96,14 @@ impl GaussSeidel {
 
 /// For each diagonal entry of a row on the border, its place and the l1 norm of that row's ghost
 /// block in the matrix scaled to a unit diagonal. Collective.
-pub fn border_norms(a: &Symmetric, floor: &[f64]) -> Vec<(usize, f64)> {
+pub fn off_diagonal_norms(a: &Symmetric, floor: &[f64]) -> Vec<(usize, f64)> {
     let lanes = a.lanes();
     let root = |k: usize| match a.diagonal[k] {
         d if d > floor.get(k).map_or(0.0, |&floor| floor) => d.sqrt(),
         _ => f64::INFINITY,
     };
     let ghost_roots: Vec<_> = (0..lanes).map(|l| a.halo.fetched(|i| root(i * lanes + l))).collect();
-    let entries: Vec<_> = a.border_entries().collect();
+    let entries: Vec<_> = a.off_diagonal_entries().collect();
     let mut norms = Vec::new();
     for row in entries.chunk_by(|p, q| p.0 == q.0) {
         for (l, ghost_roots) in ghost_roots.iter().enumerate() {

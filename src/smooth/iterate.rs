@@ -21,7 +21,7 @@ impl Work {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum State {
+pub(super) enum Residual {
     /// `x` counts as zero, whatever it holds, and the residual is `b`.
     Zero,
     /// `residual` is `b − A x`.
@@ -38,7 +38,7 @@ pub struct Iterate<'a> {
     pub(super) x: &'a mut [f64],
     pub(super) residual: &'a mut [f64],
     pub(super) step: &'a mut [f64],
-    pub(super) state: State,
+    pub(super) state: Residual,
 }
 
 impl<'a> Iterate<'a> {
@@ -58,12 +58,12 @@ impl<'a> Iterate<'a> {
             x: &mut x[..length],
             residual: work.residual.at_least(length),
             step: work.step.in_case(length),
-            state: State::Zero,
+            state: Residual::Zero,
         }
     }
 
     pub fn is_zero(&self) -> bool {
-        self.state == State::Zero
+        self.state == Residual::Zero
     }
 
     /// The residual, and `x` for the caller to add a correction to. Collective.
@@ -76,7 +76,7 @@ impl<'a> Iterate<'a> {
     pub fn overwrite(&mut self) -> (&[f64], &mut [f64]) {
         let was_zero = self.is_zero();
         self.refresh();
-        self.state = State::Stale;
+        self.state = Residual::Stale;
         (if was_zero { self.b } else { self.residual }, self.x)
     }
 
@@ -88,7 +88,7 @@ impl<'a> Iterate<'a> {
         }
         self.refresh();
         self.settle();
-        self.state = if keeps_residual { State::Fresh } else { State::Stale };
+        self.state = if keeps_residual { Residual::Fresh } else { Residual::Stale };
         [self.residual, self.x, self.step]
     }
 
@@ -100,9 +100,9 @@ impl<'a> Iterate<'a> {
     }
 
     pub(super) fn refresh(&mut self) {
-        if self.state == State::Stale {
+        if self.state == Residual::Stale {
             self.a.residual(self.b, self.x, self.residual, self.width);
-            self.state = State::Fresh;
+            self.state = Residual::Fresh;
         }
     }
 }

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 
 use super::{Iterate, Relax};
-use crate::comm::{Ghosts, Halo, Id, Parcel, lock};
+use crate::comm::{Ghosts, Halo, Id, Message, lock};
 use crate::parallel::Symmetric;
-use crate::sparse::envelope::{Envelopes, banded_order};
+use crate::sparse::skyline::{Skyline, banded_order};
 use crate::sparse::{Buffer, Csr, dense, random};
 
 const ABSENT: u32 = u32::MAX;
@@ -47,7 +47,7 @@ impl Patches {
         let guests = Halo::new(comm, n, set.guests.clone());
         let hosts = foreign_hosts(&guests);
         let mut is_on_border = Vec::from_iter((0..guests.extended()).map(|i| i >= n));
-        a.border_entries().for_each(|(i, _, _)| is_on_border[i] = true);
+        a.off_diagonal_entries().for_each(|(i, _, _)| is_on_border[i] = true);
         let (outer, inner): (Vec<_>, Vec<_>) =
             (0..patches.rows()).partition(|&p| patches.neighbours(p).any(|i| is_on_border[i]));
 
@@ -94,7 +94,7 @@ impl Patches {
         let [r, x, step] = it.update(true);
         let row = |i: usize| i * width..(i + 1) * width;
         let border_rows = || self.border_rows.iter().map(|&i| i as usize).enumerate();
-        a.border_entries().for_each(|(i, ..)| step[row(i)].fill(0.0));
+        a.off_diagonal_entries().for_each(|(i, ..)| step[row(i)].fill(0.0));
         let mut vectors = lock(&self.vectors);
         let [residual, change] =
             vectors.each_mut().map(|v| v.at_least(self.halo.extended() * width));
@@ -117,7 +117,7 @@ impl Patches {
                         .for_each(|(j, a)| dense::add(-a, change, &mut r[row(j)]));
                 }
             }
-            a.subtract_border(step, r, width);
+            a.subtract_off_diagonal(step, r, width);
         }
     }
 }
@@ -154,13 +154,13 @@ struct Blocks {
     rows: Csr,
     /// Each block's rows in the order of its factor.
     members: Csr<()>,
-    factors: Envelopes,
+    factors: Skyline,
     solution: Mutex<Vec<f64>>,
 }
 
 impl Blocks {
     fn new(rows: Csr, blocks: impl Iterator<Item = Vec<usize>>, singular: f64) -> Self {
-        let (mut members, mut factors) = (Csr::default(), Envelopes::default());
+        let (mut members, mut factors) = (Csr::default(), Skyline::default());
         let (mut place, mut longest) = (vec![ABSENT; rows.rows()], 0);
         for given in blocks {
             let order = banded_order(&block(&rows, &given, &mut place));
@@ -205,7 +205,7 @@ impl Blocks {
 /// The other ranks that each own row is a guest of. Collective.
 fn foreign_hosts(guests: &Halo) -> Csr<()> {
     let invitations = guests.ghosts().iter().map(|guest| (guest.owner(), [guest.index() as u64]));
-    let invitations = guests.comm().deliver(Parcel::pack(invitations));
+    let invitations = guests.comm().deliver(Message::pack(invitations));
     Csr::from_entries(guests.owned(), || {
         invitations
             .iter()
@@ -234,7 +234,8 @@ fn border_matrix(a: &Symmetric, rows: &Csr, border_rows: &[u32], names: &[Id], h
     let write = |k: usize, words: &mut Vec<u64>| {
         let i = border_rows[k] as usize;
         let own = rows.row(i).map(|(j, value)| (names[j], value));
-        let ghosts = a.border_row(i).map(|(_, j, value)| (ghost_names[j - a.rows()], value[0]));
+        let ghosts =
+            a.off_diagonal_row(i).map(|(_, j, value)| (ghost_names[j - a.rows()], value[0]));
         let named = own.chain(ghosts).filter(|entry| entry.0 != Id::NONE);
         words.extend(named.flat_map(|(name, value)| [name.0, value.to_bits()]));
     };
@@ -277,14 +278,15 @@ fn coupled_hosts(a: &Symmetric, rows: &Csr, border_rows: &[u32], hosts: &Csr<()>
     let of_ghosts = a.halo.fetch_records(|i, words| words.extend(hosts_of(i)));
     let mut pairs = BTreeSet::new();
     for i in border_rows.iter().map(|&i| i as usize) {
-        let across = a.border_row(i).flat_map(|(_, j, _)| of_ghosts[j - a.rows()].iter().copied());
+        let across =
+            a.off_diagonal_row(i).flat_map(|(_, j, _)| of_ghosts[j - a.rows()].iter().copied());
         for other in BTreeSet::from_iter(rows.neighbours(i).flat_map(hosts_of).chain(across)) {
             pairs.extend(hosts_of(i).flat_map(|host| [(host, other), (other, host)]));
         }
     }
     let notices = pairs.into_iter().map(|(host, other)| (host as usize, [other]));
     let mut coupled = Ghosts::new(comm, 1);
-    for other in comm.deliver(Parcel::pack(notices)).iter().flat_map(|parcel| &parcel.words) {
+    for other in comm.deliver(Message::pack(notices)).iter().flat_map(|message| &message.words) {
         coupled.number(Id::new(*other as usize, 0));
     }
     coupled.into_halo(comm)

@@ -7,7 +7,7 @@ use sprs::SpIndex;
 use super::{Copied, Rows, Solver};
 use crate::comm::Partition;
 use crate::error::fail;
-use crate::maxwell::Geometry;
+use crate::hcurl::Geometry;
 use crate::parallel::{Matrix, algebra};
 use crate::{Result, room};
 

@@ -4,12 +4,12 @@ mod accumulator;
 pub mod csr;
 pub mod dense;
 mod digest;
-pub mod envelope;
 mod lower;
 pub mod memory;
 pub mod rows;
 mod sets;
 pub mod simd;
+pub mod skyline;
 #[cfg(test)]
 mod tests;
 
@@ -18,11 +18,11 @@ pub use csr::Csr;
 pub use digest::Digest;
 pub(crate) use lower::with_view;
 pub use lower::{
-    Batch, Conjugate, Damping, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep,
+    Batch, CgVectors, Damping, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep,
     Values, View,
 };
 pub use memory::Buffer;
-pub use rows::{FULL_ROW, Reader, Rows};
+pub use rows::{FULL_ROW, Reader, RowAccess};
 pub use sets::Sets;
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.

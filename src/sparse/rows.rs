@@ -11,7 +11,7 @@ pub const FULL_ROW: usize = 4;
 
 /// `L` matrices from a coarse space to a fine one that share a pattern. A row names a column
 /// once, apart from weights of zero.
-pub trait Rows<const L: usize>: Send + Sync {
+pub trait RowAccess<const L: usize>: Send + Sync {
     /// Whether a row has only a few entries, which changes the best way to form products.
     const SHORT: bool = false;
 
@@ -44,7 +44,7 @@ impl<I: Iterator, F: Fn(usize) -> I + Copy> Reader<I::Item> for F {
     }
 }
 
-impl<T: Stored> Rows<1> for Csr<T> {
+impl<T: Stored> RowAccess<1> for Csr<T> {
     const BETWEEN_LEVELS: bool = true;
 
     fn count(&self) -> usize {
@@ -84,7 +84,7 @@ macro_rules! with_width {
 }
 
 /// `coarse = Pᵀ fine`.
-pub fn restrict<P: Rows<1>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
+pub fn restrict<P: RowAccess<1>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
     coarse.fill(0.0);
     with_width!(P, width, |K| {
         let (coarse, weights) = (rows_mut::<_, K>(coarse), p.reader());
@@ -98,7 +98,7 @@ pub fn restrict<P: Rows<1>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usiz
 }
 
 /// `fine += P coarse`.
-pub fn prolong<P: Rows<1>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
+pub fn prolong<P: RowAccess<1>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
     with_width!(P, width, |K| {
         let (coarse, weights) = (rows::<_, K>(coarse), p.reader());
         for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {

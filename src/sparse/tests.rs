@@ -1,7 +1,7 @@
 //! The dense kernels, and the small factorisations against the equations that they are to solve.
 
 use super::dense::{PseudoInverse, all_finite};
-use super::envelope::{Envelopes, banded_order};
+use super::skyline::{Skyline, banded_order};
 use super::{Csr, random};
 
 /// The Laplacian of a path, numbered in strides of 7, with these conductances and a leak to earth.
@@ -40,7 +40,7 @@ fn the_pseudo_inverse_solves_a_singular_system_and_amplifies_no_noise() {
 #[test]
 fn envelopes_solve_each_of_their_blocks() {
     let blocks = [path(&[1.0; 10], 0.1), path(&[], 2.0), path(&[3.0; 29], 1e-3)];
-    let (mut factors, mut first) = (Envelopes::default(), 0);
+    let (mut factors, mut first) = (Skyline::default(), 0);
     blocks.iter().for_each(|block| factors.push(block, 1e-11));
     for block in &blocks {
         let x: Vec<f64> = (0..block.rows() as u64).map(random).collect();

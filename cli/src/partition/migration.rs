@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use auxmax::internal::Parcel;
+use auxmax::internal::Message;
 use auxmax::io::{DenseRows, SparseRows};
 
 use super::shares::Shares;
@@ -94,6 +94,6 @@ fn send<R: IntoIterator<Item = u64>>(
     record: impl Fn(usize) -> R,
 ) -> Vec<u64> {
     let records = owners.iter().enumerate().map(|(row, &owner)| (owner, record(row)));
-    let arrived = shares.comm.deliver(Parcel::pack(records));
-    arrived.into_iter().flat_map(|parcel| parcel.words).collect()
+    let arrived = shares.comm.deliver(Message::pack(records));
+    arrived.into_iter().flat_map(|message| message.words).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use auxmax::Comm;
-use auxmax::internal::Parcel;
+use auxmax::internal::Message;
 use auxmax::io::even_share;
 
 /// The numbers `0..total`, shared evenly. The methods that move data are collective.
@@ -32,9 +32,9 @@ impl Shares {
 
     /// Sends each (number, word) to the number's holder, who gets (local index, word).
     pub fn post(&self, items: impl Iterator<Item = (u64, u64)>) -> Vec<(usize, u64)> {
-        let parcels = Parcel::pack(items.map(|(n, word)| (self.holder(n), [n, word])));
-        let arrived = self.comm.deliver(parcels);
-        let pairs = arrived.iter().flat_map(|parcel| parcel.words.chunks(2));
+        let messages = Message::pack(items.map(|(n, word)| (self.holder(n), [n, word])));
+        let arrived = self.comm.deliver(messages);
+        let pairs = arrived.iter().flat_map(|message| message.words.chunks(2));
         pairs.map(|pair| ((pair[0] - self.mine.start) as usize, pair[1])).collect()
     }
 
@@ -45,12 +45,12 @@ impl Shares {
             numbers.iter().copied().filter(|n| !self.mine.contains(n)).collect();
         foreign.sort_unstable();
         foreign.dedup();
-        let questions = Parcel::pack(foreign.iter().map(|&n| (self.holder(n), [n])));
+        let questions = Message::pack(foreign.iter().map(|&n| (self.holder(n), [n])));
         let mut answers = self.comm.deliver(questions);
-        for number in answers.iter_mut().flat_map(|parcel| &mut parcel.words) {
+        for number in answers.iter_mut().flat_map(|message| &mut message.words) {
             *number = own(*number);
         }
-        let answers = self.comm.deliver(answers).into_iter().flat_map(|parcel| parcel.words);
+        let answers = self.comm.deliver(answers).into_iter().flat_map(|message| message.words);
         let known: HashMap<u64, u64> = foreign.into_iter().zip(answers).collect();
         numbers.iter().map(|&n| if self.mine.contains(&n) { own(n) } else { known[&n] }).collect()
     }

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use auxmax::Comm;
+use auxmax::internal::krylov::{Control, Method, Outcome, Reference};
 use auxmax::internal::output::print_line;
+use auxmax::internal::room;
 use auxmax::internal::{Engine, GradientProjection, Matrix, Problem};
-use auxmax::krylov::{Control, Method, Outcome, Reference};
-use auxmax::{Comm, room};
 
 use crate::output::{print_cycles, verdict};
 use crate::translate::Translation;

@@ -2,7 +2,7 @@
 
 use std::ffi::CString;
 
-use auxmax::krylov::{Control, Outcome, Stop};
+use auxmax::internal::krylov::{Control, Outcome, Stop};
 use auxmax::{Comm, Error, ErrorKind};
 
 use crate::{CONVERGENCE, Failure, Fallible, GENERIC, say_once};

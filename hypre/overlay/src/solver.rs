@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use auxmax::Comm;
 use auxmax::internal::Digest;
-use auxmax::{Comm, room};
+use auxmax::internal::room;
 use auxmax_hypre_common::{
     Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree, collectively, refuse,
 };

@@ -1,6 +1,6 @@
 //! The off-diagonal entries of a level, read from half storage as whole rows.
 
-use crate::amg::Operator;
+use crate::amg::FlooredMatrix;
 use crate::parallel::Symmetric;
 use crate::sparse::csr::CountingSort;
 use crate::sparse::simd::{Stored, total};
@@ -19,7 +19,7 @@ const INACTIVE: u32 = u32::MAX;
 
 impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
     /// The rows count as inactive whose `diagonal` is zero.
-    pub fn new(operator: &'a Operator, lower: View<'a, T, L>, diagonal: &[f64]) -> Self {
+    pub fn new(operator: &'a FlooredMatrix, lower: View<'a, T, L>, diagonal: &[f64]) -> Self {
         let function = |i: usize| operator.functions.as_ref().map_or(0, |functions| functions[i]);
         let class = |(i, &d): (usize, &f64)| if d > 0.0 { function(i) } else { INACTIVE };
         let mut class = diagonal.iter().enumerate().map(class).collect();
@@ -45,7 +45,7 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
     }
 
     fn to_ghosts(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        let entries = self.a.border_entries().filter(|entry| self.class[entry.0] != INACTIVE);
+        let entries = self.a.off_diagonal_entries().filter(|entry| self.class[entry.0] != INACTIVE);
         entries.map(|(i, j, a)| self.to_ghost(i, j, a))
     }
 
@@ -64,7 +64,7 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
         let mirrored = |(j, before)| {
             (j, self.coupling(class, j, scale * total(self.lower.stored(j, i, before))))
         };
-        let to_ghosts = self.a.border_row(i).map(|(i, j, a)| self.to_ghost(i, j, a));
+        let to_ghosts = self.a.off_diagonal_row(i).map(|(i, j, a)| self.to_ghost(i, j, a));
         row.extend(self.left(i));
         row.extend(right.map(mirrored));
         row.extend(to_ghosts.map(|(_, j, w)| (j, w)));

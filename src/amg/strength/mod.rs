@@ -4,7 +4,7 @@ mod couplings;
 #[cfg(test)]
 mod tests;
 
-use super::{AmgOptions, Operator};
+use super::{AmgOptions, FlooredMatrix};
 use crate::comm::{Halo, Id};
 use crate::sparse::{Csr, memory, with_view};
 use couplings::{Couplings, with};
@@ -16,7 +16,7 @@ pub struct Strength {
     pub graph: Csr<f32>,
     /// The row sums, likewise. They are zero where constants are null.
     pub leak: Vec<f32>,
-    /// As [`Operator::active_diagonal`] gives it.
+    /// As [`FlooredMatrix::active_diagonal`] gives it.
     pub diagonal: Vec<f64>,
     /// For each own row and ghost, the least `−aᵢⱼ` that is strong.
     cut: Vec<f64>,
@@ -25,7 +25,7 @@ pub struct Strength {
 impl Strength {
     /// Each pass reads the triangle once, and lets an entry count for its row and for its column.
     /// Collective.
-    pub fn new(operator: &Operator, options: &AmgOptions) -> Self {
+    pub fn new(operator: &FlooredMatrix, options: &AmgOptions) -> Self {
         let (a, diagonal) = (&operator.a, operator.active_diagonal());
         let (mut cut, mut leaks) = (memory::room(a.halo.extended()), memory::room(a.rows()));
         let graph = with_view!(a.lower, |lower| {
@@ -44,7 +44,7 @@ impl Strength {
     /// none, and have no leak. Collective.
     pub fn within(
         zone: &[usize],
-        operator: &Operator,
+        operator: &FlooredMatrix,
         diagonal: Vec<f64>,
         options: &AmgOptions,
     ) -> Self {
@@ -71,7 +71,7 @@ impl Strength {
     }
 
     /// [`Strength::leak`] and nothing else. Collective.
-    pub fn leaks(operator: &Operator, active_diagonal: &[f64]) -> Vec<f32> {
+    pub fn leaks(operator: &FlooredMatrix, active_diagonal: &[f64]) -> Vec<f32> {
         let sums = match operator.functions {
             // The couplings to inactive rows are noise, so the whole row may count.
             None => operator.a.coupling_sums(),

@@ -1,7 +1,7 @@
 //! Both ways to the strength, against its definition on a dense matrix.
 
 use super::Strength;
-use crate::amg::{AmgOptions, Operator};
+use crate::amg::{AmgOptions, FlooredMatrix};
 use crate::comm::Comm;
 use crate::parallel::{Plan, Renumbering, algebra, import};
 use crate::sparse::random;
@@ -21,7 +21,7 @@ fn diagonal(i: usize) -> f64 {
 }
 
 /// The rank's rows start at `first`, and keep their order.
-fn operator(comm: &Comm, first: usize, count: usize) -> Operator {
+fn operator(comm: &Comm, first: usize, count: usize) -> FlooredMatrix {
     let entry = |i, j| if i == j { diagonal(i) } else { -coupling(i, j) };
     let places = (first..first + count).flat_map(|i| (0..ROWS).map(move |j| (i, j)));
     let entries = places.map(|(i, j)| (i as u64, j as u64, entry(i, j))).filter(|e| e.2 != 0.0);
@@ -29,7 +29,7 @@ fn operator(comm: &Comm, first: usize, count: usize) -> Operator {
     let matrix = algebra::assemble(comm, rows.clone(), rows, entries).unwrap();
     let numbering = Renumbering::even(comm, count, (0..count as u32).collect(), 1);
     let ghost_ids = numbering.ghost_ids(Plan::new(comm, &matrix, "a").unwrap().halo());
-    Operator::assembled(import(comm, &matrix, &numbering, &ghost_ids).matrix)
+    FlooredMatrix::assembled(import(comm, &matrix, &numbering, &ghost_ids).matrix)
 }
 
 #[test]

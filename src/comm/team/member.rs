@@ -7,38 +7,38 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::barrier::Barrier;
-use crate::comm::transport::{Exchange, Parcel, Reduction, Route, Transport, spans};
+use crate::comm::transport::{Exchange, Message, Reduction, Route, Transport, spans};
 use crate::comm::{Comm, lock};
 
 pub struct Shared {
     parent: Comm,
     pub barrier: Barrier,
-    desks: Vec<Mutex<Desk>>,
+    mailboxes: Vec<Mutex<Mailbox>>,
     relay: Mutex<Relay>,
 }
 
-/// What one thread has posted, and the parcels that wait for it.
+/// What one thread has posted, and the messages that wait for it.
 #[derive(Default)]
-struct Desk {
+struct Mailbox {
     sends: Vec<Route>,
     receives: Vec<Route>,
     words: Vec<f64>,
-    parcels: Vec<Parcel>,
+    messages: Vec<Message>,
 }
 
 /// The team's traffic with other processes, merged into one message for each.
 #[derive(Default)]
 struct Relay {
-    leaving: Vec<Leg>,
-    arriving: Vec<Leg>,
+    leaving: Vec<Segment>,
+    arriving: Vec<Segment>,
     sends: Vec<Route>,
     receives: Vec<Route>,
     outgoing: Vec<f64>,
     incoming: Vec<f64>,
 }
 
-/// A message between two threads of different processes. Both order their legs by `key`.
-struct Leg {
+/// A message between two threads of different processes. Both order their segments by `key`.
+struct Segment {
     /// The other process, the sender and the receiver.
     key: (usize, usize, usize),
     span: Range<usize>,
@@ -49,7 +49,7 @@ impl Shared {
         Self {
             parent,
             barrier: Barrier::new(threads),
-            desks: (0..threads).map(|_| Mutex::default()).collect(),
+            mailboxes: (0..threads).map(|_| Mutex::default()).collect(),
             relay: Mutex::default(),
         }
     }
@@ -66,7 +66,7 @@ impl Member {
     }
 
     fn threads(&self) -> usize {
-        self.team.desks.len()
+        self.team.mailboxes.len()
     }
 
     fn process_of(&self, rank: usize) -> usize {
@@ -77,8 +77,8 @@ impl Member {
         self.process_of(rank) != self.team.parent.rank()
     }
 
-    fn desk_of(&self, rank: usize) -> std::sync::MutexGuard<'_, Desk> {
-        lock(&self.team.desks[rank % self.threads()])
+    fn mailbox_of(&self, rank: usize) -> std::sync::MutexGuard<'_, Mailbox> {
+        lock(&self.team.mailboxes[rank % self.threads()])
     }
 
     fn relay_exchange(&self, width: usize, meanwhile: &mut dyn FnMut()) {
@@ -86,27 +86,31 @@ impl Member {
         relay.leaving.clear();
         relay.arriving.clear();
         for me in self.rank()..self.rank() + self.threads() {
-            let desk = self.desk_of(me);
-            for (to, span) in spans(&desk.sends, width).filter(|leg| self.is_remote(leg.0)) {
+            let mailbox = self.mailbox_of(me);
+            for (to, span) in
+                spans(&mailbox.sends, width).filter(|segment| self.is_remote(segment.0))
+            {
                 let key = (self.process_of(to), me, to);
-                relay.leaving.push(Leg { key, span });
+                relay.leaving.push(Segment { key, span });
             }
-            for (from, span) in spans(&desk.receives, width).filter(|leg| self.is_remote(leg.0)) {
+            for (from, span) in
+                spans(&mailbox.receives, width).filter(|segment| self.is_remote(segment.0))
+            {
                 let key = (self.process_of(from), from, me);
-                relay.arriving.push(Leg { key, span });
+                relay.arriving.push(Segment { key, span });
             }
         }
         merge(&mut relay.leaving, &mut relay.sends);
         merge(&mut relay.arriving, &mut relay.receives);
         relay.outgoing.clear();
-        for leg in &relay.leaving {
-            let sender = self.desk_of(leg.key.1);
-            relay.outgoing.extend_from_slice(&sender.words[leg.span.clone()]);
+        for segment in &relay.leaving {
+            let sender = self.mailbox_of(segment.key.1);
+            relay.outgoing.extend_from_slice(&sender.words[segment.span.clone()]);
         }
         let mut end = 0;
-        for leg in &mut relay.arriving {
-            leg.span = end..end + leg.span.len();
-            end = leg.span.end;
+        for segment in &mut relay.arriving {
+            segment.span = end..end + segment.span.len();
+            end = segment.span.end;
         }
         relay.incoming.resize(end, 0.0);
         let exchange = Exchange {
@@ -124,23 +128,23 @@ impl Member {
         if self.is_remote(from) {
             let relay = lock(&self.team.relay);
             let key = (self.process_of(from), from, self.rank());
-            let leg = relay.arriving.partition_point(|leg| leg.key < key);
-            message.copy_from_slice(&relay.incoming[relay.arriving[leg].span.clone()]);
+            let segment = relay.arriving.partition_point(|segment| segment.key < key);
+            message.copy_from_slice(&relay.incoming[relay.arriving[segment].span.clone()]);
         } else {
-            let desk = self.desk_of(from);
-            let mine = spans(&desk.sends, width).find(|(to, _)| *to == self.rank());
-            message.copy_from_slice(&desk.words[mine.expect("both sides share the plan").1]);
+            let mailbox = self.mailbox_of(from);
+            let mine = spans(&mailbox.sends, width).find(|(to, _)| *to == self.rank());
+            message.copy_from_slice(&mailbox.words[mine.expect("both sides share the plan").1]);
         }
     }
 }
 
-/// Sorts the legs and makes one route of all those that share a process.
-fn merge(legs: &mut [Leg], routes: &mut Vec<Route>) {
-    legs.sort_unstable_by_key(|leg| leg.key);
+/// Sorts the segments and makes one route of all those that share a process.
+fn merge(segments: &mut [Segment], routes: &mut Vec<Route>) {
+    segments.sort_unstable_by_key(|segment| segment.key);
     routes.clear();
-    routes.extend(legs.chunk_by(|a, b| a.key.0 == b.key.0).map(|legs| Route {
-        peer: legs[0].key.0,
-        items: legs.iter().map(|leg| leg.span.len()).sum(),
+    routes.extend(segments.chunk_by(|a, b| a.key.0 == b.key.0).map(|segments| Route {
+        peer: segments[0].key.0,
+        items: segments.iter().map(|segment| segment.span.len()).sum(),
     }));
 }
 
@@ -160,11 +164,11 @@ impl Transport for Member {
 
     fn reduce(&self, reduction: Reduction, values: &mut [f64]) {
         let team = &*self.team;
-        refill(&mut self.desk_of(self.thread).words, values);
+        refill(&mut self.mailbox_of(self.thread).words, values);
         team.barrier.wait();
         if self.thread == 0 {
-            for desk in &team.desks[1..] {
-                for (value, &other) in values.iter_mut().zip(&lock(desk).words) {
+            for mailbox in &team.mailboxes[1..] {
+                for (value, &other) in values.iter_mut().zip(&lock(mailbox).words) {
                     *value = match reduction {
                         Reduction::Max => value.max(other),
                         Reduction::Sum | Reduction::SumBefore => *value + other,
@@ -172,8 +176,8 @@ impl Transport for Member {
                 }
             }
             team.parent.reduce(reduction, values);
-            for desk in &team.desks {
-                for (value, word) in values.iter_mut().zip(&mut lock(desk).words) {
+            for mailbox in &team.mailboxes {
+                for (value, word) in values.iter_mut().zip(&mut lock(mailbox).words) {
                     let posted = std::mem::replace(word, *value);
                     if reduction == Reduction::SumBefore {
                         *value += posted;
@@ -182,15 +186,15 @@ impl Transport for Member {
             }
         }
         team.barrier.wait();
-        values.copy_from_slice(&self.desk_of(self.thread).words);
+        values.copy_from_slice(&self.mailbox_of(self.thread).words);
     }
 
     fn exchange(&self, exchange: Exchange<'_>, meanwhile: &mut dyn FnMut()) {
         {
-            let desk = &mut *self.desk_of(self.thread);
-            refill(&mut desk.sends, exchange.sends);
-            refill(&mut desk.receives, exchange.receives);
-            refill(&mut desk.words, exchange.outgoing);
+            let mailbox = &mut *self.mailbox_of(self.thread);
+            refill(&mut mailbox.sends, exchange.sends);
+            refill(&mut mailbox.receives, exchange.receives);
+            refill(&mut mailbox.words, exchange.outgoing);
         }
         self.team.barrier.wait();
         let has_relay = self.team.parent.size() > 1;
@@ -208,27 +212,27 @@ impl Transport for Member {
         self.team.barrier.wait();
     }
 
-    fn deliver(&self, parcels: Vec<Parcel>) -> Vec<Parcel> {
-        self.desk_of(self.thread).parcels = parcels;
+    fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
+        self.mailbox_of(self.thread).messages = messages;
         self.team.barrier.wait();
         if self.thread == 0 {
             // On the way, the last two words name the sending and the receiving thread.
             let mut addressed = Vec::new();
             for from in self.rank()..self.rank() + self.threads() {
-                for mut parcel in self.desk_of(from).parcels.drain(..) {
-                    parcel.words.extend([from as u64, parcel.peer as u64]);
-                    parcel.peer = self.process_of(parcel.peer);
-                    addressed.push(parcel);
+                for mut message in self.mailbox_of(from).messages.drain(..) {
+                    message.words.extend([from as u64, message.peer as u64]);
+                    message.peer = self.process_of(message.peer);
+                    addressed.push(message);
                 }
             }
-            for Parcel { mut words, .. } in self.team.parent.deliver(addressed) {
+            for Message { mut words, .. } in self.team.parent.deliver(addressed) {
                 let address = words.split_off(words.len() - 2);
                 let (peer, to) = (address[0] as usize, address[1] as usize);
-                self.desk_of(to).parcels.push(Parcel { peer, words });
+                self.mailbox_of(to).messages.push(Message { peer, words });
             }
         }
         self.team.barrier.wait();
-        std::mem::take(&mut self.desk_of(self.thread).parcels)
+        std::mem::take(&mut self.mailbox_of(self.thread).messages)
     }
 
     fn abandon(&self) {

@@ -1,22 +1,22 @@
 //! Threads as ranks. Thread `t` of rank `r` is rank `r * threads + t` of the team.
 
 mod barrier;
-mod crew;
 mod member;
+mod pool;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
 
 use super::{Comm, lock};
 use crate::{Error, ErrorKind, Result};
-use crew::Crew;
 use member::{Member, Shared};
+use pool::WorkerPool;
 
 /// A rank's threads. The calling thread is the first, and makes all calls to the parent
 /// communicator, so a team needs no thread support from MPI.
 pub struct Team {
     members: Vec<Comm>,
-    helpers: Option<(Crew, Arc<Shared>)>,
+    helpers: Option<(WorkerPool, Arc<Shared>)>,
 }
 
 impl Team {
@@ -25,13 +25,13 @@ impl Team {
         if threads <= 1 {
             return Ok(Self { members: vec![parent.clone()], helpers: None });
         }
-        let crew = parent.agree(Crew::new(threads).map_err(|cause| {
+        let workers = parent.agree(WorkerPool::new(threads).map_err(|cause| {
             let sentence = format!("cannot start {threads} threads ({cause}); ask for fewer");
             Error::new(ErrorKind::InvalidValue, sentence)
         }))?;
         let shared = Arc::new(Shared::new(parent.clone(), threads));
         let member = |thread| Comm::over(Member::new(shared.clone(), thread));
-        Ok(Self { members: (0..threads).map(member).collect(), helpers: Some((crew, shared)) })
+        Ok(Self { members: (0..threads).map(member).collect(), helpers: Some((workers, shared)) })
     }
 
     pub fn threads(&self) -> usize {
@@ -41,13 +41,13 @@ impl Team {
     /// Runs `program` on all threads at once, each with its communicator and its own state.
     pub fn run<S: Send>(&self, states: &mut [S], program: impl Fn(&Comm, &mut S) + Sync) {
         assert_eq!(states.len(), self.threads());
-        let Some((crew, shared)) = &self.helpers else {
+        let Some((workers, shared)) = &self.helpers else {
             return program(&self.members[0], &mut states[0]);
         };
         // The states that no thread has taken yet. Each waits until its own is the first.
         let states = Mutex::new(states.iter_mut().enumerate().peekable());
         shared.barrier.reset();
-        crew.run(&|thread| {
+        workers.run(&|thread| {
             let state = loop {
                 if let Some((_, state)) = lock(&states).next_if(|(owner, _)| *owner == thread) {
                     break state;

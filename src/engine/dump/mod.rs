@@ -11,13 +11,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::{Extras, Problem};
+use crate::hcurl::Geometry;
 use crate::io::{self, Output, hypre::ij};
 use crate::krylov::{Control, Method};
-use crate::maxwell::Geometry;
 use crate::options::{Krylov, Options};
 use crate::parallel::Matrix;
 use crate::{Comm, Result};
-use residuals::{Residuals, Step};
+use residuals::{Observation, Residuals};
 
 const OPTIONS_FILE: &str = "options.txt";
 
@@ -116,13 +116,13 @@ impl Dump {
                 self.stage = Stage::Watching(Residuals::starting_with(&self.comm, r, z));
             }
             Stage::Watching(residuals) => match residuals.follow(&self.comm, r, z) {
-                Step::Restarted => {}
-                Step::Reached(least) => {
+                Observation::Restarted => {}
+                Observation::Reached(least) => {
                     self.options.tolerance =
                         format!("{:.1e}", 0.9 * least).parse().unwrap_or(least);
                     warn(self.write_options());
                 }
-                Step::Unrelated => self.stage = Stage::Complete,
+                Observation::Unrelated => self.stage = Stage::Complete,
             },
             Stage::AwaitingRhs | Stage::Complete => {}
         }

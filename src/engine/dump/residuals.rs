@@ -13,15 +13,15 @@ const PARALLEL: f64 = 0.9;
 
 /// The residuals so far. All methods are collective.
 pub struct Residuals {
-    first: Direction,
-    last: Direction,
+    first: UnitResidual,
+    last: UnitResidual,
     first_norm: f64,
     /// The least norm, relative to the first, once there has been a second residual.
     least: Option<f64>,
 }
 
 /// What one more vector turned out to be.
-pub enum Step {
+pub enum Observation {
     /// The first residual, after the right-hand side was preconditioned for its norm.
     Restarted,
     /// The next residual. This is the least relative norm so far.
@@ -32,9 +32,9 @@ pub enum Step {
 
 /// `B r / √(rᵀB r)`.
 #[derive(Clone)]
-struct Direction(Vec<f64>);
+struct UnitResidual(Vec<f64>);
 
-impl Direction {
+impl UnitResidual {
     fn of(comm: &Comm, r: &[f64], z: &[f64]) -> Self {
         let length = dot(comm, r, z).sqrt();
         Self(z.iter().map(|z| z / length).collect())
@@ -44,23 +44,23 @@ impl Direction {
 impl Residuals {
     /// `z` is `B r`, here and below.
     pub fn starting_with(comm: &Comm, r: &[f64], z: &[f64]) -> Self {
-        let first = Direction::of(comm, r, z);
+        let first = UnitResidual::of(comm, r, z);
         Self { last: first.clone(), first, first_norm: dot(comm, r, r).sqrt(), least: None }
     }
 
-    pub fn follow(&mut self, comm: &Comm, r: &[f64], z: &[f64]) -> Step {
+    pub fn follow(&mut self, comm: &Comm, r: &[f64], z: &[f64]) -> Observation {
         let length = dot(comm, r, z).sqrt();
-        let cosine = |earlier: &Direction| (dot(comm, r, &earlier.0) / length).abs();
+        let cosine = |earlier: &UnitResidual| (dot(comm, r, &earlier.0) / length).abs();
         let (to_first, to_last) = (cosine(&self.first), cosine(&self.last));
-        self.last = Direction::of(comm, r, z);
+        self.last = UnitResidual::of(comm, r, z);
         if to_last < ORTHOGONAL && to_first < PARALLEL {
             let norm = dot(comm, r, r).sqrt() / self.first_norm;
-            Step::Reached(*self.least.insert(self.least.unwrap_or(1.0).min(norm)))
+            Observation::Reached(*self.least.insert(self.least.unwrap_or(1.0).min(norm)))
         } else if self.least.is_none() {
             self.least = Some(1.0);
-            Step::Restarted
+            Observation::Restarted
         } else {
-            Step::Unrelated
+            Observation::Unrelated
         }
     }
 }

@@ -6,8 +6,8 @@ use super::Harmonic;
 use crate::Result;
 use crate::comm::{Comm, Halo};
 use crate::error::fail;
+use crate::hcurl::DirichletRows;
 use crate::krylov::Field;
-use crate::maxwell::FixedRows;
 
 /// The companion's diagonal has shown a row's other entries to be negligible. The system's may be
 /// this much smaller before the two are said to differ.
@@ -26,7 +26,12 @@ pub struct Boundary {
 
 impl Boundary {
     /// `halo` is that of the columns of the system. Collective.
-    pub fn new(comm: &Comm, system: Harmonic<'_>, halo: &Halo, fixed: &FixedRows) -> Result<Self> {
+    pub fn new(
+        comm: &Comm,
+        system: Harmonic<'_>,
+        halo: &Halo,
+        fixed: &DirichletRows,
+    ) -> Result<Self> {
         let mut is_free = fixed.free_mask(system.real.row_count());
         halo.extend(&mut is_free);
         let mut boundary = Self {

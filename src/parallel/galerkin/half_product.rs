@@ -1,10 +1,10 @@
 //! The rows of `W = PᵀH P`, one at a time. Neither `PᵀH` nor `H P` is ever stored.
 
-use super::{Fold, Supports};
+use super::{Symmetrisation, TransposedPattern};
 use crate::comm::{Comm, Ghosts, Id};
 use crate::parallel::{Interpolation, Symmetric};
 use crate::sparse::simd::{Stored, each, prefetch, rows, stay_rolled};
-use crate::sparse::{Accumulator, Adder, Csr, FULL_ROW, Reader, Rows, View};
+use crate::sparse::{Accumulator, Adder, Csr, FULL_ROW, Reader, RowAccess, View};
 
 /// The rows of `H` are read out of order, so each is asked for this many rows early.
 const AHEAD: usize = 6;
@@ -13,16 +13,16 @@ pub struct HalfProduct<'a, T, P, const A: usize, const B: usize, const L: usize>
     a: &'a Symmetric,
     lower: View<'a, T, A>,
     p: &'a P,
-    supports: &'a Supports,
+    transposed: &'a TransposedPattern,
     /// Among the entries of the ghost block of `A`.
-    border_supports: Supports,
+    off_diagonal_transposed: TransposedPattern,
     /// The rows of `P` for the ghosts of `A`.
     ghost_rows: Csr<[f64; B]>,
     /// A row of `PᵀH`.
     partial: Accumulator<L>,
 }
 
-impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
+impl<'a, T: Stored, P: RowAccess<B>, const A: usize, const B: usize, const L: usize>
     HalfProduct<'a, T, P, A, B, L>
 {
     /// Adds to `columns` the coarse ghosts that the neighbours' rows of `P` name. Collective.
@@ -30,7 +30,7 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
         a: &'a Symmetric,
         lower: View<'a, T, A>,
         p: &'a Interpolation<P, B>,
-        supports: &'a Supports,
+        transposed: &'a TransposedPattern,
         columns: &mut Ghosts,
     ) -> Self {
         let records = a.halo.fetch_records(|i, words| {
@@ -47,13 +47,13 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
             }
             ghost_rows.end_row();
         }
-        let border_rows = a.border.places.iter().map(|&[i, _]| i as usize);
+        let coupled_rows = a.off_diagonal.places.iter().map(|&[i, _]| i as usize);
         Self {
             a,
             lower,
             p: &p.rows,
-            supports,
-            border_supports: Supports::among(p, border_rows),
+            transposed,
+            off_diagonal_transposed: TransposedPattern::among(p, coupled_rows),
             ghost_rows,
             partial: Accumulator::new(if P::SHORT { 0 } else { a.rows() }),
         }
@@ -65,17 +65,17 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
 
     /// The rows that this rank has a part of: its own, and then those of the ghosts of `P`.
     pub fn rows(&self) -> usize {
-        self.supports.columns()
+        self.transposed.columns()
     }
 
     /// Adds this rank's part of row `v` of `W` to `row`.
     #[inline(always)]
-    pub fn add_row<F: Fold<L>>(&mut self, v: usize, row: &mut Accumulator<L>) {
+    pub fn add_row<F: Symmetrisation<L>>(&mut self, v: usize, row: &mut Accumulator<L>) {
         let (lower, p) = (self.lower, self.p.reader());
         let diagonal = &rows::<_, A>(&self.a.diagonal)[..self.a.rows()];
         let (row, mut partial) = (&mut row.open(), self.partial.open());
-        let mut coming = self.supports.after(v, AHEAD).windows(AHEAD + 1);
-        for (i, place) in self.supports.of(v) {
+        let mut coming = self.transposed.after(v, AHEAD).windows(AHEAD + 1);
+        for (i, place) in self.transposed.of(v) {
             if let Some(&[near, .., far]) = coming.next() {
                 let (near, far) = (near as usize, far as usize);
                 lower.prefetch(near, far);
@@ -112,8 +112,9 @@ impl<'a, T: Stored, P: Rows<B>, const A: usize, const B: usize, const L: usize>
                 other => spread::<F, B, L>(value, other, row),
             },
         );
-        let (places, values) = (&self.a.border.places, rows::<_, A>(&self.a.border.values));
-        for (k, place) in self.border_supports.of(v) {
+        let (places, values) =
+            (&self.a.off_diagonal.places, rows::<_, A>(&self.a.off_diagonal.values));
+        for (k, place) in self.off_diagonal_transposed.of(v) {
             let [i, ghost] = places[k].map(|index| index as usize);
             let half = times([0.5; L], place.weight(self.p, i, v));
             spread::<F, B, L>(times(half, values[k]), self.ghost_rows.row(ghost), row);
@@ -128,7 +129,7 @@ fn times<const L: usize, const M: usize>(x: [f64; L], y: [f64; M]) -> [f64; L] {
 
 /// `row += value · row_of_p`.
 #[inline(always)]
-fn spread<F: Fold<L>, const B: usize, const L: usize>(
+fn spread<F: Symmetrisation<L>, const B: usize, const L: usize>(
     value: [f64; L],
     row_of_p: impl Iterator<Item = (usize, [f64; B])>,
     row: &mut Adder<'_, L>,

@@ -3,68 +3,72 @@
 //! Write `A = H + Hᵀ`, where `H` is the lower triangle with half the diagonal and half the ghost
 //! block. Then `PᵀA P = W + Wᵀ` with `W = PᵀH P`, which is half the work of the full product.
 //!
-//! A first product finds the pattern as it sums the values, and leaves a [`Blueprint`]. With that,
+//! A first product finds the pattern as it sums the values, and leaves a [`SymbolicProduct`]. With that,
 //! a product of new values on the same patterns does nothing but the arithmetic.
 
-mod crossing;
-mod discovery;
 mod half_product;
-mod replay;
-mod supports;
+mod numeric;
+mod off_process;
+mod symbolic;
+mod transposed;
 
 use std::sync::Arc;
 
-use super::{Border, Interpolation, Symmetric};
+use super::{Interpolation, OffDiagonal, Symmetric};
 use crate::comm::{Ghosts, Halo};
 use crate::sparse::simd::{Stored, dispatch, each};
 use crate::sparse::{
-    Accumulator, Adder, Batch, Filling, Lanes, Lower, Numbers, Pattern, Rows, View,
+    Accumulator, Adder, Batch, Filling, Lanes, Lower, Numbers, Pattern, RowAccess, View,
 };
-use crossing::{Crossing, GhostBlock, send_to_row_owners};
-use discovery::Discovery;
 use half_product::HalfProduct;
-use replay::{Replay, Seating};
-use supports::Supports;
+use numeric::{NumericPhase, Offsets};
+use off_process::{GhostBlock, OffProcess, send_to_row_owners};
+use symbolic::SymbolicPhase;
+use transposed::TransposedPattern;
 
 /// Rows are stored this many at a time.
 const BATCH: usize = 32;
 
 /// The pattern work of one product. It serves again with the same `P`.
-pub struct Blueprint {
+pub struct SymbolicProduct {
     /// The digest of the pattern of `A`.
     fine: u64,
     /// The pattern of the result's triangle, and the places of `W` in ghost columns.
     pub left: Arc<Pattern>,
-    crossing: Vec<[u32; 2]>,
+    off_process: Vec<[u32; 2]>,
     /// Of the result.
     halo: Arc<Halo>,
-    supports: Supports,
-    /// Made when the blueprint first serves again, since a first product has no use for it.
-    seating: Option<Seating>,
+    transposed: TransposedPattern,
+    /// Made when the symbolic first serves again, since a first product has no use for it.
+    offsets: Option<Offsets>,
 }
 
-impl Blueprint {
+impl SymbolicProduct {
     /// The bytes that it does not share with the result.
     pub fn bytes(&self) -> usize {
-        let seating = self.seating.as_ref().map_or(0, Seating::bytes);
-        size_of_val(&*self.crossing) + self.supports.bytes() + seating
+        let offsets = self.offsets.as_ref().map_or(0, Offsets::bytes);
+        size_of_val(&*self.off_process) + self.transposed.bytes() + offsets
     }
 
-    fn matrix(&self, Filling { lanes, mut numbers }: Filling, border: Border) -> Symmetric {
+    fn matrix(
+        &self,
+        Filling { lanes, mut numbers }: Filling,
+        off_diagonal: OffDiagonal,
+    ) -> Symmetric {
         numbers.triangle.shrink_to_fit();
         let lower = Lower::on(self.left.clone(), numbers.triangle, lanes.count());
         let lower = lower.with_live_lanes(lanes.live());
-        Symmetric::new(lower, numbers.diagonal, border, self.halo.clone())
+        Symmetric::new(lower, numbers.diagonal, off_diagonal, self.halo.clone())
     }
 }
 
 /// A way from the rows of `W` to those of the triangle of `W + Wᵀ`. An entry right of the diagonal
 /// has to wait until the row of its column comes up.
-trait Fold<const L: usize> {
+trait Symmetrisation<const L: usize> {
     /// Adds to the row being summed.
     fn add(row: &mut Adder<'_, L>, column: usize, value: [f64; L]);
 
-    /// Asks for what [`Fold::take_row`] will read, as far as that is known.
+    /// Asks for what [`Symmetrisation::take_row`] will read, as far as that is known.
     #[inline(always)]
     fn prefetch(&self, _v: usize, _row: &Adder<'_, L>) {}
 
@@ -75,7 +79,7 @@ trait Fold<const L: usize> {
         v: usize,
         row: &mut Accumulator<L>,
         values: &mut Vec<[f64; L]>,
-        crossing: &mut Crossing<L>,
+        off_process: &mut OffProcess<L>,
     );
 
     /// The starts and the columns of the triangle, as far as it has come.
@@ -83,7 +87,7 @@ trait Fold<const L: usize> {
 }
 
 /// `PᵀA P` for a single lane. Collective.
-pub fn galerkin(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Symmetric {
+pub fn galerkin(a: &Symmetric, p: &Interpolation<impl RowAccess<1>>) -> Symmetric {
     let filling = Filling::new(Lanes::One(0), None, Numbers::default());
     product::<1, 1, 1>(a, a.lower.view(), p, None, vec![filling]).0.remove(0)
 }
@@ -91,20 +95,20 @@ pub fn galerkin(a: &Symmetric, p: &Interpolation<impl Rows<1>>) -> Symmetric {
 /// `PᵀA P` for each lane, stored as `A` is, in the `spare` memory. `earlier` is used if `A` has the
 /// pattern that it had then. Collective.
 pub fn galerkin_after(
-    earlier: Option<Blueprint>,
+    earlier: Option<SymbolicProduct>,
     spare: Numbers,
     a: &Symmetric,
-    p: &Interpolation<impl Rows<1>>,
-) -> (Symmetric, Blueprint) {
+    p: &Interpolation<impl RowAccess<1>>,
+) -> (Symmetric, SymbolicProduct) {
     let lanes = if a.lanes() == 1 { Lanes::One(0) } else { Lanes::First(a.lower.live_lanes()) };
     let narrow = a.lower.narrow_view();
     let filling = vec![Filling::new(lanes, narrow.map(View::unit), spare)];
-    let (mut matrices, blueprint) = match (narrow, a.lanes()) {
+    let (mut matrices, symbolic) = match (narrow, a.lanes()) {
         (Some(view), _) => product::<4, 1, 4>(a, view, p, earlier, filling),
         (None, 1) => product::<1, 1, 1>(a, a.lower.view(), p, earlier, filling),
         (None, _) => product::<4, 1, 4>(a, a.lower.view(), p, earlier, filling),
     };
-    (matrices.remove(0), blueprint)
+    (matrices.remove(0), symbolic)
 }
 
 /// `PᵀA P` lane by lane, where `A` has `A` lanes, `P` has `B`, and the result `L`; a single lane
@@ -112,10 +116,10 @@ pub fn galerkin_after(
 pub fn product<const A: usize, const B: usize, const L: usize>(
     a: &Symmetric,
     view: View<'_, impl Stored, A>,
-    p: &Interpolation<impl Rows<B>, B>,
-    earlier: Option<Blueprint>,
+    p: &Interpolation<impl RowAccess<B>, B>,
+    earlier: Option<SymbolicProduct>,
     mut fillings: Vec<Filling>,
-) -> (Vec<Symmetric>, Blueprint) {
+) -> (Vec<Symmetric>, SymbolicProduct) {
     let (comm, fine, rows) = (a.comm(), a.pattern_digest(), p.halo.owned());
     let has_changed = comm.any(earlier.as_ref().is_none_or(|earlier| earlier.fine != fine));
     let earlier = earlier.filter(|_| !has_changed);
@@ -124,43 +128,44 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
     fillings.iter_mut().for_each(|filling| filling.reserve(rows, entries));
 
     let mut numbering = p.halo.numbering();
-    let (blueprint, block): (_, GhostBlock<L>) = if let Some(mut blueprint) = earlier {
-        let Blueprint { left, crossing, supports, seating, .. } = &mut blueprint;
-        let seating = seating.get_or_insert_with(|| Seating::of(left));
-        let w = HalfProduct::new(a, view, p, supports, &mut numbering);
-        let crossing = sum_rows(
+    let (symbolic, block): (_, GhostBlock<L>) = if let Some(mut symbolic) = earlier {
+        let SymbolicProduct { left, off_process, transposed, offsets, .. } = &mut symbolic;
+        let offsets = offsets.get_or_insert_with(|| Offsets::of(left));
+        let w = HalfProduct::new(a, view, p, transposed, &mut numbering);
+        let off_process = sum_rows(
             w,
-            &mut Replay::new::<L>(left, seating, crossing),
+            &mut NumericPhase::new::<L>(left, offsets, off_process),
             &mut numbering,
             &mut fillings,
         );
-        (blueprint, crossing.ghost_block(comm, &numbering).0)
+        (symbolic, off_process.ghost_block(comm, &numbering).0)
     } else {
-        let supports = Supports::new(p);
-        let w = HalfProduct::new(a, view, p, &supports, &mut numbering);
-        let mut found = Discovery::new(rows, entries);
-        let crossing = sum_rows(w, &mut found, &mut numbering, &mut fillings);
+        let transposed = TransposedPattern::new(p);
+        let w = HalfProduct::new(a, view, p, &transposed, &mut numbering);
+        let mut found = SymbolicPhase::new(rows, entries);
+        let off_process = sum_rows(w, &mut found, &mut numbering, &mut fillings);
         let left = Arc::new(found.into_pattern());
-        let (block, ghosts) = crossing.ghost_block(comm, &numbering);
-        let (crossing, halo) = (crossing.places, Arc::new(ghosts.into_halo(comm)));
-        (Blueprint { fine, left, crossing, halo, supports, seating: None }, block)
+        let (block, ghosts) = off_process.ghost_block(comm, &numbering);
+        let (off_process, halo) = (off_process.places, Arc::new(ghosts.into_halo(comm)));
+        (SymbolicProduct { fine, left, off_process, halo, transposed, offsets: None }, block)
     };
     let matrix = |filling: Filling| {
-        let border = block.border(filling.lanes);
-        blueprint.matrix(filling, border)
+        let off_diagonal = block.off_diagonal(filling.lanes);
+        symbolic.matrix(filling, off_diagonal)
     };
-    (fillings.into_iter().map(matrix).collect(), blueprint)
+    (fillings.into_iter().map(matrix).collect(), symbolic)
 }
 
 /// Forms each row of `W` and folds it into the `fillings`. Collective.
-fn sum_rows<const A: usize, const B: usize, const L: usize, F: Fold<L>>(
-    mut w: HalfProduct<'_, impl Stored, impl Rows<B>, A, B, L>,
-    fold: &mut F,
+fn sum_rows<const A: usize, const B: usize, const L: usize, F: Symmetrisation<L>>(
+    mut w: HalfProduct<'_, impl Stored, impl RowAccess<B>, A, B, L>,
+    phase: &mut F,
     numbering: &mut Ghosts,
     fillings: &mut [Filling],
-) -> Crossing<L> {
+) -> OffProcess<L> {
     let mut arrived = exchange_rows(&mut w, numbering).into_iter().peekable();
-    let (mut row, mut crossing) = (Accumulator::new(numbering.extended()), Crossing::default());
+    let (mut row, mut off_process) =
+        (Accumulator::new(numbering.extended()), OffProcess::default());
     let (mut values, mut diagonal) = (Vec::new(), Vec::new());
     for first in (0..numbering.owned()).step_by(BATCH) {
         dispatch(
@@ -170,33 +175,33 @@ fn sum_rows<const A: usize, const B: usize, const L: usize, F: Fold<L>>(
                     while let Some((_, j, value)) = arrived.next_if(|entry| entry.0 == v) {
                         F::add(&mut row.open(), j, value);
                     }
-                    fold.prefetch(v, &row.open());
+                    phase.prefetch(v, &row.open());
                     w.add_row::<F>(v, &mut row);
-                    fold.take_row(v, &mut row, &mut values, &mut crossing);
+                    phase.take_row(v, &mut row, &mut values, &mut off_process);
                     let half = row.take(v);
                     diagonal.push(each(|l| 2.0 * half[l]));
                 }
             },
         );
-        let [starts, columns] = fold.pattern();
+        let [starts, columns] = phase.pattern();
         let batch = Batch { starts, columns, values: &values, diagonal: &diagonal };
         fillings.iter_mut().for_each(|filling| filling.take(&batch));
         values.clear();
         diagonal.clear();
     }
-    crossing
+    off_process
 }
 
 /// Sends this rank's parts of other ranks' rows of `W` there. Returns the `(row, column, value)`
 /// that arrive, sorted by row. Collective.
 fn exchange_rows<const A: usize, const B: usize, const L: usize>(
-    w: &mut HalfProduct<'_, impl Stored, impl Rows<B>, A, B, L>,
+    w: &mut HalfProduct<'_, impl Stored, impl RowAccess<B>, A, B, L>,
     numbering: &mut Ghosts,
 ) -> Vec<(usize, usize, [f64; L])> {
     let (rows, mut leaving) = (numbering.owned()..w.rows(), Vec::new());
     let mut row = Accumulator::new(if rows.is_empty() { 0 } else { numbering.extended() });
     for v in rows {
-        w.add_row::<Discovery<L>>(v, &mut row);
+        w.add_row::<SymbolicPhase<L>>(v, &mut row);
         row.drain(|j, value| leaving.push((numbering.id(v), numbering.id(j), value)));
     }
     let arrived = send_to_row_owners(w.comm(), leaving).into_iter();

@@ -53,10 +53,10 @@ impl Selection {
         );
         values.truncate(pattern.entries());
 
-        let (ghosts, border, left_out) = outside.finish();
+        let (ghosts, off_diagonal, left_out) = outside.finish();
         let lower = Lower::on(self.pattern.clone(), Values::Double(values), 1);
         let matrix =
-            Symmetric::new(lower, diagonal, border, ghosts.into_halo_or(earlier_halo, comm));
+            Symmetric::new(lower, diagonal, off_diagonal, ghosts.into_halo_or(earlier_halo, comm));
         let asymmetries = asymmetries(&matrix, excess, a, share);
         Imported { matrix, left_out, asymmetries, loose_rows }
     }

@@ -2,7 +2,7 @@
 
 use super::quartet::{Fate, Quartet};
 use crate::comm::{Comm, Ghosts, Id};
-use crate::parallel::{Border, Matrix, Renumbering};
+use crate::parallel::{Matrix, OffDiagonal, Renumbering};
 
 /// The caller's `(row, extended column, value)` in columns that no thread has.
 pub type LeftOut = Vec<(u32, u32, f64)>;
@@ -12,7 +12,7 @@ pub struct Outside<'a> {
     numbering: &'a Renumbering,
     ghost_ids: &'a [Id],
     ghosts: Ghosts,
-    border: Border,
+    off_diagonal: OffDiagonal,
     left_out: LeftOut,
 }
 
@@ -24,7 +24,14 @@ impl<'a> Outside<'a> {
         ghost_ids: &'a [Id],
     ) -> Self {
         let ghosts = Ghosts::new(comm, numbering.share(comm.rank()).len());
-        Self { a, numbering, ghost_ids, ghosts, border: Border::default(), left_out: Vec::new() }
+        Self {
+            a,
+            numbering,
+            ghost_ids,
+            ghosts,
+            off_diagonal: OffDiagonal::default(),
+            left_out: Vec::new(),
+        }
     }
 
     /// The row is `i` for the thread and `row` for the caller.
@@ -47,14 +54,14 @@ impl<'a> Outside<'a> {
         if id == Id::NONE {
             self.left_out.push((row, column as u32, value));
         } else {
-            self.border.places.push([i, self.ghosts.number(id) - self.ghosts.owned() as u32]);
-            self.border.values.push(value);
+            self.off_diagonal.places.push([i, self.ghosts.number(id) - self.ghosts.owned() as u32]);
+            self.off_diagonal.values.push(value);
         }
     }
 
-    pub fn finish(mut self) -> (Ghosts, Border, LeftOut) {
-        self.border.places.shrink_to_fit();
-        self.border.values.shrink_to_fit();
-        (self.ghosts, self.border, self.left_out)
+    pub fn finish(mut self) -> (Ghosts, OffDiagonal, LeftOut) {
+        self.off_diagonal.places.shrink_to_fit();
+        self.off_diagonal.values.shrink_to_fit();
+        (self.ghosts, self.off_diagonal, self.left_out)
     }
 }

@@ -32,7 +32,7 @@ pub fn asymmetries(
 ) -> Vec<(u32, f64)> {
     excess.reserve_exact(matrix.halo.ghosts().len());
     excess.resize(matrix.halo.extended(), 0.0);
-    for (i, j, value) in matrix.border_entries() {
+    for (i, j, value) in matrix.off_diagonal_entries() {
         excess[i] += value[0] * weight(matrix.halo.id(j).index() as u32);
         excess[j] -= value[0] * weight(i as u32);
     }

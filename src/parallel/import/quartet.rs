@@ -46,7 +46,7 @@ impl Quartet {
 /// A quartet, spelt out for the kernel.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Step {
+struct Masks {
     /// Ones and zeros.
     probed: [f64; 4],
     diagonal: [f64; 4],
@@ -55,8 +55,8 @@ struct Step {
     kept: usize,
 }
 
-static STEPS: [Step; 256] = {
-    let mut steps = [Step { probed: [0.0; 4], diagonal: [0.0; 4], places: [0; 4], kept: 0 }; 256];
+static MASKS: [Masks; 256] = {
+    let mut steps = [Masks { probed: [0.0; 4], diagonal: [0.0; 4], places: [0; 4], kept: 0 }; 256];
     let mut k = 0;
     while k < 4 * steps.len() {
         let (quartet, step, place) = (Quartet((k / 4) as u8), &mut steps[k / 4], k % 4);
@@ -90,7 +90,7 @@ pub fn read_row(row: &[Quartet], columns: &[u32], values: &[f64], kept: &mut [f6
     let (columns, values) = (columns.as_chunks::<4>().0, values.as_chunks::<4>().0);
     let (mut upper, mut diagonal, mut count) = ([0.0; 4], [0.0; 4], 0);
     for ((quartet, columns), values) in row.iter().zip(columns).zip(values) {
-        let step = &STEPS[usize::from(quartet.0)];
+        let step = &MASKS[usize::from(quartet.0)];
         upper = each(|k| upper[k] + values[k] * step.probed[k] * weight(columns[k]));
         diagonal = each(|k| diagonal[k] + values[k] * step.diagonal[k]);
         for (slot, place) in kept[count..][..SLACK].iter_mut().zip(step.places) {

@@ -5,10 +5,10 @@ use crate::comm::Comm;
 use crate::parallel::{MatrixBuilder, Renumbering};
 use crate::sparse::random;
 
-type Row = Vec<(usize, f64)>;
+type TestRow = Vec<(usize, f64)>;
 
 /// The solver's order is the reverse of the caller's.
-fn imported(rows: &[Row]) -> Imported {
+fn imported(rows: &[TestRow]) -> Imported {
     let (comm, n) = (Comm::serial(), rows.len());
     let mut matrix = MatrixBuilder::new(0..n as u64, 0..n as u64, 0);
     for row in rows {
@@ -25,7 +25,7 @@ fn rows_of_any_length_add_up_to_the_dense_matrix() {
         let below =
             |limit: usize, key: usize| (random(seed << 32 | key as u64) * limit as f64) as usize;
         let n = 1 + below(9, 0);
-        let (mut rows, mut dense) = (vec![Row::new(); n], vec![vec![0.0; n]; n]);
+        let (mut rows, mut dense) = (vec![TestRow::new(); n], vec![vec![0.0; n]; n]);
         for k in 1..=seed as usize {
             let (i, j) = (below(n, 2 * k), below(n, 2 * k + 1));
             for (i, j) in [(i, j), (j, i)].into_iter().take(if i == j { 1 } else { 2 }) {

@@ -5,17 +5,17 @@
 use crate::sparse::memory;
 use crate::sparse::simd::{each, rows};
 
-/// `M⁻¹ = weight · share / D`, with a share for each diagonal entry.
+/// `M⁻¹ = weight · factor / D`, with a factor for each diagonal entry.
 pub struct Damping {
     weight: f64,
-    shares: Vec<Share>,
+    factors: Vec<Factor>,
 }
 
 /// The leading half of an `f32`.
 #[derive(Clone, Copy)]
-struct Share(u16);
+struct Factor(u16);
 
-impl Share {
+impl Factor {
     fn at_most(value: f64) -> Self {
         Self(((value as f32).to_bits() >> 16) as u16)
     }
@@ -27,21 +27,21 @@ impl Share {
 }
 
 impl Damping {
-    /// The entries that are active have a share of one, and must have a positive, normal diagonal.
+    /// The entries that are active have a factor of one, and must have a positive, normal diagonal.
     /// The others have none, whatever their diagonal is.
     pub fn new(weight: f64, is_active: impl ExactSizeIterator<Item = bool>) -> Self {
-        let [none, whole] = [0.0, 1.0].map(Share::at_most);
-        let shares = memory::collect(is_active.map(|active| if active { whole } else { none }));
-        Self { weight, shares }
+        let [none, whole] = [0.0, 1.0].map(Factor::at_most);
+        let factors = memory::collect(is_active.map(|active| if active { whole } else { none }));
+        Self { weight, factors }
     }
 
     /// Multiplies an entry of `M` by `factor`, or by up to 1% more.
     pub fn strengthen(&mut self, entry: usize, factor: f64) {
-        self.shares[entry] = Share::at_most(self.shares[entry].value() / factor);
+        self.factors[entry] = Factor::at_most(self.factors[entry].value() / factor);
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.shares)
+        size_of_val(&*self.factors)
     }
 }
 
@@ -56,16 +56,16 @@ pub struct Diagonals<'a> {
 #[derive(Clone, Copy)]
 pub struct DiagonalRows<'a, const L: usize> {
     d: &'a [[f64; L]],
-    shares: &'a [[Share; L]],
+    factors: &'a [[Factor; L]],
     weight: f64,
 }
 
 impl<'a> Diagonals<'a> {
     #[inline(always)]
     pub fn rows<const L: usize>(self, count: usize) -> DiagonalRows<'a, L> {
-        let Damping { weight, shares } = self.damping;
-        let (d, shares) = (&rows(self.of_matrix)[..count], &rows(shares)[..count]);
-        DiagonalRows { d, shares, weight: *weight }
+        let Damping { weight, factors } = self.damping;
+        let (d, factors) = (&rows(self.of_matrix)[..count], &rows(factors)[..count]);
+        DiagonalRows { d, factors, weight: *weight }
     }
 }
 
@@ -73,9 +73,9 @@ impl<const L: usize> DiagonalRows<'_, L> {
     /// `D` and `M⁻¹` in row `i`.
     #[inline(always)]
     pub fn at(self, i: usize) -> [[f64; L]; 2] {
-        let (d, shares) = (self.d[i], self.shares[i]);
+        let (d, factors) = (self.d[i], self.factors[i]);
         let divisor = |l: usize| if d[l] > f64::MIN_POSITIVE { d[l] } else { f64::MIN_POSITIVE };
-        [d, each(|l| self.weight * shares[l].value() / divisor(l))]
+        [d, each(|l| self.weight * factors[l].value() / divisor(l))]
     }
 }
 

@@ -3,8 +3,8 @@
 //! Row `i` of `L` is also column `i` of `Lᵀ`. Each kernel gathers along a row and scatters along
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
-mod conjugate;
 mod damping;
+mod eisenstat;
 mod filling;
 mod hints;
 mod kernels;
@@ -18,8 +18,8 @@ use std::sync::Arc;
 
 use super::Csr;
 use super::simd::{each, rows, with_cells, with_lanes};
-pub use conjugate::Conjugate;
 pub use damping::{Damping, Diagonals};
+pub use eisenstat::CgVectors;
 pub use filling::{Batch, Filling, Lanes, Numbers};
 use kernels::Triangle;
 pub use pattern::Pattern;

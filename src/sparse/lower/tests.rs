@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Conjugate, Damping, Diagonals, Lower, Pattern, Product, Sweep, Values};
+use super::{CgVectors, Damping, Diagonals, Lower, Pattern, Product, Sweep, Values};
 use crate::sparse::simd::vector_lanes;
 use crate::sparse::{Csr, random};
 
@@ -219,15 +219,15 @@ fn the_two_passes_of_cg_match() {
         let diagonals = case.diagonals();
         let [x, p, v, work] = &mut [(); 4].map(|()| vec![0.0; case.x.len()]);
         let (r, y) = (&mut case.b.clone(), &mut case.x.clone());
-        let vectors = &mut Conjugate { x, r, p, y, v, work };
+        let vectors = &mut CgVectors { x, r, p, y, v, work };
         let [alpha, gamma, step] = &[ALPHA, GAMMA, STEP].map(|scalar| vec![scalar; case.width]);
         let [curvature, rr, ry] = &mut [(); 3].map(|()| vec![f64::NAN; case.width]);
 
-        case.lower.advance(diagonals, [step, gamma], vectors, curvature);
+        case.lower.backward_pass(diagonals, [step, gamma], vectors, curvature);
         case.check(vectors.p, direction);
         case.check(curvature, |twin| dot(&direction(twin), &twin.product(&direction(twin))));
 
-        case.lower.descend(diagonals, alpha, vectors, [rr, ry]);
+        case.lower.forward_pass(diagonals, alpha, vectors, [rr, ry]);
         case.check(vectors.r, |twin| descended(twin).b);
         case.check(vectors.y, |twin| forward(&descended(twin)));
         case.check(vectors.work, |twin| descended(twin).residual(&forward(&descended(twin))));
@@ -235,7 +235,7 @@ fn the_two_passes_of_cg_match() {
         case.check(ry, |twin| dot(&descended(twin).b, &forward(&descended(twin))));
 
         vectors.work.fill(0.0);
-        case.lower.advance(diagonals, [step, gamma], vectors, curvature);
+        case.lower.backward_pass(diagonals, [step, gamma], vectors, curvature);
         case.check(vectors.x, |twin| direction(twin).iter().map(|p| STEP * p).collect());
         case.check(vectors.p, |twin| {
             let next = Twin { x: forward(&descended(twin)), ..descended(twin) };

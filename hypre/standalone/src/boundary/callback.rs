@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use auxmax::traps;
+use auxmax::internal::traps;
 use auxmax_hypre_common::Fallible;
 
 use super::{Argument, Int, Kind, Place, Real, Shared};

@@ -7,7 +7,7 @@ mod matrix;
 mod vector;
 
 use auxmax::Comm;
-use auxmax::internal::{Parcel, Partition};
+use auxmax::internal::{Message, Partition};
 use auxmax_hypre_common::{Failure, Fallible, GENERIC, agree, say_once};
 
 use crate::boundary::{Int, Kind, Shared};
@@ -103,9 +103,9 @@ impl<T: Kind> Assembly<T> {
         let addressed = owners.iter().zip(outbox);
         let words =
             |a: Addition| [a.row << 1 | u64::from(a.continues), a.column, a.value.to_bits()];
-        let parcels = Parcel::pack(addressed.map(|(id, addition)| (id.owner(), words(addition))));
-        let arrived = ranks.deliver(parcels);
-        let entries = arrived.iter().flat_map(|parcel| parcel.words.as_chunks().0);
+        let messages = Message::pack(addressed.map(|(id, addition)| (id.owner(), words(addition))));
+        let arrived = ranks.deliver(messages);
+        let entries = arrived.iter().flat_map(|message| message.words.as_chunks().0);
         let addition = |&[i, column, a]: &[u64; 3]| Addition {
             row: i >> 1,
             column,

@@ -1,6 +1,6 @@
 //! Diagonal scaling, which also stands in for ParaSails.
 
-use auxmax::traps;
+use auxmax::internal::traps;
 use auxmax_hypre_common::{Fallible, say_once};
 
 use super::lock_system;

@@ -1,7 +1,7 @@
 //! PCG, GMRES, flexible GMRES and BiCGSTAB.
 
-use auxmax::krylov::{self, Outcome, Stop, Workspace};
-use auxmax::room;
+use auxmax::internal::krylov::{self, Outcome, Stop, Workspace};
+use auxmax::internal::room;
 use auxmax_hypre_common::{Fallible, make_absolute, verdict};
 
 use super::krylov_settings::{Family, Settings};

@@ -1,6 +1,6 @@
 //! The settings of hypre's Krylov solvers, and the stopping rules that they stand for.
 
-use auxmax::krylov::{Cg, Control, Gmres, Method, Norm, Outcome, Reference};
+use auxmax::internal::krylov::{Cg, Control, Gmres, Method, Norm, Outcome, Reference};
 use auxmax_hypre_common::{Fallible, print_history, say_once};
 
 use super::krylov::Krylov;

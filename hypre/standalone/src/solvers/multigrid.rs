@@ -1,7 +1,8 @@
 //! What AMS and BoomerAMG have in common: Setup, Solve, and the limits of the iteration.
 
-use auxmax::krylov::{Control, Method, Outcome};
-use auxmax::{Comm, room};
+use auxmax::Comm;
+use auxmax::internal::krylov::{Control, Method, Outcome};
+use auxmax::internal::room;
 use auxmax_hypre_common::{
     BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree,
     collectively, refuse,

@@ -1,7 +1,7 @@
 //! What a Krylov solver calls: hypre's pair of functions, with a short cut for our own.
 
 use auxmax::Comm;
-use auxmax::krylov::System;
+use auxmax::internal::krylov::System;
 use auxmax_hypre_common::{Failure, Fallible};
 
 use super::diagonal::{inverse_diagonal, scale};

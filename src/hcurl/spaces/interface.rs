@@ -1,0 +1,141 @@
+//! The gradients that are cut off at the surfaces of good conductors.
+//!
+//! Between two long conductors lives a field that is a gradient in the gap and zero in the metal. It
+//! has little energy, and neither `G` nor `Π` holds it. `G` does once the rows of the edges on which
+//! the mass term dominates are cleared. Only the nodes on the surface gain a new function from that,
+//! so the space is small.
+
+use std::sync::Arc;
+
+use crate::comm::{Ghosts, Halo, Id};
+use crate::hcurl::maps::{Maps, NodalRows};
+use crate::parallel::{Interpolation, Symmetric, Transfer};
+use crate::sparse::{Csr, Reader};
+
+/// The mass term dominates an edge if it makes this share of its diagonal.
+const DOMINANT: f64 = 0.5;
+
+/// The space is there for a few smooth fields. The others in it are in `Π` too, and a full correction
+/// would overshoot them, which costs a fifth more iterations on an iron powder.
+const DAMPING: f64 = 0.4;
+
+/// The cut gradient on the surface nodes, unless there are none. Mass terms are looked for around the
+/// `stiff` nodes alone. `with_boundary` counts the Dirichlet boundary as the surface of a perfect
+/// conductor. Collective.
+pub fn cut_gradient(
+    a: &Symmetric,
+    rows: &impl NodalRows,
+    maps: &Maps,
+    stiff: &[u32],
+    with_boundary: bool,
+) -> Option<Interpolation<Csr>> {
+    let (comm, nodes) = (a.comm(), &*maps.halo);
+    // At a Dirichlet boundary the curl does not cancel, and would pass for a mass term.
+    let mut conducts = vec![false; nodes.owned()];
+    stiff.iter().for_each(|&v| conducts[v as usize] = !maps.on_boundary[v as usize]);
+    if !with_boundary && !comm.any(conducts.contains(&true)) {
+        return None;
+    }
+    nodes.extend(&mut conducts);
+    let is_cut = mass_dominated(a, rows, nodes, &conducts);
+    let gradient = |edge| rows.entries(edge).filter(|entry| entry.2 != 0.0);
+
+    let mut sides = vec![[0.0; 2]; nodes.extended()];
+    for (edge, &is_cut) in is_cut.iter().enumerate() {
+        gradient(edge).for_each(|(v, ..)| sides[v][usize::from(is_cut)] = 1.0);
+    }
+    nodes.accumulate(sides.as_flattened_mut(), 2);
+    let mut count = 0;
+    let name = |(v, &[kept, cut]): (usize, &[f64; 2])| {
+        let is_on_surface = kept > 0.0 && (cut > 0.0 || with_boundary && maps.on_boundary[v]);
+        count += usize::from(is_on_surface);
+        if is_on_surface { Id::new(comm.rank(), count - 1) } else { Id::NONE }
+    };
+    let mut names = Vec::from_iter(sides[..nodes.owned()].iter().enumerate().map(name));
+    if !comm.any(count > 0) {
+        return None;
+    }
+    nodes.extend(&mut names);
+
+    let (mut cut, mut columns) = (Csr::with_capacity(a.rows(), 0), Ghosts::new(comm, count));
+    for (edge, &is_cut) in is_cut.iter().enumerate() {
+        for (v, _, g) in gradient(edge).filter(|&(v, ..)| !is_cut && names[v] != Id::NONE) {
+            cut.push(columns.number(names[v]), g);
+        }
+        cut.end_row();
+    }
+    Some(Interpolation { rows: cut, halo: Arc::new(columns.into_halo(comm)) })
+}
+
+/// Whether the mass term dominates each edge. The curl cancels in `A G`, so the diagonal of `A G Gᵀ`
+/// over that of `G Gᵀ` is about that of the mass matrix. Only the nodes that conduct take part.
+/// Collective.
+fn mass_dominated(
+    a: &Symmetric,
+    rows: &impl NodalRows,
+    nodes: &Halo,
+    conducts: &[bool],
+) -> Vec<bool> {
+    let (lower, maps) = (a.lower.view::<1>(), rows.reader());
+    let conducting =
+        |edge| maps.row(edge).filter(|entry| conducts[entry.0]).map(|(v, _, g)| (v, g));
+    let (mut masses, mut weights) = (vec![0.0; a.rows()], vec![0.0; nodes.extended()]);
+    for edge in (0..a.rows()).filter(|&edge| conducting(edge).next().is_some()) {
+        conducting(edge).for_each(|(v, g)| weights[v] = g);
+        let overlap = |other| maps.row(other).map(|(v, _, g)| weights[v] * g).sum::<f64>();
+        masses[edge] += (1.0 - DOMINANT) * a.diagonal[edge] * overlap(edge);
+        for (other, [value]) in lower.row(edge) {
+            let term = value * overlap(other);
+            masses[edge] += term;
+            masses[other] += term;
+        }
+        conducting(edge).for_each(|(v, _)| weights[v] = 0.0);
+    }
+    let ghost_rows = a.halo.fetch_records(|edge, words| {
+        words.extend(conducting(edge).flat_map(|(v, g)| [nodes.id(v).0, g.to_bits()]));
+    });
+    for (edge, ghost, value) in a.off_diagonal_entries() {
+        for &[node, other] in ghost_rows[ghost - a.rows()].as_chunks().0 {
+            let shared = conducting(edge).filter(|&(v, _)| nodes.id(v).0 == node);
+            masses[edge] += value[0] * f64::from_bits(other) * shared.map(|(_, g)| g).sum::<f64>();
+        }
+    }
+    masses.into_iter().map(|excess| excess > 0.0).collect()
+}
+
+/// The damped transfer of the cut gradient. It is stored by columns, since few rows have a part in it.
+pub struct ByColumns {
+    columns: Csr,
+    halo: Arc<Halo>,
+}
+
+impl From<Interpolation<Csr>> for ByColumns {
+    fn from(Interpolation { rows, halo }: Interpolation<Csr>) -> Self {
+        Self { columns: rows.transposed(halo.extended()), halo }
+    }
+}
+
+impl Transfer for ByColumns {
+    fn per_row(&self, width: usize) -> usize {
+        width
+    }
+
+    fn halo(&self) -> &Halo {
+        &self.halo
+    }
+
+    fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {
+        coarse.fill(0.0);
+        crate::sparse::rows::prolong(&self.columns, fine, coarse, width);
+        self.halo.accumulate(coarse, width);
+    }
+
+    fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize) {
+        self.halo.fetch(coarse, width);
+        for (v, values) in coarse.chunks_exact(width).enumerate() {
+            for (edge, weight) in self.columns.row(v) {
+                crate::sparse::dense::add(DAMPING * weight, values, &mut fine[edge * width..]);
+            }
+        }
+    }
+}

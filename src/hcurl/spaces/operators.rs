@@ -1,0 +1,164 @@
+//! The nodal Galerkin operators, their noise floors, and what they reveal about β.
+
+use crate::amg::{FlooredMatrix, NOISE, Noise};
+use crate::comm::{Halo, Id};
+use crate::hcurl::maps::{Interleaved, NodalRows};
+use crate::parallel::galerkin::galerkin;
+use crate::parallel::{Interpolation, Symmetric};
+use crate::sparse::simd::{dispatch, each, rows_mut};
+use crate::sparse::{Reader, RowAccess, memory};
+
+/// How this thread's nodes answer to `GᵀA G`.
+#[derive(Clone)]
+pub struct NodeClasses {
+    /// How inexact the entries of `A` are.
+    pub noise: Noise,
+    /// Nodes of some free edge.
+    pub used: usize,
+    /// Those whose gradient is a null vector of `A`: β is zero around them.
+    pub air: usize,
+    /// Whether, on all ranks, every node off the Dirichlet boundary is such a one.
+    pub is_all_air: bool,
+    /// Those whose gradient has about as much energy as any other field. That is so on a
+    /// Dirichlet boundary, where β dominates, and where `G` is wrong.
+    pub stiff: Vec<u32>,
+    /// The first whose gradient has negative energy.
+    pub negative: Option<usize>,
+}
+
+/// The noise floor of `PᵀA P`, from the terms that cancel in its diagonal: `Σₑ P²ₑᵥ aₑₑ`.
+pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl RowAccess<L>, L>) -> Vec<f64> {
+    let mut floor = memory::zeros(p.halo.extended() * L);
+    dispatch(
+        #[inline(always)]
+        || {
+            let (floor, weights) = (rows_mut::<_, L>(&mut floor), p.rows.reader());
+            for (edge, d) in a.diagonal.iter().enumerate() {
+                for (node, w) in weights.row(edge) {
+                    floor[node] = each(|l| floor[node][l] + NOISE * d * w[l] * w[l]);
+                }
+            }
+        },
+    );
+    p.halo.accumulate(&mut floor, L);
+    floor.truncate(p.halo.owned() * L);
+    floor
+}
+
+/// Negative energy counts as such only well clear of the noise, which assembly may have raised.
+pub const CLEARLY: f64 = 1e3;
+/// Within this factor of the noise, a node is faint.
+const FAINT: f64 = 1e8;
+
+/// `gradient` is `GᵀA G`. Collective.
+pub fn classes(a: &Symmetric, gradient: &FlooredMatrix, on_boundary: &[bool]) -> NodeClasses {
+    let terms = Vec::from_iter(gradient.floor.iter().map(|floor| floor / NOISE));
+    let noise = Noise::of_digits(a).with_scatter(&gradient.a, &terms);
+    let mut classes =
+        NodeClasses { noise, used: 0, air: 0, is_all_air: true, stiff: Vec::new(), negative: None };
+    for (node, (&d, &terms)) in gradient.a.diagonal.iter().zip(&terms).enumerate() {
+        classes.used += usize::from(terms > 0.0);
+        classes.is_all_air &= on_boundary[node] || sign(d, terms, noise) == 0;
+        if d < -noise.clear() * terms {
+            classes.negative.get_or_insert(node);
+        } else if d > 0.01 * terms {
+            classes.stiff.push(node as u32);
+        } else if terms > 0.0 && d <= noise.visible() * terms {
+            classes.air += 1;
+        }
+    }
+    classes.is_all_air = !a.comm().any(!classes.is_all_air) & a.comm().any(classes.air > 0);
+    classes
+}
+
+/// The sign of a diagonal entry in which these `terms` have cancelled, or zero if it may be noise.
+fn sign(d: f64, terms: f64, noise: Noise) -> i8 {
+    i8::from(d > noise.visible() * terms) - i8::from(d < -noise.clear() * terms)
+}
+
+/// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
+/// waves, its sign is turned. Collective.
+pub fn screened(
+    FlooredMatrix { mut a, mut floor, .. }: FlooredMatrix,
+    noise: Noise,
+) -> FlooredMatrix {
+    let (mut has_faint_nodes, mut needs_signs) = (false, false);
+    let mut signs = Vec::from_iter(a.diagonal.iter().zip(&mut floor).map(|(&d, floor)| {
+        let terms = *floor / NOISE;
+        let sign = sign(d, terms, noise);
+        *floor = noise.level() * terms;
+        has_faint_nodes |= (sign != 0) & (d.abs() < FAINT * *floor);
+        // A node without a floor has no edge, and so nothing to take out.
+        needs_signs |= (sign != 1) & (*floor != 0.0);
+        sign
+    }));
+    a.halo.extend(&mut signs);
+    needs_signs |= signs[a.rows()..].iter().any(|&sign| sign != 1);
+    if has_faint_nodes {
+        balance(&mut a, &signs, &mut floor);
+    }
+    if needs_signs {
+        a.apply_signs(&signs);
+    }
+    // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
+    // energy is at the noise itself, or at that of the interpolations which will carry it.
+    floor.iter_mut().zip(&a.diagonal).for_each(|(floor, d)| *floor += NOISE * d);
+    FlooredMatrix { a, floor, functions: None }
+}
+
+/// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
+/// should be zero. With those sums made zero, the noise acts on differences alone. A row then keeps
+/// its `noise` only where a null potential may jump: at a node that is left out, or across air,
+/// which shows as a coupling that is itself noise.
+fn balance(a: &mut Symmetric, signs: &[i8], noise: &mut [f64]) {
+    let (mut sums, mut may_jump) = (a.diagonal.clone(), vec![false; a.rows()]);
+    let least = noise.iter().zip(&a.diagonal).map(|(noise, d)| noise.min(0.01 * d.abs()));
+    let (least, lower) = (memory::collect(least), a.lower.view::<1>());
+    let parts = |v: usize, w: usize, value: f64| (value.abs() < least[v]) | (signs[v] != signs[w]);
+    for v in 0..a.rows() {
+        let mut sum = sums[v];
+        for (w, [value]) in lower.row(v) {
+            (sum, sums[w]) = (sum + value, sums[w] + value);
+            if parts(v, w, value) | parts(w, v, value) {
+                may_jump[v] |= parts(v, w, value);
+                may_jump[w] |= parts(w, v, value);
+            }
+        }
+        sums[v] = sum;
+    }
+    for (v, w, value) in a.off_diagonal_entries() {
+        sums[v] += value[0];
+        may_jump[v] |= parts(v, w, value[0]);
+    }
+    for (v, d) in a.diagonal.iter_mut().enumerate() {
+        if sums[v].abs() < 3.0 * noise[v] {
+            *d -= sums[v];
+            noise[v] *= f64::from(may_jump[v]);
+        }
+    }
+}
+
+/// `PᵀA P` and its noise floor. Collective.
+pub fn galerkin_operator(a: &Symmetric, p: &Interpolation<impl RowAccess<1>>) -> FlooredMatrix {
+    FlooredMatrix { floor: floors(a, p), a: galerkin(a, p), functions: None }
+}
+
+/// The same for several unknowns a node.
+pub fn coupled_operator<R: NodalRows>(
+    a: &Symmetric,
+    p: &Interpolation<Interleaved<R>>,
+) -> FlooredMatrix {
+    let functions = (0..p.rows.1.len() as u32).cycle().take(p.halo.owned());
+    FlooredMatrix { functions: Some(functions.collect()), ..galerkin_operator(a, p) }
+}
+
+/// The halo for `count` unknowns in the place of each node. Collective.
+pub fn interleaved(nodes: &Halo, count: usize) -> Halo {
+    let unknowns =
+        |&node: &Id| (0..count).map(move |k| Id::new(node.owner(), node.index() * count + k));
+    Halo::new(
+        nodes.comm(),
+        nodes.owned() * count,
+        nodes.ghosts().iter().flat_map(unknowns).collect(),
+    )
+}

@@ -1,0 +1,4 @@
+//! Preconditioners from the literature, beside the default one.
+
+pub mod beck;
+pub mod jones_lee;
