@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
 use auxmax::internal::output::warn;
-use auxmax::{Comm, Error, ErrorKind, traps};
+use auxmax::internal::traps;
+use auxmax::{Comm, Error, ErrorKind};
 
 /// The bit for a failure that has no other.
 pub const GENERIC: i32 = 1;
