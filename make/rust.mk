@@ -2,7 +2,7 @@
 
 ifeq ($(MPI),off)
 LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --features internal --no-default-features
-MEMBER_FLAGS := $(COMMON_FLAGS) -p auxmax-cli --no-default-features
+MEMBER_FLAGS := $(COMMON_FLAGS) -p auxmax-cli -p auxmax-formats --no-default-features
 else
 LIBRARY_FLAGS := $(COMMON_FLAGS) -p auxmax --features internal
 MEMBER_FLAGS = $(CARGO_FLAGS) --exclude auxmax

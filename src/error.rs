@@ -29,6 +29,13 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
+impl From<auxmax_formats::Error> for Error {
+    fn from(error: auxmax_formats::Error) -> Self {
+        Self::new(ErrorKind::Io, error.to_string())
+    }
+}
+
 macro_rules! error_kinds {
     ($($(#[$doc:meta])* $name:ident = $number:literal,)*) => {
         /// The classes of failure. The numbers are the C statuses, and never change.

@@ -10,8 +10,6 @@ mod comm;
 mod engine;
 mod error;
 mod hcurl;
-#[doc(hidden)]
-pub mod io;
 mod krylov;
 mod options;
 mod output;

@@ -5,12 +5,12 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use auxmax::io::hypre::{MatrixPart, ij, parcsr};
-use auxmax::io::{self, DenseRows, DenseWriter, Expected, Meaning};
+use auxmax_formats::hypre::{MatrixPart, ij, parcsr};
+use auxmax_formats::{self as formats, DenseRows, DenseWriter, Expected, Meaning};
 
 const SIZES: [usize; 3] = [200_000, 600_000, 2_000_000];
 
-fn main() -> io::Result<()> {
+fn main() -> formats::Result<()> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench-command");
     let name = folder.to_str().expect("a plain path");
     let write_system = |size: usize| {
@@ -24,7 +24,8 @@ fn main() -> io::Result<()> {
     println!("\nunknowns  seconds  peak MB  microseconds and bytes an unknown");
     for size in SIZES {
         write_system(size);
-        let unknowns = io::read_sparse(&folder.join("gradient.mtx"), &|_| 0..0)?.global_rows as f64;
+        let unknowns =
+            formats::read_sparse(&folder.join("gradient.mtx"), &|_| 0..0)?.global_rows as f64;
         let (seconds, bytes) = run(&["solve", name, "--output", &format!("{name}/x.mtx")]);
         let (megabytes, each) = (bytes / 1e6, 1e6 * seconds / unknowns);
         println!("{unknowns:8} {seconds:8.2} {megabytes:8.0} {each:13.2} {:9.0}", bytes / unknowns);
@@ -33,13 +34,13 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-fn reading(folder: &Path) -> io::Result<()> {
+fn reading(folder: &Path) -> formats::Result<()> {
     let file = |name: &str| folder.join(name);
-    let read = |name| io::read_sparse(&file(name), &|rows| 0..rows).map(drop);
-    let matrix = io::read_sparse(&file("matrix.mtx"), &|rows| 0..rows)?;
+    let read = |name| formats::read_sparse(&file(name), &|rows| 0..rows).map(drop);
+    let matrix = formats::read_sparse(&file("matrix.mtx"), &|rows| 0..rows)?;
     let size = matrix.global_rows as i64;
     let entries = || matrix.entries().map(|(i, j, a)| (i as i64, j as i64, a.re));
-    io::write_sparse(&file("packed.mtx.gz"), &matrix)?;
+    formats::write_sparse(&file("packed.mtx.gz"), &matrix)?;
     ij::write_matrix(&file("ij"), 0, 0..size, 0..size, entries())?;
     let part = MatrixPart { rows: 0..size, columns: 0..size, entries: entries().collect() };
     parcsr::write_matrix(&file("parcsr"), 0, [size; 2], &part)?;
@@ -56,12 +57,12 @@ fn reading(folder: &Path) -> io::Result<()> {
         row_is: "point",
         rows: 0..global_rows,
     };
-    let read_table = |name| io::read_dense(&file(name), &expected).map(drop);
+    let read_table = |name| formats::read_dense(&file(name), &expected).map(drop);
     DenseWriter::whole(&file("table.csv"), &table)?;
     DenseWriter::whole(&file("table.bin"), &table)?;
 
     let bytes = |name| -> u64 {
-        let files = io::files_behind(&file(name));
+        let files = formats::files_behind(&file(name));
         files.iter().flat_map(fs::metadata).map(|found| found.len()).sum()
     };
     println!("format                   MB   MB/s");
@@ -74,7 +75,7 @@ fn reading(folder: &Path) -> io::Result<()> {
 }
 
 /// Prints the best of three readings.
-fn rate(format: &str, bytes: u64, read: impl Fn() -> io::Result<()>) -> io::Result<()> {
+fn rate(format: &str, bytes: u64, read: impl Fn() -> formats::Result<()>) -> formats::Result<()> {
     let mut seconds = f64::INFINITY;
     for _ in 0..3 {
         let started = Instant::now();

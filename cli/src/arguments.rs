@@ -6,9 +6,9 @@ use auxmax::{Result, option_table};
 use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use crate::gallery::{CELLS, MODELS};
+use crate::gallery::models::{CELLS, MODELS};
 use crate::inputs::{Form, Input};
-use crate::mistake;
+use crate::status::mistake;
 
 /// The library options that `--help` shows. All the others are flags too.
 const COMMON_OPTIONS: [&str; 3] = ["tolerance", "max_iterations", "threads"];
@@ -63,6 +63,7 @@ pub fn command() -> Command {
         .args(running());
     let json = flag("json", "Print the result as JSON");
     Command::new("auxmax")
+        .bin_name("auxmax")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Algebraic multigrid for Maxwell's equations on edge elements. Runs alone or under mpirun.")
         .subcommand_required(true)

@@ -6,8 +6,9 @@ use serde_json::json;
 
 use crate::console::Console;
 use crate::inputs::Sources;
+use crate::json;
 use crate::prepare::{Prepared, prepare, with_numbering};
-use crate::{Status, json};
+use crate::status::Status;
 
 pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Status> {
     let sources = comm.agree(Sources::from_arguments(arguments))?;

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use auxmax::{Comm, Error, ErrorKind, Result};
 use serde_json::{Value, json};
 
-use crate::Status;
+use crate::status::Status;
 
 #[derive(Clone, Copy)]
 pub struct Console {

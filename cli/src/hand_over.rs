@@ -1,10 +1,10 @@
 //! Giving a system to the solver.
 
-use auxmax::io::{SparseRows, even_share};
 use auxmax::{Complex64, Result, Rows, Solver};
+use auxmax_formats::{SparseRows, even_share};
 
 use crate::inputs::Input;
-use crate::mistake;
+use crate::status::mistake;
 use crate::system::System;
 
 /// A matrix with its row starts as wide as its columns, which is how the solver takes it.

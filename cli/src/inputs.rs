@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use auxmax::Result;
-use auxmax::io::files_behind;
+use auxmax_formats::files_behind;
 use clap::ArgMatches;
 
-use crate::mistake;
+use crate::status::mistake;
 
 /// What a file's rows or columns stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]

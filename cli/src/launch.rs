@@ -2,7 +2,8 @@
 
 use auxmax::Comm;
 
-use crate::{Status, console::Console, mistake};
+use crate::console::Console;
+use crate::status::{Status, mistake};
 
 /// Launchers set one of these. Without a launcher, MPI is not started: that takes longer than a
 /// small solve, and fails on some login nodes.
@@ -10,7 +11,7 @@ const LAUNCHER_VARIABLES: [&str; 6] =
     ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "PALS_RANKID", "ALPS_APP_PE"];
 
 /// Runs `program` on all the ranks that there are.
-pub fn on_ranks(program: fn(&Comm) -> Status) -> Status {
+pub fn on_ranks(program: &dyn Fn(&Comm) -> Status) -> Status {
     let is_launched = LAUNCHER_VARIABLES.iter().any(|name| std::env::var_os(name).is_some());
     if !is_launched {
         return program(&Comm::serial());
@@ -19,7 +20,7 @@ pub fn on_ranks(program: fn(&Comm) -> Status) -> Status {
 }
 
 #[cfg(feature = "mpi")]
-fn under_mpi(program: fn(&Comm) -> Status) -> auxmax::Result<Status> {
+fn under_mpi(program: &dyn Fn(&Comm) -> Status) -> auxmax::Result<Status> {
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
     let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
@@ -33,6 +34,6 @@ fn under_mpi(program: fn(&Comm) -> Status) -> auxmax::Result<Status> {
 }
 
 #[cfg(not(feature = "mpi"))]
-fn under_mpi(_: fn(&Comm) -> Status) -> auxmax::Result<Status> {
+fn under_mpi(_: &dyn Fn(&Comm) -> Status) -> auxmax::Result<Status> {
     Err(mistake("this auxmax was built without MPI; run it without a launcher"))
 }

@@ -4,8 +4,8 @@ use auxmax::{OptionInfo, Result, option_table};
 use clap::ArgMatches;
 use serde_json::json;
 
-use crate::Status;
 use crate::console::Console;
+use crate::status::Status;
 
 const PREFIXES: &str = "An option named `amg.x` sets every multigrid hierarchy. As `gradient.x` it \
     sets only that of the gradients, and as `pi.x` only those of the vector fields.";

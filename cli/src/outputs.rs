@@ -6,13 +6,13 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use auxmax::internal::Message;
-use auxmax::io::{self, DenseRows, DenseWriter, Output};
 use auxmax::{Comm, Result};
+use auxmax_formats::{self as formats, DenseRows, DenseWriter, Output};
 
 use crate::system::Owned;
 
 /// Does `work` on rank 0, and tells all ranks if it fails. Collective.
-pub fn on_first_rank(comm: &Comm, work: impl FnOnce() -> io::Result<()>) -> Result<()> {
+pub fn on_first_rank(comm: &Comm, work: impl FnOnce() -> formats::Result<()>) -> Result<()> {
     comm.agree(if comm.rank() == 0 { work().map_err(Into::into) } else { Ok(()) })
 }
 
@@ -27,12 +27,12 @@ pub fn check_writable(comm: &Comm, outputs: &[&PathBuf], inputs: &[PathBuf]) -> 
                     "this would replace the input {}; choose another name",
                     input.display()
                 );
-                return Err(io::Error::new(output, cause));
+                return Err(formats::Error::new(output, cause));
             } else if outputs[..k]
                 .iter()
                 .any(|other| other == output || is_same_file(other, output))
             {
-                return Err(io::Error::new(output, "two outputs have this name"));
+                return Err(formats::Error::new(output, "two outputs have this name"));
             }
             Output::create(output)?;
         }
@@ -50,7 +50,7 @@ pub fn is_same_file(one: &Path, other: &Path) -> bool {
 pub fn write(
     comm: &Comm,
     path: &Path,
-    fill: impl FnOnce(&mut BufWriter<io::Bytes>) -> std::io::Result<()>,
+    fill: impl FnOnce(&mut BufWriter<formats::Bytes>) -> std::io::Result<()>,
 ) -> Result<()> {
     on_first_rank(comm, || Output::whole(path, fill))
 }

@@ -4,16 +4,17 @@ use std::path::Path;
 use std::time::Instant;
 
 use auxmax::internal::Options;
-use auxmax::io::{self, DenseRows};
 use auxmax::{Comm, Error, Report, Result, Solver};
+use auxmax_formats::{self as formats, DenseRows};
 use clap::ArgMatches;
 
 use crate::console::Console;
 use crate::hand_over::hand_over;
 use crate::inputs::{Input, Sources};
 use crate::partition::{self, Migration};
+use crate::status::mistake;
 use crate::system::{Owned, System};
-use crate::{arguments, mistake, outputs};
+use crate::{arguments, outputs};
 
 pub struct Prepared {
     pub solver: Solver,
@@ -124,7 +125,7 @@ fn configure(solver: &mut Solver, arguments: &ArgMatches, sources: &Sources) -> 
 
 fn read_options(path: &Path) -> Result<Vec<(String, String)>> {
     let mut options = Options::default();
-    Ok(io::read_settings(path, |name, value| {
+    Ok(formats::read_settings(path, |name, value| {
         options.set(name, value).map_err(|error| error.to_string())
     })?)
 }
@@ -132,7 +133,7 @@ fn read_options(path: &Path) -> Result<Vec<(String, String)>> {
 /// The edges and nodes that this rank had, if as many ranks wrote the system as IJ files.
 fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::Shares {
     let share =
-        |input| io::share_as_written(&sources.files.get(&input)?[0], comm.rank(), comm.size());
+        |input| formats::share_as_written(&sources.files.get(&input)?[0], comm.rank(), comm.size());
     let shares = || match sources.has(Input::Gradient) {
         true => share(Input::Matrix).and(share(Input::Gradient)),
         false => share(Input::Matrix),

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use auxmax::io::DenseRows;
 use auxmax::{Comm, Complex64, Convergence, Result, Solver};
+use auxmax_formats::DenseRows;
 use clap::ArgMatches;
 use serde_json::{Value, json};
 
 use crate::console::Console;
 use crate::inputs::{Input, Sources};
 use crate::prepare::{Prepared, prepare, with_numbering};
+use crate::status::{Status, mistake};
 use crate::system::Owned;
-use crate::{Status, json, mistake, outputs, plot};
+use crate::{json, outputs, plot};
 
 pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Status> {
     let sources = comm.agree(Sources::from_arguments(arguments))?;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use auxmax::io::{self, DenseRows, Expected, Meaning, SparseRows};
 use auxmax::{Comm, Result};
+use auxmax_formats::{self as formats, DenseRows, Expected, Meaning, SparseRows};
 
 use crate::console::Console;
 use crate::inputs::{Form, Input, Sources, Space};
@@ -39,7 +39,7 @@ impl System {
     ) -> Result<Self> {
         let share = |side: usize, total| match shares {
             Some(shares) => shares[side].clone(),
-            None => io::even_share(total, comm.rank(), comm.size()),
+            None => formats::even_share(total, comm.rank(), comm.size()),
         };
         let mut system = Self::default();
         for (&input, paths) in &sources.files {
@@ -47,7 +47,7 @@ impl System {
                 console.progress(format_args!("reading {}", path.display()));
                 let read =
                     check_shareable(comm, path).and_then(|()| match input.description().form {
-                        Form::List => io::read_list(path)
+                        Form::List => formats::read_list(path)
                             .map(|list| system.lists.entry(input).or_default().push(list)),
                         Form::Matrix(_, Space::CoarseNodes) => system.read_prolongation(comm, path),
                         Form::Matrix(rows, columns) => {
@@ -119,9 +119,9 @@ impl System {
         [rows, columns]: [Space; 2],
         files: usize,
         share: &dyn Fn(usize, u64) -> Range<u64>,
-    ) -> io::Result<()> {
+    ) -> formats::Result<()> {
         let mut matrix =
-            io::read_sparse(path, &|total| share(usize::from(rows != Space::Edges), total))?;
+            formats::read_sparse(path, &|total| share(usize::from(rows != Space::Edges), total))?;
         let size = (matrix.global_rows, matrix.global_columns);
         match input {
             Input::Matrix => self.edges = Owned { total: size.0, rows: matrix.rows.clone() },
@@ -129,7 +129,7 @@ impl System {
             _ => {}
         }
 
-        let fault = |cause: String| Err(io::Error::new(path, cause));
+        let fault = |cause: String| Err(formats::Error::new(path, cause));
         let ((height, row_is), (width, column_is)) = (self.space(rows), self.space(columns));
         let most_components = if columns == Space::NodalFields && files == 1 { 3 } else { 1 };
         if size.0 != height.total {
@@ -155,17 +155,17 @@ impl System {
     }
 
     /// The coarser meshes are shared evenly.
-    fn read_prolongation(&mut self, comm: &Comm, path: &Path) -> io::Result<()> {
+    fn read_prolongation(&mut self, comm: &Comm, path: &Path) -> formats::Result<()> {
         let chain = self.matrices.entry(Input::Prolongation).or_default();
         let (total, rows) = match chain.last().map(|finer| finer.global_columns) {
-            Some(total) => (total, io::even_share(total, comm.rank(), comm.size())),
+            Some(total) => (total, formats::even_share(total, comm.rank(), comm.size())),
             None => (self.nodes.total, self.nodes.rows.clone()),
         };
-        let mut matrix = io::read_sparse(path, &|_| rows.clone())?;
+        let mut matrix = formats::read_sparse(path, &|_| rows.clone())?;
         if matrix.global_rows != total {
             let cause =
                 format!("it has {} rows, and its finer mesh has {total} nodes", matrix.global_rows);
-            return Err(io::Error::new(path, cause));
+            return Err(formats::Error::new(path, cause));
         }
         keep_real(&mut matrix.imaginary, Input::Prolongation, path)?;
         chain.push(matrix);
@@ -179,11 +179,11 @@ impl System {
         path: &Path,
         rows: Space,
         meaning: Meaning,
-    ) -> io::Result<()> {
+    ) -> formats::Result<()> {
         let (owned, row_is) = self.space(rows);
         let expected =
             Expected { meaning, global_rows: owned.total, row_is, rows: owned.rows.clone() };
-        let mut table = io::read_dense(path, &expected)?;
+        let mut table = formats::read_dense(path, &expected)?;
         if !matches!(input, Input::Rhs | Input::Guess) {
             keep_real(&mut table.imaginary, input, path)?;
         }
@@ -196,19 +196,22 @@ impl System {
 }
 
 /// A complex build of PETSc saves even a gradient as complex, with imaginary parts of zero.
-fn keep_real(imaginary: &mut Option<Vec<f64>>, input: Input, path: &Path) -> io::Result<()> {
+fn keep_real(imaginary: &mut Option<Vec<f64>>, input: Input, path: &Path) -> formats::Result<()> {
     match imaginary.take().iter().flatten().all(|&part| part == 0.0) {
         true => Ok(()),
-        false => {
-            Err(io::Error::new(path, format!("it is complex, and --{} must be real", input.name())))
-        }
+        false => Err(formats::Error::new(
+            path,
+            format!("it is complex, and --{} must be real", input.name()),
+        )),
     }
 }
 
 /// Every rank reads every file, and what one has taken from a pipe, the others would wait for.
-fn check_shareable(comm: &Comm, path: &Path) -> io::Result<()> {
+fn check_shareable(comm: &Comm, path: &Path) -> formats::Result<()> {
     match comm.size() > 1 && path.exists() && !path.is_file() && !path.is_dir() {
-        true => Err(io::Error::new(path, "several ranks cannot read one pipe; save it as a file")),
+        true => {
+            Err(formats::Error::new(path, "several ranks cannot read one pipe; save it as a file"))
+        }
         false => Ok(()),
     }
 }

@@ -2,23 +2,23 @@
 //!
 //! Rank 0 makes the mesh and the picture alone. All ranks take part in the solve.
 
-mod models;
+pub mod models;
 mod vtu;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use auxmax::io::{self, DenseRows, DenseWriter, SparseRows};
 use auxmax::{Comm, Result};
+use auxmax_formats::{self as formats, DenseRows, DenseWriter, SparseRows};
 use auxmax_gallery::{Grid, Mesh, Point, Problem, Rows};
 use clap::ArgMatches;
 use serde_json::json;
 
 use crate::console::Console;
 use crate::inputs::{Input, Sources};
-use crate::{Status, outputs, solve};
-pub use models::{CELLS, MODELS};
-use models::{Coefficient, Model, in_ring, ring_current};
+use crate::status::Status;
+use crate::{outputs, solve};
+use models::{CELLS, Coefficient, MODELS, Model, in_ring, ring_current};
 
 const INPUTS: [Input; 4] = [Input::Matrix, Input::Gradient, Input::Coordinates, Input::Rhs];
 
@@ -33,7 +33,8 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     let paths = INPUTS.map(|input| folder.join(format!("{}.mtx", input.name())));
     console.progress("assembling");
     outputs::on_first_rank(comm, || {
-        let unmade = |error| io::Error::new(&folder, format!("cannot make this folder: {error}"));
+        let unmade =
+            |error| formats::Error::new(&folder, format!("cannot make this folder: {error}"));
         fs::create_dir_all(&folder).map_err(unmade)?;
         write_system(model, &grid, &paths)
     })?;
@@ -67,7 +68,7 @@ fn write_system(
     model: &Model,
     grid: &Grid,
     [matrix, gradient, coordinates, rhs]: &[PathBuf; 4],
-) -> io::Result<()> {
+) -> formats::Result<()> {
     let mut system = Problem::new(grid.clone()).alpha(model.alpha).beta(model.beta).whole();
     let mut imaginary = None;
     if model.is_driven || model.beta_imaginary.is_some() {
@@ -88,8 +89,8 @@ fn write_system(
     let table = |width, real| DenseRows { width, real, imaginary: None };
     DenseWriter::whole(coordinates, &table(system.dimension, system.coordinate_table()))?;
     DenseWriter::whole(rhs, &table(1, system.rhs))?;
-    io::write_sparse(gradient, &sparse(system.gradient, None))?;
-    io::write_sparse(matrix, &sparse(system.matrix, imaginary))
+    formats::write_sparse(gradient, &sparse(system.gradient, None))?;
+    formats::write_sparse(matrix, &sparse(system.matrix, imaginary))
 }
 
 fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
@@ -105,7 +106,12 @@ fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
 }
 
 /// `parts` has the real part of the solution and its imaginary one, which may be empty.
-fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path) -> io::Result<()> {
+fn write_picture(
+    model: &Model,
+    mesh: &Mesh,
+    parts: &[Vec<f64>; 2],
+    path: &Path,
+) -> formats::Result<()> {
     let centre = |cell: &[u32]| -> Point {
         let mean = |axis: usize| {
             cell.iter().map(|&v| mesh.points()[v as usize][axis]).sum::<f64>() / cell.len() as f64
@@ -127,5 +133,5 @@ fn write_picture(model: &Model, mesh: &Mesh, parts: &[Vec<f64>; 2], path: &Path)
         let (values, curls) = mesh.cell_fields(x);
         vectors.extend([(format!("u{ending}"), values), (format!("curl_u{ending}"), curls)]);
     }
-    io::Output::whole(path, |out| vtu::write(out, mesh, &scalars, &vectors))
+    formats::Output::whole(path, |out| vtu::write(out, mesh, &scalars, &vectors))
 }

@@ -14,7 +14,7 @@ const POSITION_STEPS: f64 = ((1u64 << (63 - NUMBER_BITS)) - 1) as f64;
 /// The points are numbered from `first`.
 pub fn owners(comm: &Comm, points: &[Point], first: u64) -> Vec<usize> {
     let total = comm.total(points.len());
-    let before = |rank| auxmax::io::even_share(total, rank, comm.size()).start;
+    let before = |rank| auxmax_formats::even_share(total, rank, comm.size()).start;
     // All groups of ranks are halved together, a level at a time.
     let mut groups: Vec<Range<usize>> = std::iter::once(0..comm.size()).collect();
     let mut group_of = vec![0; points.len()];
@@ -82,7 +82,7 @@ mod tests {
         let point = |number: u64| [0.0, (number * 37 % 100) as f64, (number % 3) as f64];
         for ranks in [2, 5] {
             Comm::simulate(ranks, |comm| {
-                let numbers = auxmax::io::even_share(100, comm.rank(), ranks);
+                let numbers = auxmax_formats::even_share(100, comm.rank(), ranks);
                 let points: Vec<Point> = numbers.clone().map(point).collect();
                 let slabs: Vec<usize> =
                     points.iter().map(|p| p[1] as usize * ranks / 100).collect();

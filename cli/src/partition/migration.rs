@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use auxmax::internal::Message;
-use auxmax::io::{DenseRows, SparseRows};
+use auxmax_formats::{DenseRows, SparseRows};
 
 use super::shares::Shares;
 

@@ -6,7 +6,7 @@ mod positions;
 mod shares;
 
 use auxmax::Comm;
-use auxmax::io::SparseRows;
+use auxmax_formats::SparseRows;
 
 use crate::inputs::{Form, Input, Space};
 use crate::system::System;

@@ -1,6 +1,6 @@
 //! A point in space for each unknown, for bisection to work on.
 
-use auxmax::io::{DenseRows, SparseRows};
+use auxmax_formats::{DenseRows, SparseRows};
 
 use super::bisection::Point;
 use super::shares::Shares;

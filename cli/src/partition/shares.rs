@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use auxmax::Comm;
 use auxmax::internal::Message;
-use auxmax::io::even_share;
+use auxmax_formats::even_share;
 
 /// The numbers `0..total`, shared evenly. The methods that move data are collective.
 #[derive(Clone)]

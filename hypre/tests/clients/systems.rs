@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use auxmax::io::hypre::ij;
+use auxmax_formats::hypre::ij;
 use auxmax_gallery::{Grid, Problem, Rows, Shape, noise, share};
 
 use crate::launch::scratch;

@@ -10,9 +10,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use auxmax_formats::{self as formats, Output, hypre::ij};
+
 use super::{Extras, Problem};
 use crate::hcurl::Geometry;
-use crate::io::{self, Output, hypre::ij};
 use crate::krylov::{Control, Method};
 use crate::options::{Krylov, Options};
 use crate::parallel::Matrix;
@@ -150,7 +151,7 @@ impl Dump {
     }
 
     /// Makes the folder, and removes what an earlier dump left there, perhaps from more ranks.
-    fn make_room(&self) -> io::Result<()> {
+    fn make_room(&self) -> formats::Result<()> {
         let is_of_a_dump = |name: &str| {
             let (stem, rank) = name.rsplit_once('.').unwrap_or_default();
             let stem = stem.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('-');
@@ -169,11 +170,11 @@ impl Dump {
             Ok(())
         };
         clear().map_err(|error: std::io::Error| {
-            io::Error::new(&self.folder, format!("cannot dump there: {error}"))
+            formats::Error::new(&self.folder, format!("cannot dump there: {error}"))
         })
     }
 
-    fn write_system(&self, problem: &Problem<'_>) -> io::Result<()> {
+    fn write_system(&self, problem: &Problem<'_>) -> formats::Result<()> {
         let harmonic = problem.harmonic;
         let has_companion = harmonic.is_some_and(|system| system.made.is_none());
         let matrices = [
@@ -207,7 +208,7 @@ impl Dump {
         })
     }
 
-    fn write_extras(&self, extras: &Extras<'_>, first_node: u64) -> io::Result<()> {
+    fn write_extras(&self, extras: &Extras<'_>, first_node: u64) -> formats::Result<()> {
         if let Some((_, lumped)) = extras.masses {
             self.write_vector("lumped-mass", first_node, lumped)?;
         }
@@ -224,7 +225,7 @@ impl Dump {
     }
 
     /// Repeated columns add up in a [`Matrix`] but replace each other in a file, so they are merged.
-    fn write_matrix(&self, name: &str, matrix: &Matrix<'_>) -> io::Result<()> {
+    fn write_matrix(&self, name: &str, matrix: &Matrix<'_>) -> formats::Result<()> {
         let merged_row = |(i, row): (usize, u64)| {
             let mut entries: Vec<_> =
                 matrix.global_row(i).map(|(j, a)| (row as i64, j as i64, a)).collect();
@@ -243,12 +244,12 @@ impl Dump {
         ij::write_matrix(&self.folder.join(name), self.comm.rank(), rows, columns, entries)
     }
 
-    fn write_vector(&self, name: &str, first: u64, values: &[f64]) -> io::Result<()> {
+    fn write_vector(&self, name: &str, first: u64, values: &[f64]) -> formats::Result<()> {
         ij::write_vector(&self.folder.join(name), self.comm.rank(), first as i64, values)
     }
 
     /// Writes each of `width` interleaved vectors, or the two parts of a complex one.
-    fn write_vectors(&self, name: &str, width: usize, lanes: &[f64]) -> io::Result<()> {
+    fn write_vectors(&self, name: &str, width: usize, lanes: &[f64]) -> formats::Result<()> {
         let names = match width {
             _ if self.is_complex => vec![name.to_owned(), format!("{name}-imaginary")],
             1 => vec![name.to_owned()],
@@ -261,7 +262,7 @@ impl Dump {
     }
 
     /// Writes the options that differ from the defaults and bear on the result.
-    fn write_options(&self) -> io::Result<()> {
+    fn write_options(&self) -> formats::Result<()> {
         if self.comm.rank() > 0 {
             return Ok(());
         }
@@ -294,7 +295,7 @@ fn with_count<R>(root: &Path, work: impl FnOnce(&mut usize) -> R) -> R {
 }
 
 /// A solve goes on although its dump has failed.
-fn warn(written: io::Result<()>) {
+fn warn(written: formats::Result<()>) {
     if let Err(error) = written {
         crate::output::warn(format_args!("the dump is incomplete: {error}"));
     }

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use auxmax::io;
-use auxmax::io::hypre::{MatrixPart, VectorPart, ij, parcsr};
+use auxmax_formats as formats;
+use auxmax_formats::hypre::{MatrixPart, VectorPart, ij, parcsr};
 use auxmax_hypre_common::{Failure, Fallible, GENERIC, agree, collectively, refuse};
 
 use super::Mode;
@@ -16,7 +16,7 @@ use crate::boundary::{
 use crate::parcsr::{Matrix, Share, Vector, wide};
 
 /// The failure for a file whose name is the argument at `position`.
-fn fault(position: i32) -> impl Fn(io::Error) -> Failure {
+fn fault(position: i32) -> impl Fn(formats::Error) -> Failure {
     move |error| match error.is_unopened() {
         true => Failure::argument(position, error.to_string()),
         false => Failure::new(GENERIC, error.to_string()),
@@ -24,7 +24,10 @@ fn fault(position: i32) -> impl Fn(io::Error) -> Failure {
 }
 
 /// Reads this rank's part, and fails if any rank does. The name is the first argument.
-fn each_rank<T>(comm: &Communicator, read: impl FnOnce(usize) -> io::Result<T>) -> Fallible<T> {
+fn each_rank<T>(
+    comm: &Communicator,
+    read: impl FnOnce(usize) -> formats::Result<T>,
+) -> Fallible<T> {
     let ranks = comm.ranks()?;
     collectively(ranks, || agree(ranks, read(comm.rank).map_err(fault(1))))
 }
@@ -51,8 +54,8 @@ fn vector_of(comm: &Communicator, part: VectorPart) -> Fallible<IjVector> {
 
 /// Each rank keeps an equal share of the rows and of the columns of one file.
 fn read_market(comm: &Communicator, name: &Path) -> Fallible<IjMatrix> {
-    let share = |size| io::even_share(size, comm.rank, comm.size);
-    let read = each_rank(comm, |_| io::read_sparse(name, &share))?;
+    let share = |size| formats::even_share(size, comm.rank, comm.size);
+    let read = each_rank(comm, |_| formats::read_sparse(name, &share))?;
     if read.imaginary.is_some() {
         refuse!(InvalidValue, "{} holds a complex matrix, and hypre's are real", name.display());
     }

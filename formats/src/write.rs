@@ -5,8 +5,8 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::sink::Shape;
-use super::{DenseRows, Output, Result, SparseRows, market, petsc};
+use crate::sink::Shape;
+use crate::{DenseRows, Output, Result, SparseRows, market, petsc};
 
 /// Writes a whole matrix as Matrix Market.
 pub fn write_sparse(path: &Path, matrix: &SparseRows) -> Result<()> {

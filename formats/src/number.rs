@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 /// A real number, which may be infinite or NaN.
 #[inline]
-pub(super) fn real(word: &[u8]) -> Option<f64> {
+pub(crate) fn real(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| fortran(word))
 }
 
@@ -28,7 +28,7 @@ fn fortran(word: &[u8]) -> Option<f64> {
 }
 
 /// A real number with a comma for its decimal point.
-pub(super) fn with_decimal_comma(word: &[u8]) -> Option<f64> {
+pub(crate) fn with_decimal_comma(word: &[u8]) -> Option<f64> {
     let mut buffer = [0; 64];
     let copy = buffer.get_mut(..word.len())?;
     copy.copy_from_slice(word);
@@ -38,19 +38,19 @@ pub(super) fn with_decimal_comma(word: &[u8]) -> Option<f64> {
 
 /// The value of up to 15 digits at the start of `bytes`, and how many there are.
 #[inline]
-pub(super) fn leading_digits(bytes: &[u8]) -> (i64, usize) {
+pub(crate) fn leading_digits(bytes: &[u8]) -> (i64, usize) {
     let digits = bytes.iter().take(15).take_while(|c| c.is_ascii_digit());
     digits.fold((0, 0), |(n, count), &c| (10 * n + i64::from(c - b'0'), count + 1))
 }
 
 /// A whole number below 2^53. MATLAB's `save -ascii` writes even indices as `1.2000000e+01`.
-pub(super) fn integer(word: &[u8]) -> Option<i64> {
+pub(crate) fn integer(word: &[u8]) -> Option<i64> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     real(word).filter(|x| x.fract() == 0.0 && x.abs() < EXACT).map(|x| x as i64)
 }
 
 /// A complex number in one word: `1+2j`, `1-2i`, `2j`, `(1+2j)` or `(1,2)`.
-pub(super) fn complex(word: &[u8]) -> Option<Complex64> {
+pub(crate) fn complex(word: &[u8]) -> Option<Complex64> {
     let word = match word {
         [b'(', inner @ .., b')'] => {
             if let Some(comma) = inner.iter().position(|&c| c == b',') {
@@ -75,7 +75,7 @@ pub(super) fn complex(word: &[u8]) -> Option<Complex64> {
 }
 
 /// A word as a message quotes it.
-pub(super) fn quoted(word: &[u8]) -> String {
+pub(crate) fn quoted(word: &[u8]) -> String {
     const SHOWN: usize = 40;
     let more = if word.len() > SHOWN { "..." } else { "" };
     format!("`{}{more}`", word[..word.len().min(SHOWN)].escape_ascii())

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use super::Result;
-use super::number::quoted;
-use super::source::Source;
-use super::text::Text;
+use crate::Result;
+use crate::number::quoted;
+use crate::source::Source;
+use crate::text::Text;
 
 /// Reads the names and values. `check` may refuse one, with the reason.
 pub fn read_settings(
     path: &Path,
-    mut check: impl FnMut(&str, &str) -> std::result::Result<(), String>,
+    mut check: impl FnMut(&str, &str) -> Result<(), String>,
 ) -> Result<Vec<(String, String)>> {
     let mut text = Text::new(Source::open(path)?);
     let mut settings = Vec::new();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Error, Result};
+use crate::{Error, Result};
 
 /// How many bytes are looked at to recognise a file.
 const HEAD: u64 = 64;
@@ -29,7 +29,7 @@ const FOREIGN: [(&[u8], &str); 8] = [
 ];
 
 /// An open file whose first bytes are known.
-pub(super) struct Source {
+pub(crate) struct Source {
     pub path: PathBuf,
     /// The first bytes of the content. `bytes` yields them again.
     pub head: Vec<u8>,
@@ -94,7 +94,7 @@ fn peek(mut stream: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)>
 }
 
 /// The cause of a failed read, in words.
-pub(super) fn read_failure(error: &io::Error) -> String {
+pub(crate) fn read_failure(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => "the file is truncated".to_owned(),
         _ => format!("cannot read it: {error}"),

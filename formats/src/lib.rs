@@ -4,10 +4,11 @@
 //! that none holds more than its share, and all of them meet the same fault on the same line.
 //!
 //! Bytes come through `source` (gzip), then `decode` (UTF-16), then `text` (lines and
-//! fields). `detect` names the format, whose reader pours entries into a `sink`.
+//! fields). `detect` names the format, whose reader hands its entries to a `sink`.
 
 mod decode;
 mod dense;
+mod dense_rows;
 mod detect;
 mod error;
 pub mod hypre;
@@ -26,7 +27,8 @@ mod tests;
 mod text;
 mod write;
 
-pub use dense::{DenseRows, Expected, Meaning, read_dense};
+pub use dense::read_dense;
+pub use dense_rows::{DenseRows, Expected, Meaning};
 pub use detect::{files_behind, share_as_written};
 pub use error::{Error, Result};
 pub use lists::{read_list, read_settings};

@@ -1,7 +1,7 @@
 //! What is written reads back to the same bits, and appears whole or not at all.
 
-use super::super::hypre::{MatrixPart, ij, parcsr};
 use super::*;
+use crate::hypre::{MatrixPart, ij, parcsr};
 
 const AWKWARD: [f64; 6] = [0.1 + 0.2, -1.0 / 3.0, 5e-324, f64::MAX, f64::MIN_POSITIVE, 1e23];
 

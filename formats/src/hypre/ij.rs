@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::binary::{self, Binary};
 use super::{MatrixPart, VectorPart, as_stored, with_ending};
-use crate::io::sink::LARGEST_SIZE;
-use crate::io::source::Source;
-use crate::io::text::{Fields, Text};
-use crate::io::{Error, Output, Result};
+use crate::sink::LARGEST_SIZE;
+use crate::source::Source;
+use crate::text::{Fields, Text};
+use crate::{Error, Output, Result};
 
 /// Indices may start anywhere, even below zero.
 const ANY: Range<i64> = -(LARGEST_SIZE as i64)..LARGEST_SIZE as i64;

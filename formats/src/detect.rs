@@ -3,32 +3,25 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::hypre::{FileSet, binary};
-use super::sink::Sink;
-use super::source::Source;
-use super::text::{Preamble, Text};
-use super::{Result, market, number, petsc};
+use crate::hypre::{FileSet, binary};
+use crate::sink::{Object, Sink};
+use crate::source::Source;
+use crate::text::{Preamble, Text};
+use crate::{Error, Result, market, number, petsc};
 
-pub(super) enum Format {
+pub(crate) enum Format {
     /// A file whose header declares its shape.
     Declared(Declared),
     /// Bare rows of numbers, open at the first, and what stands above it.
     Table(Text, Preamble),
 }
 
-pub(super) enum Declared {
+pub(crate) enum Declared {
     /// Open at the size line, with the banner and its line number.
     Market(Text, (String, u64)),
     /// With the number of the object that was asked for, if one was.
     Petsc(Source, Option<usize>),
     Hypre(FileSet),
-}
-
-/// What to look for in a file that may hold several things.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Object {
-    Matrix,
-    Vector,
 }
 
 impl Declared {
@@ -42,7 +35,7 @@ impl Declared {
 }
 
 /// Opens `path`. `rows` is the length of the vector that it should hold, if it should hold one.
-pub(super) fn open(path: &Path, rows: Option<u64>) -> Result<Format> {
+pub(crate) fn open(path: &Path, rows: Option<u64>) -> Result<Format> {
     let declared = |file| Ok(Format::Declared(file));
     if let Some(set) = FileSet::named(path)? {
         return declared(Declared::Hypre(set));
@@ -54,7 +47,7 @@ pub(super) fn open(path: &Path, rows: Option<u64>) -> Result<Format> {
     }
     if chosen.is_some() {
         let cause = "`#` and a number choose an object of a PETSc file, and this is not one";
-        return Err(super::Error::new(&file, cause));
+        return Err(Error::new(&file, cause));
     }
     let rereadable = source.capacity.is_some();
     if rereadable && binary::recognises(&source.head) {

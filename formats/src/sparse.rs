@@ -5,9 +5,9 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::detect::{self, Format, Object};
-use super::sink::{Shape, Sink, check_size};
-use super::{Error, Result};
+use crate::detect::{self, Format};
+use crate::sink::{Object, Shape, Sink, check_size};
+use crate::{Error, Result};
 
 /// Consecutive rows of a matrix in CSR form. Each row has its columns once, in rising order.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -168,7 +168,7 @@ struct SparseSink<'a> {
 }
 
 impl Sink for SparseSink<'_> {
-    fn begin(&mut self, shape: Shape) -> std::result::Result<(), String> {
+    fn begin(&mut self, shape: Shape) -> Result<(), String> {
         check_size(shape.rows, shape.columns)?;
         let rows = (self.share)(shape.rows);
         if rows.end - rows.start > i32::MAX as u64 {
@@ -194,7 +194,7 @@ impl Sink for SparseSink<'_> {
 }
 
 impl SparseSink<'_> {
-    fn finish(mut self) -> std::result::Result<SparseRows, String> {
+    fn finish(mut self) -> Result<SparseRows, String> {
         // A few bytes of header must not be able to ask for gigabytes of empty rows.
         let size = self.frame.global_rows.max(self.frame.global_columns);
         if size > 1_000_000 + 100 * self.seen {

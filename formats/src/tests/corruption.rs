@@ -1,7 +1,7 @@
 //! Seeded damage to a file of each format gives a sound result or an error that names a file.
 
-use super::super::hypre::{ij, parcsr};
 use super::*;
+use crate::hypre::{ij, parcsr};
 
 const ROUNDS: usize = 400;
 

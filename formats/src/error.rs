@@ -3,8 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-/// The result of reading or writing a file.
-pub type Result<T> = std::result::Result<T, Error>;
+/// The result of reading or writing a file. Code that does not know the place fails with a
+/// `String`, the cause, and its caller adds the place.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A file that could not be read or written. It prints as `path:line: cause`.
 #[derive(Debug, Clone)]
@@ -30,14 +31,14 @@ impl Error {
     }
 
     /// A fault on one line, counted from 1.
-    pub(super) fn at(path: &Path, line: u64, cause: impl fmt::Display) -> Self {
+    pub(crate) fn at(path: &Path, line: u64, cause: impl fmt::Display) -> Self {
         let mut error = Self::new(path, cause);
         error.0.line = Some(line.max(1));
         error
     }
 
     /// A file that could not be opened or created.
-    pub(super) fn unopened(path: &Path, cause: impl fmt::Display) -> Self {
+    pub(crate) fn unopened(path: &Path, cause: impl fmt::Display) -> Self {
         let mut error = Self::new(path, cause);
         error.0.unopened = true;
         error
@@ -65,9 +66,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-impl From<Error> for crate::Error {
-    fn from(error: Error) -> Self {
-        Self::new(crate::ErrorKind::Io, error.to_string())
-    }
-}

@@ -9,9 +9,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::{MatrixPart, VectorPart, as_stored, length, with_ending};
-use crate::io::sink::LARGEST_SIZE;
-use crate::io::text::Text;
-use crate::io::{Output, Result};
+use crate::sink::LARGEST_SIZE;
+use crate::text::Text;
+use crate::{Output, Result};
 
 /// The infixes of a rank's files.
 pub(super) const PARTS: [&str; 4] = [INFO, DIAGONAL, GHOST, VALUES];

@@ -4,10 +4,9 @@ use std::io::{self, Write};
 
 use num_complex::Complex64;
 
-use super::sink::{Shape, Sink, check_size};
-use super::text::{Fields, Text};
-use super::{Error, Result};
-use crate::sparse::Digest;
+use crate::sink::{Shape, Sink, check_size};
+use crate::text::{Fields, Text};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Symmetry {
@@ -28,7 +27,7 @@ struct Banner {
 }
 
 impl Banner {
-    fn parse(line: &str) -> std::result::Result<Self, String> {
+    fn parse(line: &str) -> Result<Self, String> {
         let vector = line.split_ascii_whitespace().nth(1) == Some("vector");
         let mut words = line.split_ascii_whitespace().skip(1).chain(vector.then_some("general"));
         let mut choose = |choices: &[&str]| {
@@ -79,7 +78,7 @@ impl Banner {
 }
 
 /// Reads a file that is open at its size line.
-pub(super) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) -> Result<()> {
+pub(crate) fn read(mut text: Text, banner: &(String, u64), sink: &mut dyn Sink) -> Result<()> {
     let banner = Banner::parse(&banner.0).map_err(|why| Error::at(text.path(), banner.1, why))?;
     let mut sizes = text.fields();
     let rows = sizes.size("row count")?;
@@ -150,10 +149,11 @@ fn read_coordinates(
 
 /// Zero for an entry of zero, which one triangle may list and the other leave out.
 fn digest_of(row: u64, column: u64, value: Complex64) -> u64 {
-    let mut digest = Digest::default();
     // Adding zero takes the sign from a negative zero.
-    digest.add(&[row, column, (value.re + 0.0).to_bits(), (value.im + 0.0).to_bits()], u64::from);
-    if value == Complex64::ZERO { 0 } else { digest.finish() }
+    let words = [(value.re + 0.0).to_bits(), (value.im + 0.0).to_bits(), row, column];
+    let mix =
+        |sum: u64, word: u64| (sum ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
+    if value == Complex64::ZERO { 0 } else { words.into_iter().fold(0, mix) }
 }
 
 fn read_array(
@@ -182,7 +182,7 @@ fn read_array(
 }
 
 /// Writes the banner and the sizes: of an array, or of a list of so many `entries`.
-pub(super) fn write_header(
+pub(crate) fn write_header(
     out: &mut impl Write,
     shape: Shape,
     entries: Option<u64>,
@@ -198,7 +198,7 @@ pub(super) fn write_header(
 }
 
 /// Ends a line with a value, in the fewest digits that read back to the same bits.
-pub(super) fn write_value(out: &mut impl Write, value: Complex64, complex: bool) -> io::Result<()> {
+pub(crate) fn write_value(out: &mut impl Write, value: Complex64, complex: bool) -> io::Result<()> {
     match complex {
         true => writeln!(out, "{:e} {:e}", value.re, value.im),
         false => writeln!(out, "{:e}", value.re),

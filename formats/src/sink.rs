@@ -3,11 +3,18 @@
 use num_complex::Complex64;
 
 /// The most rows or columns that a file may declare.
-pub(super) const LARGEST_SIZE: u64 = 1 << 40;
+pub(crate) const LARGEST_SIZE: u64 = 1 << 40;
+
+/// What to look for in a file that may hold several things.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Object {
+    Matrix,
+    Vector,
+}
 
 /// What a file's header declares.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub rows: u64,
     pub columns: u64,
     pub complex: bool,
@@ -22,7 +29,7 @@ impl Shape {
 }
 
 /// Keeps a rank's share of the entries. Indices count from 0 and lie within the shape.
-pub(super) trait Sink {
+pub(crate) trait Sink {
     /// Learns the shape before any entry, or gives the reason to refuse it.
     fn begin(&mut self, shape: Shape) -> Result<(), String>;
 
@@ -34,7 +41,7 @@ pub(super) trait Sink {
 }
 
 /// Refuses sizes beyond the limit of every format.
-pub(super) fn check_size(rows: u64, columns: u64) -> Result<(), String> {
+pub(crate) fn check_size(rows: u64, columns: u64) -> Result<(), String> {
     match rows.max(columns) <= LARGEST_SIZE {
         true => Ok(()),
         false => Err(format!(

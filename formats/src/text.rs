@@ -5,9 +5,9 @@ use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::number::{self, quoted};
-use super::source::{Source, read_failure};
-use super::{Error, Result, decode};
+use crate::number::{self, quoted};
+use crate::source::{Source, read_failure};
+use crate::{Error, Result, decode};
 
 const FIRST_BUFFER: usize = 1 << 16;
 
@@ -15,7 +15,7 @@ const FIRST_BUFFER: usize = 1 << 16;
 const LONGEST_LINE: usize = 1 << 28;
 
 /// A text file, read one line at a time.
-pub(super) struct Text {
+pub(crate) struct Text {
     path: PathBuf,
     bytes: Box<dyn Read>,
     capacity: Option<u64>,
@@ -29,7 +29,7 @@ pub(super) struct Text {
 
 /// What stands above the first line of numbers.
 #[derive(Default)]
-pub(super) struct Preamble {
+pub(crate) struct Preamble {
     /// The `%%MatrixMarket` line in lower case, and its number.
     pub banner: Option<(String, u64)>,
     /// The last line, in lower case: it may name the columns.
@@ -211,7 +211,7 @@ impl Text {
 
 /// Whether a comment begins here.
 #[inline]
-pub(super) fn is_comment(rest: &[u8]) -> bool {
+pub(crate) fn is_comment(rest: &[u8]) -> bool {
     matches!(rest, [b'%' | b'#' | b'!', ..] | [b'/', b'/', ..])
 }
 
@@ -238,7 +238,7 @@ fn is_data(line: &[u8]) -> bool {
 }
 
 /// The fields of a line that are still to be read. A comment ends them.
-pub(super) struct Fields<'a> {
+pub(crate) struct Fields<'a> {
     text: &'a Text,
     rest: &'a [u8],
 }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::parcsr::{self, Info};
 use super::{as_stored, ij, length};
-use crate::io::sink::{Shape, Sink};
-use crate::io::{Error, Result};
+use crate::sink::{Shape, Sink};
+use crate::{Error, Result};
 
 /// Rows and columns.
 type Ranges = [Range<i64>; 2];
@@ -20,7 +20,7 @@ enum Kind {
     ParCsr,
 }
 
-pub(in crate::io) struct FileSet {
+pub(crate) struct FileSet {
     kind: Kind,
     prefix: PathBuf,
     ranks: usize,
@@ -205,7 +205,7 @@ fn split_rank(name: &str) -> Option<(&str, &str)> {
 }
 
 /// Appends a rank's range to those of the ranks before it. An empty one may lie anywhere.
-fn extend(all: &mut Range<i64>, own: &Range<i64>, what: &str) -> std::result::Result<(), String> {
+fn extend(all: &mut Range<i64>, own: &Range<i64>, what: &str) -> Result<(), String> {
     if all.is_empty() {
         *all = own.clone();
     } else if own.start == all.end {

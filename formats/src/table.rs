@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::dense::{DenseRows, Expected, Meaning};
-use super::number::{self, quoted};
-use super::text::{Preamble, Text, is_comment};
-use super::{Error, Result};
+use crate::dense_rows::{DenseRows, Expected, Meaning};
+use crate::number::{self, quoted};
+use crate::text::{Preamble, Text, is_comment};
+use crate::{Error, Result};
 
 /// What stands between two cells.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,7 +111,7 @@ impl Scan {
         }
     }
 
-    fn take(&mut self, line: &[u8], heading: &str) -> std::result::Result<(), String> {
+    fn take(&mut self, line: &[u8], heading: &str) -> Result<(), String> {
         self.row.clear();
         let mut gap = None;
         for (column, cell) in self.separator.cells(line).enumerate() {
@@ -180,7 +180,7 @@ impl Scan {
         Vec::new()
     }
 
-    fn value(&mut self, cell: &[u8]) -> std::result::Result<Complex64, String> {
+    fn value(&mut self, cell: &[u8]) -> Result<Complex64, String> {
         let real = number::real(cell).or_else(|| number::with_decimal_comma(cell));
         self.complex |= real.is_none();
         let value = real.map(Complex64::from).or_else(|| number::complex(cell));
@@ -191,7 +191,7 @@ impl Scan {
 }
 
 /// Reads a table that is open at its first line of numbers, below `preamble`.
-pub(super) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> Result<DenseRows> {
+pub(crate) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> Result<DenseRows> {
     // pandas heads unnamed columns with their numbers, above an index without a name.
     let first_line = Separator::Byte(b',').cells(text.line());
     let is_label = |(k, cell): (usize, &[u8])| match k {
@@ -256,11 +256,7 @@ fn is_index(name: &str) -> bool {
 }
 
 /// A table with one vector a line.
-fn turned(
-    scan: &Scan,
-    values: &[Complex64],
-    expected: &Expected,
-) -> std::result::Result<DenseRows, String> {
+fn turned(scan: &Scan, values: &[Complex64], expected: &Expected) -> Result<DenseRows, String> {
     if scan.lines == expected.global_rows {
         return Err("a square table does not say whether its rows or its columns are the \
                     vectors; save it as a Matrix Market array"
@@ -268,15 +264,11 @@ fn turned(
     }
     let (rows, width) = (expected.kept(), scan.lines as usize);
     let by_row = (0..rows * width).map(|k| values[k % width * rows + k / width]);
-    Ok(collect(by_row, width, scan.complex))
+    Ok(DenseRows::from_values(by_row, width, scan.complex))
 }
 
 /// A table with one vector a column, or two columns a complex one, after any row numbers.
-fn upright(
-    scan: &Scan,
-    values: &[Complex64],
-    expected: &Expected,
-) -> std::result::Result<DenseRows, String> {
+fn upright(scan: &Scan, values: &[Complex64], expected: &Expected) -> Result<DenseRows, String> {
     if scan.lines != expected.global_rows || scan.width == 0 {
         return Err(expected.misfit(scan.lines));
     }
@@ -324,13 +316,8 @@ fn upright(
     if (named_parts || bare_parts) && !scan.complex {
         let parts: Vec<_> = cells.collect();
         let values = parts.chunks(2).map(|pair| Complex64::new(pair[0].re, pair[1].re));
-        return Ok(collect(values, expected.check_width(width as u64 / 2)?, true));
+        return Ok(DenseRows::from_values(values, expected.check_width(width as u64 / 2)?, true));
     }
     let width = expected.check_width(width as u64)?;
-    Ok(collect(cells, width, scan.complex))
-}
-
-fn collect(values: impl Iterator<Item = Complex64>, width: usize, complex: bool) -> DenseRows {
-    let (real, imaginary) = values.map(|value| (value.re, value.im)).unzip();
-    DenseRows { width, real, imaginary: complex.then_some(imaginary) }
+    Ok(DenseRows::from_values(cells, width, scan.complex))
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use flate2::{Compression, write::GzEncoder};
 
-use super::{Error, Result};
+use crate::{Error, Result};
 
 /// A file being written beside its place. [`finish`](Self::finish) moves it there; dropping it
 /// unfinished removes it. A name that ends in `.gz` is gzipped.
@@ -19,9 +19,10 @@ pub struct Output {
 }
 
 /// The unbuffered end of an [`Output`].
-pub struct Bytes(Box<dyn Finish>);
+pub type Bytes = Box<dyn Finish>;
 
-trait Finish: Write {
+/// A writer whose last bytes may fail to be written, which dropping it would hide.
+pub trait Finish: Write {
     fn finish(&mut self) -> io::Result<()>;
 }
 
@@ -37,16 +38,6 @@ impl Finish for GzEncoder<File> {
     }
 }
 
-impl Write for Bytes {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
 impl Output {
     pub fn create(path: &Path) -> Result<Self> {
         let unopened = |error| Error::unopened(path, format!("cannot create it: {error}"));
@@ -58,9 +49,10 @@ impl Output {
             let draft = draft_beside(&target);
             (File::create(&draft).map_err(unopened)?, Some((draft, target)))
         };
-        let bytes = match path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
-            true => Bytes(Box::new(GzEncoder::new(file, Compression::fast()))),
-            false => Bytes(Box::new(file)),
+        let bytes: Bytes = match path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"))
+        {
+            true => Box::new(GzEncoder::new(file, Compression::fast())),
+            false => Box::new(file),
         };
         Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, bytes), draft })
     }
@@ -89,7 +81,7 @@ impl Output {
         let draft = self.draft.clone();
         self.append(|writer| {
             writer.flush()?;
-            writer.get_mut().0.finish()?;
+            writer.get_mut().finish()?;
             draft.map_or(Ok(()), |(draft, target)| fs::rename(draft, target))
         })?;
         self.draft = None;

@@ -9,11 +9,10 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use num_complex::Complex64;
 
-use super::detect::Object;
-use super::scalar::{SAMPLE, Scalar};
-use super::sink::{Shape, Sink, check_size};
-use super::source::{Source, read_failure};
-use super::{Error, Result};
+use crate::scalar::{SAMPLE, Scalar};
+use crate::sink::{Object, Shape, Sink, check_size};
+use crate::source::{Source, read_failure};
+use crate::{Error, Result};
 
 const MATRIX: i64 = 1_211_216;
 const VECTOR: i64 = 1_211_214;
@@ -22,7 +21,7 @@ const INDEX_SET: i64 = 1_211_218;
 /// The entry count that marks a dense matrix, whose values follow row by row.
 const DENSE: i64 = -1;
 
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     index_bytes(head).is_some()
 }
 
@@ -172,7 +171,7 @@ impl Header {
 }
 
 /// Reads the one object of the kind wanted, or the `chosen` one, counted from 1, among several.
-pub(super) fn read(
+pub(crate) fn read(
     source: &Source,
     wanted: Object,
     chosen: Option<usize>,
@@ -234,7 +233,7 @@ fn choose(source: &Source, wanted: Object, chosen: Option<usize>) -> Result<Head
 }
 
 /// Writes the header of a vector, or of a dense matrix if there are several columns.
-pub(super) fn write_header(out: &mut impl Write, shape: Shape) -> io::Result<()> {
+pub(crate) fn write_header(out: &mut impl Write, shape: Shape) -> io::Result<()> {
     let (rows, columns) = (shape.rows as i64, shape.columns as i64);
     let header: &[i64] = match columns {
         1 => &[VECTOR, rows],
@@ -244,7 +243,7 @@ pub(super) fn write_header(out: &mut impl Write, shape: Shape) -> io::Result<()>
     header.iter().try_for_each(|n| out.write_all(&n.to_be_bytes()[skipped..]))
 }
 
-pub(super) fn write_value(out: &mut impl Write, value: Complex64, complex: bool) -> io::Result<()> {
+pub(crate) fn write_value(out: &mut impl Write, value: Complex64, complex: bool) -> io::Result<()> {
     let parts = &[value.re, value.im][..1 + usize::from(complex)];
     parts.iter().try_for_each(|part| out.write_all(&part.to_be_bytes()))
 }

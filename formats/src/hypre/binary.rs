@@ -6,12 +6,12 @@
 use std::io::Read;
 use std::ops::Range;
 
-use crate::io::sink::LARGEST_SIZE;
-use crate::io::source::{Source, read_failure};
-use crate::io::{Error, Result};
+use crate::sink::LARGEST_SIZE;
+use crate::source::{Source, read_failure};
+use crate::{Error, Result};
 
 /// Whether the header's version is 1.
-pub(in crate::io) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     head.starts_with(&1u64.to_le_bytes())
 }
 

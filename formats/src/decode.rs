@@ -8,13 +8,13 @@ use std::io::Read;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// Turns text that has a byte-order mark into UTF-8, and leaves other text as it is.
-pub(super) fn to_utf8(bytes: Box<dyn Read>) -> Box<dyn Read> {
+pub(crate) fn to_utf8(bytes: Box<dyn Read>) -> Box<dyn Read> {
     Box::new(DecodeReaderBytesBuilder::new().build(bytes))
 }
 
 /// Rewrites a line as ASCII, and returns its new length.
 #[cold]
-pub(super) fn to_ascii(line: &mut [u8]) -> usize {
+pub(crate) fn to_ascii(line: &mut [u8]) -> usize {
     let ascii: Vec<u8> = String::from_utf8_lossy(line).chars().map(equivalent).collect();
     line[..ascii.len()].copy_from_slice(&ascii);
     ascii.len()

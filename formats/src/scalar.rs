@@ -7,10 +7,10 @@
 use num_complex::Complex64;
 
 /// How many values are looked at.
-pub(super) const SAMPLE: u64 = 4096;
+pub(crate) const SAMPLE: u64 = 4096;
 
 #[derive(Clone, Copy)]
-pub(super) struct Scalar {
+pub(crate) struct Scalar {
     /// The bytes of a real number.
     precision: usize,
     pub complex: bool,

@@ -1,7 +1,7 @@
 //! Each format in each of its forms, and the faults particular to it.
 
-use super::super::scalar::Scalar;
 use super::*;
+use crate::scalar::Scalar;
 
 fn market(kind: &str, body: &str) -> Result<Table> {
     let text = format!("%%MatrixMarket matrix {kind}\n{}", body.replace(", ", "\n"));
