@@ -21,7 +21,8 @@ module auxmax
     AUXMAX_RANKS_DISAGREE = 10, AUXMAX_GRADIENT_MISMATCH = 11, AUXMAX_DEGENERATE_GEOMETRY = 12, &
     AUXMAX_UNSYMMETRIC = 13, AUXMAX_INDEFINITE = 14, AUXMAX_INCOMPATIBLE_RHS = 15, &
     AUXMAX_ROUNDING_FLOOR = 16, AUXMAX_ITERATION_LIMIT = 17, AUXMAX_BREAKDOWN = 18, &
-    AUXMAX_IO = 19, AUXMAX_MPI = 20, AUXMAX_INTERNAL = 21, AUXMAX_OUT_OF_MEMORY = 22
+    AUXMAX_IO = 19, AUXMAX_MPI = 20, AUXMAX_INTERNAL = 21, AUXMAX_OUT_OF_MEMORY = 22, &
+    AUXMAX_INTERRUPTED = 23
 
   integer, parameter :: i4 = c_int32_t, i8 = c_int64_t, dp = c_double
 
@@ -58,9 +59,9 @@ module auxmax
     procedure :: set_alpha_poisson, set_beta_poisson, set_prolongation, set_grid, set_masses
     procedure :: setup
     procedure, private :: update_real, update_complex, apply_real, apply_complex
-    procedure, private :: solve_real, solve_complex, solve_many
+    procedure, private :: solve_real, solve_complex, solve_many, solve_many_complex
     generic :: update => update_real, update_complex
-    generic :: solve => solve_real, solve_complex, solve_many
+    generic :: solve => solve_real, solve_complex, solve_many, solve_many_complex
     generic :: apply => apply_real, apply_complex
     procedure :: summary, get_result, get_history, get_report, get_hierarchy, get_level
   end type
@@ -352,6 +353,16 @@ contains
     integer(i8) :: rows
     rows = merge(size(b, 1, i8), mismatch, all(shape(b) == shape(x)))
     call finish(c_solve_many(self%handle, size(b, 2, c_int), rows, b, x), status)
+  end subroutine
+
+  subroutine solve_many_complex(self, b, x, status)
+    class(auxmax_solver), intent(inout) :: self
+    complex(dp), intent(in) :: b(:, :)
+    complex(dp), intent(inout) :: x(:, :)
+    integer, intent(out), optional :: status
+    integer(i8) :: rows
+    rows = merge(size(b, 1, i8), mismatch, all(shape(b) == shape(x)))
+    call finish(c_solve_many_complex(self%handle, size(b, 2, c_int), rows, b, x), status)
   end subroutine
 
   subroutine apply_real(self, r, z, status)

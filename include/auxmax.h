@@ -97,6 +97,8 @@ typedef enum {
   AUXMAX_INTERNAL = 21,
   // A rank cannot get the memory that the call may need.
   AUXMAX_OUT_OF_MEMORY = 22,
+  // The caller's monitor stopped the solve. Only Rust and Python set one.
+  AUXMAX_INTERRUPTED = 23,
 } auxmax_status;
 
 // A solver for one distributed system.
@@ -300,6 +302,13 @@ auxmax_status auxmax_solve_complex(auxmax_solver *solver,
                                    int64_t rows,
                                    const auxmax_complex *b,
                                    auxmax_complex *x);
+
+// As auxmax_solve_many, for a complex matrix: several ports, say. Collective.
+auxmax_status auxmax_solve_many_complex(auxmax_solver *solver,
+                                        int count,
+                                        int64_t rows,
+                                        const auxmax_complex *b,
+                                        auxmax_complex *x);
 
 // As auxmax_apply, for a complex matrix. The preconditioner is complex symmetric. Collective.
 auxmax_status auxmax_apply_complex(auxmax_solver *solver,

@@ -162,6 +162,9 @@ public:
   void solve_many(int count, Span<const double> b, Span<double> x) {
     call(auxmax_solve_many, count, rows_of(common(b.size, x.size), count), b.data, x.data);
   }
+  void solve_many(int count, Span<const Complex> b, Span<Complex> x) {
+    call(auxmax_solve_many_complex, count, rows_of(common(b.size, x.size), count), b.data, x.data);
+  }
   void apply(Span<const double> r, Span<double> z) { map(auxmax_apply, r, z); }
   void apply(Span<const Complex> r, Span<Complex> z) { map(auxmax_apply_complex, r, z); }
 

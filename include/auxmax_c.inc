@@ -179,6 +179,16 @@
       real(c_double), intent(inout) :: x(*)
     end function
 
+    integer(c_int) function c_solve_many_complex(solver, count, rows, b, x) &
+        bind(c, name='auxmax_solve_many_complex')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: count
+      integer(c_int64_t), value :: rows
+      complex(c_double_complex), intent(in) :: b(*)
+      complex(c_double_complex), intent(inout) :: x(*)
+    end function
+
     type(c_ptr) function c_summary(solver) bind(c, name='auxmax_summary')
       import
       type(c_ptr), value :: solver

@@ -101,6 +101,8 @@ error_kinds! {
     Internal = 21,
     /// A rank cannot get the memory that the call may need.
     OutOfMemory = 22,
+/// A monitor has stopped the solve.
+Interrupted = 23,
 }
 
 /// Returns an [`Error`] of the given kind with a formatted sentence.

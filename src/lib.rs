@@ -11,6 +11,8 @@ mod engine;
 mod error;
 mod hcurl;
 mod krylov;
+mod linear;
+mod muenger;
 mod options;
 mod output;
 mod papers;
@@ -27,7 +29,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use num_complex::Complex64;
 pub use options::{OptionInfo, option_table};
 pub use report::{Convergence, HierarchyReport, LevelReport, Report};
-pub use solver::{Rows, Solver};
+pub use solver::{Monitor, Rows, Solver};
 
 /// What the other crates of this workspace build on. It is no part of the API and may change.
 #[cfg(feature = "internal")]
@@ -44,14 +46,15 @@ pub mod internal {
     }
 
     pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
+    pub use crate::auxiliary::Cycle;
     pub use crate::comm::*;
-    pub use crate::engine::{Engine, GradientProjection, Harmonic, Monitor, Problem};
-    pub use crate::hcurl::{Cycle, Geometry};
-    pub use crate::options::{Krylov, Method, Options, Precision, Tuning};
+    pub use crate::engine::{AuxiliaryData, Changes, Engine, Problem};
+    pub use crate::hcurl::{Geometry, GradientProjector};
+    pub use crate::options::{Algorithm, Krylov, Options, Precision, Tuning};
     pub mod output {
         pub use crate::output::{print_line, warn};
     }
-    pub use crate::parallel::{Block, Matrix, MatrixBuilder, Plan, algebra};
+    pub use crate::parallel::{Block, Distributed, Matrix, MatrixBuilder};
     pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{
         CgVectors, Csr, Damping, Diagonals, Digest, Lower, Product, Sweep, Values, memory,

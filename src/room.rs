@@ -4,13 +4,13 @@
 //! others waiting. So before a large step each rank asks the system for as much address space as
 //! the step can take, and gives it back untouched; the ranks then agree on the answer.
 
+use crate::Result;
 use crate::amg::AmgOptions;
 use crate::engine::{Engine, Problem};
 use crate::error::fail;
 use crate::hcurl::Geometry;
 use crate::krylov::Method;
 use crate::options::{self, Options};
-use crate::{Comm, Result};
 
 const MEGABYTE: usize = 1 << 20;
 
@@ -51,13 +51,12 @@ pub fn check(bytes: usize, purpose: &str) -> Result<()> {
 /// Fails if any rank may not be able to finish a setup, even without the `earlier` one, which is
 /// dropped only if it has to be. Collective.
 pub fn make_for_setup(
-    comm: &Comm,
     problem: &Problem<'_>,
-    is_complex: bool,
     options: &Options,
     earlier: &mut Option<Engine>,
 ) -> Result<()> {
-    let fits = || check(setup_bytes(problem, is_complex, options), "to set up");
+    let (comm, fits) =
+        (problem.matrix.comm(), || check(setup_bytes(problem, options), "to set up"));
     if comm.any(fits().is_err()) {
         *earlier = None;
         comm.agree(fits())?;
@@ -66,19 +65,20 @@ pub fn make_for_setup(
 }
 
 /// The factors are half as large again as the most that awkward meshes were seen to need.
-fn setup_bytes(problem: &Problem<'_>, is_complex: bool, options: &Options) -> usize {
-    let maps: usize = match &problem.geometry {
+fn setup_bytes(problem: &Problem<'_>, options: &Options) -> usize {
+    let (data, is_complex) = (problem.data, problem.imaginary.is_some());
+    let maps: usize = match &data.geometry {
         Some(Geometry::Components(parts)) => parts.iter().map(|part| part.entries()).sum(),
         Some(Geometry::Whole(pi, _)) => pi.entries(),
         _ => 0,
     };
-    let others = [problem.gradient, problem.alpha_poisson, problem.beta_poisson];
-    let others: usize = others.iter().flatten().map(|matrix| matrix.entries()).sum();
+    let others = [&data.gradient, &data.alpha_poisson, &data.beta_poisson];
+    let others: usize = others.into_iter().flatten().map(|matrix| matrix.entries()).sum();
     let hierarchies = [&options.scalar_amg, &options.gradient_amg, &options.pi_amg];
     let is_chosen = |amg: &&AmgOptions| amg.coarsening.is_some();
     let is_dense = |amg: &&AmgOptions| amg.max_entries == 0 && amg.aggressive_levels == 0;
     let is_tuned = options.cycle.is_none()
-        && matches!(options.method, options::Method::Ams | options::Method::Amg)
+        && matches!(options.method, options::Algorithm::Ams | options::Algorithm::Amg)
         && !hierarchies.iter().any(is_chosen);
     let for_each_entry = match hierarchies.iter().any(is_dense) {
         true => 240,

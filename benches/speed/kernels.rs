@@ -42,7 +42,7 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
     let b = Some(&b[..]);
     let product = seconds(|| {
         let (x, y) = (&x[..], &mut work[..]);
-        lower.multiply(Product { diagonal, b: None, x, y }, 1, &mut []);
+        lower.multiply(Product { diagonal, b: None, x, y }, 1);
     });
     let mut sweep = |direction: fn(&Lower, Sweep<'_>, usize)| {
         seconds(|| {
@@ -68,7 +68,8 @@ fn measure(name: &str, lower: &Lower, diagonal: &[f64], copy_rate: f64) -> f64 {
 
 /// The name, the seconds and the vectors of each.
 fn passes_of_cg(lower: &Lower, diagonals: Diagonals<'_>) -> [(&'static str, f64, usize); 2] {
-    let [x, r, p, y, v, work] = &mut [(); 6].map(|()| vec![1.0; lower.rows()]);
+    let mut storage = [(); 6].map(|()| vec![1.0; lower.rows()]);
+    let [x, r, p, y, v, work] = storage.each_mut().map(Vec::as_mut_slice);
     let vectors = &mut CgVectors { x, r, p, y, v, work };
     let forward =
         seconds(|| lower.forward_pass(diagonals, &[1.0], vectors, [&mut [0.0], &mut [0.0]]));
@@ -99,7 +100,7 @@ pub fn bandwidth(settings: &Settings) -> Result {
     let (nodes, diagonal) = split(&mesh.nodal_matrix(|_| 1.0, |_| 1.0), 4);
     let mut values = Vec::new();
     nodes.for_each(|_, _, lanes| values.extend(lanes.iter().map(|&value| value as f32)));
-    let nodes = Lower::on(nodes.into_parts().0, Values::Single { values, unit: 1.0 }, 4);
+    let nodes = Lower::on(nodes.pattern().clone(), Values::Single { values, unit: 1.0 }, 4);
     measure("nodes, 4 x f32", &nodes, &diagonal, copy_rate);
 
     let (mut solver, mut x) = (set_up(&Comm::serial(), system, "")?, system.rhs.clone());

@@ -1,7 +1,7 @@
 //! The direct solve on the coarsest level, which the first rank makes for all.
 
-use super::FlooredMatrix;
 use crate::comm::{Ghosts, Halo, Id, Message};
+use crate::parallel::FlooredMatrix;
 use crate::sparse::Buffer;
 use crate::sparse::dense::PseudoInverse;
 

@@ -1,165 +1,133 @@
 //! The levels, and the cycle through them.
 
-use std::mem::{replace, take};
+use std::mem::replace;
+use std::sync::Arc;
 
 use super::coarsest::{self, Coarsest};
-use super::mend::{self, Fit};
-use super::{AmgOptions, FlooredMatrix, Gathering, Origin};
-use crate::parallel::galerkin::SymbolicProduct;
-use crate::parallel::{Prolongation, Symmetric, Transfer};
+use super::numbering::Gathering;
+use super::options::AmgOptions;
+use super::prolongator;
+use super::update::{KEPT_LEVELS, Signature};
+use crate::linear::{Operator, Preconditioner};
+use crate::parallel::galerkin::{SymbolicProduct, galerkin_after};
+use crate::parallel::{FlooredMatrix, Prolongation, Symmetric, Transfer};
+use crate::report::{HierarchyReport, Report};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
-use crate::sparse::{Buffer, Numbers};
+use crate::sparse::{Buffer, memory};
 
 /// Every method is collective.
 pub struct Hierarchy {
     levels: Vec<Level>,
-    /// `links[l]` joins level `l` to the next.
-    links: Vec<Link>,
+    /// `prolongators[l]` leads into level `l` from the next.
+    prolongators: Vec<Prolongator>,
     /// Without it, the last level is only smoothed.
     coarsest: Option<Coarsest>,
-    visits: usize,
-    /// Whether the finest level has the coarse points that it had. Those below cost little anyway.
-    pub is_reused: bool,
+    options: AmgOptions,
+    /// That of the matrix which the prolongators were made for, once an update has kept them.
+    made_for: Option<Signature>,
 }
 
 struct Level {
-    a: Symmetric,
+    a: Arc<Symmetric>,
     smoother: Smoother,
     work: Work,
 }
 
-/// A prolongation, and the pattern work of its Galerkin product if that has been done.
-pub struct Rung {
-    pub(super) p: Prolongation,
-    pub(super) origin: Origin,
-    pub(super) blueprint: Option<SymbolicProduct>,
-    /// The memory of the last product, once that has served.
-    pub(super) spare: Numbers,
+struct Prolongator {
+    p: Prolongation,
+    /// The symbolic phase of its Galerkin product, once that has been formed.
+    symbolic: Option<SymbolicProduct>,
+    /// The coarse problem's right-hand side and solution, with their ghost tails.
+    vectors: [Buffer; 2],
 }
 
-impl Rung {
-    pub(super) fn new(p: Prolongation, origin: Origin) -> Self {
-        Self { p, origin, blueprint: None, spare: Numbers::default() }
-    }
-}
-
-impl From<Prolongation> for Rung {
+impl From<Prolongation> for Prolongator {
     fn from(p: Prolongation) -> Self {
-        let origin = Origin::unknown(&p.rows);
-        Self::new(p, origin)
+        Self { p, symbolic: None, vectors: Default::default() }
     }
 }
 
-/// What a hierarchy leaves to one for new values.
-#[derive(Default)]
-pub struct Remains {
-    pub rungs: Vec<Rung>,
-    /// The memory of the finest level.
-    pub numbers: Numbers,
-    work: Work,
-}
-
-/// The way to the next level, and the coarse problem's vectors with their ghost tails.
-struct Link {
-    rung: Rung,
-    b: Buffer,
-    x: Buffer,
+impl Prolongator {
+    /// `PᵀA P`.
+    fn coarsened(&mut self, fine: &FlooredMatrix) -> FlooredMatrix {
+        let (p, lanes) = (&self.p, fine.a.lanes());
+        let restricted = |fine: &[f64], width: usize| {
+            let mut coarse = memory::zeros(p.halo.extended() * width);
+            p.restrict(fine, &mut coarse, width);
+            coarse.truncate(p.halo.owned() * width);
+            coarse
+        };
+        let mut floor = restricted(&fine.floor, lanes);
+        floor.iter_mut().for_each(|floor| *floor = floor.abs());
+        // All the rows that a coarse point serves have its function, so any mean of theirs is it.
+        let functions = fine.functions.as_ref().map(|functions| {
+            let weighted: Vec<f64> = functions.iter().flat_map(|&f| [f64::from(f), 1.0]).collect();
+            let sums = restricted(&weighted, 2);
+            sums.chunks_exact(2).map(|sum| (sum[0] / sum[1]).round() as u32).collect()
+        });
+        let (a, symbolic) = galerkin_after(self.symbolic.take(), &fine.a, p);
+        self.symbolic = Some(symbolic);
+        self.vectors.iter_mut().for_each(|vector| _ = vector.in_case(p.halo.extended() * lanes));
+        FlooredMatrix { functions, ..FlooredMatrix::new(a, floor) }
+    }
 }
 
 impl Hierarchy {
     /// Coarsens as the options say.
     pub fn new(finest: FlooredMatrix, options: &AmgOptions) -> Self {
-        Self::after(Remains::default(), finest, options)
+        Self::starting_with(finest, Vec::new(), options)
     }
 
-    /// Goes down the rungs of an `earlier` hierarchy as far as they serve, and coarsens from there.
-    pub fn after(earlier: Remains, finest: FlooredMatrix, options: &AmgOptions) -> Self {
-        let (mut rungs, mut gathering, mut is_reused) =
-            (earlier.rungs.into_iter(), Gathering::default(), true);
-        let mut suspects = vec![true; finest.a.rows()];
-        let entries = |level: &FlooredMatrix| level.a.comm().total(level.a.entries());
-        let few_entries = entries(&finest) / 10;
-        let hierarchy = Self::descend(finest, earlier.work, options, &mut |fine, depth| {
-            let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
-            if is_small || depth + 1 >= options.max_levels {
-                return None;
-            }
-            let fit = |rung| mend::fit(rung, fine, &suspects, options);
-            let is_cheap = || depth >= 2 && entries(fine) <= few_entries;
-            let rung = rungs.next().filter(|rung| !(is_cheap() && mend::has_drifted(rung, fine)));
-            let made = match rung.map_or(Fit::Lost, fit) {
-                Fit::Kept(rung) => {
-                    suspects = mend::suspects_below(&rung);
-                    return Some(rung);
-                }
-                Fit::Extended(rung) => Some(rung),
-                Fit::Lost => None,
-            };
-            rungs.by_ref().for_each(drop);
-            let made = made.or_else(|| super::coarsen(fine, depth, options, &mut gathering));
-            is_reused &= depth > 0 || made.is_none();
-            made
-        });
-        Self { is_reused, ..hierarchy }
-    }
-
-    /// Takes the prolongations as given, from the finest level down.
-    pub fn on(
+    /// Takes the `given` prolongators first, and coarsens as the options say from there.
+    pub fn starting_with(
         finest: FlooredMatrix,
-        prolongations: Vec<Prolongation>,
+        given: Vec<Prolongation>,
         options: &AmgOptions,
     ) -> Self {
-        let mut prolongations = prolongations.into_iter();
-        Self::build(finest, options, &mut |_| prolongations.next())
+        Self::continuing(finest, given.into_iter().map(Into::into).collect(), options)
     }
 
-    /// Asks `coarsen` for each level's prolongation, until there is none.
+    /// Asks `coarsen` for each level's prolongator, until there is none.
     pub fn build(
         finest: FlooredMatrix,
         options: &AmgOptions,
         coarsen: &mut dyn FnMut(&FlooredMatrix) -> Option<Prolongation>,
     ) -> Self {
-        Self::descend(finest, Work::default(), options, &mut |fine, _| {
-            coarsen(fine).map(Rung::from)
+        Self::from_prolongators(finest, options, &mut |fine, _| coarsen(fine).map(Into::into))
+    }
+
+    fn continuing(finest: FlooredMatrix, first: Vec<Prolongator>, options: &AmgOptions) -> Self {
+        let (mut first, mut gathering) = (first.into_iter(), Gathering::default());
+        Self::from_prolongators(finest, options, &mut |fine, depth| {
+            let is_small = fine.a.comm().total(fine.a.rows()) <= options.coarse_size as u64;
+            if is_small || depth + 1 >= options.max_levels {
+                return None;
+            }
+            let coarsen =
+                || prolongator::from_values(fine, depth, options, &mut gathering).map(Into::into);
+            first.next().or_else(coarsen)
         })
     }
 
-    fn descend(
+    fn from_prolongators(
         mut fine: FlooredMatrix,
-        mut work: Work,
         options: &AmgOptions,
-        next_rung: &mut dyn FnMut(&FlooredMatrix, usize) -> Option<Rung>,
+        next: &mut dyn FnMut(&FlooredMatrix, usize) -> Option<Prolongator>,
     ) -> Self {
-        let (mut levels, mut links) = (Vec::new(), Vec::new());
-        while let Some(mut rung) = next_rung(&fine, levels.len()) {
-            let coarse = fine.coarsened(&mut rung);
-            let length = rung.p.halo.extended() * fine.a.lanes();
-            let mut level = Level::new(replace(&mut fine, coarse), take(&mut work), options);
-            level.smoother.sweeps += usize::from(mend::needs_a_further_sweep(&rung, &level.a));
-            links.push(Link { rung, b: Buffer::new(length), x: Buffer::new(length) });
-            levels.push(level);
+        let (mut levels, mut prolongators) = (Vec::new(), Vec::new());
+        while let Some(mut prolongator) = next(&fine, levels.len()) {
+            let coarse = prolongator.coarsened(&fine);
+            levels.push(Level::new(replace(&mut fine, coarse), options));
+            prolongators.push(prolongator);
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
-        let coarsest = (rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50)))
-            .then(|| Coarsest::new(&fine));
-        levels.push(Level::new(fine, work, options));
-        Self { levels, links, coarsest, visits: options.visit_count(), is_reused: false }
+        let is_small = rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50));
+        let coarsest = is_small.then(|| Coarsest::new(&fine));
+        levels.push(Level::new(fine, options));
+        Self { levels, prolongators, coarsest, options: *options, made_for: None }
     }
 
-    /// For [`Hierarchy::after`].
-    pub fn dismantle(self) -> Remains {
-        let mut levels = self.levels.into_iter().map(|level| (level.a.into_numbers(), level.work));
-        let (numbers, work) = levels.next().expect("a level");
-        let rung = |(link, (spare, _)): (Link, _)| Rung { spare, ..link.rung };
-        Remains { rungs: self.links.into_iter().zip(levels).map(rung).collect(), numbers, work }
-    }
-
-    /// The levels' matrices, from the finest.
-    pub fn matrices(&self) -> impl ExactSizeIterator<Item = &Symmetric> {
-        self.levels.iter().map(|level| &level.a)
-    }
-
-    pub fn finest(&self) -> &Symmetric {
+    pub fn finest(&self) -> &Arc<Symmetric> {
         &self.levels[0].a
     }
 
@@ -179,42 +147,66 @@ impl Hierarchy {
         self.levels = self.levels.drain(..).map(changed).collect();
     }
 
-    /// Has the cycle use these prolongations, in place of those that made the coarse matrices.
+    /// Has the cycle use these prolongators, in place of those that made the coarse matrices.
     pub fn set_transfers(&mut self, prolongations: Vec<Prolongation>) {
-        for (link, p) in self.links.iter_mut().zip(prolongations) {
-            link.rung = p.into();
-        }
+        self.prolongators.iter_mut().zip(prolongations).for_each(|(old, p)| *old = p.into());
+    }
+}
+
+/// One cycle from zero.
+impl Operator for Hierarchy {
+    fn apply(&mut self, b: &[f64], x: &mut [f64], width: usize) {
+        let (coarsest, visits) = (self.coarsest.as_mut(), self.options.visit_count());
+        Descent { coarsest, visits, width }.solve(
+            &mut self.levels,
+            &mut self.prolongators,
+            b,
+            x,
+            1,
+        );
+    }
+}
+
+impl Preconditioner for Hierarchy {
+    /// Keeps the first prolongators and repeats their products if they still fit, or else coarsens anew.
+    fn update(&mut self, a: FlooredMatrix) -> bool {
+        let made_for = self.made_for.take().unwrap_or_else(|| Signature::of(self.finest()));
+        let fits = made_for.fits(&a.a);
+        self.levels.clear();
+        self.prolongators.truncate(if fits { KEPT_LEVELS } else { 0 });
+        *self = Self::continuing(a, std::mem::take(&mut self.prolongators), &self.options);
+        self.made_for = fits.then_some(made_for);
+        true
     }
 
-    /// `x = B b`: one cycle from zero.
-    pub fn cycle(&mut self, b: &[f64], x: &mut [f64], width: usize) {
-        let mut descent = Descent { coarsest: self.coarsest.as_mut(), visits: self.visits, width };
-        descent.solve(&mut self.levels, &mut self.links, b, x, 1);
-    }
-
-    pub fn bytes(&self) -> usize {
+    fn report(&self, name: &str, into: &mut Report) {
+        let levels = self.levels.iter().map(|level| level.a.report()).collect();
+        into.hierarchies.push(HierarchyReport { name: name.into(), levels });
+        into.reused_coarsening &= self.made_for.is_some() || self.prolongators.is_empty();
         let level =
             |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
-        let link = |Link { rung, b, .. }: &Link| {
-            rung.p.rows.bytes()
-                + rung.origin.bytes()
-                + rung.blueprint.as_ref().map_or(0, SymbolicProduct::bytes)
-                + 2 * size_of_val(&**b)
+        let prolongator = |Prolongator { p, symbolic, vectors }: &Prolongator| {
+            p.rows.bytes()
+                + symbolic.as_ref().map_or(0, SymbolicProduct::bytes)
+                + 2 * size_of_val(&*vectors[0])
         };
-        let sizes = self.levels.iter().map(level).chain(self.links.iter().map(link));
-        sizes.chain(self.coarsest.as_ref().map(Coarsest::bytes)).sum()
+        let sizes = self.levels.iter().map(level).chain(self.prolongators.iter().map(prolongator));
+        let others = self
+            .coarsest
+            .iter()
+            .map(Coarsest::bytes)
+            .chain(self.made_for.iter().map(Signature::bytes));
+        into.memory += sizes.chain(others).sum::<usize>() as u64;
     }
 }
 
 impl Level {
-    fn new(
-        FlooredMatrix { a, floor, .. }: FlooredMatrix,
-        work: Work,
-        options: &AmgOptions,
-    ) -> Self {
-        let smoother = Smoother::new(&a, &floor, &options.smoother);
-        let work = work.grown_to(a.diagonal.len());
-        Self { a, smoother, work }
+    fn new(FlooredMatrix { a, floor, .. }: FlooredMatrix, options: &AmgOptions) -> Self {
+        Self {
+            smoother: Smoother::new(&a, &floor, &options.smoother),
+            work: Work::new(a.diagonal.len()),
+            a,
+        }
     }
 }
 
@@ -230,31 +222,31 @@ impl Descent<'_> {
     fn solve(
         &mut self,
         levels: &mut [Level],
-        links: &mut [Link],
+        prolongators: &mut [Prolongator],
         b: &[f64],
         x: &mut [f64],
         cycles: usize,
     ) {
         let (Level { a, smoother, work }, coarser) = levels.split_first_mut().expect("a level");
-        let mut iterate = Iterate::new(a, b, x, work, self.width);
-        let Some((link, lower_links)) = links.split_first_mut() else {
+        let (mut iterate, per_row) =
+            (Iterate::new(a, b, x, work, self.width), a.per_row(self.width));
+        let Some((Prolongator { p, vectors, .. }, lower)) = prolongators.split_first_mut() else {
             if let Some(coarsest) = &mut self.coarsest {
                 let (r, x) = iterate.correct();
-                coarsest.correct(r, x, a.per_row(self.width), self.width);
+                coarsest.correct(r, x, per_row, self.width);
             } else {
                 smoother.smooth(Side::Before, &mut iterate);
                 smoother.smooth(Side::After, &mut iterate);
             }
             return iterate.settle();
         };
-        let (p, per_row) = (&link.rung.p, a.per_row(self.width));
-        let coarse_b = link.b.at_least(p.halo.extended() * per_row);
-        let coarse_x = link.x.at_least(coarse_b.len());
+        let [coarse_b, coarse_x] =
+            vectors.each_mut().map(|vector| vector.at_least(p.halo.extended() * per_row));
         for _ in 0..cycles {
             smoother.smooth(Side::Before, &mut iterate);
             let (r, x) = iterate.correct();
             p.restrict(r, coarse_b, per_row);
-            self.solve(coarser, lower_links, coarse_b, coarse_x, self.visits);
+            self.solve(coarser, lower, coarse_b, coarse_x, self.visits);
             p.prolong(coarse_x, x, per_row);
             smoother.smooth(Side::After, &mut iterate);
         }

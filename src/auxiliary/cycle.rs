@@ -27,6 +27,13 @@ pub enum Space {
     Interface,
 }
 
+impl Space {
+    /// Whether it holds nodal vector fields, and so needs the geometry.
+    pub fn is_of_fields(self) -> bool {
+        !matches!(self, Self::Gradient | Self::Interface)
+    }
+}
+
 const LETTERS: [(char, Space); 8] = [
     ('G', Space::Gradient),
     ('C', Space::Components),
@@ -56,6 +63,11 @@ pub enum Step {
 pub struct Cycle(Vec<Step>);
 
 impl Cycle {
+    /// One of the library's own, which is known to be valid.
+    pub fn named(text: &str) -> Self {
+        text.parse().expect("a valid cycle")
+    }
+
     pub fn steps(&self) -> &[Step] {
         &self.0
     }
@@ -71,11 +83,6 @@ impl Cycle {
         spaces.sort();
         spaces.dedup();
         spaces
-    }
-
-    /// Whether it corrects in the nodal vector fields, for which it needs the geometry.
-    pub fn uses_fields(&self) -> bool {
-        self.spaces().iter().any(|space| !matches!(space, Space::Gradient | Space::Interface))
     }
 
     /// How deeply brackets nest.

@@ -1,5 +1,7 @@
 //! The calls for time-harmonic systems.
 
+use libc::c_int;
+
 use super::boundary::collective;
 use super::cast;
 use super::handle::Handle;
@@ -92,6 +94,30 @@ pub unsafe extern "C" fn auxmax_solve_complex(
             "auxmax_solve_complex",
             |_| cast::vectors((b, "b"), (x, "x"), cast::size(rows, "rows")?),
             |handle, (b, x)| handle.solver.solve_complex(b, x).map(drop),
+        )
+    }
+}
+
+/// As auxmax_solve_many, for a complex matrix: several ports, say. Collective.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn auxmax_solve_many_complex(
+    solver: *mut Handle,
+    count: c_int,
+    rows: i64,
+    b: *const Complex64,
+    x: *mut Complex64,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        collective(
+            solver,
+            "auxmax_solve_many_complex",
+            |_| {
+                let count = cast::size(count.into(), "count")?;
+                let length = cast::size(rows, "rows")?.saturating_mul(count);
+                Ok((count, cast::vectors((b, "b"), (x, "x"), length)?))
+            },
+            |handle, (count, (b, x))| handle.solver.solve_many_complex(count, b, x).map(drop),
         )
     }
 }

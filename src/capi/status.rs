@@ -58,6 +58,8 @@ pub enum Status {
     Internal = 21,
     /// A rank cannot get the memory that the call may need.
     OutOfMemory = 22,
+    /// The caller's monitor stopped the solve. Only Rust and Python set one.
+    Interrupted = 23,
 }
 
 /// cbindgen cannot read [`ErrorKind`], which a macro defines. The compiler holds the two together.
@@ -78,6 +80,7 @@ mirror! {
     NullPointer OutOfOrder SizeMismatch IndexOutOfRange BadPartition NotFinite UnknownOption
     InvalidValue MissingInput RanksDisagree GradientMismatch DegenerateGeometry Unsymmetric
     Indefinite IncompatibleRhs RoundingFloor IterationLimit Breakdown Io Mpi Internal OutOfMemory
+    Interrupted
 }
 
 thread_local! {

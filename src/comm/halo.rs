@@ -1,7 +1,7 @@
 //! Ghost values: copies of the few entries of a distributed vector that other ranks own.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use super::transport::{Exchange, spans};
 use super::{Comm, Message, Route, lock};
@@ -51,7 +51,6 @@ words! {
     u64: u64::from, u64::from;
     bool: u64::from, |word| word != 0;
     i8: |number| number as u64, |word| word as i8;
-    u16: u64::from, |word| word as u16;
     u32: u64::from, |word| word as u32;
     Id: |id: Id| id.0, Id;
 }
@@ -101,15 +100,6 @@ impl Ghosts {
     /// Collective.
     pub fn into_halo(self, comm: &Comm) -> Halo {
         Halo::new(comm, self.owned, self.ids)
-    }
-
-    /// As [`Ghosts::into_halo`], unless the `earlier` halo is for the same ghosts on every rank.
-    pub fn into_halo_or(self, earlier: Option<Arc<Halo>>, comm: &Comm) -> Arc<Halo> {
-        let earlier = earlier.filter(|halo| (halo.owned, &halo.ghosts) == (self.owned, &self.ids));
-        match (comm.any(earlier.is_none()), earlier) {
-            (false, Some(halo)) => halo,
-            _ => Arc::new(self.into_halo(comm)),
-        }
     }
 }
 
@@ -201,6 +191,13 @@ impl Halo {
             numbering.number(id);
         }
         numbering
+    }
+
+    /// The halo for `count` unknowns in the place of each entry.
+    pub fn interleaved(&self, count: usize) -> Self {
+        let unknowns =
+            |&id: &Id| (0..count).map(move |k| Id::new(id.owner(), id.index() * count + k));
+        Self::new(&self.comm, self.owned * count, self.ghosts.iter().flat_map(unknowns).collect())
     }
 
     /// The messages and the items that this rank sends in one fetch.

@@ -1,56 +1,46 @@
-//! A set-up solver on one rank: it turns the caller's rows into the threads' parts, and the
+//! A set-up solver on one rank: it turns the caller's rows into the threads' subdomains, and the
 //! caller's vectors into theirs and back. It borrows its input only while it sets up.
+//!
+//! Every system takes the same path: its Dirichlet rows are eliminated, and a Krylov method runs on
+//! an operator and a preconditioner in the solver's order.
 
 mod diagnosis;
+mod dirichlet;
 mod dump;
-mod extras;
-mod harmonic;
+mod failure;
 mod layout;
+mod method;
 mod nodal;
-mod part;
-mod passage;
 mod problem;
-mod projection;
-mod range;
-mod regularised;
 mod setup;
+mod singular;
 mod solve;
-mod summary;
-mod verdict;
+mod subdomain;
 
 use crate::comm::{Comm, Team};
-use crate::hcurl::DirichletRows;
 use crate::options::Options;
-use crate::parallel::{Matrix, Plan};
 use crate::report::Report;
+use dirichlet::DirichletRows;
 use dump::Dump;
-pub use extras::Extras;
-pub use harmonic::Harmonic;
-use harmonic::HarmonicSystem;
 use layout::Layout;
-use part::Part;
-pub use problem::Problem;
-pub use projection::GradientProjection;
-use regularised::Regularisation;
-pub use solve::Monitor;
+use method::SystemKind;
+pub use problem::{AuxiliaryData, Problem};
+pub use setup::Changes;
+pub use solve::{Listener, norm};
+use subdomain::Subdomain;
 
-/// Every method is collective.
+/// Every method that does more than read a field is collective.
 pub struct Engine {
     comm: Comm,
     options: Options,
     team: Team,
     layout: Layout,
-    fixed: DirichletRows,
-    parts: Vec<Part>,
-    /// The matrix itself, if half storage cannot hold it because it is not symmetric.
-    general: Option<(Matrix<'static>, Plan)>,
-    /// The system to solve, if all else was built on its companion.
-    harmonic: Option<HarmonicSystem>,
-    /// What turns this solver of a curl-curl matrix into one of the regularised system.
-    regularisation: Option<Box<Regularisation>>,
-    /// A digest of `G` and the geometry, by which a later setup knows them again.
+    pub(crate) dirichlet: DirichletRows,
+    subdomains: Vec<Subdomain>,
+    kind: SystemKind,
+    /// A digest of all that the nodal maps were made from, by which a later setup knows it again.
     nodal_digest: u64,
-    report: Report,
+    pub(crate) report: Report,
     dump: Option<Dump>,
 }
 
@@ -72,12 +62,8 @@ impl Engine {
         self.layout.numbering.positions().len()
     }
 
-    /// `z = B r` for 1, 2, 4 or 8 interleaved vectors, with `B` the preconditioner.
-    pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        self.map_vector(r, z, width, |preconditioner, _, r, z| preconditioner.apply(r, z, width));
-        self.fixed.divide(r, z, width);
-        if let Some(dump) = &mut self.dump {
-            dump.application(r, z, width);
-        }
+    /// The real numbers in this rank's part of a vector: two for each row of a complex system.
+    pub fn length(&self) -> usize {
+        self.rows() * self.kind.field.parts()
     }
 }

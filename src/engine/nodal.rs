@@ -1,71 +1,96 @@
 //! Takes the caller's nodal input apart into the threads' shares.
 
-use super::Problem;
-use super::extras::NestedMeshes;
-use super::layout::column_halo;
-use super::problem::check_square;
+use super::dirichlet::DirichletRows;
+use super::problem::{AuxiliaryData, check_square};
 use crate::Result;
-use crate::amg::FlooredMatrix;
-use crate::comm::{Comm, Team};
+use crate::comm::Team;
 use crate::error::fail;
-use crate::hcurl::{Clusters, DirichletRows, Legacy, Maps, NodalInput, NodalLayout, Poisson};
-use crate::parallel::{Matrix, Renumbering, import};
+use crate::hcurl::{Clusters, GivenMatrix, Maps, NodalInput, NodalLayout, Poisson};
+use crate::options::{Algorithm, Options};
+use crate::parallel::{
+    Distributed, FlooredMatrix, Interpolation, Prolongation, Renumbering, import,
+};
+use crate::sparse::Csr;
 
-/// What a thread's auxiliary-space preconditioner is built from, beside its matrix.
-pub type Nodal = Option<(Maps, Poisson, Legacy)>;
-
-/// Each thread's nodal maps, and its share of the Poisson matrices that were given.
-pub fn nodal_parts(
-    comm: &Comm,
+/// Each thread's nodal maps, and its share of the Poisson matrices that the method uses. Collective.
+pub fn nodal_shares(
     team: &Team,
-    problem: &Problem<'_>,
+    (data, options): (&AuxiliaryData<'_>, &Options),
     input: &NodalInput<'_>,
     edges: &Renumbering,
     clusters: Option<&Clusters>,
-) -> Result<Vec<Nodal>> {
-    let layout = NodalLayout::new(comm, input, edges);
+) -> Result<Vec<(Maps, Poisson)>> {
+    let layout = NodalLayout::new(input.nodes.halo.comm(), input, edges);
     let maps = team.map(|comm| layout.maps(comm, edges.share(comm.rank()), clusters));
-    let shares = |matrix: Option<&Matrix<'_>>, name: &str| match matrix {
-        Some(matrix) => poisson_shares(comm, team, matrix, name, &layout.numbering),
-        None => Ok(Vec::new()),
+    let (uses_poisson, meshes) = match options.method {
+        Algorithm::KolevVassilevski(variant) if variant.is_geometric() => {
+            (true, &data.prolongations[..])
+        }
+        Algorithm::KolevVassilevski(variant) => (variant.is_on_poisson_matrices(), &[][..]),
+        _ => (true, &[][..]),
     };
-    let mut alpha = shares(problem.alpha_poisson, "the alpha Poisson matrix")?.into_iter();
-    let mut beta = shares(problem.beta_poisson, "the beta Poisson matrix")?.into_iter();
-    let meshes = NestedMeshes::new(comm, team, &layout.numbering, problem.extras.prolongations)?;
-    let with_poisson = |maps: Result<Maps>| {
-        let (alpha, beta) = (alpha.next(), beta.next());
-        Ok((maps?, Poisson { alpha, beta }))
+    let shares = |matrix: &Option<Distributed<'_>>, name: &str| match matrix {
+        Some(matrix) if uses_poisson => {
+            poisson_shares(team, matrix, name, &layout.numbering, meshes)
+        }
+        _ => Ok(Vec::new()),
     };
-    let parts: Vec<_> = maps.into_iter().map(with_poisson).collect::<Result<_>>()?;
-    Ok(team.map_with(parts, |_, (maps, poisson)| {
-        let legacy = meshes.legacy(&poisson);
-        Some((maps, poisson, legacy))
-    }))
+    let mut alpha = shares(&data.alpha_poisson, "the alpha Poisson matrix")?.into_iter();
+    let mut beta = shares(&data.beta_poisson, "the beta Poisson matrix")?.into_iter();
+    maps.into_iter()
+        .map(|maps| Ok((maps?, Poisson { alpha: alpha.next(), beta: beta.next() })))
+        .collect()
 }
 
-/// A nodal matrix as the threads' operators, in which its Dirichlet rows are inactive.
+/// A nodal matrix with the prolongations of nested `meshes`. Its Dirichlet rows become inactive, and
+/// their rows of the first prolongation empty. Collective.
 fn poisson_shares(
-    comm: &Comm,
     team: &Team,
-    matrix: &Matrix<'_>,
+    matrix: &Distributed<'_>,
     name: &str,
     nodes: &Renumbering,
-) -> Result<Vec<FlooredMatrix>> {
-    comm.agree(check_square(matrix, name).and_then(|()| match nodes.positions().len() {
-        count if count == matrix.row_count() => matrix.check_finite(name),
-        count => fail!(
-            SizeMismatch,
-            "a rank has {} rows of {name} and {count} nodes; give one row for each",
-            matrix.row_count()
-        ),
-    }))?;
-    let halo = column_halo(comm, matrix, name)?;
-    let ghost_ids = nodes.ghost_ids(&halo);
-    let is_free = DirichletRows::find(matrix, &halo).free_mask(matrix.row_count());
-    Ok(team.map(|comm| {
+    meshes: &[Distributed<'_>],
+) -> Result<Vec<GivenMatrix>> {
+    let comm = matrix.comm();
+    comm.agree(check_square(matrix, name).and_then(|()| check_rows(matrix, name, nodes)))?;
+    let ghost_ids = nodes.ghost_ids(matrix.halo());
+    let is_free = DirichletRows::find(matrix, None).free_mask(matrix.row_count());
+    let mut shares = team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
         rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
-        FlooredMatrix::assembled(a)
-    }))
+        GivenMatrix { matrix: FlooredMatrix::assembled(a), prolongations: Vec::new() }
+    });
+
+    let mut finer = None;
+    for (level, p) in meshes.iter().enumerate() {
+        let (fine, coarse) = (
+            finer.as_ref().unwrap_or(nodes),
+            Renumbering::natural(comm, p.column_count(), team.threads()),
+        );
+        comm.agree(check_rows(p, &format!("prolongation {level}"), fine))?;
+        let names = coarse.ids(p.halo());
+        team.run(&mut shares, |comm, given| {
+            let rows = fine
+                .share(comm.rank())
+                .iter()
+                .map(|&node| Some(node as usize).filter(|&v| level > 0 || is_free[v]));
+            let Interpolation { rows: Csr { starts, columns, values }, halo } =
+                Interpolation::import(comm, p, rows, (&names, coarse.run(comm.rank()).len()));
+            let values = values.into_iter().map(|weight| weight as f32).collect();
+            given.prolongations.push(Prolongation { rows: Csr { starts, columns, values }, halo });
+        });
+        finer = Some(coarse);
+    }
+    Ok(shares)
+}
+
+fn check_rows(matrix: &Distributed<'_>, name: &str, nodes: &Renumbering) -> Result<()> {
+    match (matrix.row_count(), nodes.positions().len()) {
+        (rows, nodes) if rows == nodes => Ok(()),
+        (rows, nodes) => fail!(
+            SizeMismatch,
+            "a rank has {rows} rows of {name} and owns {nodes} nodes there; give one row for each"
+        ),
+    }
 }

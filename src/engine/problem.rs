@@ -1,81 +1,134 @@
 //! A system as the caller describes it, and the checks that need no numerics.
 
-use super::{Extras, Harmonic};
 use crate::Result;
-use crate::comm::Comm;
+use crate::auxiliary::Space;
 use crate::error::fail;
 use crate::hcurl::Geometry;
-use crate::options::{Method, Options};
-use crate::parallel::Matrix;
+use crate::linear::Field;
+use crate::options::{Algorithm, Options};
+use crate::parallel::{Distributed, Matrix};
+use crate::sparse::Digest;
 
-/// This rank's part of a system, borrowed.
-#[derive(Clone)]
+/// This rank's part of a system.
+#[derive(Clone, Copy)]
 pub struct Problem<'a> {
-    pub matrix: &'a Matrix<'a>,
-    pub gradient: Option<&'a Matrix<'a>>,
-    pub geometry: Option<Geometry<'a>>,
-    /// A nodal matrix to use for each component in the space `C` or `P`, in place of `ΠᵀA Π`.
-    pub alpha_poisson: Option<&'a Matrix<'a>>,
-    /// A nodal matrix to use in place of `GᵀA G`.
-    pub beta_poisson: Option<&'a Matrix<'a>>,
-    /// The system to solve, if `matrix` is only its definite companion.
-    pub harmonic: Option<Harmonic<'a>>,
-    pub extras: Extras<'a>,
+    /// The matrix, or its real part.
+    pub matrix: &'a Distributed<'a>,
+    /// It has the pattern of the real part, entry for entry.
+    pub imaginary: Option<&'a Distributed<'a>>,
+    pub data: &'a AuxiliaryData<'a>,
 }
 
-impl<'a> Problem<'a> {
-    /// A matrix and nothing else.
-    pub fn new(matrix: &'a Matrix<'a>) -> Self {
-        Self {
-            matrix,
-            gradient: None,
-            geometry: None,
-            alpha_poisson: None,
-            beta_poisson: None,
-            harmonic: None,
-            extras: Extras::default(),
-        }
+/// What a method may need beside the matrix. Each passes over what it does not use.
+#[derive(Default)]
+pub struct AuxiliaryData<'a> {
+    pub gradient: Option<Distributed<'a>>,
+    pub geometry: Option<Geometry<'a>>,
+    /// A real definite matrix to build the preconditioner on.
+    pub companion: Option<Distributed<'a>>,
+    /// A nodal matrix to use for each component in the space `C` or `P`, in place of `ΠᵀA Π`.
+    pub alpha_poisson: Option<Distributed<'a>>,
+    /// A nodal matrix to use in place of `GᵀA G`.
+    pub beta_poisson: Option<Distributed<'a>>,
+    /// The nodal prolongations of nested meshes, that into the finest first.
+    pub prolongations: Vec<Distributed<'a>>,
+    /// The positions of a rectangular grid's lines along x and y.
+    pub grid: Option<[Vec<f64>; 2]>,
+    /// The edge mass matrix, and the owned nodes' lumped masses.
+    pub masses: Option<(Distributed<'a>, Vec<f64>)>,
+}
+
+impl Problem<'_> {
+    pub fn field(&self) -> Field {
+        self.imaginary.map_or(Field::Real, |_| Field::Complex)
     }
 
-    /// Checks that all ranks ask for the same thing, and that the method has what it needs.
-    /// Returns `G` if it needs that, with the geometry if there is one. Collective.
-    pub(super) fn check(
-        &self,
-        comm: &Comm,
-        options: &Options,
-    ) -> Result<Option<(&'a Matrix<'a>, Option<&Geometry<'a>>)>> {
+    /// Checks that all ranks ask for the same thing, and that the method has what it needs. Collective.
+    pub(super) fn check(&self, options: &Options) -> Result<()> {
+        let (comm, a) = (self.matrix.comm(), self.matrix);
         options.check_same(comm)?;
         options.check_used()?;
-        let given =
-            [self.gradient, self.alpha_poisson, self.beta_poisson].map(|matrix| matrix.is_some());
-        let geometry = self.geometry.as_ref().map(|g| (g.name(), g.dimension()));
-        if !comm.same(crate::sparse::Digest::of_text(&format!("{given:?}{geometry:?}"))) {
+        if !comm.same(Digest::of_text(&self.kinds())) {
             fail!(
                 RanksDisagree,
-                "the ranks have given different kinds of input; each must give the gradient and the \
-                 same form of geometry in the same dimension, even if it owns no rows"
+                "the ranks have given different kinds of input; each must give a real or a complex matrix, \
+                 the companion or not, and the same form of geometry in the same dimension, even if it owns no rows"
             );
         }
-        comm.agree(check_square(self.matrix, "the matrix"))?;
-        match (options.method, self.gradient, &self.geometry) {
-            (Method::Amg, ..) => Ok(None),
-            (_, None, _) => fail!(
+        comm.agree(check_square(a, "the matrix").and_then(|()| match &self.data.companion {
+            Some(given) if given.rows != a.rows && given.row_count() + a.row_count() > 0 => fail!(
+                SizeMismatch,
+                "a rank owns the rows {:?} of the companion but {:?} of the matrix; divide both alike",
+                given.rows,
+                a.rows
+            ),
+            _ => Ok(()),
+        }))?;
+        self.check_needs(options)
+    }
+
+    fn check_needs(&self, options: &Options) -> Result<()> {
+        let data = self.data;
+        let require = |is_given: bool, what: &str| match is_given {
+            true => Ok(()),
+            false => fail!(
+                MissingInput,
+                "method={} needs {what}; set what is missing, or choose another method",
+                options.method_name()
+            ),
+        };
+        match options.method {
+            Algorithm::Amg => Ok(()),
+            _ if data.gradient.is_none() => fail!(
                 MissingInput,
                 "the discrete gradient has not been set; set it, or use method=amg for a scalar problem"
             ),
-            (_, _, None) if options.needs_geometry() => fail!(
+            _ if data.geometry.is_none() && options.needs_geometry() => fail!(
                 MissingInput,
                 "the geometry has not been set; set the coordinates, the constant fields or the interpolation"
             ),
-            (_, Some(gradient), geometry) => Ok(Some((gradient, geometry.as_ref()))),
+            Algorithm::KolevVassilevski(variant) if variant.is_on_poisson_matrices() => {
+                let has_gradients = options.recipe().cycle.spaces().contains(&Space::Gradient);
+                require(data.alpha_poisson.is_some(), "the alpha Poisson matrix")?;
+                require(
+                    data.beta_poisson.is_some() || !has_gradients,
+                    "the beta Poisson matrix, unless its cycle has no G",
+                )?;
+                require(
+                    !variant.is_geometric() || !data.prolongations.is_empty(),
+                    "the nodal prolongations of nested meshes",
+                )
+            }
+            Algorithm::JonesLee(_) => require(data.grid.is_some(), "the lines of the grid"),
+            Algorithm::Muenger if self.imaginary.is_some() || data.companion.is_some() => fail!(
+                InvalidValue,
+                "method=muenger needs a real curl-curl matrix without a companion; use method=ams"
+            ),
+            Algorithm::Muenger => {
+                require(data.masses.is_some(), "the edge mass matrix and the lumped nodal masses")
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// Which inputs are there, in words that only need to differ.
+    fn kinds(&self) -> String {
+        let AuxiliaryData { gradient, companion, alpha_poisson, beta_poisson, geometry, .. } =
+            self.data;
+        let given = [gradient, companion, alpha_poisson, beta_poisson].map(Option::is_some);
+        format!(
+            "{:?}{given:?}{:?}",
+            self.field(),
+            geometry.as_ref().map(|g| (g.name(), g.dimension()))
+        )
     }
 
     /// A digest of all that the nodal maps are made from.
     pub(super) fn nodal_digest(&self) -> u64 {
-        let mut digest = crate::sparse::Digest::default();
-        self.gradient.iter().for_each(|g| g.digest(&mut digest));
-        match &self.geometry {
+        let mut digest = Digest::default();
+        digest.add(self.kinds().as_bytes(), u64::from);
+        self.data.gradient.iter().for_each(|g| g.digest(&mut digest));
+        match &self.data.geometry {
             Some(Geometry::Coordinates(parts) | Geometry::ConstantFields(parts)) => {
                 parts.iter().for_each(|part| digest.add(part, f64::to_bits));
             }
@@ -83,8 +136,6 @@ impl<'a> Problem<'a> {
             Some(Geometry::Whole(pi, _)) => pi.digest(&mut digest),
             None => {}
         }
-        let kind = self.geometry.as_ref().map(|g| (g.name(), g.dimension()));
-        digest.add(format!("{kind:?}").as_bytes(), u64::from);
         digest.finish()
     }
 }

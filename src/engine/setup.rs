@@ -1,179 +1,319 @@
 //! Setup, from the caller's rows to the threads' preconditioners, and again with new values.
 
-use super::layout::column_halo;
-use super::nodal::nodal_parts;
-use super::part::{Part, Seed};
-use super::summary::Stopwatch;
-use super::{Dump, Engine, HarmonicSystem, Layout, Problem, diagnosis};
-use crate::Result;
-use crate::comm::{Comm, Team};
-use crate::hcurl::{DirichletRows, EdgeOrder, NodalInput, order_edges};
-use crate::options::{Method, Options};
-use crate::output::print_line;
+use std::time::Instant;
+
+use super::dirichlet::DirichletRows;
+use super::dump::Dump;
+use super::layout::{Findings, Layout};
+use super::method::{Basis, SystemKind};
+use super::nodal::nodal_shares;
+use super::problem::Problem;
+use super::subdomain::{Ingredients, Subdomain, floored, preconditioner};
+use super::{Engine, diagnosis};
+use crate::comm::Team;
+use crate::error::fail;
+use crate::hcurl::{EdgeOrder, NodalInput, companion, order_edges};
+use crate::options::{Algorithm, Krylov, Options};
 use crate::papers::jones_lee::Placement;
-use crate::parallel::{Imported, Renumbering};
+use crate::parallel::{Distributed, Renumbering};
+use crate::report::Report;
 use crate::sparse::memory;
+use crate::{ErrorKind, Result};
 
 /// With more rows than this, a setup leaves enough scratch memory to be worth giving back.
 const LARGE: usize = 100_000;
 
+/// What may have changed in a problem since an earlier setup.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Changes {
+    Anything,
+    /// The caller knows that only the matrix's values have.
+    Values,
+}
+
+/// One attempt at a setup.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    problem: &'a Problem<'a>,
+    options: &'a Options,
+    basis: Basis,
+    companion: Option<&'a Distributed<'a>>,
+}
+
 impl Engine {
-    /// Checks a problem and builds its preconditioner.
-    pub fn setup(comm: &Comm, problem: &Problem<'_>, options: &Options) -> Result<Self> {
-        let (mut clock, a) = (Stopwatch::start(), problem.matrix);
-        let maxwell = problem.check(comm, options)?;
-        let dump = Dump::begin(comm, problem, options)?;
-        let problem = &comm.agree(problem.for_method(options))?;
-        let halo = column_halo(comm, a, "the matrix")?;
-        let input = maxwell
-            .map(|(g, geometry)| NodalInput::new(comm, a.row_count(), g, geometry))
+    /// Checks a problem and builds its preconditioner. If it differs from that of an `earlier` engine
+    /// only in the values of its matrix, the orderings are kept, and each coarsening that still fits.
+    pub fn set_up(
+        problem: &Problem<'_>,
+        options: &Options,
+        mut earlier: Option<Self>,
+        changes: Changes,
+    ) -> Result<Self> {
+        problem.check(options)?;
+        earlier.iter_mut().for_each(|engine| engine.dump = None);
+        let dump = Dump::begin(problem.matrix.comm(), problem, options)?;
+        Ok(Self { dump, ..Self::on_definite_matrix(problem, options, earlier, changes)? })
+    }
+
+    /// Builds on the matrix itself if it is real and definite, and else on a companion.
+    fn on_definite_matrix(
+        problem: &Problem<'_>,
+        options: &Options,
+        mut earlier: Option<Self>,
+        changes: Changes,
+    ) -> Result<Self> {
+        let build = |earlier: Option<Self>, basis, companion: Option<&Distributed<'_>>| {
+            let request = Request { problem, options, basis, companion };
+            let updated =
+                earlier.map(|engine| engine.updated(request, changes)).transpose()?.flatten();
+            updated.map_or_else(|| Self::new(request), Ok)
+        };
+        if let Some(given) = &problem.data.companion {
+            return build(earlier, Basis::GivenCompanion, Some(given));
+        }
+        // The search for a negative mass term costs a pass over A, which most real systems are spared.
+        let is_suspected = problem.imaginary.is_some()
+            || options.method.is_beck()
+            || !matches!(options.krylov, None | Some(Krylov::Cg | Krylov::None))
+            || earlier.as_ref().is_some_and(|engine| engine.kind.basis != Basis::Itself);
+        if !is_suspected {
+            let engine = build(earlier, Basis::Itself, None)?;
+            if engine
+                .report
+                .obstacle
+                .as_ref()
+                .is_none_or(|obstacle| obstacle.kind() != ErrorKind::Indefinite)
+            {
+                return Ok(engine);
+            }
+            earlier = Some(engine);
+        }
+        // A gradient of the wrong size is left for the setup to describe.
+        let (a, comm) = (problem.matrix, problem.matrix.comm());
+        let fits = |g: &&Distributed<'_>| {
+            options.method != Algorithm::Amg && !comm.any(g.row_count() != a.row_count())
+        };
+        match companion::make(a, problem.imaginary, problem.data.gradient.as_ref().filter(fits))? {
+            Some((made, words)) => build(earlier, Basis::MadeCompanion(words), Some(&made)),
+            None => build(earlier, Basis::Itself, None),
+        }
+    }
+
+    fn new(request: Request<'_>) -> Result<Self> {
+        let (Request { problem, options, .. }, mut clock) = (request, Stopwatch::start());
+        let (a, data, comm) = (problem.matrix, problem.data, problem.matrix.comm());
+        let gradient = data.gradient.as_ref().filter(|_| options.method != Algorithm::Amg);
+        let input = gradient
+            .map(|g| NodalInput::new(comm, a.row_count(), g, data.geometry.as_ref()))
             .transpose()?;
-        let fixed = DirichletRows::find(a, &halo);
+        let dirichlet = DirichletRows::find(a, problem.imaginary);
+        request.check_companion(&dirichlet)?;
         let team = Team::new(comm, options.threads)?;
         clock.lap("checks");
 
-        let is_free = fixed.free_mask(a.row_count());
-        let EdgeOrder { edges: order, clusters } = match &input {
+        let is_free = dirichlet.free_mask(a.row_count());
+        let EdgeOrder { edges, clusters } = match &input {
             Some(input) => order_edges(input, &is_free, team.threads(), options.wants_patches()),
             None => EdgeOrder::natural(&is_free),
         };
-        let numbering = Renumbering::even(comm, a.row_count(), order, team.threads());
-        let placement = (input.as_ref().zip(problem.extras.grid))
-            .map(|(input, lines)| Placement::new(lines, input, a, &halo))
-            .transpose()?;
-        let nodal = match input.as_ref().filter(|_| placement.is_none()) {
-            Some(input) => nodal_parts(comm, &team, problem, input, &numbering, clusters.as_ref())?,
-            None => (0..team.threads()).map(|_| None).collect(),
+        let numbering = Renumbering::even(comm, a.row_count(), edges, team.threads());
+        let placement;
+        let ingredients: Vec<_> = match (&input, &data.grid, options.method) {
+            (Some(input), Some([x, y]), Algorithm::JonesLee(_)) => {
+                placement = Placement::new([x, y], input, a, a.halo())?;
+                (0..team.threads()).map(|_| Ingredients::Grid(&placement)).collect()
+            }
+            (Some(input), ..) => {
+                let shares =
+                    nodal_shares(&team, (data, options), input, &numbering, clusters.as_ref())?;
+                shares.into_iter().map(|share| Ingredients::Nodal(Box::new(share))).collect()
+            }
+            (None, ..) => (0..team.threads()).map(|_| Ingredients::None).collect(),
         };
-        drop(input);
+        drop((input, clusters));
         // Other threads have heaps of their own, and would not fill the holes in this one's.
         if team.threads() > 1 && a.row_count() > LARGE {
             memory::release();
         }
         clock.lap("ordering");
 
-        let layout = Layout::new(&team, a, numbering, halo);
-        let shares = layout.read(&team, a, (0..team.threads()).map(|_| None).collect());
-        let mut engine = Self {
-            comm: comm.clone(),
-            options: options.clone(),
-            team,
-            layout,
-            fixed,
-            parts: Vec::new(),
-            general: None,
-            harmonic: None,
-            regularisation: None,
-            nodal_digest: problem.nodal_digest(),
-            report: Default::default(),
-            dump,
-        };
-        let seeds = nodal.into_iter().map(|nodal| Seed { nodal, ..Seed::default() }).collect();
-        engine.build(problem, shares, seeds, placement, clock, false)?;
-        if engine.rows() > LARGE {
-            memory::release();
-        }
-        Ok(engine)
-    }
-
-    /// As [`Engine::setup`], for a problem that may differ from this one's only in the values of
-    /// its matrix. If so, the orderings are kept, and each coarsening that still fits.
-    pub fn refresh(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
-        let (comm, clock) = (self.comm.clone(), Stopwatch::start());
-        problem.check(&comm, options)?;
-        if comm.any(problem.nodal_digest() != self.nodal_digest) {
-            return self.start_over(problem, options);
-        }
-        self.renew(problem, options, clock, false)
-    }
-
-    /// As [`Engine::refresh`], for a caller that knows all but the values to be the same.
-    pub fn update(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
-        problem.check(&self.comm, options)?;
-        // The pattern of a companion may depend on the values.
-        let has_same_pattern = !self.is_harmonic() && problem.harmonic.is_none();
-        self.renew(problem, options, Stopwatch::start(), has_same_pattern)
-    }
-
-    fn renew(
-        mut self,
-        problem: &Problem<'_>,
-        options: &Options,
-        mut clock: Stopwatch,
-        has_same_pattern: bool,
-    ) -> Result<Self> {
-        let (comm, a) = (self.comm.clone(), problem.matrix);
-        let is_alike = options.sets_up_like(&self.options)
-            && problem.is_renewable(options)
-            && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows());
-        if comm.any(!is_alike) {
-            return self.start_over(problem, options);
-        }
-        if !has_same_pattern {
-            self.layout = self.layout.renewed(&self.team, a)?;
-        }
-        let fixed = self.fixed.renewed(a, &self.layout.halo);
-        if comm.any(fixed.rows.len() != self.fixed.rows.len()) {
-            return self.start_over(problem, options);
-        }
-        let mut seeds: Vec<Seed> = self.parts.drain(..).map(Part::dismantle).collect();
-        clock.lap("checks");
-
-        let earlier = seeds.iter_mut().map(|seed| seed.matrix.take()).collect();
-        let shares = self.layout.read(&self.team, a, earlier);
-        let loose = shares.iter().flat_map(|share| &share.loose_rows).copied();
-        if comm.any(
-            !DirichletRows::among(a, &Vec::from_iter(loose), &self.layout.halo).rows.is_empty(),
-        ) {
-            drop((shares, seeds));
-            return self.start_over(problem, options);
-        }
-        drop(self.dump.take());
-        self.dump = Dump::begin(&comm, problem, options)?;
-        (self.fixed, self.options) = (fixed, options.clone());
-        self.build(problem, shares, seeds, None, clock, true)?;
-        Ok(self)
-    }
-
-    fn start_over(self, problem: &Problem<'_>, options: &Options) -> Result<Self> {
-        let comm = self.comm.clone();
-        drop(self);
-        Self::setup(&comm, problem, options)
-    }
-
-    /// All that depends on the values of the matrix, from its `shares` on.
-    fn build(
-        &mut self,
-        problem: &Problem<'_>,
-        shares: Vec<Imported>,
-        seeds: Vec<Seed>,
-        placement: Option<Placement>,
-        mut clock: Stopwatch,
-        is_update: bool,
-    ) -> Result<()> {
-        let a = problem.matrix;
-        self.harmonic = None;
-        let (matrices, asymmetry) = self.accept(a, shares)?;
-        diagnosis::check_diagonal(&self.comm, &self.layout, &matrices)?;
-        self.harmonic =
-            problem.harmonic.map(|system| HarmonicSystem::new(self, system)).transpose()?;
+        let layout = Layout::new(&team, a, numbering);
+        let (matrices, findings) = layout.read(&team, problem, request.companion)?;
+        diagnosis::check_diagonal(&layout, &matrices)?;
         clock.lap("matrix");
 
-        self.parts = self.team.map_with(matrices.into_iter().zip(seeds), |comm, (a, seed)| {
-            Part::new(self.preconditioner(comm, a, seed.nodal, placement.as_ref()), seed.workspace)
-        });
-        self.check_gradient(a)?;
+        let subdomains =
+            team.map_with(matrices.into_iter().zip(ingredients), |_, (matrices, ingredients)| {
+                let preconditioner = preconditioner(&matrices, ingredients, options, &layout);
+                Subdomain::new(matrices, preconditioner, Default::default())
+            });
+        if a.row_count() > LARGE {
+            memory::release();
+        }
+        let (comm, options, kind) = (comm.clone(), options.clone(), request.kind());
+        let (nodal_digest, report) = (problem.nodal_digest(), Report::default());
+        let engine = Self {
+            comm,
+            options,
+            team,
+            layout,
+            dirichlet,
+            subdomains,
+            kind,
+            nodal_digest,
+            report,
+            dump: None,
+        };
+        engine.concluded(request, findings, clock, false)
+    }
+
+    /// This engine for new values, unless more has changed or its method cannot follow.
+    fn updated(mut self, request: Request<'_>, changes: Changes) -> Result<Option<Self>> {
+        let (Request { problem, options, .. }, mut clock) = (request, Stopwatch::start());
+        let (a, comm) = (problem.matrix, problem.matrix.comm());
+        let is_alike = options.sets_up_like(&self.options)
+            && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows())
+            && (changes == Changes::Values || problem.nodal_digest() == self.nodal_digest);
+        if comm.any(!is_alike) {
+            return Ok(None);
+        } else if changes == Changes::Anything {
+            self.layout = self.layout.renewed(&self.team, a);
+        }
+        clock.lap("checks");
+
+        let (matrices, findings) = self.layout.read(&self.team, problem, request.companion)?;
+        let mut candidates = Vec::from_iter(
+            self.dirichlet.rows().map(|row| row as u32).chain(findings.loose_rows.iter().copied()),
+        );
+        candidates.sort_unstable();
+        let dirichlet = DirichletRows::among(a, problem.imaginary, &candidates);
+        if comm.any(!dirichlet.rows().eq(self.dirichlet.rows())) {
+            return Ok(None);
+        }
+        request.check_companion(&dirichlet)?;
+        diagnosis::check_diagonal(&self.layout, &matrices)?;
+        clock.lap("matrix");
+
+        let subdomains =
+            self.team.map_with(self.subdomains.drain(..).zip(matrices), |_, (old, matrices)| {
+                let Subdomain { mut preconditioner, x, workspace, .. } = old;
+                let follows = preconditioner.update(floored(
+                    matrices.definite.clone(),
+                    options,
+                    &self.layout,
+                ));
+                follows.then(|| Subdomain::new(matrices, preconditioner, (x, workspace)))
+            });
+        let Some(subdomains) = subdomains.into_iter().collect() else {
+            return Ok(None);
+        };
+        let engine =
+            Self { subdomains, dirichlet, options: options.clone(), kind: request.kind(), ..self };
+        engine.concluded(request, findings, clock, true).map(Some)
+    }
+
+    /// Checks the gradient against the matrix, and gathers the report from all threads and ranks.
+    fn concluded(
+        mut self,
+        request: Request<'_>,
+        findings: Findings,
+        mut clock: Stopwatch,
+        is_update: bool,
+    ) -> Result<Self> {
+        let comm = &self.comm;
+        self.dirichlet.couple(findings.couplings, &self.layout.halo);
+        diagnosis::check_gradient(
+            &self.layout,
+            &self.subdomains,
+            request.companion.unwrap_or(request.problem.matrix),
+        )?;
         clock.lap("hierarchies");
-        self.report = self.summarise(asymmetry, clock, is_update);
-        if let Some(system) = &self.harmonic {
-            system.amend(&mut self.report, &self.comm);
+
+        let method = match self.options.method {
+            Algorithm::JonesLee(_) => format!("T-V multigrid, {}", self.options.method_name()),
+            _ => "algebraic multigrid".into(),
+        };
+        let mut reports = self.team.map_with(&mut self.subdomains, |_, subdomain| {
+            let (matrix, memory) = (subdomain.matrix.report(), subdomain.bytes as u64);
+            let mut report = Report {
+                method: method.clone(),
+                matrix,
+                memory,
+                reused_coarsening: is_update,
+                ..Report::default()
+            };
+            subdomain.preconditioner.report("A", &mut report);
+            report
+        });
+        let memory =
+            reports.iter().map(|report| report.memory).sum::<u64>() + self.layout.bytes() as u64;
+        let mut report = reports.swap_remove(0);
+        match request.basis {
+            Basis::Itself if findings.is_symmetric => {}
+            Basis::Itself => report.method += ", on the symmetric part of the matrix",
+            Basis::GivenCompanion => report.method += ", built on the given companion",
+            Basis::MadeCompanion(words) => report.method += &format!(", built on {words}"),
         }
-        if self.options.method == Method::Muenger {
-            self.regularise(problem)?;
-        }
-        if self.options.print > 0 && self.comm.rank() == 0 {
-            print_line(&self.report);
-        }
-        Ok(())
+        let indefinite = diagnosis::indefiniteness(&self.layout, &self.subdomains, self.kind);
+        self.report = Report {
+            unknowns: comm.total(self.rows()),
+            ranks: comm.size(),
+            threads: self.team.threads(),
+            boundary_rows: comm.total(self.dirichlet.rows().len()),
+            obstacle: findings.asymmetry.or(indefinite),
+            reused_ordering: is_update,
+            phases: clock
+                .laps
+                .into_iter()
+                .map(|(name, seconds)| (name, comm.max(seconds)))
+                .collect(),
+            memory: comm.max(memory as f64) as u64,
+            ..report
+        };
+        Ok(self)
+    }
+}
+
+impl Request<'_> {
+    fn kind(&self) -> SystemKind {
+        SystemKind { field: self.problem.field(), basis: self.basis }
+    }
+
+    /// Checks that the companion has the system's `dirichlet` rows. Collective.
+    fn check_companion(&self, dirichlet: &DirichletRows) -> Result<()> {
+        let Some(companion) = self.companion else {
+            return Ok(());
+        };
+        let difference = dirichlet.first_difference(&DirichletRows::find(companion, None));
+        let check = || match (difference.map(|row| companion.rows.start + row as u64), self.basis) {
+            (None, _) => Ok(()),
+            (Some(row), Basis::MadeCompanion(_)) => fail!(
+                MissingInput,
+                "no definite companion can be made from the matrix, whose parts cancel in row {row}; give one"
+            ),
+            (Some(row), _) => fail!(
+                InvalidValue,
+                "row {row} is a Dirichlet row in only one of the matrix and its companion; impose the same boundary on both"
+            ),
+        };
+        companion.comm().agree(check())
+    }
+}
+
+/// The time of each phase.
+struct Stopwatch {
+    last: Instant,
+    laps: Vec<(&'static str, f64)>,
+}
+
+impl Stopwatch {
+    fn start() -> Self {
+        Self { last: Instant::now(), laps: Vec::new() }
+    }
+
+    /// Ends a phase.
+    fn lap(&mut self, name: &'static str) {
+        let start = std::mem::replace(&mut self.last, Instant::now());
+        self.laps.push((name, (self.last - start).as_secs_f64()));
     }
 }

@@ -1,24 +1,42 @@
-//! A Krylov solve on real vectors: in the solver's order and on all threads where the matrix is
-//! symmetric, and in the caller's order otherwise.
+//! The one path of a solve: eliminate the Dirichlet rows, and iterate on the others in the solver's order.
+
+use std::mem::take;
+use std::ops::ControlFlow;
 
 use super::Engine;
-use super::passage::Seat;
+use super::method::Basis;
+use super::subdomain::Subdomain;
+use crate::Result;
 use crate::comm::Comm;
-use crate::krylov::{
-    self, Control, Eisenstat, Method, Norm, Outcome, Reference, Stop, System, Workspace,
-};
-use crate::parallel::{Matrix, Plan};
-use crate::sparse::simd::{each, rows, specialise};
+use crate::krylov::{self, Control, Method, Norm, Observer, Outcome, Reference, Stop, System};
+use crate::linear::{MAX_WIDTH, PerColumn, Shape, Vector};
+use crate::options::Options;
 
-/// Hears of each iteration on the calling thread: its number, and each right-hand side's relative
-/// residual and reference norm.
-pub type Monitor<'a> = dyn FnMut(usize, &[f64], &[f64]) + Send + 'a;
+/// An [`Observer`] that the threads of a team may be handed, although only the calling one uses it.
+pub type Listener<'a> = dyn FnMut(usize, &[f64]) -> ControlFlow<()> + Send + 'a;
 
 /// Prescribed values may make `‖b‖` as large as they like, a penalty above all. The tolerance is
 /// taken relative to no more than this many times the free rows' right-hand side.
 const PRESCRIBED_WEIGHT: f64 = 10.0;
 
 impl Engine {
+    /// The Krylov method that `options` choose for as many of `count` right-hand sides as it can take.
+    pub fn method(&self, options: &Options, count: usize) -> Result<Method> {
+        self.kind.krylov(options, self.report.obstacle.as_ref(), count)
+    }
+
+    /// `z = B r`, with `B` the preconditioner.
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64]) {
+        let shape = Shape { field: self.kind.field, columns: 1 };
+        self.map_vector(r, z, shape.width(), |subdomain, r, z| {
+            subdomain.preconditioner.apply(r, z, shape.width())
+        });
+        self.dirichlet.divide(r, z, shape);
+        if let Some(dump) = &mut self.dump {
+            dump.application(r, z, shape.width());
+        }
+    }
+
     /// Solves `A x = b` from the guess in `x`, for as many interleaved vectors as `method` takes.
     pub fn solve(
         &mut self,
@@ -26,98 +44,134 @@ impl Engine {
         control: &Control,
         b: &[f64],
         x: &mut [f64],
-        monitor: &mut Monitor<'_>,
+        listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
-        if let Some(dump) = &mut self.dump {
-            dump.solve(method, control, b, x);
+        self.record(method, control, b, x);
+        if self.kind.basis == Basis::Itself {
+            return self.solve_in_range(method, control, b, x, listener);
         }
-        if let Some(mut system) = self.harmonic.take() {
-            let outcomes = system.solve(self, (method, control), b, x, monitor);
-            self.harmonic = Some(system);
-            return outcomes;
-        }
-        if let Some(mut regularisation) = self.regularisation.take() {
-            let outcomes = regularisation.solve(self, method, control, b, x, monitor);
-            self.regularisation = Some(regularisation);
-            return outcomes;
-        }
-        self.solve_in_range(method, control, b, x, monitor)
+        // No condition number bounds how far `rᵀBr` moves on an indefinite system that has a solution.
+        let control = Control { growth_limit: control.growth_limit.powi(2), ..control.clone() };
+        self.iterate(method, &control, b, x, listener)
     }
 
-    /// One run of the Krylov method on a real matrix.
+    /// Adds a solve to the dump, if there is one and this is its first.
+    pub(crate) fn record(&mut self, method: &Method, control: &Control, b: &[f64], guess: &[f64]) {
+        self.dump.iter_mut().for_each(|dump| dump.solve(method, control, b, guess));
+    }
+
+    /// One run of the Krylov method.
     pub(super) fn iterate(
         &mut self,
         method: &Method,
         control: &Control,
         b: &[f64],
         x: &mut [f64],
-        monitor: &mut Monitor<'_>,
+        listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
-        let width = method.width();
-        self.fixed.divide(b, x, width);
-        if let Some((matrix, mut plan)) = self.general.take() {
-            let mut system =
-                General { matrix: &matrix, plan: &mut plan, engine: self, width, monitor };
-            let outcomes =
-                krylov::solve(method, &mut system, b, x, control, &mut Workspace::default());
-            self.general = Some((matrix, plan));
-            return outcomes;
-        }
-
-        let reduced = self.fixed.reduced(b, x, &self.layout.halo, width);
+        let (shape, width) = (method.shape(), method.shape().width());
+        self.dirichlet.divide(b, x, shape);
+        let reduced = self.dirichlet.reduced(b, x, &self.layout.halo, shape);
         let free_b = reduced.as_deref().unwrap_or(b);
         let prescribed =
-            self.prescribed(b, free_b, width).filter(|_| method.norm() == Norm::Euclidean);
-        let mut reduced_control = control.clone();
+            self.prescribed(b, free_b, shape).filter(|_| method.norm() == Norm::Euclidean);
+        let mut free_control = control.clone();
         if let (Some(norms), Reference::RightHandSide) = (&prescribed, &control.reference) {
-            reduced_control.reference =
-                Reference::Given(norms.iter().map(Norms::reference).collect());
+            free_control.reference =
+                Reference::Given(norms.iter().map(RhsNorms::reference).collect());
         }
 
-        let mut outcomes = self.solve_in_shares((free_b, x), width, monitor, |seat, share| {
-            share.solve(method, &mut Fused { seat, width }, &reduced_control)
-        });
-        self.fixed.complete(b, x, &self.layout.halo, width);
+        let (numbering, guess) = (&self.layout.numbering, &*x);
+        let listeners = [Some(listener)].into_iter().chain(std::iter::repeat_with(|| None));
+        let mut outcomes = self
+            .team
+            .map_with(self.subdomains.iter_mut().zip(listeners), |comm, (subdomain, listener)| {
+                let Subdomain { operator, preconditioner, matrix, is_shared, x, workspace, .. } =
+                    subdomain;
+                let x = x.at_least(matrix.rows() * width);
+                numbering.gather(comm.rank(), guess, x, width);
+                let system = System {
+                    shares_matrix: *is_shared,
+                    observer: listener.map(|listener| listener as &mut Observer<'_>),
+                    ..System::new(comm, &mut **operator, &mut **preconditioner)
+                };
+                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, width);
+                krylov::solve(method, system, b, x, &free_control, workspace)
+            })
+            .swap_remove(0);
+        self.scatter(x, width);
+
+        self.dirichlet.complete(b, x, &self.layout.halo, shape);
         for (outcome, norms) in outcomes.iter_mut().zip(prescribed.iter().flatten()) {
             norms.restate(outcome, control);
         }
         outcomes
     }
 
-    /// The norms of each right-hand side, unless all are zero on the fixed rows.
-    fn prescribed(&self, b: &[f64], free_b: &[f64], width: usize) -> Option<Vec<Norms>> {
-        let is_nonzero =
-            |&(i, _): &(u32, f64)| b[i as usize * width..][..width].iter().any(|&b| b != 0.0);
-        let (comm, numbering) = (&self.comm, &self.layout.numbering);
-        let free = (0..self.team.threads()).flat_map(|thread| numbering.share(thread));
-        let unmet = |lane: usize| norm(comm, self.fixed.unmet(b, width, lane).map(|(_, b)| b));
-        comm.any(self.fixed.rows.iter().any(is_nonzero)).then(|| {
-            specialise!(width, [1, 2, 4, 8], |K| {
-                let whole = norms(comm, rows::<_, K>(b).iter().copied());
-                let free = norms(comm, free.map(|&i| rows::<_, K>(free_b)[i as usize]));
-                (0..K).map(|k| Norms { whole: whole[k], free: free[k], unmet: unmet(k) }).collect()
-            })
-        })
+    /// Has each thread `map` its share of the `input` to that of the `output`, whose Dirichlet rows are
+    /// left alone.
+    pub(super) fn map_vector(
+        &mut self,
+        input: &[f64],
+        output: &mut [f64],
+        width: usize,
+        map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) + Sync,
+    ) {
+        let numbering = &self.layout.numbering;
+        self.team.run(&mut self.subdomains, |comm, subdomain| {
+            let mut buffers = [take(subdomain.workspace.spare()), take(&mut subdomain.x)];
+            let [from, to] =
+                buffers.each_mut().map(|buffer| buffer.at_least(subdomain.matrix.rows() * width));
+            numbering.gather(comm.rank(), input, from, width);
+            map(subdomain, from, to);
+            [*subdomain.workspace.spare(), subdomain.x] = buffers;
+        });
+        self.scatter(output, width);
+    }
+
+    /// Copies the subdomains' `x` to the caller's.
+    fn scatter(&self, x: &mut [f64], width: usize) {
+        for (thread, subdomain) in self.subdomains.iter().enumerate() {
+            self.layout.numbering.scatter(thread, &subdomain.x, x, width);
+        }
+    }
+
+    /// The norms of each right-hand side, unless all are zero on the Dirichlet rows.
+    fn prescribed(&self, b: &[f64], free_b: &[f64], shape: Shape) -> Option<Vec<RhsNorms>> {
+        let width = shape.width();
+        self.comm.any(self.dirichlet.rows().any(|i| !b[i * width..][..width].is_zero())).then(
+            || {
+                let mut part = free_b.to_vec();
+                self.dirichlet.clear(&mut part, width);
+                let [whole, free] = [b, &part].map(|vector| norms(&self.comm, vector, shape));
+                part.fill(0.0);
+                self.dirichlet.write_unmet(b, &mut part, shape);
+                let unmet = norms(&self.comm, &part, shape);
+                (0..shape.columns)
+                    .map(|k| RhsNorms { whole: whole[k], free: free[k], unmet: unmet[k] })
+                    .collect()
+            },
+        )
     }
 }
 
 /// The norms of a right-hand side: whole, on the free rows, and on rows of zeros.
-pub(super) struct Norms {
-    pub whole: f64,
-    pub free: f64,
-    pub unmet: f64,
+struct RhsNorms {
+    whole: f64,
+    free: f64,
+    unmet: f64,
 }
 
-impl Norms {
+impl RhsNorms {
     /// What the tolerance on the free rows is relative to.
-    pub fn reference(&self) -> f64 {
+    fn reference(&self) -> f64 {
         Some(self.whole.min(PRESCRIBED_WEIGHT * self.free))
             .filter(|&r| r > 0.0)
             .unwrap_or(self.whole)
     }
 
     /// Turns the outcome for the free rows into that for the whole system.
-    pub fn restate(&self, outcome: &mut Outcome, control: &Control) {
+    fn restate(&self, outcome: &mut Outcome, control: &Control) {
         let is_relative_to_b = control.reference == Reference::RightHandSide && self.whole > 0.0;
         let reference = if is_relative_to_b { self.whole } else { outcome.reference };
         for residual in outcome.history.iter_mut().chain([&mut outcome.residual]) {
@@ -132,14 +186,11 @@ impl Norms {
         if is_swamped {
             outcome.residual = outcome.residual.max(rounding);
         }
+        let is_met = outcome.residual <= target && outcome.is_settled;
         outcome.stop = match outcome.stop {
             _ if !self.whole.is_finite() => Stop::NotFinite,
             Stop::Converged if is_swamped => Stop::Stagnated,
-            Stop::Converged | Stop::Stagnated | Stop::IterationLimit
-                if outcome.residual <= target && outcome.is_settled =>
-            {
-                Stop::Converged
-            }
+            Stop::Converged | Stop::Stagnated | Stop::IterationLimit if is_met => Stop::Converged,
             Stop::Converged if self.unmet > 0.0 => Stop::Diverged,
             stop => stop,
         };
@@ -147,78 +198,20 @@ impl Norms {
 }
 
 /// The 2-norm of a distributed vector in any units; NaN if it holds one. Collective.
-pub(super) fn norm(comm: &Comm, values: impl Iterator<Item = f64> + Clone) -> f64 {
-    norms(comm, values.map(|x| [x]))[0]
+pub fn norm(comm: &Comm, vector: &[f64]) -> f64 {
+    norms(comm, vector, Shape::ONE_REAL)[0]
 }
 
-/// The same for `K` vectors side by side.
-fn norms<const K: usize>(comm: &Comm, rows: impl Iterator<Item = [f64; K]> + Clone) -> [f64; K] {
-    let larger = |most: [f64; K], row: [f64; K]| each(|k| most[k].max(row[k].abs()));
-    let mut units = rows.clone().fold([f64::MIN_POSITIVE; K], larger);
-    comm.max_each(&mut units);
-    let mut squares =
-        rows.fold([0.0; K], |sum, row| each(|k| sum[k] + (row[k] / units[k]).powi(2)));
-    comm.sum_each(&mut squares);
-    each(|k| units[k] * squares[k].sqrt())
-}
-
-/// One thread's view of the system, in half storage.
-pub(super) struct Fused<'a, 'm> {
-    pub seat: Seat<'a, 'm>,
-    pub width: usize,
-}
-
-impl System for Fused<'_, '_> {
-    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.seat.preconditioner.matrix().multiply(x, y, self.width);
-    }
-
-    fn multiply_dot(&mut self, x: &[f64], y: &mut [f64], dots: &mut [f64]) {
-        self.seat.preconditioner.matrix().multiply_dot(x, y, self.width, dots);
-    }
-
-    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.seat.preconditioner.apply(r, z, self.width);
-    }
-
-    fn sum(&mut self, values: &mut [f64]) {
-        self.seat.comm.sum_each(values);
-    }
-
-    fn swept(&mut self) -> Option<&mut dyn Eisenstat> {
-        self.seat.preconditioner.swept()
-    }
-
-    fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {
-        if let Some(monitor) = &mut self.seat.monitor {
-            monitor(iteration, residual, reference);
+/// The same for each column.
+fn norms(comm: &Comm, vector: &[f64], shape: Shape) -> PerColumn {
+    let mut units = [f64::MIN_POSITIVE; MAX_WIDTH];
+    for row in vector.chunks_exact(shape.width()) {
+        for (unit, entry) in units.iter_mut().zip(row.chunks_exact(shape.field.parts())) {
+            *unit = entry.iter().fold(*unit, |most, x| x.abs().max(most));
         }
     }
-}
-
-/// A rank's view of a system that is not symmetric.
-struct General<'a, 'm> {
-    matrix: &'a Matrix<'static>,
-    plan: &'a mut Plan,
-    engine: &'a mut Engine,
-    width: usize,
-    monitor: &'a mut Monitor<'m>,
-}
-
-impl System for General<'_, '_> {
-    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.plan.multiply(self.matrix, x, y, self.width);
-    }
-
-    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.engine.apply(r, z, self.width);
-    }
-
-    fn sum(&mut self, values: &mut [f64]) {
-        self.engine.comm.sum_each(values);
-    }
-
-    fn monitor(&mut self, iteration: usize, residual: &[f64], reference: &[f64]) {
-        (self.monitor)(iteration, residual, reference);
-    }
+    comm.max_each(&mut units);
+    let mut squares = vector.scaled_squares(&units.map(f64::recip), shape);
+    comm.sum_each(&mut squares);
+    std::array::from_fn(|k| units[k] * squares[k].sqrt())
 }

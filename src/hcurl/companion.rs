@@ -6,11 +6,8 @@
 //! is `Re A + |Im A| + D`. For eddy currents, `M` and `D` are zero.
 
 use crate::Result;
-use crate::amg::NOISE;
-use crate::comm::{Comm, Halo};
-use crate::parallel::{Matrix, MatrixBuilder, Plan};
-
-use super::spaces::CLEARLY;
+use crate::comm::Halo;
+use crate::parallel::{Distributed, Matrix, MatrixBuilder, Noise};
 
 /// `D = SHIFT · diag(M G Gᵀ)`. At lowest order that diagonal has between 8/9 and about 2 times the
 /// energy of `M` on well-shaped cells, and at least 2/3 of it on the gradients of any simplex.
@@ -19,16 +16,11 @@ const SHIFT: f64 = 2.0;
 /// The companion of a matrix whose two parts share a pattern, with the way it was made in words;
 /// `None` if it is real and no gradient has negative energy. Collective.
 pub fn make(
-    comm: &Comm,
-    real: &Matrix<'_>,
-    imaginary: Option<&Matrix<'_>>,
-    gradient: Option<&Matrix<'_>>,
-) -> Result<Option<(Matrix<'static>, &'static str)>> {
-    let plan = Plan::new(comm, real, "the matrix")?;
-    let shift = match gradient {
-        Some(g) => mass_shift(real, plan.halo(), g, Plan::new(comm, g, "the gradient")?.halo()),
-        None => None,
-    };
+    real: &Distributed<'_>,
+    imaginary: Option<&Distributed<'_>>,
+    gradient: Option<&Distributed<'_>>,
+) -> Result<Option<(Distributed<'static>, &'static str)>> {
+    let shift = gradient.and_then(|g| mass_shift(real, real.halo(), g, g.halo()));
     let words = match (imaginary, &shift) {
         (None, None) => return Ok(None),
         (None, Some(_)) => {
@@ -42,9 +34,9 @@ pub fn make(
 
     // Either sign of time is in use. Rows of opposite signs are not coupled in |Im A|.
     let rows = real.row_count();
-    let sign = |i| imaginary.map_or(0.0, |s| diagonal(s, i).signum());
+    let sign = |i| imaginary.map_or(0.0, |s| s.diagonal(i).signum());
     let mut signs: Vec<f64> = (0..rows).map(sign).collect();
-    plan.halo().extend(&mut signs);
+    real.halo().extend(&mut signs);
 
     let mut companion = MatrixBuilder::new(real.rows.clone(), real.columns.clone(), real.entries());
     for i in 0..rows {
@@ -57,11 +49,7 @@ pub fn make(
         }
         companion.end_row();
     }
-    Ok(Some((companion.finish(), words)))
-}
-
-fn diagonal(a: &Matrix<'_>, i: usize) -> f64 {
-    a.local.row(i).filter(|&(j, _)| j == i).fold(0.0, |sum, (_, a)| sum + a)
+    Ok(Some((Distributed::new(real.comm(), companion.finish(), "the companion")?, words)))
 }
 
 /// `D`, unless no node's gradient has negative energy in `a`. Collective.
@@ -70,7 +58,7 @@ fn mass_shift(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>, nodes: &Halo) -> Opt
     let mut share = shares.iter();
     let mut sums = vec![[0.0; 2]; nodes.extended()];
     for edge in 0..a.row_count() {
-        let scale = diagonal(a, edge).abs();
+        let scale = a.diagonal(edge).abs();
         for ((node, weight), share) in g.row(edge).zip(&mut share) {
             let [energy, cancelled] = sums[node];
             sums[node] = [energy + share, cancelled + weight * weight * scale];
@@ -81,7 +69,7 @@ fn mass_shift(a: &Matrix<'_>, edges: &Halo, g: &Matrix<'_>, nodes: &Halo) -> Opt
 
     // At a Dirichlet boundary the gradient is cut short and K does not annihilate it. Such nodes
     // have positive energy, and an edge's other nodes stand in for them.
-    let is_negative = |node: usize| sums[node][0] < -CLEARLY * NOISE * sums[node][1];
+    let is_negative = |node: usize| sums[node][0] < -Noise::ROUNDING.clear() * sums[node][1];
     if !nodes.comm().any((0..nodes.owned()).any(is_negative)) {
         return None;
     }

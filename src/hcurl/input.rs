@@ -1,10 +1,13 @@
 //! The caller's description of the nodal spaces, checked and ready to be read by any thread.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::periodic::Periods;
 use crate::Result;
 use crate::comm::{Comm, Halo, Partition};
 use crate::error::fail;
-use crate::parallel::{Matrix, Plan};
+use crate::parallel::{Distributed, Matrix};
 use crate::sparse::simd::{each, plus};
 use crate::sparse::{Csr, memory};
 
@@ -12,19 +15,32 @@ use crate::sparse::{Csr, memory};
 pub const STORED_NOISE: f64 = 1e-11;
 
 /// One of the ways to say how nodal vector fields map to edges. Each has one part a dimension.
-#[derive(Clone)]
 pub enum Geometry<'a> {
     /// The owned nodes' coordinates.
-    Coordinates(Vec<&'a [f64]>),
+    Coordinates(Vec<Cow<'a, [f64]>>),
     /// The unit constant fields on the owned edges.
-    ConstantFields(Vec<&'a [f64]>),
+    ConstantFields(Vec<Cow<'a, [f64]>>),
     /// `Πx`, `Πy`, `Πz`.
-    Components(Vec<&'a Matrix<'a>>),
+    Components(Vec<Distributed<'a>>),
     /// `Π` with the components interleaved, and their number.
-    Whole(&'a Matrix<'a>, usize),
+    Whole(Distributed<'a>, usize),
 }
 
 impl Geometry<'_> {
+    /// Passes it through if its dimension is valid and its numbers are finite.
+    pub fn checked(self) -> Result<Self> {
+        let name = self.name();
+        check_dimension(self.dimension(), name)?;
+        if let Self::Coordinates(parts) | Self::ConstantFields(parts) = &self
+            && let Some((row, value)) = parts
+                .iter()
+                .flat_map(|part| part.iter().enumerate())
+                .find(|entry| !entry.1.is_finite())
+        {
+            fail!(NotFinite, "{name} hold {value} in a rank's row {row}; give finite numbers");
+        }
+        Ok(self)
+    }
     pub fn dimension(&self) -> usize {
         match self {
             Self::Coordinates(parts) | Self::ConstantFields(parts) => parts.len(),
@@ -44,22 +60,36 @@ impl Geometry<'_> {
     }
 }
 
+pub fn check_dimension(dimension: usize, name: &str) -> Result<()> {
+    if !(1..=3).contains(&dimension) {
+        fail!(InvalidValue, "the dimension of {name} is {dimension}; it must be 1, 2 or 3");
+    }
+    Ok(())
+}
+
 /// A matrix whose columns stand for nodes, or for `stride` components of each.
 pub struct NodeColumns<'a> {
     pub matrix: &'a Matrix<'a>,
     pub stride: usize,
-    /// The global number of the first owned node.
+    /// The global number of the first owned node, and those of the halo's ghosts, ascending. Neither is
+    /// needed if the columns are the nodes.
     first_node: u64,
-    /// The global numbers of the halo's ghosts, ascending.
     ghost_nodes: Vec<u64>,
-    pub halo: Halo,
+    pub halo: Arc<Halo>,
 }
 
 impl<'a> NodeColumns<'a> {
     /// A node belongs to the rank that has its first column. Collective.
-    fn new(comm: &Comm, matrix: &'a Matrix<'a>, stride: usize, name: &str) -> Result<Self> {
-        comm.agree(matrix.check_finite(name))?;
-        Plan::new(comm, matrix, name)?;
+    fn new(comm: &Comm, matrix: &'a Distributed<'a>, stride: usize, name: &str) -> Result<Self> {
+        if stride == 1 {
+            return Ok(Self {
+                matrix,
+                stride,
+                first_node: 0,
+                ghost_nodes: Vec::new(),
+                halo: matrix.halo().clone(),
+            });
+        }
         let (width, step) = (comm.total(matrix.column_count()), stride as u64);
         if !width.is_multiple_of(step) {
             fail!(
@@ -79,14 +109,14 @@ impl<'a> NodeColumns<'a> {
             stride,
             first_node: owned.start,
             ghost_nodes,
-            halo: Halo::new(comm, (owned.end - owned.start) as usize, ghosts),
+            halo: Halo::new(comm, (owned.end - owned.start) as usize, ghosts).into(),
         })
     }
 
     /// The node, in the halo's numbering, and the component of one of the matrix's columns.
     #[inline]
     pub fn node(&self, column: usize) -> (usize, usize) {
-        if self.stride == 1 && column < self.halo.owned() {
+        if self.stride == 1 {
             return (column, 0);
         }
         let (global, stride) = (self.matrix.global_column(column), self.stride as u64);
@@ -106,10 +136,10 @@ pub enum Gradient {
 }
 
 /// Where `Π` comes from.
-pub enum Source<'a> {
+pub enum PiSource<'a> {
     /// Each node's position, ghosts included.
     Positions(Vec<[f64; 3]>),
-    ConstantFields(Vec<&'a [f64]>),
+    ConstantFields(&'a [Cow<'a, [f64]>]),
     Interpolations(Vec<NodeColumns<'a>>),
     /// The method has no use for `Π`.
     Absent,
@@ -118,7 +148,7 @@ pub enum Source<'a> {
 pub struct NodalInput<'a> {
     pub nodes: NodeColumns<'a>,
     pub gradient: Gradient,
-    pub source: Source<'a>,
+    pub source: PiSource<'a>,
     pub dimension: usize,
     periods: Periods,
 }
@@ -128,8 +158,8 @@ impl<'a> NodalInput<'a> {
     pub fn new(
         comm: &Comm,
         edges: usize,
-        g: &'a Matrix<'a>,
-        geometry: Option<&Geometry<'a>>,
+        g: &'a Distributed<'a>,
+        geometry: Option<&'a Geometry<'a>>,
     ) -> Result<Self> {
         let [all_edges, rows, columns] =
             [edges, g.row_count(), g.column_count()].map(|n| comm.total(n));
@@ -143,26 +173,27 @@ impl<'a> NodalInput<'a> {
         comm.agree(check_rows(comm, g, edges, "the gradient"))?;
         comm.agree(geometry.map_or(Ok(()), |geometry| check_sizes(comm, edges, g, geometry)))?;
         let nodes = NodeColumns::new(comm, g, 1, "the gradient")?;
-        let interpolation =
-            |&pi: &&'a Matrix<'a>, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
+        let interpolation = |pi, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
         let source = match geometry {
-            None => Source::Absent,
-            Some(Geometry::Coordinates(axes)) => Source::Positions(positions(axes, &nodes.halo)),
-            Some(Geometry::ConstantFields(fields)) => Source::ConstantFields(fields.clone()),
+            None => PiSource::Absent,
+            Some(Geometry::Coordinates(axes)) => PiSource::Positions(positions(axes, &nodes.halo)),
+            Some(Geometry::ConstantFields(fields)) => PiSource::ConstantFields(fields),
             Some(Geometry::Whole(pi, dimension)) => {
-                Source::Interpolations(vec![interpolation(pi, *dimension)?])
+                PiSource::Interpolations(vec![interpolation(pi, *dimension)?])
             }
-            Some(Geometry::Components(parts)) => Source::Interpolations(
+            Some(Geometry::Components(parts)) => PiSource::Interpolations(
                 parts.iter().map(|pi| interpolation(pi, 1)).collect::<Result<_>>()?,
             ),
         };
-        let pairs = pairs(&nodes).filter(|_| !matches!(source, Source::Interpolations(_)));
+        let pairs = pairs(&nodes).filter(|_| !matches!(source, PiSource::Interpolations(_)));
         let gradient = match (comm.any(pairs.is_none()), pairs) {
             (false, Some(pairs)) => Gradient::Pairs(pairs),
             _ => Gradient::General(cleaned(&nodes, comm)),
         };
         let periods = match (&gradient, &source) {
-            (Gradient::Pairs(ends), Source::Positions(at)) => Periods::find(&nodes.halo, ends, at),
+            (Gradient::Pairs(ends), PiSource::Positions(at)) => {
+                Periods::find(&nodes.halo, ends, at)
+            }
             _ => Periods::default(),
         };
         let dimension = geometry.map_or(0, Geometry::dimension);
@@ -182,7 +213,7 @@ impl<'a> NodalInput<'a> {
     /// takes the field along. It is zero if constant fields leave the unknown at zero.
     pub fn length(&self, edge: usize) -> f64 {
         let [x, y, z] = match (&self.source, &self.gradient) {
-            (Source::Interpolations(given), _) => {
+            (PiSource::Interpolations(given), _) => {
                 let (mut sums, mut terms) = ([0.0; 3], 0.0);
                 for (m, pi) in given.iter().enumerate() {
                     for (column, weight) in pi.matrix.row(edge) {
@@ -217,12 +248,12 @@ impl<'a> NodalInput<'a> {
     #[inline(always)]
     pub fn constants(&self, edge: usize, row: impl Iterator<Item = (usize, f64)>) -> [f64; 3] {
         match &self.source {
-            Source::Positions(at) => row.fold([0.0; 3], |sum, (j, g)| plus(sum, [g], at[j])),
-            Source::ConstantFields(fields) => {
+            PiSource::Positions(at) => row.fold([0.0; 3], |sum, (j, g)| plus(sum, [g], at[j])),
+            PiSource::ConstantFields(fields) => {
                 each(|c| fields.get(c).map_or(0.0, |field| field[edge]))
             }
-            Source::Absent => [0.0; 3],
-            Source::Interpolations(_) => unreachable!("a given interpolation is used as it is"),
+            PiSource::Absent => [0.0; 3],
+            PiSource::Interpolations(_) => unreachable!("a given interpolation is used as it is"),
         }
     }
 }
@@ -239,35 +270,21 @@ fn check_rows(comm: &Comm, matrix: &Matrix<'_>, edges: usize, name: &str) -> Res
 }
 
 fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_>) -> Result<()> {
-    let (rank, name, dimension) = (comm.rank(), geometry.name(), geometry.dimension());
-    let check_values = |parts: &[&[f64]], length: usize, first: u64, each: &str| {
-        for (c, part) in parts.iter().enumerate() {
-            if part.len() != length {
-                fail!(
-                    SizeMismatch,
-                    "rank {rank} has {name} of {} {each}s but owns {length}; give them for each owned {each}",
-                    part.len()
-                );
-            }
-            if let Some(at) = part.iter().position(|value| !value.is_finite()) {
-                fail!(
-                    NotFinite,
-                    "{name} hold {} at {each} {}, component {c}; give finite numbers",
-                    part[at],
-                    first + at as u64
-                );
-            }
-        }
-        Ok(())
+    let (rank, name) = (comm.rank(), geometry.name());
+    let check_lengths = |parts: &[Cow<'_, [f64]>], length: usize, each: &str| match parts
+        .iter()
+        .map(|part| part.len())
+        .find(|&given| given != length)
+    {
+        None => Ok(()),
+        Some(given) => fail!(
+            SizeMismatch,
+            "rank {rank} has {name} of {given} {each}s but owns {length}; give them for each owned {each}"
+        ),
     };
-    if !(1..=3).contains(&dimension) {
-        fail!(InvalidValue, "the dimension of {name} is {dimension}; it must be 1, 2 or 3");
-    }
     match geometry {
-        Geometry::Coordinates(axes) => {
-            check_values(axes, g.column_count(), g.columns.start, "node")
-        }
-        Geometry::ConstantFields(fields) => check_values(fields, edges, g.rows.start, "edge"),
+        Geometry::Coordinates(axes) => check_lengths(axes, g.column_count(), "node"),
+        Geometry::ConstantFields(fields) => check_lengths(fields, edges, "edge"),
         Geometry::Components(parts) => {
             parts.iter().try_for_each(|pi| check_rows(comm, pi, edges, name))
         }
@@ -275,10 +292,10 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
     }
 }
 
-fn positions(axes: &[&[f64]], halo: &Halo) -> Vec<[f64; 3]> {
+fn positions(axes: &[Cow<'_, [f64]>], halo: &Halo) -> Vec<[f64; 3]> {
     let mut positions = memory::zeros::<[f64; 3]>(halo.extended());
     for (c, axis) in axes.iter().enumerate() {
-        positions.iter_mut().zip(*axis).for_each(|(position, &x)| position[c] = x);
+        positions.iter_mut().zip(&**axis).for_each(|(position, &x)| position[c] = x);
     }
     halo.fetch(positions.as_flattened_mut(), 3);
     positions

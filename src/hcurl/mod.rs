@@ -1,11 +1,10 @@
-//! The auxiliary-space preconditioner of Hiptmair and Xu, in Kolev and Vassilevski's algebraic
-//! form: smoothing on the edges, and corrections in nodal spaces where AMG works.
+//! What is particular to edge elements: the maps from nodes to edges, the spaces that they span, and
+//! the auxiliary-space preconditioner of Hiptmair and Xu in Kolev and Vassilevski's algebraic form.
 
-mod auxiliary;
+mod ams;
 pub mod companion;
 pub mod consistency;
 mod cross_points;
-mod fixed_rows;
 mod flat_cells;
 pub mod input;
 pub mod maps;
@@ -13,12 +12,10 @@ mod nodal;
 mod null_space;
 mod ordering;
 mod periodic;
-pub mod spaces;
+mod projector;
+mod spaces;
 
-pub use crate::auxiliary::cycle::{Cycle, Space};
-pub use crate::papers::beck::{Beck, Matrices};
-pub use auxiliary::{AuxiliarySpace, Recipe};
-pub use fixed_rows::DirichletRows;
+pub use ams::{Ams, Recipe};
 pub use flat_cells::Clusters;
 pub use input::{Geometry, NodalInput};
 pub use maps::Maps;
@@ -26,4 +23,5 @@ pub(crate) use maps::with_rows;
 pub use nodal::NodalLayout;
 pub use null_space::NullSpace;
 pub use ordering::{EdgeOrder, order_edges};
-pub use spaces::{Legacy, Poisson};
+pub use projector::GradientProjector;
+pub use spaces::{GivenMatrix, NodeClasses, Poisson};

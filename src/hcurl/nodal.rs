@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::flat_cells::{self, Clusters};
-use super::input::{Gradient, NodalInput, NodeColumns, Source};
+use super::input::{Gradient, NodalInput, NodeColumns, PiSource};
 use super::maps::{Edge, EdgeMaps, Maps, SparseMaps, Storage};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Id};
@@ -87,7 +87,8 @@ impl<'a> NodalLayout<'a> {
             }),
             on_boundary: self.numbering.share(comm.rank()).iter().map(is_fixed).collect(),
         };
-        let has_edges = comm.any(!edges.is_empty()) && !matches!(self.input.source, Source::Absent);
+        let has_edges =
+            comm.any(!edges.is_empty()) && !matches!(self.input.source, PiSource::Absent);
         let largest = comm.max(maps.largest_weight());
         if has_edges && largest == 0.0 {
             fail!(
@@ -184,7 +185,7 @@ const UNIT: [[f64; 4]; 3] = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0
 
 fn given_interpolations<'a>(input: &'a NodalInput<'a>) -> &'a [NodeColumns<'a>] {
     match &input.source {
-        Source::Interpolations(matrices) => matrices,
+        PiSource::Interpolations(matrices) => matrices,
         _ => &[],
     }
 }

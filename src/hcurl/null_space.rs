@@ -9,77 +9,81 @@
 
 use std::sync::Arc;
 
+use super::input::STORED_NOISE;
 use super::maps::{Gradients, Maps, with_rows};
-use super::spaces::galerkin_operator;
-use crate::amg::{AmgOptions, FlooredMatrix, Hierarchy, Noise};
-use crate::comm::{Comm, Ghosts, Halo, Id};
+use super::projector::GradientProjector;
+use crate::amg::AmgOptions;
+use crate::comm::{Comm, Ghosts, Id};
 use crate::krylov::{self, Control, System, Workspace};
-use crate::parallel::galerkin::galerkin;
-use crate::parallel::{Interpolation, OffDiagonal, Symmetric, Transfer};
-use crate::sparse::{Accumulator, Csr, Lower, Reader, RowAccess, Sets, dense, random};
+use crate::linear::Preconditioner;
+use crate::parallel::{FlooredMatrix, Interpolation, Noise, Symmetric};
+use crate::sparse::{Accumulator, Csr, Reader, RowAccess, Sets, dense, random};
 
 /// The most null vectors that are sought beside the gradients.
 const MOST_VECTORS: usize = 200;
 
 /// One thread's part. Every method is collective.
 pub struct NullSpace {
-    comm: Comm,
+    a: Arc<Symmetric>,
     noise: Noise,
-    gradients: Option<NullGradients>,
+    gradients: Option<GradientProjector>,
     /// An orthonormal basis of the rest, once that has been sought.
     others: Option<Vec<Vec<f64>>>,
 }
 
 impl NullSpace {
-    pub fn new(a: &Symmetric, maps: Option<&Maps>, noise: Noise) -> Self {
-        let gradients = maps.map(|maps| NullGradients::new(a, maps, noise));
-        Self { comm: a.comm().clone(), noise, gradients, others: None }
+    pub fn new(a: Arc<Symmetric>, maps: Option<&Maps>, noise: Noise) -> Self {
+        let projector = |maps| {
+            GradientProjector::new(null_gradients(&a, maps, noise), None, AmgOptions::default())
+        };
+        Self { gradients: maps.map(projector), a, noise, others: None }
     }
 
-    /// The part of `b` in the null space, as far as that is known.
-    pub fn part_of(&mut self, b: &[f64], part: &mut [f64]) {
-        part.fill(0.0);
-        self.gradients.iter_mut().for_each(|gradients| gradients.part_of(b, part));
+    /// Removes from `x` its part in the null space, as far as that is known.
+    pub fn remove_from(&mut self, x: &mut [f64]) {
+        self.gradients.iter_mut().for_each(|gradients| gradients.remove_from(x));
         for vector in self.others.iter().flatten() {
-            dense::add(dot(&self.comm, vector, b), vector, part);
+            dense::add(-dot(self.a.comm(), vector, x), vector, x);
         }
     }
 
-    /// Seeks the null vectors that are no gradients, unless that has been done. `system` is `A`, whose
-    /// `diagonal` is given, with its preconditioner.
+    /// Seeks the null vectors that are no gradients, unless that has been done.
     ///
     /// If `A y = A v`, then `v − y` is null. For a random `v` it is new, until all have been found.
-    pub fn complete(&mut self, system: &mut dyn System, diagonal: &[f64]) {
+    pub fn complete(&mut self, preconditioner: &mut dyn Preconditioner) {
         if self.others.is_some() {
             return;
         }
         self.others = Some(Vec::new());
         let cg = krylov::Method::Cg(Default::default());
         let control = Control { tolerance: 1e-10, settle: false, ..Control::default() };
-        let (n, workspace) = (diagonal.len(), &mut Workspace::default());
-        let (mut product, mut part) = (vec![0.0; n], vec![0.0; n]);
+        let (a, workspace) = (self.a.clone(), &mut Workspace::default());
+        let (comm, mut y) = (a.comm(), vec![0.0; a.rows()]);
         for seed in 0..MOST_VECTORS {
-            let key = |i: usize| Id::new(self.comm.rank() * MOST_VECTORS + seed, i).0;
-            let mut v = Vec::from_iter((0..n).map(|i| random(key(i)) - 0.5));
+            let key = |i: usize| Id::new(comm.rank() * MOST_VECTORS + seed, i).0;
+            let mut v = Vec::from_iter((0..a.rows()).map(|i| random(key(i)) - 0.5));
             // The second round takes what the tolerance of the first has left.
             for _ in 0..2 {
-                system.multiply(&v, &mut product);
-                part.fill(0.0);
-                krylov::solve(&cg, system, &product, &mut part, &control, workspace);
-                dense::add(-1.0, &part, &mut v);
-                self.part_of(&v, &mut part);
-                dense::add(-1.0, &part, &mut v);
+                y.fill(0.0);
+                let (mut operator, b) = (a.clone(), &|b: &mut [f64]| a.multiply(&v, b, 1));
+                let system = System {
+                    shares_matrix: true,
+                    ..System::new(comm, &mut operator, preconditioner)
+                };
+                krylov::solve(&cg, system, b, &mut y[..], &control, workspace);
+                dense::add(-1.0, &y, &mut v);
+                self.remove_from(&mut v);
                 // The part of a random vector along any given one is of the order of 1.
-                if dot(&self.comm, &v, &v) < 1e-8 {
+                if dot(comm, &v, &v) < 1e-8 {
                     return;
                 }
             }
-            system.multiply(&v, &mut product);
-            let terms = self.comm.sum(v.iter().zip(diagonal).map(|(v, d)| d * v * v).sum());
-            if dot(&self.comm, &v, &product) > self.noise.floor() * terms {
+            a.multiply(&v, &mut y, 1);
+            let terms = comm.sum(v.iter().zip(&a.diagonal).map(|(v, d)| d * v * v).sum());
+            if dot(comm, &v, &y) > self.noise.floor() * terms {
                 return;
             }
-            let length = dot(&self.comm, &v, &v).sqrt();
+            let length = dot(comm, &v, &v).sqrt();
             v.iter_mut().for_each(|v| *v /= length);
             self.others.get_or_insert_default().push(v);
         }
@@ -90,70 +94,18 @@ fn dot(comm: &Comm, u: &[f64], v: &[f64]) -> f64 {
     comm.sum(u.iter().zip(v).map(|(u, v)| u * v).sum())
 }
 
-/// `G₀`, and multigrid for `G₀ᵀG₀`.
-struct NullGradients {
-    basis: Interpolation<Csr>,
-    laplacian: Hierarchy,
-}
-
-impl NullGradients {
-    fn new(a: &Symmetric, maps: &Maps, noise: Noise) -> Self {
-        let rows = with_rows!(maps, |rows| stored(&Gradients(rows.clone())));
-        let gradient = Interpolation { rows, halo: maps.halo.clone() };
-        let bodies = merged(&gradient, bodies(&galerkin_operator(a, &gradient).with_noise(noise)));
-        // A body has energy after all if it lies on a boundary whose nodes `G` does not have.
-        let energy = galerkin_operator(a, &bodies).with_noise(noise);
-        let null = |v: usize| {
-            if energy.a.diagonal[v] <= 10.0 * energy.floor[v] {
-                bodies.halo.id(v)
-            } else {
-                Id::NONE
-            }
-        };
-        let basis = merged(&bodies, (0..bodies.halo.owned()).map(null).collect());
-        let laplacian = FlooredMatrix::assembled(galerkin(&identity(a), &basis));
-        Self { basis, laplacian: Hierarchy::new(laplacian, &AmgOptions::default()) }
-    }
-
-    fn part_of(&mut self, b: &[f64], part: &mut [f64]) {
-        let (owned, extended) = (self.basis.halo.owned(), self.basis.halo.extended());
-        let control =
-            Control { tolerance: 1e-9, max_iterations: 200, settle: false, ..Control::default() };
-        let (mut divergence, mut rest) = (vec![0.0; extended], b.to_vec());
-        part.fill(0.0);
-        // The second round takes what the tolerance of the first has left.
-        for _ in 0..2 {
-            let mut potential = vec![0.0; extended];
-            self.basis.restrict(&rest, &mut divergence, 1);
-            let (cg, workspace) =
-                (krylov::Method::Cg(Default::default()), &mut Workspace::default());
-            krylov::solve(
-                &cg,
-                self,
-                &divergence[..owned],
-                &mut potential[..owned],
-                &control,
-                workspace,
-            );
-            self.basis.prolong(&mut potential, part, 1);
-            rest.copy_from_slice(b);
-            dense::add(-1.0, part, &mut rest);
-        }
-    }
-}
-
-impl System for NullGradients {
-    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.laplacian.finest().multiply(x, y, 1);
-    }
-
-    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.laplacian.cycle(r, z, 1);
-    }
-
-    fn sum(&mut self, values: &mut [f64]) {
-        self.basis.halo.comm().sum_each(values);
-    }
+/// `G₀`.
+fn null_gradients(a: &Symmetric, maps: &Maps, noise: Noise) -> Interpolation<Csr> {
+    let galerkin = |p: &Interpolation<Csr>| FlooredMatrix::galerkin(a, p).with_floor(noise.floor());
+    let rows = with_rows!(maps, |rows| stored(&Gradients(rows.clone())));
+    let gradient = Interpolation { rows, halo: maps.halo.clone() };
+    let bodies = merged(&gradient, bodies(&galerkin(&gradient)));
+    // A body has energy after all if it lies on a boundary whose nodes `G` does not have.
+    let energy = galerkin(&bodies);
+    let null = |v: usize| {
+        if energy.a.diagonal[v] <= 10.0 * energy.floor[v] { bodies.halo.id(v) } else { Id::NONE }
+    };
+    merged(&bodies, (0..bodies.halo.owned()).map(null).collect())
 }
 
 fn stored(p: &impl RowAccess<1>) -> Csr {
@@ -206,7 +158,7 @@ fn merged(p: &Interpolation<Csr>, mut names: Vec<Id>) -> Interpolation<Csr> {
             row.add(j as usize, [weight, weight.abs()]);
         }
         row.drain(|j, [sum, terms]| {
-            if sum.abs() > super::input::STORED_NOISE * terms {
+            if sum.abs() > STORED_NOISE * terms {
                 rows.push(j as u32, sum);
             }
         });
@@ -214,11 +166,4 @@ fn merged(p: &Interpolation<Csr>, mut names: Vec<Id>) -> Interpolation<Csr> {
     }
     let halo = Arc::new(columns.into_halo(p.halo.comm()));
     Interpolation { rows, halo }
-}
-
-fn identity(like: &Symmetric) -> Symmetric {
-    let n = like.rows();
-    let lower = Lower::new(vec![0; n + 1], Vec::new(), Vec::new(), 1);
-    let halo = Arc::new(Halo::new(like.comm(), n, Vec::new()));
-    Symmetric::new(lower, vec![1.0; n], OffDiagonal::default(), halo)
 }

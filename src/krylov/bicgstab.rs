@@ -1,49 +1,48 @@
 //! BiCGSTAB (van der Vorst), preconditioned on the right. An iteration applies A and B twice each.
 
-use super::Stop;
+use super::outcome::Stop;
 use super::run::Run;
-use super::scalar::Scalar;
 use super::workspace::named;
+use crate::linear::Vector;
 
 pub const VECTORS: usize = 7;
 
-pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     let [r, shadow, p, v, t, bp, bs] = named(vectors);
-    shadow.copy_from_slice(r);
-    p.copy_from_slice(r);
-    let [mut rho] = run.total([f64::inner(shadow, r)]);
+    shadow.copy_from(r);
+    p.copy_from(r);
+    let [[mut rho, ..]] = run.dots([(shadow, r)]);
 
     loop {
-        run.system.precondition(p, bp);
-        run.system.multiply(bp, v);
-        let [sigma] = run.total([f64::inner(shadow, v)]);
+        run.precondition(p, bp);
+        run.multiply(bp, v);
+        let [[sigma, ..]] = run.dots([(shadow, v)]);
         if !run.column().require_positive(sigma.abs(), Stop::Breakdown) {
             return;
         }
         let alpha = rho / sigma;
-        f64::axpy(-alpha, v, r);
+        run.add(r, -alpha, v);
 
-        run.system.precondition(r, bs);
-        run.system.multiply(bs, t);
-        let [tr, tt] = run.total([f64::inner(t, r), f64::inner(t, t)]);
+        run.precondition(r, bs);
+        run.multiply(bs, t);
+        let [[tr, ..], [tt, ..]] = run.dots([(t, r), (t, t)]);
         let omega = if tt == 0.0 { 0.0 } else { tr / tt };
-        f64::axpy(-omega, t, r);
+        run.add(r, -omega, t);
 
-        let [square, next_rho] = run.total([f64::inner(r, r), f64::inner(shadow, r)]);
         // The second half of the step is the fresher measure of the error, whatever ω makes of it.
-        let unit = run.column().unit;
-        run.record_step(&[square.sqrt()], x, &[unit], bs);
-        let column = run.column();
-        f64::axpy(alpha * unit, bp, x);
-        f64::axpy(omega * unit, bs, x);
+        let ([squares, [next_rho, ..]], unit) =
+            (run.dots([(r, r), (shadow, r)]), run.column().unit);
+        run.record_step(&squares.map(f64::sqrt), x, unit, bs);
+        run.add(x, alpha * unit, bp);
+        run.add(x, omega * unit, bs);
 
         // The residual is erratic even on good runs, so the limit is set on its norm, not the square.
-        column.watch(square.sqrt());
-        if !column.require_positive(omega.abs().min(next_rho.abs()), Stop::Breakdown) {
+        run.column().watch(squares[0].sqrt());
+        if !run.column().require_positive(omega.abs().min(next_rho.abs()), Stop::Breakdown) {
             return;
         }
-        f64::axpy(-omega, v, p);
-        f64::aypx(next_rho / rho * (alpha / omega), r, p);
+        run.add(p, -omega, v);
+        run.combine(p, 1.0, r, next_rho / rho * (alpha / omega));
         rho = next_rho;
     }
 }

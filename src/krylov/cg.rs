@@ -1,32 +1,37 @@
-//! Preconditioned conjugate gradients (Hestenes and Stiefel), on interleaved right-hand sides.
+//! Preconditioned conjugate gradients (Hestenes and Stiefel), on several right-hand sides at once.
 //!
-//! Beside A and B, an iteration makes three passes that move ten vectors in all, and two
-//! reductions: pᵀAp, then rᵀz with rᵀr. When the end is in sight rᵀr is summed ahead of the
-//! preconditioner instead, so that the last iteration does not apply it for nothing.
+//! An iteration has two reductions: pᵀAp, then rᵀz with rᵀr. When the end is in sight rᵀr is summed
+//! ahead of the preconditioner instead, so that the last iteration does not apply it for nothing.
 
+use std::array::from_fn;
 use std::mem::swap;
 
-use super::kernels::{MAX_WIDTH, PerColumn, advance, descend, dots};
+use super::control::{Cg, Norm};
+use super::outcome::Stop;
 use super::run::Run;
 use super::workspace::named;
-use super::{Cg, Norm, Stop};
+use crate::linear::{PerColumn, Vector};
 
 /// r, p, and one vector that holds A p and B r in turn, unless the flexible formula needs both.
 pub fn vectors(options: &Cg) -> usize {
     3 + usize::from(options.flexible)
 }
 
-pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
-    let width = options.width;
+pub fn iterate<V: Vector + ?Sized>(
+    options: &Cg,
+    run: &mut Run<V>,
+    x: &mut V,
+    vectors: &mut [&mut V],
+) {
     let (vectors, spare) = vectors.split_at_mut(3);
     let [r, p, mut z] = named(vectors);
     let mut kept_q = spare.first_mut().map(|vector| &mut **vector);
 
     // The first direction is B r, which measuring the preconditioned norm has already left in p.
     if options.norm == Norm::Euclidean {
-        run.system.precondition(r, p);
+        run.precondition(r, p);
     }
-    let [mut rz] = run.total_columns([dots(r, p, width)]);
+    let [mut rz] = run.dots([(r, p)]);
 
     for count in 1.. {
         for (k, column) in run.running() {
@@ -39,33 +44,52 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
         }
 
         let q = &mut *z;
-        let (alpha, step) = step_lengths(run, &rz, p, q);
-        let mut rr = descend(r, &alpha, q, width);
-        let mut change = [0.0; MAX_WIDTH];
+        run.multiply(p, q);
+        let [curvature] = run.dots([(p, q)]);
+        let alpha = run.per_running(|k, column| {
+            column
+                .require_positive(curvature[k], Stop::IndefiniteOperator)
+                .then(|| rz[k] / curvature[k])
+        });
+        let step = run.per_running(|k, column| Some(alpha[k] * column.unit));
+        run.add(r, alpha.map(|alpha| -alpha), q);
+        let mut change = PerColumn::default();
         if options.residual_change > 0.0 && options.norm == Norm::Euclidean {
             let lengths = run.lengths(q);
-            change = std::array::from_fn(|k| alpha[k] * lengths[k]);
+            change = from_fn(|k| alpha[k] * lengths[k]);
         }
+        // Applies the stopping rules, given the squared norms of the residuals and the norms of their change.
+        let conclude = |run: &mut Run<V>, squares: PerColumn, change: PerColumn| {
+            if run.is_running() {
+                run.record_step(&squares.map(f64::sqrt), x, step, p);
+            }
+            for (k, column) in run.running() {
+                if change[k] * column.unit < options.residual_change * column.reference {
+                    column.fail(Stop::SmallChange);
+                }
+            }
+        };
 
         let restarts = count == options.recompute_every;
         let test_early = options.norm == Norm::Euclidean
             && (restarts || run.running().all(|(_, column)| column.end_in_sight()));
+        let rr = r.dots(r, run.shape);
         if test_early {
-            [rr] = run.total_columns([rr]);
-            conclude(options, run, &rr, &change, &step, p, x);
+            let [rr] = run.total([rr]);
+            conclude(run, rr, change);
             if restarts {
                 run.restart();
             }
         }
 
-        let mut beta = [0.0; MAX_WIDTH];
+        let mut beta = PerColumn::default();
         if run.is_running() {
             if let Some(q) = &mut kept_q {
                 swap(q, &mut z);
             }
-            run.system.precondition(r, z);
-            let zq = kept_q.as_ref().map_or([0.0; MAX_WIDTH], |q| dots(z, q, width));
-            let [next_rz, zq, rr] = run.total_columns([dots(r, z, width), zq, rr]);
+            run.precondition(r, z);
+            let zq = kept_q.as_ref().map(|q| z.dots(q, run.shape)).unwrap_or_default();
+            let [next_rz, zq, rr] = run.total([r.dots(z, run.shape), zq, rr]);
 
             if options.norm == Norm::Preconditioned {
                 for (k, column) in run.running().filter(|&(k, _)| rr[k] != 0.0) {
@@ -73,56 +97,19 @@ pub fn iterate(options: &Cg, run: &mut Run, x: &mut [f64], vectors: &mut [&mut [
                     // Successive residuals are orthogonal in the inner product of B.
                     change[k] = (next_rz[k] + rz[k]).sqrt();
                 }
-                conclude(options, run, &next_rz, &change, &step, p, x);
+                conclude(run, next_rz, change);
             } else if !test_early {
-                conclude(options, run, &rr, &change, &step, p, x);
+                conclude(run, rr, change);
             }
-            for (k, _) in run.running() {
-                beta[k] = if options.flexible { -alpha[k] * zq[k] } else { next_rz[k] } / rz[k];
-            }
+            beta = run.per_running(|k, _| {
+                Some(if options.flexible { -alpha[k] * zq[k] } else { next_rz[k] } / rz[k])
+            });
             rz = next_rz;
         }
-        advance(x, &step, p, &beta, z, width);
+        run.add(x, step, p);
+        run.combine(p, 1.0, z, beta);
         if restarts {
             run.restart();
-        }
-    }
-}
-
-/// Forms q = A p. Returns α = rᵀz / pᵀq, and the same in the units of x; zero in a halted column.
-fn step_lengths(run: &mut Run, rz: &PerColumn, p: &[f64], q: &mut [f64]) -> (PerColumn, PerColumn) {
-    let curvature = &mut [0.0; MAX_WIDTH][..run.columns.len()];
-    run.system.multiply_dot(p, q, curvature);
-    run.sum(curvature);
-    let (mut alpha, mut step) = ([0.0; MAX_WIDTH], [0.0; MAX_WIDTH]);
-    for (k, column) in run.running() {
-        if column.require_positive(curvature[k], Stop::IndefiniteOperator) {
-            alpha[k] = rz[k] / curvature[k];
-            step[k] = alpha[k] * column.unit;
-        }
-    }
-    (alpha, step)
-}
-
-/// Applies the stopping rules to an iteration that is about to add `step` p to x, given the squared
-/// norms of its residuals and the norms of their `change`.
-fn conclude(
-    options: &Cg,
-    run: &mut Run,
-    squares: &PerColumn,
-    change: &PerColumn,
-    step: &PerColumn,
-    p: &[f64],
-    x: &[f64],
-) {
-    if !run.is_running() {
-        return;
-    }
-    let norms = squares.map(f64::sqrt);
-    run.record_step(&norms, x, step, p);
-    for (k, column) in run.running() {
-        if change[k] * column.unit < options.residual_change * column.reference {
-            column.fail(Stop::SmallChange);
         }
     }
 }

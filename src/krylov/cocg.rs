@@ -1,40 +1,43 @@
 //! Conjugate orthogonal conjugate gradients (van der Vorst and Melissen): CG with the bilinear form
 //! xᵀy in place of the inner product, for a matrix that is symmetric but not Hermitian.
 
-use super::Stop;
-use super::run::Run;
-use super::scalar::Scalar;
+use super::outcome::Stop;
+use super::run::{Run, over};
 use super::workspace::named;
+use crate::linear::{PerColumn, Vector};
 
 pub const VECTORS: usize = 3;
 
-pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     let [r, z, p] = named(vectors);
-    p.fill(0.0);
-    let mut previous_rho = None;
+    let mut previous_rho: Option<PerColumn<_>> = None;
 
     while run.is_running() {
-        run.system.precondition(r, z);
-        let [rho, energy] = run.total([T::bilinear(r, z), T::real(f64::inner(r, z))]);
-        if !run.column().require_positive(rho.abs(), Stop::Breakdown) {
-            return;
-        }
-        run.column().watch(energy.abs().max(rho.abs()));
-        T::aypx(previous_rho.map_or(T::zero(), |previous| rho.over(previous)), z, p);
+        run.precondition(r, z);
+        let (rho, energy) = run.bilinear(r, z, r.dots(z, run.shape));
+        let beta = run.per_running(|k, column| {
+            column.require_positive(rho[k].norm(), Stop::Breakdown).then_some(())?;
+            column.watch(energy[k].abs().max(rho[k].norm()));
+            previous_rho.map(|previous| over(rho[k], previous[k]))
+        });
+        run.combine(p, 1.0, z, beta);
         previous_rho = Some(rho);
 
         let q = &mut *z;
-        run.system.multiply(p, q);
-        let [curvature] = run.total([T::bilinear(p, q)]);
-        if !run.column().require_positive(curvature.abs(), Stop::Breakdown) {
+        run.multiply(p, q);
+        let (curvature, _) = run.bilinear(p, q, Default::default());
+        let alpha = run.per_running(|k, column| {
+            let is_sound = column.require_positive(curvature[k].norm(), Stop::Breakdown);
+            is_sound.then(|| over(rho[k], curvature[k]))
+        });
+        if !run.is_running() {
             return;
         }
-        let alpha = rho.over(curvature);
-        T::axpy(-alpha, q, r);
+        run.add(r, alpha.map(|alpha| -alpha), q);
 
-        let norm = run.lengths(r);
-        let step = alpha * T::real(run.column().unit);
-        run.record_step(&norm, x, &[step.abs()], p);
-        T::axpy(step, p, x);
+        let (norms, step) =
+            (run.lengths(r), run.per_running(|k, column| Some(alpha[k] * column.unit)));
+        run.record_step(&norms, x, step, p);
+        run.add(x, step, p);
     }
 }

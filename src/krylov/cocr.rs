@@ -1,10 +1,12 @@
 //! Conjugate orthogonal conjugate residuals (Sogabe and Zhang): conjugate residuals with the
 //! bilinear form xᵀy in place of the inner product.
 
-use super::Stop;
-use super::run::Run;
-use super::scalar::Scalar;
+use num_complex::Complex64;
+
+use super::outcome::Stop;
+use super::run::{Run, over};
 use super::workspace::named;
+use crate::linear::Vector;
 
 pub const VECTORS: usize = 5;
 
@@ -12,44 +14,42 @@ pub const VECTORS: usize = 5;
 /// It is formed afresh whenever zᵀAz has fallen by this factor.
 const REFRESH: f64 = 1e-6;
 
-pub fn iterate<T: Scalar>(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     let [r, z, p, q, w] = named(vectors);
-    p.fill(0.0);
-    q.fill(0.0);
-    let mut previous_rho: Option<T> = None;
+    let mut previous_rho: Option<Complex64> = None;
     let mut fresh_rho = 0.0;
 
     while run.is_running() {
-        let refresh = previous_rho.is_none_or(|rho| rho.abs() < REFRESH * fresh_rho);
+        let refresh = previous_rho.is_none_or(|rho| rho.norm() < REFRESH * fresh_rho);
         if refresh {
-            run.system.precondition(r, z);
+            run.precondition(r, z);
         }
-        run.system.multiply(z, w);
-        let [rho] = run.total([T::bilinear(z, w)]);
-        if !run.column().require_positive(rho.abs(), Stop::Breakdown) {
+        run.multiply(z, w);
+        let ([rho, ..], _) = run.bilinear(z, w, Default::default());
+        if !run.column().require_positive(rho.norm(), Stop::Breakdown) {
             return;
         }
         if refresh {
-            fresh_rho = rho.abs();
+            fresh_rho = rho.norm();
         }
-        let beta = previous_rho.map_or(T::zero(), |previous| rho.over(previous));
+        let beta = previous_rho.map_or(Complex64::ZERO, |previous| over(rho, previous));
         previous_rho = Some(rho);
-        T::aypx(beta, z, p);
-        T::aypx(beta, w, q);
+        run.combine(p, 1.0, z, beta);
+        run.combine(q, 1.0, w, beta);
 
-        run.system.precondition(q, w);
-        let [curvature] = run.total([T::bilinear(q, w)]);
-        if !run.column().require_positive(curvature.abs(), Stop::Breakdown) {
+        run.precondition(q, w);
+        let ([curvature, ..], _) = run.bilinear(q, w, Default::default());
+        if !run.column().require_positive(curvature.norm(), Stop::Breakdown) {
             return;
         }
-        let alpha = rho.over(curvature);
-        T::axpy(-alpha, q, r);
-        T::axpy(-alpha, w, z);
+        let alpha = over(rho, curvature);
+        run.add(r, -alpha, q);
+        run.add(z, -alpha, w);
 
-        let [square, energy] = run.total([f64::inner(r, r), f64::inner(r, z)]);
-        let step = alpha * T::real(run.column().unit);
-        run.record_step(&[square.sqrt()], x, &[step.abs()], p);
+        let ([squares, [energy, ..]], step) =
+            (run.dots([(r, r), (r, z)]), alpha * run.column().unit);
+        run.record_step(&squares.map(f64::sqrt), x, step, p);
         run.column().watch(energy.abs());
-        T::axpy(step, p, x);
+        run.add(x, step, p);
     }
 }

@@ -1,6 +1,7 @@
 //! The stopping rules, as they apply to one right-hand side. All norms are in the caller's units.
 
-use super::{Control, Outcome, Stop};
+use super::control::Control;
+use super::outcome::{Outcome, Stop};
 
 /// A recurrence that has reduced the residual by this much no longer describes b − A x.
 const DRIFT: f64 = f64::EPSILON;
@@ -243,9 +244,18 @@ impl<'a> Column<'a> {
         match self.state {
             _ if !self.control.keep_best || self.iterations() == 0 => false,
             State::Stopped(Stop::Converged | Stop::SmallChange) => false,
-            State::Stopped(Stop::IterationLimit) => self.growth > RELAPSE,
+            State::Stopped(Stop::IterationLimit | Stop::Interrupted) => self.growth > RELAPSE,
             _ => true,
         }
+    }
+
+    /// Takes another iterate's residual norm for its own if it is less, and tells whether it was.
+    pub fn prefers(&mut self, residual: f64) -> bool {
+        let is_less = residual < self.residual || self.residual.is_nan();
+        if is_less {
+            self.residual = residual;
+        }
+        is_less
     }
 
     pub fn into_outcome(self, reductions: usize) -> Outcome {

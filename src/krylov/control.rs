@@ -1,5 +1,7 @@
 //! Which method to run, and when it stops.
 
+use crate::linear::{Field, Shape};
+
 /// A Krylov method, with the options that only it has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -7,7 +9,7 @@ pub enum Method {
     Cg(Cg),
     /// Conjugate orthogonal conjugate gradients: A and B symmetric, not Hermitian. On real
     /// vectors this is CG that accepts an indefinite A or B.
-    Cocg(Field),
+    Cocg(Shape),
     /// Conjugate orthogonal conjugate residuals: as COCG, with a smoother residual history.
     Cocr(Field),
     /// Restarted GMRES, preconditioned on the right: any A and B.
@@ -21,11 +23,13 @@ pub enum Method {
 }
 
 impl Method {
-    /// The number of independent right-hand sides.
-    pub fn width(&self) -> usize {
-        match self {
-            Self::Cg(options) => options.width,
-            _ => 1,
+    /// That of the vectors which it works on.
+    pub fn shape(&self) -> Shape {
+        match *self {
+            Self::Cg(options) => Shape { field: Field::Real, columns: options.width },
+            Self::Cocg(shape) => shape,
+            Self::Cocr(field) | Self::Gmres(Gmres { field, .. }) => Shape { field, columns: 1 },
+            Self::Minres | Self::BiCgStab | Self::Stationary => Shape::ONE_REAL,
         }
     }
 
@@ -34,25 +38,6 @@ impl Method {
         match self {
             Self::Cg(options) => options.norm,
             _ => Norm::Euclidean,
-        }
-    }
-}
-
-/// What the entries of a vector are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    /// Real numbers.
-    Real,
-    /// Pairs of a real and an imaginary part.
-    Complex,
-}
-
-impl Field {
-    /// The real numbers in one entry.
-    pub fn parts(self) -> usize {
-        match self {
-            Self::Real => 1,
-            Self::Complex => 2,
         }
     }
 }

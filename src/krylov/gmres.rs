@@ -3,9 +3,12 @@
 //! The basis is orthogonalised by classical Gram-Schmidt, twice: as stable as the modified process,
 //! in three reductions an iteration however long the basis.
 
-use super::run::Run;
-use super::scalar::Scalar;
-use super::{Control, Gmres, Stop};
+use num_complex::Complex64;
+
+use super::control::{Control, Gmres};
+use super::outcome::Stop;
+use super::run::{Run, over};
+use crate::linear::{MAX_WIDTH, Vector};
 
 fn cycle_length(options: &Gmres, control: &Control) -> usize {
     options.restart.min(control.max_iterations).max(1)
@@ -17,26 +20,28 @@ pub fn vectors(options: &Gmres, control: &Control) -> usize {
     length + 1 + if options.flexible { length } else { 1 }
 }
 
-pub fn iterate<T: Scalar>(
+pub fn iterate<V: Vector + ?Sized>(
     options: &Gmres,
-    run: &mut Run,
-    x: &mut [f64],
-    vectors: &mut [&mut [f64]],
+    run: &mut Run<V>,
+    x: &mut V,
+    vectors: &mut [&mut V],
 ) {
     let length = cycle_length(options, run.control);
     let (v, z) = vectors.split_at_mut(length + 1);
-    let mut problem = LeastSquares::<T>::new(normalise(run, v[0]));
     // The iterate is not formed until the cycle ends, so its longest step stands for its length.
-    let (unit, mut iterate_length) = (run.column().unit, run.lengths(x)[0]);
+    let ([[beta, ..], [mut iterate_length, ..]], unit) =
+        (run.lengths_of([v[0], x]), run.column().unit);
+    shrink(run, v[0], beta);
+    let mut problem = LeastSquares::new(beta);
 
     for j in 0..length {
         let z = &mut *z[if options.flexible { j } else { 0 }];
         let (basis, rest) = v.split_at_mut(j + 1);
-        run.system.precondition(basis[j], z);
-        run.system.multiply(z, rest[0]);
+        run.precondition(basis[j], z);
+        run.multiply(z, rest[0]);
         let column = orthogonalise(run, basis, rest[0]);
         let [[below, ..], [direction, ..]] = run.lengths_of([rest[0], z]);
-        shrink(rest[0], below);
+        shrink(run, rest[0], below);
 
         let (column, pivot) = problem.rotate(column, below);
         if run.column().require_positive(pivot, Stop::Breakdown) {
@@ -45,7 +50,7 @@ pub fn iterate<T: Scalar>(
             iterate_length =
                 iterate_length.max(unit * problem.append(column, below, pivot) * direction);
             run.column().note_step(step, iterate_length);
-            run.record(&[problem.residual()], x);
+            run.record(&[problem.residual(); MAX_WIDTH], x);
         }
         if !run.is_running() {
             break;
@@ -55,96 +60,90 @@ pub fn iterate<T: Scalar>(
 
     let y = problem.solve();
     if options.flexible {
-        for (&y, z) in y.iter().zip(z) {
-            T::axpy(y * T::real(unit), z, x);
-        }
+        y.iter().zip(z).for_each(|(&y, z)| run.add(x, y * unit, z));
     } else if !y.is_empty() {
         let (basis, sum) = v.split_at_mut(y.len());
-        sum[0].fill(0.0);
-        for (&y, v) in y.iter().zip(basis) {
-            T::axpy(y, v, sum[0]);
-        }
-        run.system.precondition(sum[0], z[0]);
-        f64::axpy(unit, z[0], x);
+        sum[0].set_zero();
+        y.iter().zip(basis).for_each(|(&y, v)| run.add(sum[0], y, v));
+        run.precondition(sum[0], z[0]);
+        run.add(x, unit, z[0]);
     }
 }
 
-/// Gives `w` unit length, unless it is zero, and returns the length it had.
-fn normalise(run: &mut Run, w: &mut [f64]) -> f64 {
-    let length = run.lengths(w)[0];
-    shrink(w, length);
-    length
-}
-
-fn shrink(w: &mut [f64], length: f64) {
-    if length > 0.0 {
-        w.iter_mut().for_each(|w| *w /= length);
+/// Gives `w` unit length, unless it is next to zero.
+fn shrink<V: Vector + ?Sized>(run: &Run<V>, w: &mut V, length: f64) {
+    if length.is_normal() {
+        w.scale(&[length.recip(); MAX_WIDTH], run.shape);
     }
 }
 
 /// Removes from `w` its components along the basis, and returns them.
-fn orthogonalise<T: Scalar>(run: &mut Run, basis: &[&mut [f64]], w: &mut [f64]) -> Vec<T> {
-    let mut components = vec![T::zero(); basis.len()];
+fn orthogonalise<V: Vector + ?Sized>(
+    run: &mut Run<V>,
+    basis: &[&mut V],
+    w: &mut V,
+) -> Vec<Complex64> {
+    let mut components = vec![Complex64::ZERO; basis.len()];
     for _ in 0..2 {
-        let shares = basis.iter().map(|v| T::inner(v, w));
-        let mut parts: Vec<[f64; 2]> = shares.map(|share| [share.re(), share.im()]).collect();
+        let shares = basis.iter().map(|v| v.products(w, true, run.shape)[0]);
+        let mut parts = Vec::from_iter(shares.map(|share| [share.re, share.im]));
         run.sum(parts.as_flattened_mut());
         for ((component, v), [re, im]) in components.iter_mut().zip(basis).zip(parts) {
-            let found = T::from_parts(re, im);
-            T::axpy(-found, v, w);
-            *component = *component + found;
+            run.add(w, -Complex64::new(re, im), v);
+            *component += Complex64::new(re, im);
         }
     }
     components
 }
 
 /// min ‖β e₁ − H y‖ for a Hessenberg matrix H that grows by columns, kept triangular by rotations.
-struct LeastSquares<T> {
-    columns: Vec<Vec<T>>,
+struct LeastSquares {
+    columns: Vec<Vec<Complex64>>,
     /// (c, s) takes (a, b) to (c̄ a + s b, c b − s a). The sine is real as H's subdiagonal is.
-    rotations: Vec<(T, T)>,
-    right_side: Vec<T>,
+    rotations: Vec<(Complex64, Complex64)>,
+    right_side: Vec<Complex64>,
 }
 
-impl<T: Scalar> LeastSquares<T> {
+impl LeastSquares {
     fn new(beta: f64) -> Self {
-        Self { columns: Vec::new(), rotations: Vec::new(), right_side: vec![T::real(beta)] }
+        Self { columns: Vec::new(), rotations: Vec::new(), right_side: vec![Complex64::from(beta)] }
     }
 
     /// Applies the rotations so far to a new column, and finds the pivot that the next will leave.
-    fn rotate(&self, mut column: Vec<T>, below: f64) -> (Vec<T>, f64) {
+    fn rotate(&self, mut column: Vec<Complex64>, below: f64) -> (Vec<Complex64>, f64) {
         for (i, &(c, s)) in self.rotations.iter().enumerate() {
             let (a, b) = (column[i], column[i + 1]);
             (column[i], column[i + 1]) = (c.conj() * a + s * b, c * b - s * a);
         }
-        let pivot = column[self.columns.len()].abs().hypot(below);
+        let pivot = column[self.columns.len()].norm().hypot(below);
         (column, pivot)
     }
 
     /// Returns the size of the new column's coefficient in the solution.
-    fn append(&mut self, mut column: Vec<T>, below: f64, pivot: f64) -> f64 {
+    fn append(&mut self, mut column: Vec<Complex64>, below: f64, pivot: f64) -> f64 {
         let j = self.columns.len();
-        let (c, s) = (column[j].over(T::real(pivot)), T::real(below / pivot));
-        column[j] = T::real(pivot);
+        let (c, s) = (column[j] / pivot, Complex64::from(below / pivot));
+        column[j] = Complex64::from(pivot);
         let g = self.right_side[j];
         self.right_side[j] = c.conj() * g;
         self.right_side.push(-s * g);
         self.rotations.push((c, s));
         self.columns.push(column);
-        self.right_side[j].abs() / pivot
+        self.right_side[j].norm() / pivot
     }
 
     fn residual(&self) -> f64 {
-        self.right_side[self.columns.len()].abs()
+        self.right_side[self.columns.len()].norm()
     }
 
-    fn solve(self) -> Vec<T> {
+    fn solve(self) -> Vec<Complex64> {
         let mut y = self.right_side;
         y.pop();
         for (j, column) in self.columns.iter().enumerate().rev() {
-            y[j] = y[j].over(column[j]);
+            y[j] = over(y[j], column[j]);
             for i in 0..j {
-                y[i] = y[i] - column[i] * y[j];
+                let known = column[i] * y[j];
+                y[i] -= known;
             }
         }
         y

@@ -5,22 +5,22 @@
 
 use std::mem::swap;
 
-use super::Stop;
+use super::outcome::Stop;
 use super::run::Run;
-use super::scalar::Scalar;
 use super::workspace::named;
+use crate::linear::{MAX_WIDTH, Vector};
 
 pub const VECTORS: usize = 7;
 
-pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     // u and older_u are Lanczos vectors before normalisation, v = B u / β, and w is the direction.
     let [r, mut v, mut u, mut older_u, mut next, mut w, mut older_w] = named(vectors);
-    u.copy_from_slice(r);
-    older_u.fill(0.0);
-    w.fill(0.0);
-    older_w.fill(0.0);
-    run.system.precondition(u, v);
-    let [mut square] = run.total([f64::inner(u, v)]);
+    u.copy_from(r);
+    older_u.set_zero();
+    w.set_zero();
+    older_w.set_zero();
+    run.precondition(u, v);
+    let [[mut square, ..]] = run.dots([(u, v)]);
 
     let mut older_beta = 1.0;
     let (mut cosine, mut sine) = (-1.0, 0.0);
@@ -29,14 +29,14 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
 
     while run.column().require_positive(square, Stop::IndefinitePreconditioner) {
         let beta = square.sqrt();
-        v.iter_mut().for_each(|v| *v /= beta);
-        run.system.multiply(v, next);
-        f64::aypx(-beta / older_beta, next, older_u);
-        let [alpha] = run.total([f64::inner(v, older_u)]);
-        f64::axpy(-alpha / beta, u, older_u);
+        v.scale(&[beta.recip(); MAX_WIDTH], run.shape);
+        run.multiply(v, next);
+        run.combine(older_u, 1.0, next, -beta / older_beta);
+        let [[alpha, ..]] = run.dots([(v, older_u)]);
+        run.add(older_u, -alpha / beta, u);
         swap(&mut u, &mut older_u);
-        run.system.precondition(u, next);
-        [square] = run.total([f64::inner(u, next)]);
+        run.precondition(u, next);
+        [[square, ..]] = run.dots([(u, next)]);
         let next_beta = square.max(0.0).sqrt();
         older_beta = beta;
 
@@ -47,9 +47,8 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         if !run.column().require_positive(gamma, Stop::Breakdown) {
             return;
         }
-        for ((older, w), v) in older_w.iter_mut().zip(&*w).zip(&*v) {
-            *older = (v - epsilon * *older - delta * w) / gamma;
-        }
+        run.combine(older_w, gamma.recip(), v, -epsilon / gamma);
+        run.add(older_w, -delta / gamma, w);
         swap(&mut w, &mut older_w);
         swap(&mut v, &mut next);
         (epsilon, delta_bar) = (sine * next_beta, -cosine * next_beta);
@@ -57,12 +56,9 @@ pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
         let phi = cosine * phi_bar;
         phi_bar *= sine;
 
-        for (r, u) in r.iter_mut().zip(&*u) {
-            *r = sine * sine * *r - phi / gamma * u;
-        }
-        let norm = run.lengths(r);
-        let step = phi * run.column().unit;
-        run.record_step(&norm, x, &[step], w);
-        f64::axpy(step, w, x);
+        run.combine(r, -phi / gamma, u, sine * sine);
+        let (norms, step) = (run.lengths(r), phi * run.column().unit);
+        run.record_step(&norms, x, step, w);
+        run.add(x, step, w);
     }
 }

@@ -21,6 +21,8 @@ pub enum Stop {
     Diverged,
     /// An infinity or a NaN was in the input, or came from A or B.
     NotFinite,
+    /// An observer asked for it.
+    Interrupted,
 }
 
 /// The result for one right-hand side.

@@ -3,50 +3,109 @@
 //! Each time the residual is recomputed it is divided by a power of two near its norm. That is
 //! exact, and keeps the recurrence's inner products far from overflow whatever the caller's units.
 
+use std::array::from_fn;
+use std::ops::ControlFlow;
+
+use num_complex::Complex64;
+
 use super::column::{Column, State};
-use super::kernels::{self, MAX_WIDTH, PerColumn};
-use super::scalar::Scalar;
+use super::control::{Control, Method, Norm, Reference};
+use super::outcome::{Outcome, Stop};
 use super::workspace::named;
-use super::{Control, Method, Norm, Outcome, Reference, System};
+use crate::comm::Comm;
+use crate::linear::{MAX_WIDTH, Operator, PerColumn, Preconditioner, Shape, Vector};
+
+/// Hears of the guess, as iteration 0, and then of every iteration, with each column's relative
+/// residual. A break on any rank stops them all.
+pub type Observer<'a> = dyn FnMut(usize, &[f64]) -> ControlFlow<()> + 'a;
+
+/// A linear system as a Krylov method sees it.
+pub struct System<'a, V: ?Sized = [f64]> {
+    pub comm: &'a Comm,
+    pub operator: &'a mut dyn Operator<V>,
+    /// It is given residuals in units of the method's choosing, in which their norms are near one.
+    pub preconditioner: &'a mut dyn Preconditioner<V>,
+    /// Whether the preconditioner was built on the operator's own matrix.
+    pub shares_matrix: bool,
+    /// GMRES calls it between any two applications of the preconditioner, so it may change a flexible one.
+    pub observer: Option<&'a mut Observer<'a>>,
+}
+
+impl<'a, V: ?Sized> System<'a, V> {
+    pub fn new(
+        comm: &'a Comm,
+        operator: &'a mut dyn Operator<V>,
+        preconditioner: &'a mut dyn Preconditioner<V>,
+    ) -> Self {
+        Self { comm, operator, preconditioner, shares_matrix: false, observer: None }
+    }
+}
+
+/// A factor for each column, or one for all.
+pub trait Factors {
+    fn per_column(self) -> PerColumn<Complex64>;
+}
+
+impl Factors for f64 {
+    fn per_column(self) -> PerColumn<Complex64> {
+        [self.into(); MAX_WIDTH]
+    }
+}
+
+impl Factors for Complex64 {
+    fn per_column(self) -> PerColumn<Complex64> {
+        [self; MAX_WIDTH]
+    }
+}
+
+impl<T: Into<Complex64>> Factors for PerColumn<T> {
+    fn per_column(self) -> PerColumn<Complex64> {
+        self.map(Into::into)
+    }
+}
 
 /// One solve in progress.
-pub struct Run<'a> {
-    pub system: &'a mut dyn System,
+pub struct Run<'a, 's, V: Vector + ?Sized> {
+    pub system: System<'s, V>,
     pub control: &'a Control,
-    pub columns: Vec<Column<'a>>,
+    pub shape: Shape,
+    columns: Vec<Column<'a>>,
     /// Writes out the right-hand side.
-    b: &'a dyn Fn(&mut [f64]),
-    width: usize,
-    norm: Norm,
-    /// Whether a step may be no more than the tolerance times the iterate.
-    relative_change: bool,
+    b: &'a dyn Fn(&mut V),
+    method: &'a Method,
     reductions: usize,
     iterations: usize,
+    /// The operand of a reduction, with one more number that tells all ranks of an interruption.
+    operand: Vec<f64>,
+    wants_to_stop: bool,
+    is_interrupted: bool,
     /// The norm of b, which is the residual norm of x = 0.
     b_norms: PerColumn,
     /// Iterates that were followed by a worse one. A column is valid if its norm is below that of b.
-    best: &'a mut Vec<f64>,
+    best: &'a mut V::Storage,
     best_norms: PerColumn,
 }
 
-impl<'a> Run<'a> {
+impl<'a, 's, V: Vector + ?Sized> Run<'a, 's, V> {
     pub fn new(
-        system: &'a mut dyn System,
-        method: &Method,
+        system: System<'s, V>,
+        method: &'a Method,
         control: &'a Control,
-        b: &'a dyn Fn(&mut [f64]),
-        best: &'a mut Vec<f64>,
+        b: &'a dyn Fn(&mut V),
+        best: &'a mut V::Storage,
     ) -> Self {
         Self {
             system,
             control,
+            shape: method.shape(),
             columns: Vec::new(),
             b,
-            width: method.width(),
-            norm: method.norm(),
-            relative_change: matches!(method, Method::Cg(cg) if cg.relative_change),
+            method,
             reductions: 0,
             iterations: 0,
+            operand: Vec::new(),
+            wants_to_stop: false,
+            is_interrupted: false,
             b_norms: [0.0; MAX_WIDTH],
             best,
             best_norms: [0.0; MAX_WIDTH],
@@ -54,43 +113,37 @@ impl<'a> Run<'a> {
     }
 
     /// Opens the columns and leaves the guess's residual in `vectors[0]`.
-    pub fn start(&mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) {
-        let (control, width) = (self.control, self.width);
-        let [r, z] = named(vectors);
+    pub fn start(&mut self, x: &mut V, vectors: &mut [&mut V]) {
+        let (control, [r, z]) = (self.control, named(vectors));
         (self.b)(r);
         let (mut norms, mut units) = self.normalise(r, z);
         (self.b_norms, self.best_norms) = (norms, norms);
 
-        if control.reference != Reference::InitialResidual {
-            for index in (0..width).filter(|&index| norms[index] == 0.0) {
-                kernels::column_mut(x, index, width).for_each(|x| *x = 0.0);
-            }
+        let is_relative_to_guess = control.reference == Reference::InitialResidual;
+        if !is_relative_to_guess && norms[..self.shape.columns].contains(&0.0) {
+            x.scale(&norms.map(|norm| f64::from(norm != 0.0)), self.shape);
         }
-        let [guesses] = self.total([f64::from(x.iter().any(|&x| x != 0.0))]);
-        if guesses > 0.0 {
+        let has_guess = self.total([[f64::from(!x.is_zero()); MAX_WIDTH]])[0][0] > 0.0;
+        if has_guess {
             (norms, units) = self.true_residual(x, vectors);
         }
-
-        for index in 0..width {
+        let lengths =
+            if has_guess && is_relative_to_guess { self.lengths(x) } else { [0.0; MAX_WIDTH] };
+        for k in 0..self.shape.columns {
             let reference = match &control.reference {
-                Reference::RightHandSide => self.b_norms[index],
-                Reference::InitialResidual => norms[index],
-                Reference::Given(references) => references[index],
+                Reference::RightHandSide => self.b_norms[k],
+                Reference::InitialResidual => norms[k],
+                Reference::Given(references) => references[k],
             };
-            self.columns.push(Column::new(control, reference, norms[index], units[index]));
-        }
-        if self.relative_change {
-            self.columns.iter_mut().for_each(Column::demand_small_change);
-        }
-        if guesses > 0.0 && control.reference == Reference::InitialResidual {
-            let lengths = self.lengths(x);
-            self.columns
-                .iter_mut()
-                .zip(lengths)
-                .for_each(|(column, length)| column.measure_against(length));
+            let mut column = Column::new(control, reference, norms[k], units[k]);
+            column.measure_against(lengths[k]);
+            if matches!(self.method, Method::Cg(cg) if cg.relative_change) {
+                column.demand_small_change();
+            }
+            self.columns.push(column);
         }
         self.judge(&norms, &units, x, vectors);
-        self.report();
+        self.tell_observer();
     }
 
     pub fn is_running(&self) -> bool {
@@ -102,19 +155,55 @@ impl<'a> Run<'a> {
         self.columns.iter_mut().enumerate().filter(|(_, column)| column.is_running())
     }
 
+    fn paused(&mut self) -> impl Iterator<Item = (usize, &mut Column<'a>)> {
+        let columns = self.columns.iter_mut().enumerate();
+        columns.filter(|(_, column)| !matches!(column.state, State::Stopped(_)))
+    }
+
     /// The column of a method that has only one.
     pub fn column(&mut self) -> &mut Column<'a> {
         &mut self.columns[0]
     }
 
+    /// What `value` makes of each running column, and zero for the others and for any that it halts.
+    pub fn per_running<T: Default + Copy>(
+        &mut self,
+        value: impl Fn(usize, &mut Column<'a>) -> Option<T>,
+    ) -> PerColumn<T> {
+        let mut values = [T::default(); MAX_WIDTH];
+        self.running().for_each(|(k, column)| values[k] = value(k, column).unwrap_or_default());
+        values
+    }
+
+    /// `y = A x`.
+    pub fn multiply(&mut self, x: &V, y: &mut V) {
+        self.system.operator.apply(x, y, self.shape.width());
+    }
+
+    /// `z = B r`.
+    pub fn precondition(&mut self, r: &V, z: &mut V) {
+        self.system.preconditioner.apply(r, z, self.shape.width());
+    }
+
+    /// `y += a x`.
+    pub fn add(&self, y: &mut V, a: impl Factors, x: &V) {
+        self.combine(y, a, x, 1.0);
+    }
+
+    /// `y = a x + b y`.
+    pub fn combine(&self, y: &mut V, a: impl Factors, x: &V, b: impl Factors) {
+        y.combine(&a.per_column(), x, &b.per_column(), self.shape);
+    }
+
     /// Takes note of an iteration that adds `step` times a `direction` to `x`, and leaves residuals
     /// with these `norms` in the recurrence's units. The step is measured only if it matters.
-    pub fn record_step(&mut self, norms: &[f64], x: &[f64], step: &[f64], direction: &[f64]) {
+    pub fn record_step(&mut self, norms: &PerColumn, x: &V, step: impl Factors, direction: &V) {
         if self.running().any(|(k, column)| column.needs_step(norms[k] * column.unit)) {
-            let [directions, iterates] = self.lengths_of([direction, x]);
-            self.running().for_each(|(k, column)| {
-                column.note_step(step[k].abs() * directions[k], iterates[k])
-            });
+            let ([directions, iterates], step) =
+                (self.lengths_of([direction, x]), step.per_column());
+            for (k, column) in self.running() {
+                column.note_step(step[k].norm() * directions[k], iterates[k]);
+            }
         } else {
             self.running().for_each(|(_, column)| column.forget_step());
         }
@@ -125,21 +214,28 @@ impl<'a> Run<'a> {
     ///
     /// `x` is the iterate from *before* the step. It is copied only if it is the best so far and
     /// the step makes it worse, so a solve that converges steadily copies nothing.
-    pub fn record(&mut self, norms: &[f64], x: &[f64]) {
-        for (index, column) in
-            self.columns.iter_mut().enumerate().filter(|(_, column)| column.is_running())
-        {
-            let residual = norms[index] * column.unit;
-            let worsens = residual > column.residual || residual.is_nan();
-            if self.control.keep_best && worsens && column.residual < self.best_norms[index] {
-                self.best.resize(x.len(), 0.0);
-                kernels::copy_column(x, self.best, index, self.width);
-                self.best_norms[index] = column.residual;
-            }
+    pub fn record(&mut self, norms: &PerColumn, x: &V) {
+        let (best_norms, keeps_best) = (self.best_norms, self.control.keep_best);
+        let before = self.per_running(|k, column| {
+            let (before, residual) = (column.residual, norms[k] * column.unit);
             column.record(residual);
+            let worsens = residual > before || residual.is_nan();
+            Some(Some(before).filter(|_| keeps_best && worsens && before < best_norms[k]))
+        });
+        if before.iter().any(Option::is_some) {
+            copy_columns(
+                x,
+                x.alike(self.best, true),
+                before.map(|norm| norm.is_some()),
+                self.shape,
+            );
+            self.best_norms = from_fn(|k| before[k].unwrap_or(best_norms[k]));
+        }
+        if self.is_interrupted {
+            self.running().for_each(|(_, column)| column.fail(Stop::Interrupted));
         }
         self.iterations += 1;
-        self.report();
+        self.tell_observer();
     }
 
     /// Asks that the running columns start again from their true residuals.
@@ -148,7 +244,7 @@ impl<'a> Run<'a> {
     }
 
     /// Stops each paused column, or sets it running again from the residual left in `vectors[0]`.
-    pub fn check(&mut self, x: &[f64], vectors: &mut [&mut [f64]]) {
+    pub fn check(&mut self, x: &V, vectors: &mut [&mut V]) {
         for column in &mut self.columns {
             if let (State::Claiming(stop), false) = (column.state, self.control.confirm) {
                 column.state = State::Stopped(stop);
@@ -160,27 +256,16 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn paused(&mut self) -> impl Iterator<Item = (usize, &mut Column<'a>)> {
-        let columns = self.columns.iter_mut().enumerate();
-        columns.filter(|(_, column)| !matches!(column.state, State::Stopped(_)))
-    }
-
     /// Judges the paused columns by the true residuals in `vectors[0]`. Where one is small and no step
     /// shows that the iterate has settled, as with a good guess, B r stands for the next step.
-    fn judge(
-        &mut self,
-        norms: &PerColumn,
-        units: &PerColumn,
-        x: &[f64],
-        vectors: &mut [&mut [f64]],
-    ) {
+    fn judge(&mut self, norms: &PerColumn, units: &PerColumn, x: &V, vectors: &mut [&mut V]) {
         let is_in_doubt = |k: usize, column: &Column| {
             norms[k] > 0.0 && column.needs_step(norms[k]) && !column.is_settled()
         };
         if self.paused().any(|(k, column)| is_in_doubt(k, column)) {
             let [r, z] = named(vectors);
-            if self.norm == Norm::Euclidean {
-                self.system.precondition(r, z);
+            if self.method.norm() == Norm::Euclidean {
+                self.precondition(r, z);
             }
             let [steps, iterates] = self.lengths_of([z, x]);
             for (k, column) in self.paused().filter(|(k, column)| is_in_doubt(*k, column)) {
@@ -191,120 +276,131 @@ impl<'a> Run<'a> {
     }
 
     /// Puts the best iterate back in each column that failed, and gives the outcomes.
-    pub fn finish(mut self, x: &mut [f64], vectors: &mut [&mut [f64]]) -> Vec<Outcome> {
-        let width = self.width;
-        let beats = |norm: f64, column: &Column| norm < column.residual || column.residual.is_nan();
-        let failed: Vec<usize> =
-            (0..width).filter(|&index| self.columns[index].wants_best()).collect();
-        let mut kept = failed.clone();
-        kept.retain(|&index| self.best_norms[index] < self.b_norms[index]);
-
-        if !kept.is_empty() {
+    pub fn finish(mut self, x: &mut V, vectors: &mut [&mut V]) -> Vec<Outcome> {
+        let b_norms = self.b_norms;
+        let failed: PerColumn<_> = from_fn(|k| self.columns.get(k).is_some_and(Column::wants_best));
+        let kept: PerColumn<_> = from_fn(|k| failed[k] && self.best_norms[k] < b_norms[k]);
+        if kept.contains(&true) {
             // The norms noted for the best iterates came from the recurrence, and may flatter them.
-            let best = std::mem::take(self.best);
-            let (norms, _) = self.true_residual(&best, vectors);
-            for index in kept {
-                if beats(norms[index], &self.columns[index]) {
-                    kernels::copy_column(&best, x, index, width);
-                    self.columns[index].residual = norms[index];
-                }
-            }
-            *self.best = best;
+            let mut storage = std::mem::take(self.best);
+            let best = x.alike(&mut storage, true);
+            let (norms, _) = self.true_residual(best, vectors);
+            let is_better = from_fn(|k| kept[k] && self.columns[k].prefers(norms[k]));
+            copy_columns(best, x, is_better, self.shape);
+            *self.best = storage;
         }
-        for index in failed {
-            if beats(self.b_norms[index], &self.columns[index]) {
-                kernels::column_mut(x, index, width).for_each(|x| *x = 0.0);
-                self.columns[index].residual = self.b_norms[index];
-            }
+        if failed.contains(&true) {
+            let stays = from_fn(|k| f64::from(!(failed[k] && self.columns[k].prefers(b_norms[k]))));
+            x.scale(&stays, self.shape);
         }
         self.columns.into_iter().map(|column| column.into_outcome(self.reductions)).collect()
     }
 
-    fn report(&mut self) {
-        let (mut residuals, mut references) = ([0.0; MAX_WIDTH], [0.0; MAX_WIDTH]);
-        for (index, column) in self.columns.iter().enumerate() {
-            (residuals[index], references[index]) =
-                (column.residual / column.reference, column.reference);
+    fn tell_observer(&mut self) {
+        if let Some(observer) = &mut self.system.observer {
+            let relative = |column: &Column| column.residual / column.reference;
+            let residuals: PerColumn = from_fn(|k| self.columns.get(k).map_or(0.0, relative));
+            self.wants_to_stop |=
+                observer(self.iterations, &residuals[..self.shape.columns]).is_break();
         }
-        self.system.monitor(self.iterations, &residuals[..self.width], &references[..self.width]);
     }
 
     /// Leaves b − A x, normalised, in `vectors[0]`, and returns its norms and units.
-    fn true_residual(&mut self, x: &[f64], vectors: &mut [&mut [f64]]) -> (PerColumn, PerColumn) {
+    fn true_residual(&mut self, x: &V, vectors: &mut [&mut V]) -> (PerColumn, PerColumn) {
         let [r, z] = named(vectors);
-        self.system.multiply(x, r);
+        self.multiply(x, r);
         (self.b)(z);
-        f64::aypx(-1.0, z, r);
+        self.combine(r, 1.0, z, -1.0);
         self.normalise(r, z)
     }
 
     /// Divides each column of `r` by a unit near its length, and returns its former norms and the
     /// units. The preconditioned norm leaves B r in `z`. A column that is not finite is cleared.
-    fn normalise(&mut self, r: &mut [f64], z: &mut [f64]) -> (PerColumn, PerColumn) {
+    fn normalise(&mut self, r: &mut V, z: &mut V) -> (PerColumn, PerColumn) {
         let mut norms = self.lengths(r);
         let units = norms.map(power_of_two_near);
-        kernels::scale(r, &units.map(f64::recip), self.width);
-        if self.norm == Norm::Preconditioned {
-            self.system.precondition(r, z);
-            let [energies] = self.total_columns([kernels::dots(r, z, self.width)]);
+        r.scale(&units.map(f64::recip), self.shape);
+        if self.method.norm() == Norm::Preconditioned {
+            self.precondition(r, z);
+            let [energies] = self.dots([(r, z)]);
             // A residual that B annihilates must not pass for zero.
-            for index in (0..self.width).filter(|&index| energies[index] != 0.0) {
-                norms[index] = energies[index].abs().sqrt() * units[index];
+            for k in (0..MAX_WIDTH).filter(|&k| energies[k] != 0.0) {
+                norms[k] = energies[k].abs().sqrt() * units[k];
             }
         }
         (norms, units)
     }
 
     /// The Euclidean norm of each column.
-    pub fn lengths(&mut self, v: &[f64]) -> PerColumn {
+    pub fn lengths(&mut self, v: &V) -> PerColumn {
         self.lengths_of([v])[0]
     }
 
-    /// The same for several vectors, in one reduction.
-    pub fn lengths_of<const N: usize>(&mut self, vectors: [&[f64]; N]) -> [PerColumn; N] {
-        let squares = self.total_columns(vectors.map(|v| kernels::dots(v, v, self.width)));
-        std::array::from_fn(|n| self.roots(squares[n], vectors[n]))
-    }
-
-    /// The norms of `v` from their squares, which are formed again, scaled, if out of range.
-    fn roots(&mut self, mut squares: PerColumn, v: &[f64]) -> PerColumn {
+    /// The same for several vectors, in one reduction. A square that is out of range is formed again.
+    pub fn lengths_of<const N: usize>(&mut self, vectors: [&V; N]) -> [PerColumn; N] {
         const SHIFT: f64 = f64::from_bits((1023 + 600) << 52);
         const SAFE: std::ops::Range<f64> = 1e-250..f64::INFINITY;
 
-        let width = self.width;
-        let factors = squares.map(|square| match square {
-            _ if SAFE.contains(&square) => 1.0,
-            _ if square < SAFE.start => SHIFT,
-            _ => SHIFT.recip(),
-        });
-        if factors[..width].iter().any(|&factor| factor != 1.0) {
-            for index in 0..width {
-                let scaled = kernels::column(v, index, width).map(|v| v * factors[index]);
-                squares[index] = scaled.fold(0.0, |sum, v| sum + v * v);
-            }
-            self.sum(&mut squares[..width]);
-        }
-        std::array::from_fn(|index| squares[index].sqrt() / factors[index])
+        let squares = self.dots(vectors.map(|v| (v, v)));
+        from_fn(|n| {
+            let factors = squares[n].map(|square| match square {
+                _ if SAFE.contains(&square) => 1.0,
+                _ if square < SAFE.start => SHIFT,
+                _ => SHIFT.recip(),
+            });
+            let [squares] = match factors[..self.shape.columns].iter().all(|&factor| factor == 1.0)
+            {
+                true => [squares[n]],
+                false => self.total([vectors[n].scaled_squares(&factors, self.shape)]),
+            };
+            from_fn(|k| squares[k].sqrt() / factors[k])
+        })
+    }
+
+    /// The real inner products of several pairs, in one reduction.
+    pub fn dots<const N: usize>(&mut self, pairs: [(&V, &V); N]) -> [PerColumn; N] {
+        self.total(pairs.map(|(x, y)| x.dots(y, self.shape)))
+    }
+
+    /// `xᵀy`, with no conjugate, and this rank's shares of real numbers that are summed with it.
+    pub fn bilinear(
+        &mut self,
+        x: &V,
+        y: &V,
+        shares: PerColumn,
+    ) -> (PerColumn<Complex64>, PerColumn) {
+        let products = x.products(y, false, self.shape);
+        let [re, im, sums] = self.total([products.map(|z| z.re), products.map(|z| z.im), shares]);
+        (from_fn(|k| Complex64::new(re[k], im[k])), sums)
+    }
+
+    /// Sums several numbers of each column over the ranks, in one reduction.
+    pub fn total<const N: usize>(&mut self, mut shares: [PerColumn; N]) -> [PerColumn; N] {
+        self.sum(shares.as_flattened_mut());
+        shares
     }
 
     /// Sums over the ranks.
     pub fn sum(&mut self, values: &mut [f64]) {
         self.reductions += 1;
-        self.system.sum(values);
+        self.operand.clear();
+        self.operand.extend(values.iter().chain([&f64::from(self.wants_to_stop)]));
+        self.system.comm.sum_each(&mut self.operand);
+        self.is_interrupted = self.operand.pop() != Some(0.0);
+        values.copy_from_slice(&self.operand);
     }
+}
 
-    /// Sums several numbers over the ranks, in one reduction.
-    pub fn total<T: Scalar, const N: usize>(&mut self, shares: [T; N]) -> [T; N] {
-        let mut parts = shares.map(|share| [share.re(), share.im()]);
-        self.sum(parts.as_flattened_mut());
-        parts.map(|[re, im]| T::from_parts(re, im))
-    }
+fn copy_columns<V: Vector + ?Sized>(from: &V, to: &mut V, chosen: PerColumn<bool>, shape: Shape) {
+    let [taken, kept] =
+        [true, false].map(|is| chosen.map(|chosen| f64::from(chosen == is)).per_column());
+    to.combine(&taken, from, &kept, shape);
+}
 
-    /// Sums several numbers of each column over the ranks, in one reduction.
-    pub fn total_columns<const N: usize>(&mut self, mut shares: [PerColumn; N]) -> [PerColumn; N] {
-        self.sum(shares.as_flattened_mut());
-        shares
-    }
+/// The quotient, formed without squaring the divisor, which might overflow.
+pub fn over(dividend: Complex64, divisor: Complex64) -> Complex64 {
+    let size = divisor.norm();
+    dividend / size * (divisor / size).conj()
 }
 
 /// The power of two at or below `norm`, if that has a finite reciprocal; infinity for a NaN.

@@ -1,23 +1,23 @@
 //! The stationary iteration x += B (b − A x): the preconditioner as a solver on its own.
 
 use super::run::Run;
-use super::scalar::Scalar;
 use super::workspace::named;
+use crate::linear::Vector;
 
 pub const VECTORS: usize = 3;
 
-pub fn iterate(run: &mut Run, x: &mut [f64], vectors: &mut [&mut [f64]]) {
+pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     let [r, z, q] = named(vectors);
     while run.is_running() {
-        run.system.precondition(r, z);
-        run.system.multiply(z, q);
-        let energy = f64::inner(r, z);
-        f64::axpy(-1.0, q, r);
+        run.precondition(r, z);
+        run.multiply(z, q);
+        let energy = r.dots(z, run.shape);
+        run.add(r, -1.0, q);
 
-        let [square, energy] = run.total([f64::inner(r, r), energy]);
-        let step = run.column().unit;
-        run.record_step(&[square.sqrt()], x, &[step], z);
-        run.column().watch(energy.abs());
-        f64::axpy(step, z, x);
+        let ([squares, energy], step) =
+            (run.total([r.dots(r, run.shape), energy]), run.column().unit);
+        run.record_step(&squares.map(f64::sqrt), x, step, z);
+        run.column().watch(energy[0].abs());
+        run.add(x, step, z);
     }
 }

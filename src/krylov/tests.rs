@@ -1,8 +1,13 @@
 //! Every method against Gaussian elimination, and every way of stopping.
 
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
 use num_complex::Complex64;
 
 use super::*;
+use crate::Comm;
+use crate::linear::{Field, Shape};
 
 /// A dense matrix with a diagonal preconditioner, which counts how it is used.
 #[derive(Clone)]
@@ -13,9 +18,10 @@ struct Dense {
     width: usize,
     /// The relative size of an error in B that differs from one application to the next.
     wobble: f64,
-    products: usize,
-    applications: usize,
-    sums: usize,
+    products: Cell<usize>,
+    applications: Cell<usize>,
+    /// The iteration at which the observer asks to stop.
+    patience: usize,
     heard: Vec<usize>,
 }
 
@@ -30,9 +36,9 @@ impl Dense {
             field,
             width,
             wobble: 0.0,
-            products: 0,
-            applications: 0,
-            sums: 0,
+            products: Cell::new(0),
+            applications: Cell::new(0),
+            patience: usize::MAX,
             heard: Vec::new(),
         }
     }
@@ -66,8 +72,36 @@ impl Dense {
 
     fn run(&mut self, method: Method, b: &[f64], control: &Control) -> (Vec<f64>, Outcome) {
         let mut x = vec![0.0; b.len()];
-        let outcome = solve(&method, self, b, &mut x, control, &mut Workspace::default()).remove(0);
+        let outcome = self.solve(method, b, &mut x, control, &mut Workspace::default()).remove(0);
         (x, outcome)
+    }
+
+    fn solve(
+        &mut self,
+        method: Method,
+        b: &[f64],
+        x: &mut [f64],
+        control: &Control,
+        workspace: &mut Workspace<[f64]>,
+    ) -> Vec<Outcome> {
+        let mut heard = Vec::new();
+        let system = System {
+            comm: &Comm::serial(),
+            operator: &mut |x: &[f64], y: &mut [f64], _| self.multiply(x, y),
+            preconditioner: &mut |r: &[f64], z: &mut [f64], _| self.precondition(r, z),
+            shares_matrix: false,
+            observer: Some(&mut |iteration, _: &[f64]| {
+                heard.push(iteration);
+                if iteration < self.patience {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            }),
+        };
+        let outcomes = solve(&method, system, &|v| v.copy_from_slice(b), x, control, workspace);
+        self.heard = heard;
+        outcomes
     }
 
     fn residual(&mut self, b: &[f64], x: &[f64]) -> f64 {
@@ -95,36 +129,27 @@ impl Dense {
         }
         rows.iter().flat_map(|row| [row[n].re, row[n].im].into_iter().take(self.width)).collect()
     }
-}
-
-impl System for Dense {
-    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.products += 1;
+    fn multiply(&self, x: &[f64], y: &mut [f64]) {
+        self.products.update(|count| count + 1);
         for (row, y) in self.a.iter().zip(y.chunks_mut(self.width)) {
             y.fill(0.0);
             for (a, x) in row.iter().zip(x.chunks(self.width)) {
                 y.iter_mut().zip(x).for_each(|(y, x)| *y += a.re * x);
                 if self.field == Field::Complex {
-                    (y[0], y[1]) = (y[0] - a.im * x[1], y[1] + a.im * x[0]);
+                    for (y, x) in y.chunks_mut(2).zip(x.chunks(2)) {
+                        (y[0], y[1]) = (y[0] - a.im * x[1], y[1] + a.im * x[0]);
+                    }
                 }
             }
         }
     }
 
-    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        self.applications += 1;
+    fn precondition(&self, r: &[f64], z: &mut [f64]) {
+        self.applications.update(|count| count + 1);
         for (i, (z, r)) in z.iter_mut().zip(r).enumerate() {
-            let error = self.wobble * ((i * self.applications) as f64).sin();
+            let error = self.wobble * ((i * self.applications.get()) as f64).sin();
             *z = r * self.inverse_diagonal[i / self.width] * (1.0 + error);
         }
-    }
-
-    fn sum(&mut self, _: &mut [f64]) {
-        self.sums += 1;
-    }
-
-    fn monitor(&mut self, iteration: usize, _: &[f64], _: &[f64]) {
-        self.heard.push(iteration);
     }
 }
 
@@ -144,6 +169,10 @@ fn gmres(field: Field, restart: usize, flexible: bool) -> Method {
     Method::Gmres(Gmres { field, restart, flexible })
 }
 
+fn cocg(field: Field) -> Method {
+    Method::Cocg(Shape { field, columns: 1 })
+}
+
 fn to(tolerance: f64) -> Control {
     Control { tolerance, ..Control::default() }
 }
@@ -161,9 +190,9 @@ fn cases() -> Vec<(Method, Dense)> {
         with(Cg { recompute_every: 5, norm: Norm::Preconditioned, ..Cg::default() }),
         (Method::Stationary, definite.clone()),
         (Method::Minres, indefinite.clone()),
-        (Method::Cocg(Field::Real), indefinite.clone()),
+        (cocg(Field::Real), indefinite.clone()),
         (Method::Cocr(Field::Real), indefinite.clone()),
-        (Method::Cocg(Field::Complex), complex.clone()),
+        (cocg(Field::Complex), complex.clone()),
         (Method::Cocr(Field::Complex), complex.clone()),
         (Method::BiCgStab, definite.unsymmetric()),
         (gmres(Field::Real, 5, false), definite.unsymmetric()),
@@ -181,7 +210,6 @@ fn every_method_agrees_with_elimination() {
         assert_eq!(outcome.stop, Stop::Converged, "{method:?}");
         assert!(distance(&x, &system.eliminate(&b)) < 1e-9, "{method:?}");
         assert_eq!(outcome.history.len(), outcome.iterations + 1);
-        assert_eq!(outcome.reductions, system.sums);
         assert_eq!(system.heard, Vec::from_iter(0..=outcome.iterations), "{method:?}");
     }
 }
@@ -236,7 +264,7 @@ fn trivial_and_broken_input() {
         let (mut b, control, workspace) =
             (system.right_side(), Control::default(), &mut Workspace::default());
         let mut run = |b: &[f64], x: &mut [f64]| {
-            let outcome = solve(&method, &mut system.clone(), b, x, &control, workspace).remove(0);
+            let outcome = system.clone().solve(method, b, x, &control, workspace).remove(0);
             (outcome.stop, outcome.iterations)
         };
         let mut x = system.eliminate(&b);
@@ -267,9 +295,9 @@ fn columns_are_independent() {
         }
         let mut x = vec![0.0; b.len()];
         let method = Method::Cg(Cg { width, ..Cg::default() });
-        let outcomes = solve(&method, &mut wide, &b, &mut x, &to(1e-9), &mut Workspace::default());
+        let outcomes = wide.solve(method, &b, &mut x, &to(1e-9), &mut Workspace::default());
         for (k, outcome) in outcomes.iter().enumerate() {
-            let column = |v| Vec::from_iter(kernels::column(v, k, width).copied());
+            let column = |v: &[f64]| Vec::from_iter(v[k..].iter().step_by(width).copied());
             let (expected, alone) = single.run(cg(), &column(&b), &to(1e-9));
             assert_eq!((outcome.stop, outcome.iterations), (alone.stop, alone.iterations));
             assert!(column(&x) == expected || distance(&column(&x), &expected) < 1e-12);
@@ -278,14 +306,40 @@ fn columns_are_independent() {
 }
 
 #[test]
+fn complex_columns_are_independent() {
+    let mut single = Dense::shifted(-0.3, 0.4);
+    let mut wide = Dense { width: 8, ..single.clone() };
+    let b = wide.right_side();
+    let mut x = vec![0.0; b.len()];
+    let method = Method::Cocg(Shape { field: Field::Complex, columns: 4 });
+    let outcomes = wide.solve(method, &b, &mut x, &to(1e-11), &mut Workspace::default());
+    for (k, outcome) in outcomes.iter().enumerate() {
+        let column =
+            |v: &[f64]| Vec::from_iter(v.chunks(8).flat_map(|row| row[2 * k..][..2].to_vec()));
+        assert_eq!(outcome.stop, Stop::Converged);
+        assert!(single.residual(&column(&b), &column(&x)) < 1e-11);
+    }
+}
+
+#[test]
+fn the_observer_stops_every_method_within_an_iteration() {
+    for (method, system) in cases() {
+        let mut system = Dense { patience: 3, ..system };
+        let (_, outcome) = system.run(method, &system.right_side(), &to(1e-11));
+        assert_eq!(outcome.stop, Stop::Interrupted, "{method:?}");
+        assert!(outcome.iterations <= 4, "{method:?}");
+    }
+}
+
+#[test]
 fn cg_does_no_needless_work() {
     let mut system = Dense::shifted(2.0, 0.0);
     let (b, mut x, mut workspace) = (system.right_side(), vec![0.0; N], Workspace::default());
-    let outcome = solve(&cg(), &mut system, &b, &mut x, &to(1e-10), &mut workspace).remove(0);
-    assert_eq!(system.applications, outcome.iterations);
-    assert_eq!(system.products, outcome.iterations + 1);
+    let outcome = system.solve(cg(), &b, &mut x, &to(1e-10), &mut workspace).remove(0);
+    assert_eq!(system.applications.get(), outcome.iterations);
+    assert_eq!(system.products.get(), outcome.iterations + 1);
     assert!(outcome.reductions <= 2 * outcome.iterations + 8, "{outcome:?}");
-    assert_eq!(workspace.bytes(), 3 * N * size_of::<f64>());
+    assert_eq!(workspace.lengths(), [N, N, N, 0]);
 }
 
 #[test]
@@ -304,7 +358,7 @@ fn an_incompatible_right_side_gives_the_best_iterate() {
 
     let unreachable: Vec<_> = b.iter().map(|b| b + 1e-3).collect();
     let least = distance(&b, &unreachable);
-    for method in [cg(), Method::Cocg(Field::Real)] {
+    for method in [cg(), cocg(Field::Real)] {
         let (x, outcome) = system.run(method, &unreachable, &to(1e-10));
         assert_eq!(outcome.stop, Stop::Diverged);
         assert!(outcome.iterations < 40 && outcome.residual < 2.0 * least, "{outcome:?}");
@@ -343,7 +397,7 @@ fn each_failure_has_its_name() {
 
     // bᵀb = 0 for b = (1, i), and A b = 0 for the matrix of ones and b = (1, −1).
     let mut identity = Dense::new(2, Field::Complex, |i, j| f64::from(i == j).into());
-    for method in [Method::Cocg(Field::Complex), Method::Cocr(Field::Complex)] {
+    for method in [cocg(Field::Complex), Method::Cocr(Field::Complex)] {
         assert_eq!(identity.run(method, &[1.0, 0.0, 0.0, 1.0], &control).1.stop, Stop::Breakdown);
     }
     let mut ones = Dense::new(2, Field::Real, |_, _| 1.0.into());

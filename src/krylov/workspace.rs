@@ -1,45 +1,48 @@
 //! Work vectors that outlive a solve, so that the next one finds its pages mapped.
 
-use crate::sparse::Buffer;
+use crate::linear::Vector;
 
 /// Vectors beyond these are the far end of a basis, which a short solve never touches.
 const SURELY_USED: usize = 8;
 
-/// The work vectors of [`solve`](super::solve). One workspace serves any method and any size.
-#[derive(Debug, Default)]
-pub struct Workspace {
-    vectors: Vec<Buffer>,
-    best: Vec<f64>,
+/// The work vectors of a solve. One workspace serves any method and any size.
+pub struct Workspace<V: Vector + ?Sized = [f64]> {
+    vectors: Vec<V::Storage>,
+    best: V::Storage,
 }
 
+impl<V: Vector + ?Sized> Default for Workspace<V> {
+    fn default() -> Self {
+        Self { vectors: Vec::new(), best: V::Storage::default() }
+    }
+}
+
+impl<V: Vector + ?Sized> Workspace<V> {
+    /// Lends the storage of one vector between two solves.
+    pub fn spare(&mut self) -> &mut V::Storage {
+        self.vectors.resize_with(self.vectors.len().max(1), Default::default);
+        &mut self.vectors[0]
+    }
+
+    /// Lends `count` vectors `like` one, and the storage for the best iterate, which stays empty until
+    /// a solve needs it.
+    pub(super) fn lend(&mut self, count: usize, like: &V) -> (Vec<&mut V>, &mut V::Storage) {
+        self.vectors.resize_with(count.max(self.vectors.len()), Default::default);
+        let lent = self.vectors[..count].iter_mut().enumerate();
+        (lent.map(|(at, storage)| like.alike(storage, at < SURELY_USED)).collect(), &mut self.best)
+    }
+}
+
+#[cfg(test)]
 impl Workspace {
-    /// The memory held.
-    pub fn bytes(&self) -> usize {
-        let entries: usize = self.vectors.iter().map(|vector| vector.len()).sum();
-        (entries + self.best.capacity()) * size_of::<f64>()
-    }
-
-    /// Lends the first vectors between two solves. They keep their values unless they have to grow.
-    pub(crate) fn spares<const N: usize>(&mut self, length: usize) -> [&mut [f64]; N] {
-        self.vectors.resize_with(N.max(self.vectors.len()), Buffer::default);
-        let first: &mut [_; N] = self.vectors.first_chunk_mut().expect("there are so many now");
-        first.each_mut().map(|vector| vector.at_least(length))
-    }
-
-    /// Lends `count` vectors of unspecified content, and the store for the best iterate, which
-    /// stays unallocated until a solve needs it.
-    pub(super) fn lend(&mut self, count: usize, length: usize) -> (Vec<&mut [f64]>, &mut Vec<f64>) {
-        self.vectors.resize_with(count.max(self.vectors.len()), Buffer::default);
-        let lent = self.vectors[..count].iter_mut().enumerate().map(|(at, vector)| match at {
-            ..SURELY_USED => vector.at_least(length),
-            _ => vector.in_case(length),
-        });
-        (lent.collect(), &mut self.best)
+    /// The length of each work vector, and then of the best iterate.
+    pub fn lengths(&self) -> Vec<usize> {
+        self.vectors.iter().chain([&self.best]).map(|vector| vector.len()).collect()
     }
 }
 
 /// Names the first `N` work vectors.
-pub(super) fn named<'a, const N: usize>(vectors: &'a mut [&mut [f64]]) -> [&'a mut [f64]; N] {
+pub(super) fn named<'a, V: ?Sized, const N: usize>(vectors: &'a mut [&mut V]) -> [&'a mut V; N] {
     let mut vectors = vectors.iter_mut();
     std::array::from_fn(|_| &mut **vectors.next().expect("a method declares its work vectors"))
 }

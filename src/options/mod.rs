@@ -1,24 +1,25 @@
 //! Every choice that a caller can make, as typed fields and by name.
 
-mod papers;
 mod table;
+mod unused;
 mod value;
 
 use std::path::PathBuf;
 
 use crate::amg::AmgOptions;
+use crate::auxiliary::Cycle;
 use crate::error::fail;
-use crate::hcurl::{Cycle, Recipe};
+use crate::hcurl::Recipe;
 use crate::krylov;
-use crate::papers::jones_lee::{EdgeInterpolation, Scheme};
+use crate::papers::jones_lee::{EdgeInterpolation, Scheme, TvRecipe};
+use crate::papers::kolev_vassilevski::Variant;
 use crate::smooth::SmootherOptions;
 use crate::sparse::Digest;
 use crate::{Comm, Result};
-pub use papers::Variant;
 pub use table::{OptionInfo, option_table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+pub enum Algorithm {
     /// The auxiliary-space preconditioner, for edge elements.
     Ams,
     /// AMG alone, for scalar problems.
@@ -34,7 +35,7 @@ pub enum Method {
     Muenger,
 }
 
-impl Method {
+impl Algorithm {
     pub fn is_beck(self) -> bool {
         matches!(self, Self::Beck | Self::BeckHybrid)
     }
@@ -81,7 +82,7 @@ pub struct Options {
     pub project_rhs: bool,
     pub print: usize,
     pub threads: usize,
-    pub method: Method,
+    pub method: Algorithm,
     pub cycle: Option<Cycle>,
     pub subspace_iterations: usize,
     pub edge_interpolation: Option<EdgeInterpolation>,
@@ -111,7 +112,7 @@ impl Default for Options {
             project_rhs: false,
             print: 0,
             threads: 1,
-            method: Method::Ams,
+            method: Algorithm::Ams,
             cycle: None,
             subspace_iterations: 0,
             edge_interpolation: None,
@@ -180,16 +181,17 @@ impl Options {
     /// Whether flat cells get patches: always, never, or where setup finds enough of them.
     pub fn wants_patches(&self) -> Option<bool> {
         self.patches
-            .or((self.method != Method::Ams && self.method != Method::Muenger).then_some(false))
+            .or((self.method != Algorithm::Ams && self.method != Algorithm::Muenger)
+                .then_some(false))
     }
 
     /// Whether the method corrects in nodal vector fields, or places the edges on a grid.
     pub fn needs_geometry(&self) -> bool {
         match self.method {
-            Method::Amg | Method::BeckHybrid => false,
-            Method::Beck | Method::JonesLee(_) => true,
-            Method::Ams | Method::KolevVassilevski(_) | Method::Muenger => {
-                self.recipe().cycle.uses_fields()
+            Algorithm::Amg | Algorithm::BeckHybrid => false,
+            Algorithm::Beck | Algorithm::JonesLee(_) => true,
+            Algorithm::Ams | Algorithm::KolevVassilevski(_) | Algorithm::Muenger => {
+                self.recipe().cycle.spaces().into_iter().any(|space| space.is_of_fields())
             }
         }
     }
@@ -201,34 +203,30 @@ impl Options {
     /// The cheapest cycle is additive, and need not converge when it is iterated by itself.
     pub fn recipe(&self) -> Recipe {
         let is_free_choice =
-            self.cycle.is_none() && !self.is_stationary() && self.method == Method::Ams;
+            self.cycle.is_none() && !self.is_stationary() && self.method == Algorithm::Ams;
         let default = if self.is_stationary() { "SGIXYZYXIGS" } else { "S[G+C+I]S" };
-        self.adapt(Recipe {
-            cycle: self.cycle.clone().unwrap_or_else(|| default.parse().expect("a valid cycle")),
+        let recipe = Recipe {
+            cycle: self.cycle.clone().unwrap_or_else(|| Cycle::named(default)),
             smoother: self.smoother,
             gradient_amg: self.gradient_amg,
             pi_amg: self.pi_amg,
-            across_plane_jumps: is_free_choice.then(|| "SGIXYXIGS".parse().expect("a valid cycle")),
+            across_plane_jumps: is_free_choice.then(|| Cycle::named("SGIXYXIGS")),
             has_patches: self.wants_patches() != Some(false),
-            narrow: self.precision == Precision::Mixed,
+            narrow: self.precision == Precision::Mixed && self.subspace_iterations == 0,
             subspace_iterations: self.subspace_iterations,
-        })
+        };
+        match self.method {
+            Algorithm::KolevVassilevski(variant) => variant.recipe(self.cycle.clone(), recipe),
+            _ => recipe,
+        }
     }
 
-    /// The Krylov method for `width` real right-hand sides, which only CG takes more than one of.
-    pub fn real_method(&self, width: usize) -> krylov::Method {
-        let (field, restart, norm) = (krylov::Field::Real, self.restart, self.norm);
-        let default = if self.method.is_beck() { Krylov::Cocg } else { Krylov::Cg };
-        match self.krylov.unwrap_or(default) {
-            Krylov::Cg => krylov::Method::Cg(krylov::Cg { width, norm, ..Default::default() }),
-            Krylov::Cocg => krylov::Method::Cocg(field),
-            Krylov::Cocr => krylov::Method::Cocr(field),
-            Krylov::Minres => krylov::Method::Minres,
-            Krylov::Gmres => {
-                krylov::Method::Gmres(krylov::Gmres { field, restart, flexible: false })
-            }
-            Krylov::BiCgStab => krylov::Method::BiCgStab,
-            Krylov::None => krylov::Method::Stationary,
+    pub fn tv_recipe(&self, scheme: Scheme) -> TvRecipe {
+        TvRecipe {
+            scheme,
+            interpolation: self.edge_interpolation.unwrap_or(EdgeInterpolation::Operator),
+            sweeps: self.smoother.sweeps,
+            is_symmetric: !self.is_stationary(),
         }
     }
 

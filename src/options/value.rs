@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::{Krylov, Method, Precision, Tuning, Variant};
+use super::{Algorithm, Krylov, Precision, Tuning};
 use crate::amg::{Coarsening, InterpolationKind};
-use crate::hcurl::Cycle;
+use crate::auxiliary::Cycle;
 use crate::krylov::Norm;
 use crate::papers::jones_lee::{EdgeInterpolation, Scheme};
+use crate::papers::kolev_vassilevski::Variant;
 use crate::smooth::Relaxation;
 
 pub trait Value: Sized {
@@ -90,7 +91,7 @@ macro_rules! named {
 
 named! {
     bool { "on" | "1" | "true" | "yes" => true, "off" | "0" | "false" | "no" => false }
-    Method {
+    Algorithm {
         "ams" => Self::Ams, "amg" => Self::Amg, "beck" => Self::Beck, "beck-hybrid" => Self::BeckHybrid,
         "kolev-vassilevski-1" => Self::KolevVassilevski(Variant::One),
         "kolev-vassilevski-2" => Self::KolevVassilevski(Variant::Two),

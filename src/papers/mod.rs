@@ -2,3 +2,4 @@
 
 pub mod beck;
 pub mod jones_lee;
+pub mod kolev_vassilevski;

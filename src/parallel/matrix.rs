@@ -121,6 +121,34 @@ impl Matrix<'_> {
         self.row(row).map(|(j, a)| (self.global_column(j), a))
     }
 
+    /// All entries as `(row, column, value)`, in global numbers.
+    pub fn triplets(&self) -> impl Iterator<Item = (u64, u64, f64)> {
+        let row = move |(i, row)| self.global_row(i).map(move |(j, a)| (row, j, a));
+        self.rows.clone().enumerate().flat_map(row)
+    }
+
+    /// The sum of a row's entries on the diagonal of a square matrix.
+    pub fn diagonal(&self, row: usize) -> f64 {
+        self.local.row(row).filter(|entry| entry.0 == row).fold(0.0, |sum, entry| sum + entry.1)
+    }
+
+    /// The same rows, in this one's memory.
+    pub fn borrowed(&self) -> Matrix<'_> {
+        let [local, ghost] =
+            [&self.local, &self.ghost].map(|Block { starts, columns, values }| Block {
+                starts: starts[..].into(),
+                columns: columns[..].into(),
+                values: values[..].into(),
+            });
+        Matrix {
+            rows: self.rows.clone(),
+            columns: self.columns.clone(),
+            local,
+            ghost,
+            ghost_columns: self.ghost_columns.clone(),
+        }
+    }
+
     pub fn into_owned(self) -> Matrix<'static> {
         Matrix {
             rows: self.rows,
@@ -156,15 +184,13 @@ impl Matrix<'_> {
         if all_finite(&self.local.values) && all_finite(&self.ghost.values) {
             return Ok(());
         }
-        for (i, row) in self.rows.clone().enumerate() {
-            if let Some((column, value)) = self.global_row(i).find(|(_, a)| !a.is_finite()) {
-                fail!(
-                    NotFinite,
-                    "{name} holds {value} in row {row}, column {column}; check its assembly"
-                );
-            }
+        match self.triplets().find(|entry| !entry.2.is_finite()) {
+            Some((row, column, value)) => fail!(
+                NotFinite,
+                "{name} holds {value} in row {row}, column {column}; check its assembly"
+            ),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 

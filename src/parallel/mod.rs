@@ -1,20 +1,24 @@
-//! Row-partitioned matrices: the caller's general ones, and the solver's symmetric ones.
+//! Row-partitioned matrices: the caller's, and the solver's own in half storage.
 
-pub mod algebra;
-mod complex;
+mod distributed;
+mod floored;
 pub mod galerkin;
+mod general;
 mod import;
 mod matrix;
+mod noise;
 mod renumbering;
 mod symmetric;
 #[cfg(test)]
 mod tests;
 mod transfer;
 
-pub use algebra::Plan;
-pub use complex::{ComplexSymmetric, add_times_i, rotate};
+pub use distributed::Distributed;
+pub use floored::{FlooredMatrix, floors};
+pub use general::General;
 pub use import::{Imported, Selection, import};
 pub use matrix::{Block, Matrix, MatrixBuilder};
+pub use noise::{NOISE, Noise};
 pub use renumbering::{LEFT_OUT, Renumbering};
 pub use symmetric::{OffDiagonal, Symmetric};
 pub use transfer::{Interpolation, Prolongation, Transfer};

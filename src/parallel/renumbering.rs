@@ -36,6 +36,11 @@ impl Renumbering {
         Self::new(comm, count, order, cuts)
     }
 
+    /// All numbers in their own order, in equal runs.
+    pub fn natural(comm: &Comm, count: usize, threads: usize) -> Self {
+        Self::even(comm, count, (0..count as u32).collect(), threads)
+    }
+
     pub fn positions(&self) -> &[u32] {
         &self.positions
     }
@@ -69,6 +74,11 @@ impl Renumbering {
     /// The names in the team of a halo's ghosts. Collective over the ranks.
     pub fn ghost_ids(&self, halo: &Halo) -> Vec<Id> {
         halo.fetched(|number| self.id(number))
+    }
+
+    /// The same for all entries in a halo's extended numbering.
+    pub fn ids(&self, halo: &Halo) -> Vec<Id> {
+        (0..halo.owned()).map(|number| self.id(number)).chain(self.ghost_ids(halo)).collect()
     }
 
     /// Copies a thread's share of the caller's vector, which has `width` numbers a row.

@@ -3,13 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use crate::comm::{Comm, Halo, lock};
+use crate::report::LevelReport;
 use crate::sparse::simd::{
-    add_scaled, cell, cells, cells_mut, dispatch, each, rows, rows_mut, specialise, total,
-    vector_lanes, with_cells,
+    add_scaled, cell, cells, cells_mut, each, rows, rows_mut, specialise, vector_lanes, with_cells,
 };
-use crate::sparse::{
-    Buffer, Damping, Diagonals, Digest, Lower, Numbers, Product, memory, with_view,
-};
+use crate::sparse::{Buffer, Damping, Diagonals, Digest, Lower, Product};
 
 /// One or four symmetric matrices on one pattern: the rank's own block in half storage, and the
 /// ghost block of couplings to other ranks, which both sides hold.
@@ -19,7 +17,10 @@ pub struct Symmetric {
     pub diagonal: Vec<f64>,
     pub off_diagonal: OffDiagonal,
     pub halo: Arc<Halo>,
+    /// That of a complex matrix, whose real part the other fields hold.
+    pub imaginary: Option<Box<Symmetric>>,
     ghost_values: Mutex<Buffer>,
+    product: Mutex<Buffer>,
 }
 
 /// The ghost block, as entries sorted by row: few rows have any.
@@ -39,11 +40,15 @@ impl Symmetric {
         halo: Arc<Halo>,
     ) -> Self {
         let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
-        Self { lower, diagonal, off_diagonal, halo, ghost_values }
-    }
-
-    pub fn into_numbers(self) -> Numbers {
-        Numbers { triangle: self.lower.into_parts().1, diagonal: self.diagonal }
+        Self {
+            lower,
+            diagonal,
+            off_diagonal,
+            halo,
+            imaginary: None,
+            ghost_values,
+            product: Mutex::default(),
+        }
     }
 
     pub fn comm(&self) -> &Comm {
@@ -71,7 +76,21 @@ impl Symmetric {
     pub fn bytes(&self) -> usize {
         let off_diagonal =
             size_of_val(&*self.off_diagonal.places) + size_of_val(&*self.off_diagonal.values);
-        self.lower.bytes() + size_of_val(&*self.diagonal) + off_diagonal
+        let imaginary = self.imaginary.as_ref().map_or(0, |part| part.bytes());
+        self.lower.bytes() + size_of_val(&*self.diagonal) + off_diagonal + imaginary
+    }
+
+    /// Collective.
+    pub fn report(&self) -> LevelReport {
+        let (messages, items) = self.halo.sent();
+        let mut sums =
+            [self.rows(), self.entries(), usize::from(self.rows() > 0)].map(|n| n as f64);
+        let mut maxima = [messages, items * self.lanes() * size_of::<f64>()].map(|n| n as f64);
+        self.comm().sum_each(&mut sums);
+        self.comm().max_each(&mut maxima);
+        let ([rows, entries, holders], [messages, bytes]) =
+            (sums.map(|n| n as u64), maxima.map(|n| n as u64));
+        LevelReport { rows, entries, holders, messages, bytes }
     }
 
     /// Each entry of the ghost block: its row, its column in the extended numbering, its values.
@@ -105,59 +124,6 @@ impl Symmetric {
         self.off_diagonal_entries().for_each(|(i, j, a)| visit(i, j, a));
     }
 
-    /// Calls `visit(row, extended column)` for the ghost block, and for the triangle in some `rows`.
-    #[inline(always)]
-    pub fn for_each_pair(
-        &self,
-        rows: impl Iterator<Item = usize>,
-        mut visit: impl FnMut(usize, usize),
-    ) {
-        for i in rows {
-            for &j in self.lower.pattern().row(i) {
-                visit(i, j as usize);
-            }
-        }
-        for (i, j, _) in self.off_diagonal_entries() {
-            visit(i, j);
-        }
-    }
-
-    /// The sum of each row without its diagonal, over all lanes.
-    pub fn coupling_sums(&self) -> Vec<f64> {
-        let mut sums = memory::zeros(self.rows());
-        with_view!(self.lower, |lower| dispatch(
-            #[inline(always)]
-            || {
-                for i in 0..sums.len() {
-                    let mut own = 0.0;
-                    for (j, lanes) in lower.stored_row(i) {
-                        (own, sums[j]) = (own + total(lanes), sums[j] + total(lanes));
-                    }
-                    sums[i] = own;
-                }
-                sums.iter_mut().for_each(|sum| *sum *= lower.scale());
-            }
-        ));
-        self.off_diagonal_entries().for_each(|(i, _, lanes)| sums[i] += lanes.iter().sum::<f64>());
-        sums
-    }
-
-    /// A set of own rows, with every own row that is coupled to it, from whichever rank.
-    /// Collective.
-    pub fn neighbourhood(&self, set: &[bool]) -> Vec<bool> {
-        let (pattern, mut grown) = (self.lower.pattern(), set.to_vec());
-        for (i, &is_in) in set.iter().enumerate() {
-            if is_in {
-                pattern.row(i).iter().for_each(|&j| grown[j as usize] = true);
-            } else {
-                grown[i] = pattern.row(i).iter().any(|&j| set[j as usize]);
-            }
-        }
-        let ghosts = self.halo.fetched(|i| set[i]);
-        self.off_diagonal.places.iter().for_each(|&[i, j]| grown[i as usize] |= ghosts[j as usize]);
-        grown
-    }
-
     /// `signs`, in the extended numbering, sorts the rows of a single lane into three sets. Drops the
     /// couplings between sets, and multiplies each set's block by its sign.
     pub fn apply_signs(&mut self, signs: &[i8]) {
@@ -183,18 +149,12 @@ impl Symmetric {
 
     /// `y = A x`. Collective.
     pub fn multiply(&self, x: &[f64], y: &mut [f64], width: usize) {
-        self.product(None, x, y, width, &mut []);
-    }
-
-    /// `y = A x`, and this rank's share of each `xᵀy`. Collective.
-    pub fn multiply_dot(&self, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {
-        dots.fill(0.0);
-        self.product(None, x, y, width, dots);
+        self.product(None, x, y, width);
     }
 
     /// `r = b − A x`. Collective.
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize) {
-        self.product(Some(b), x, r, width, &mut []);
+        self.product(Some(b), x, r, width);
     }
 
     /// Subtracts the ghost block's part of `A x` from `r`. Collective.
@@ -236,11 +196,17 @@ impl Symmetric {
         });
     }
 
-    fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize, dots: &mut [f64]) {
+    fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize) {
         let (diagonal, sign) = (&self.diagonal, if b.is_some() { -1.0 } else { 1.0 });
-        self.with_ghosts(x, y, width, sign, dots, |y, dots| {
-            self.lower.multiply(Product { diagonal, b, x, y }, width, dots);
+        self.with_ghosts(x, y, width, sign, &mut [], |y, _| {
+            self.lower.multiply(Product { diagonal, b, x, y }, width)
         });
+        if let Some(imaginary) = &self.imaginary {
+            let mut product = lock(&self.product);
+            let product = product.at_least(self.rows() * self.per_row(width));
+            imaginary.multiply(x, product, width);
+            add_times_i(sign, product, y);
+        }
     }
 
     /// Does the `local` work while the ghosts of `x` travel, then adds `sign` times the ghost
@@ -283,5 +249,12 @@ impl OffDiagonal {
             }
             dots.iter_mut().zip(energy.as_flattened()).for_each(|(dot, sum)| *dot += sum);
         });
+    }
+}
+
+/// `y += factor · i x`, for complex vectors.
+pub fn add_times_i(factor: f64, x: &[f64], y: &mut [f64]) {
+    for (y, [re, im]) in y.as_chunks_mut::<2>().0.iter_mut().zip(x.as_chunks().0) {
+        *y = [y[0] - factor * im, y[1] + factor * re];
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::galerkin::{galerkin, galerkin_after};
-use super::{Interpolation, Matrix, Plan, Renumbering, Selection, Transfer, algebra, import};
+use super::{Distributed, Interpolation, Renumbering, Transfer, import};
 use crate::comm::{Comm, Ghosts, Id, Partition, Team};
-use crate::sparse::{Csr, Numbers, random};
+use crate::sparse::{Csr, random};
 
 const FINE: u64 = 37;
 const COARSE: u64 = 11;
@@ -38,11 +38,11 @@ fn assembled(
     comm: &Comm,
     [rows, columns]: [u64; 2],
     entry: fn(u64, u64) -> f64,
-) -> Matrix<'static> {
+) -> Distributed<'static> {
     let all = (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j, entry(i, j))));
     let parts = all.filter(|e| e.2 != 0.0).map(|(i, j, value)| (i, j, value / comm.size() as f64));
     let [rows, columns] = [rows, columns].map(|total| share(total, comm.rank(), comm.size()));
-    algebra::assemble(comm, rows, columns, parts).unwrap()
+    Distributed::assemble(comm, rows, columns, parts).unwrap()
 }
 
 fn assert_close(found: f64, expected: f64) {
@@ -50,16 +50,20 @@ fn assert_close(found: f64, expected: f64) {
 }
 
 #[test]
-fn transposes_and_products_match_dense_ones() {
+fn products_with_a_matrix_and_its_transpose_match_dense_ones() {
     for ranks in [1, 2, 7] {
         Comm::simulate(ranks, |comm| {
             let (a, p) = (assembled(&comm, [FINE; 2], a), assembled(&comm, [FINE, COARSE], p));
-            let times =
-                |x: &Matrix<'_>, y: &Matrix<'_>| Plan::new(&comm, x, "x").unwrap().product(x, y);
-            let coarse = times(&algebra::transpose(&comm, &p).unwrap(), &times(&a, &p));
-            for (i, v) in coarse.rows.clone().enumerate() {
-                let found = |w| coarse.global_row(i).filter(|e| e.0 == w).map(|e| e.1).sum();
-                (0..COARSE).for_each(|w| assert_close(found(w), ptap(v, w)));
+            for w in 0..COARSE {
+                let mut coarse = Vec::from_iter(p.columns.clone().map(|v| f64::from(v == w)));
+                let [mut fine, mut product] = [(); 2].map(|()| vec![0.0; a.row_count()]);
+                p.multiply(p.halo(), &coarse, &mut fine);
+                a.multiply(a.halo(), &fine, &mut product);
+                p.multiply_transposed(p.halo(), &product, &mut coarse);
+                p.columns
+                    .clone()
+                    .zip(coarse)
+                    .for_each(|(v, found)| assert_close(found, ptap(v, w)));
             }
         });
     }
@@ -74,7 +78,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
             let diagonal = assembled(&comm, [FINE; 2], |i, j| f64::from(i == j));
             let order = (0..matrix.row_count() as u32).rev().collect();
             let numbering = Renumbering::even(&comm, matrix.row_count(), order, threads);
-            let ghost_ids = numbering.ghost_ids(Plan::new(&comm, &matrix, "a").unwrap().halo());
+            let ghost_ids = numbering.ghost_ids(matrix.halo());
             Team::new(&comm, threads).unwrap().map(|comm| {
                 let imported = import(comm, &matrix, &numbering, &ghost_ids);
                 assert!(imported.asymmetries.is_empty());
@@ -99,17 +103,14 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                 // The second product has only the values to find, unless the first was of another pattern.
                 let after = |other| {
                     let first = import(comm, other, &numbering, &ghost_ids).matrix;
-                    let (old, symbolic) =
-                        galerkin_after(None, Numbers::default(), &first, &interpolation);
+                    let symbolic = galerkin_after(None, &first, &interpolation).1;
                     let pattern = symbolic.left.clone();
-                    let second = Selection::new(comm, &matrix, &numbering, ghost_ids[..].into())
-                        .read(comm, &matrix, &numbering, Some(first))
-                        .matrix;
                     let (coarse, symbolic) =
-                        galerkin_after(Some(symbolic), old.into_numbers(), &second, &interpolation);
+                        galerkin_after(Some(symbolic), &imported.matrix, &interpolation);
                     (coarse, Arc::ptr_eq(&pattern, &symbolic.left))
                 };
-                let [(replayed, is_replayed), (redone, is_kept)] = [&scaled, &diagonal].map(after);
+                let [(replayed, is_replayed), (redone, is_kept)] =
+                    [&*scaled, &*diagonal].map(after);
                 assert!(is_replayed && !is_kept);
                 let products = [galerkin(&imported.matrix, &interpolation), replayed, redone];
                 for (coarse, w) in products.iter().flat_map(|c| (0..COARSE).map(move |w| (c, w))) {
@@ -150,8 +151,8 @@ fn a_replayed_product_follows_long_rows_and_long_waits() {
     let rows = Csr::from_entries(ROWS as usize, weights);
     let interpolation = Interpolation { rows, halo: fine.halo.clone() };
 
-    let (first, symbolic) = galerkin_after(None, Numbers::default(), &fine, &interpolation);
-    let second = galerkin_after(Some(symbolic), Numbers::default(), &fine, &interpolation).0;
+    let (first, symbolic) = galerkin_after(None, &fine, &interpolation);
+    let second = galerkin_after(Some(symbolic), &fine, &interpolation).0;
     let times = |entry: &dyn Fn(u64, u64) -> f64, x: Vec<f64>| {
         Vec::from_iter((0..ROWS).map(|i| (0..ROWS).map(|j| entry(i, j) * x[j as usize]).sum()))
     };

@@ -12,11 +12,7 @@ pub struct Work {
 
 impl Work {
     pub fn new(length: usize) -> Self {
-        Self::default().grown_to(length)
-    }
-
-    pub fn grown_to(self, length: usize) -> Self {
-        Self { residual: self.residual.grown_to(length), step: self.step.grown_to(length) }
+        Self { residual: Buffer::new(length), step: Buffer::new(length) }
     }
 }
 

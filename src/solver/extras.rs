@@ -5,29 +5,9 @@ use std::ops::Range;
 use sprs::SpIndex;
 
 use super::{Rows, Solver};
-use crate::engine::Extras;
 use crate::error::fail;
-use crate::parallel::Matrix;
 use crate::sparse::Digest;
 use crate::{Result, room};
-
-/// The solver's copy of the [`Extras`].
-#[derive(Default)]
-pub struct StoredExtras {
-    prolongations: Vec<Matrix<'static>>,
-    grid: Option<[Vec<f64>; 2]>,
-    masses: Option<(Matrix<'static>, Vec<f64>)>,
-}
-
-impl StoredExtras {
-    pub fn borrowed(&self) -> Extras<'_> {
-        Extras {
-            prolongations: &self.prolongations,
-            grid: self.grid.as_ref().map(|[x, y]| [&x[..], &y[..]]),
-            masses: self.masses.as_ref().map(|(m, d)| (m, &d[..])),
-        }
-    }
-}
 
 impl Solver {
     /// Sets the nodal matrix of (α ∇u, ∇v) + (β u, v), with its Dirichlet rows, to stand for
@@ -35,16 +15,16 @@ impl Solver {
     /// uses it.
     pub fn set_alpha_poisson<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
         self.enter("set_alpha_poisson")?;
-        self.poisson[0] = Some(self.copy(rows, rows.range(), "the alpha Poisson matrix")?);
-        self.is_current = false;
+        self.data_mut().alpha_poisson =
+            Some(self.copy(rows, rows.range(), "the alpha Poisson matrix")?);
         Ok(())
     }
 
     /// As [`Solver::set_alpha_poisson`], with the matrix of (β ∇u, ∇v), to stand for `GᵀA G`.
     pub fn set_beta_poisson<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
         self.enter("set_beta_poisson")?;
-        self.poisson[1] = Some(self.copy(rows, rows.range(), "the beta Poisson matrix")?);
-        self.is_current = false;
+        self.data_mut().beta_poisson =
+            Some(self.copy(rows, rows.range(), "the beta Poisson matrix")?);
         Ok(())
     }
 
@@ -59,7 +39,7 @@ impl Solver {
     ) -> Result<()> {
         self.enter("set_prolongation")?;
         self.check_same(level as u64, "levels")?;
-        let next = self.extras.prolongations.len();
+        let next = self.data.prolongations.len();
         if level > next {
             fail!(
                 OutOfOrder,
@@ -67,9 +47,7 @@ impl Solver {
             );
         }
         let copied = self.copy(rows, coarse_nodes, "the prolongation")?;
-        self.extras.prolongations.truncate(level);
-        self.extras.prolongations.push(copied.matrix);
-        self.is_current = false;
+        self.data_mut().prolongations.splice(level.., [copied]);
         Ok(())
     }
 
@@ -84,8 +62,7 @@ impl Solver {
             digest.add(lines, f64::to_bits);
         }
         self.check_same(digest.finish(), "grids")?;
-        self.extras.grid = Some([x_lines.to_vec(), y_lines.to_vec()]);
-        self.is_current = false;
+        self.data_mut().grid = Some([x_lines.to_vec(), y_lines.to_vec()]);
         Ok(())
     }
 
@@ -97,8 +74,7 @@ impl Solver {
         self.comm.agree(check_lumped(lumped))?;
         let copied = self.copy(edge_mass, edge_mass.range(), "the edge mass matrix")?;
         self.comm.agree(room::check(size_of_val(lumped), "to copy the lumped masses"))?;
-        self.extras.masses = Some((copied.matrix, lumped.to_vec()));
-        self.is_current = false;
+        self.data_mut().masses = Some((copied, lumped.to_vec()));
         Ok(())
     }
 

@@ -3,24 +3,23 @@
 mod extras;
 mod harmonic;
 mod input;
+mod monitor;
+mod prepared;
 mod rows;
 mod solve;
 
-use crate::engine::{Engine, Problem};
+use crate::engine::{AuxiliaryData, Changes, Engine, Problem};
 use crate::error::fail;
-use crate::krylov::{Field, MAX_WIDTH, Method};
+use crate::linear::Field;
 use crate::options::Options;
-use crate::parallel::Matrix;
 use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
 use crate::{Comm, Result, room};
-use extras::StoredExtras;
-use input::StoredGeometry;
+pub use monitor::Monitor;
+use monitor::Progress;
+use prepared::Prepared;
 use rows::Copied;
 pub use rows::Rows;
-
-/// Hears of each iteration's number and relative residual.
-type Progress = Box<dyn FnMut(usize, f64) + Send>;
 
 /// A solver for one distributed system.
 ///
@@ -30,21 +29,15 @@ type Progress = Box<dyn FnMut(usize, f64) + Send>;
 pub struct Solver {
     comm: Comm,
     options: Options,
-    /// The matrix, or its real part.
-    matrix: Option<Copied>,
-    imaginary: Option<Copied>,
-    companion: Option<Matrix<'static>>,
-    gradient: Option<Copied>,
-    geometry: Option<StoredGeometry>,
-    /// hypre's alpha and beta Poisson matrices.
-    poisson: [Option<Copied>; 2],
-    extras: StoredExtras,
-    engine: Option<Engine>,
-    /// Whether the engine was set up from the present input.
+    /// The matrix, or its real and imaginary parts.
+    parts: Vec<Copied>,
+    data: AuxiliaryData<'static>,
+    prepared: Option<Prepared>,
+    /// Whether that was set up from the present input.
     is_current: bool,
     vectors: room::Vectors,
     results: Vec<Convergence>,
-    progress: Option<Progress>,
+    monitor: Box<dyn Monitor>,
 }
 
 impl Solver {
@@ -55,18 +48,13 @@ impl Solver {
         Ok(Self {
             comm: comm.clone(),
             options,
-            matrix: None,
-            imaginary: None,
-            companion: None,
-            gradient: None,
-            geometry: None,
-            poisson: [None, None],
-            extras: StoredExtras::default(),
-            engine: None,
+            parts: Vec::new(),
+            data: AuxiliaryData::default(),
+            prepared: None,
             is_current: false,
             vectors: room::Vectors::default(),
             results: Vec::new(),
-            progress: None,
+            monitor: Box::new(Progress(|_, _| ())),
         })
     }
 
@@ -84,34 +72,33 @@ impl Solver {
         self.options.read_words(words)
     }
 
-    /// Has `progress` called with each iteration's number and largest relative residual.
+    /// Replaces the monitor, which hears of each iteration and takes what is printed.
+    pub fn set_monitor(&mut self, monitor: impl Monitor + 'static) {
+        self.monitor = Box::new(monitor);
+    }
+
+    /// Sets a monitor that calls `progress` with each iteration's number and largest relative residual.
     pub fn on_iteration(&mut self, progress: impl FnMut(usize, f64) + Send + 'static) {
-        self.progress = Some(Box::new(progress));
+        self.set_monitor(Progress(progress));
     }
 
     /// Builds the preconditioner. If only the matrix's values have changed since the last time,
     /// this does what [`Solver::update`] does.
     pub fn setup(&mut self) -> Result<&Report> {
         self.enter("setup")?;
-        self.set_up_with(Engine::refresh)
+        self.set_up(Changes::Anything)
     }
 
     /// Takes new values for the matrix, in the order in which the old ones were given, and sets up
     /// again. It keeps the orderings, and each coarsening that still fits.
     pub fn update(&mut self, values: &[f64]) -> Result<&Report> {
         self.enter("update")?;
-        self.check_field(Field::Real)?;
-        let Some(copied) = &mut self.matrix else {
-            fail!(OutOfOrder, "there is no matrix to update; set one first");
-        };
-        self.comm.agree(copied.check_values(values))?;
-        copied.replace_values(values);
-        self.set_up_with_new_values()
+        self.update_parts(Field::Real, &[values])
     }
 
     /// What the last setup found and built.
     pub fn report(&self) -> Option<&Report> {
-        self.engine.as_ref().map(Engine::report)
+        self.prepared.as_ref().map(|prepared| prepared.engine().report())
     }
 
     /// How the last solve went, for each of its right-hand sides.
@@ -130,56 +117,52 @@ impl Solver {
         Ok(())
     }
 
-    /// Checks that all ranks can have the vectors of a solve for `count` right-hand sides.
-    fn check_room_to_solve(&mut self, count: usize) -> Result<()> {
-        let engine = self.engine.as_ref().expect("the call was checked");
-        let (method, iterations) = (engine.method(&self.options, 1)?, self.options.max_iterations);
-        let width = if matches!(method, Method::Cg(_)) { count.min(MAX_WIDTH) } else { 1 };
-        let after =
-            self.vectors.after(&method, iterations, width.next_power_of_two(), engine.length());
-        self.vectors = self.comm.agree(after)?;
-        Ok(())
+    /// The auxiliary data, for a change after which the solver must be set up again.
+    fn data_mut(&mut self) -> &mut AuxiliaryData<'static> {
+        self.is_current = false;
+        &mut self.data
     }
 
-    /// The same for the preconditioner alone, which makes its vectors when it is first applied.
-    fn check_room_to_apply(&mut self) -> Result<()> {
-        if !self.vectors.are_made() {
-            let length = self.engine.as_ref().expect("the call was checked").length();
-            self.vectors =
-                self.comm.agree(self.vectors.after(&Method::Stationary, 1, 1, length))?;
+    /// Refuses a real call on a complex matrix, and the reverse. It does not communicate.
+    fn check_field(&self, field: Field) -> Result<()> {
+        match (field, self.parts.len()) {
+            (Field::Real, 2) => {
+                fail!(OutOfOrder, "the matrix is complex; use the complex form of this call")
+            }
+            (Field::Complex, 1) => {
+                fail!(OutOfOrder, "the matrix is real; use the real form of this call")
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
-    fn set_up_with_new_values(&mut self) -> Result<&Report> {
-        self.set_up_with(if self.is_current { Engine::update } else { Engine::refresh })
+    fn update_parts(&mut self, field: Field, values: &[&[f64]]) -> Result<&Report> {
+        self.check_field(field)?;
+        if self.parts.is_empty() {
+            fail!(OutOfOrder, "there is no matrix to update; set one first");
+        }
+        self.comm.agree(
+            self.parts.iter().zip(values).try_for_each(|(part, values)| part.check_values(values)),
+        )?;
+        self.parts.iter_mut().zip(values).for_each(|(part, values)| part.replace_values(values));
+        self.set_up(if self.is_current { Changes::Values } else { Changes::Anything })
     }
 
-    fn set_up_with(
-        &mut self,
-        again: fn(Engine, &Problem<'_>, &Options) -> Result<Engine>,
-    ) -> Result<&Report> {
-        let Some(copied) = &self.matrix else {
+    fn set_up(&mut self, changes: Changes) -> Result<&Report> {
+        let mut parts = self.parts.iter().map(|part| &part.matrix);
+        let Some(matrix) = parts.next() else {
             fail!(OutOfOrder, "the matrix has not been set; set it before setup");
         };
-        let problem = Problem {
-            gradient: self.gradient.as_ref().map(|g| &g.matrix),
-            geometry: self.geometry.as_ref().map(StoredGeometry::borrowed),
-            alpha_poisson: self.poisson[0].as_ref().map(|p| &p.matrix),
-            beta_poisson: self.poisson[1].as_ref().map(|p| &p.matrix),
-            extras: self.extras.borrowed(),
-            ..Problem::new(&copied.matrix)
-        };
-        self.is_current = false;
-        let mut earlier = self.engine.take();
-        self.vectors = room::Vectors::default();
-        let is_complex = self.imaginary.is_some();
-        room::make_for_setup(&self.comm, &problem, is_complex, &self.options, &mut earlier)?;
-        let engine = self.set_up_engine(earlier, &problem, |earlier, problem| match earlier {
-            Some(engine) => again(engine, problem, &self.options),
-            None => Engine::setup(&self.comm, problem, &self.options),
-        })?;
+        let problem = Problem { matrix, imaginary: parts.next(), data: &self.data };
+        (self.is_current, self.vectors) = (false, room::Vectors::default());
+        let mut earlier = self.prepared.take().map(Prepared::into_engine);
+        room::make_for_setup(&problem, &self.options, &mut earlier)?;
+        let engine = Engine::set_up(&problem, &self.options, earlier, changes)?;
+        let report = self.prepared.insert(Prepared::new(engine, &problem)?).engine().report();
         self.is_current = true;
-        Ok(self.engine.insert(engine).report())
+        if self.options.print > 0 && self.comm.rank() == 0 {
+            self.monitor.log(&report.to_string());
+        }
+        Ok(report)
     }
 }

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use sprs::{CsMatViewI, SpIndex};
 
+use crate::comm::Comm;
 use crate::error::fail;
-use crate::parallel::{Matrix, MatrixBuilder};
+use crate::parallel::{Distributed, Matrix, MatrixBuilder};
 use crate::sparse::dense::all_finite;
 use crate::{Result, room};
 
@@ -52,13 +53,25 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
         self.first_row..self.first_row.saturating_add(count)
     }
 
-    /// Checks the structure, and copies it with the real numbers that `part` takes from the values.
+    /// Checks the rows, and copies them with the real numbers that `part` takes from the values. Collective.
     pub(crate) fn copy(
         &self,
+        comm: &Comm,
         owned_columns: Range<u64>,
         name: &str,
         part: impl Fn(&T) -> f64,
     ) -> Result<Copied> {
+        let (matrix, ghost_entries) = comm.agree(self.split(owned_columns, name, part))?;
+        Ok(Copied { matrix: Distributed::new(comm, matrix, name)?, ghost_entries })
+    }
+
+    /// The rows in two blocks, and the places of the ghost block's entries.
+    fn split(
+        &self,
+        owned_columns: Range<u64>,
+        name: &str,
+        part: impl Fn(&T) -> f64,
+    ) -> Result<(Matrix<'static>, Vec<u32>)> {
         let entries = self.check_starts(name)?;
         if owned_columns.end.checked_sub(owned_columns.start).is_none_or(|n| n >= LIMIT / 4) {
             fail!(
@@ -95,9 +108,7 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
             }
             matrix.end_row();
         }
-        let matrix = matrix.finish();
-        matrix.check_finite(name)?;
-        Ok(Copied { matrix, ghost_entries })
+        Ok((matrix.finish(), ghost_entries))
     }
 
     /// The number of entries.
@@ -138,7 +149,7 @@ fn wide<I: SpIndex>(index: I) -> i128 {
 
 /// A matrix that remembers the order in which its values were given.
 pub(crate) struct Copied {
-    pub matrix: Matrix<'static>,
+    pub matrix: Distributed<'static>,
     /// The caller's positions of the entries in the ghost block, ascending.
     ghost_entries: Vec<u32>,
 }
@@ -163,7 +174,7 @@ impl Copied {
 
     /// Takes values that have passed [`Copied::check_values`].
     pub fn replace_values(&mut self, values: &[f64]) {
-        let (local, ghost) = (self.matrix.local.values.to_mut(), self.matrix.ghost.values.to_mut());
+        let [local, ghost] = self.matrix.values_mut();
         let mut from = 0;
         for (g, &k) in self.ghost_entries.iter().enumerate() {
             local[from - g..k as usize - g].copy_from_slice(&values[from..k as usize]);

@@ -63,12 +63,6 @@ impl<T> Csr<T> {
         self.starts.push(end(&self.columns));
     }
 
-    /// Ends empty rows until `row` is the one being built.
-    pub fn skip_to(&mut self, row: usize) {
-        debug_assert!(self.rows() <= row);
-        self.starts.resize(row + 1, end(&self.columns));
-    }
-
     /// Removes all rows, and keeps the memory.
     pub fn clear(&mut self) {
         self.starts.truncate(1);
@@ -224,4 +218,18 @@ pub fn entries<'a, T: Copy>(
 ) -> impl ExactSizeIterator<Item = (usize, T)> + Clone + 'a {
     let pairs = columns[span.clone()].iter().zip(&values[span]);
     pairs.map(|(&column, &value)| (column as usize, value))
+}
+
+/// The entries of a row by ascending column, with those in the same column added up.
+pub fn merge_repeats<C: Ord + Copy>(entries: impl Iterator<Item = (C, f64)>) -> Vec<(C, f64)> {
+    let mut row = Vec::from_iter(entries);
+    row.sort_by_key(|entry| entry.0);
+    row.dedup_by(|later, first| {
+        let repeats = later.0 == first.0;
+        if repeats {
+            first.1 += later.1;
+        }
+        repeats
+    });
+    row
 }

@@ -14,12 +14,12 @@ pub mod skyline;
 mod tests;
 
 pub use accumulator::{Accumulator, Adder};
-pub use csr::Csr;
+pub use csr::{Csr, merge_repeats};
 pub use digest::Digest;
 pub(crate) use lower::with_view;
 pub use lower::{
-    Batch, CgVectors, Damping, Diagonals, Filling, Lanes, Lower, Numbers, Pattern, Product, Sweep,
-    Values, View,
+    Batch, CgVectors, Damping, Diagonals, Filling, Lanes, Lower, Pattern, Product, Sweep, Values,
+    View,
 };
 pub use memory::Buffer;
 pub use rows::{FULL_ROW, Reader, RowAccess};

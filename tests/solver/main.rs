@@ -13,6 +13,7 @@ mod invariance;
 mod materials;
 mod memory;
 mod methods;
+mod monitor;
 mod preconditioner;
 mod resolve;
 mod scalar;

@@ -1,14 +1,17 @@
 //! An engine behind hypre's Setup and Solve.
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 
 use auxmax::Comm;
 use auxmax::internal::krylov::{Control, Method, Outcome, Reference};
 use auxmax::internal::output::print_line;
 use auxmax::internal::room;
-use auxmax::internal::{Engine, GradientProjection, Matrix, Problem};
+use auxmax::internal::{
+    AmgOptions, AuxiliaryData, Changes, Distributed, Engine, GradientProjector, Matrix, Problem,
+};
 
-use crate::output::{print_cycles, verdict};
+use crate::output::{error_bits, print_cycles};
 use crate::translate::Translation;
 use crate::{
     AmsSettings, CONVERGENCE, Failure, Fallible, GENERIC, Inputs, Iteration, Settings, agree,
@@ -56,7 +59,7 @@ pub struct Driver {
     is_iterated: bool,
     /// Whether the engine has been given `−A`.
     is_negated: bool,
-    projection: Option<GradientProjection>,
+    projection: Option<GradientProjector>,
     /// Every so many solves drop what the matrix cannot produce; none do if this is zero.
     projection_period: usize,
     solves: usize,
@@ -104,27 +107,32 @@ impl Driver {
         mut earlier: Option<Engine>,
     ) -> Fallible {
         let settings = source.settings();
-        let problem = match &settings {
-            Settings::Ams(ams) => inputs.problem(matrix, ams),
-            Settings::BoomerAmg(_) => Ok(Problem::new(matrix)),
+        let translation = Translation::new(&settings, self.is_iterated).map_err(Failure::from);
+        let mut translation = agree(ranks, translation)?;
+        let data = match &settings {
+            Settings::Ams(ams) => inputs.data(ranks, ams)?,
+            Settings::BoomerAmg(_) => AuxiliaryData::default(),
         };
-        let translation = Translation::new(&settings, self.is_iterated);
-        let both = problem.and_then(|problem| Ok((problem, translation?)));
-        let (problem, mut translation) = agree(ranks, both)?;
         announce(ranks, &settings, source.iteration(), &mut translation);
 
-        room::make_for_setup(ranks, &problem, false, &translation.options, &mut earlier)?;
-
-        let is_scalar = matches!(settings, Settings::BoomerAmg(_));
-        let negated = (is_scalar && is_negative(ranks, matrix)).then(|| negative_of(matrix));
-        self.is_negated = negated.is_some();
-        let problem = negated.as_ref().map_or(problem, Problem::new);
-        let engine = match earlier {
-            Some(engine) => engine.refresh(&problem, &translation.options),
-            None => Engine::setup(ranks, &problem, &translation.options),
-        }?;
-        if let (Settings::Ams(ams), Some(gradient)) = (&settings, inputs.gradient) {
-            self.projection = GradientProjection::new(ranks, gradient, inputs.interior)?;
+        let options = &translation.options;
+        let mut matrix = Distributed::new(ranks, matrix.borrowed(), "the matrix")?;
+        room::make_for_setup(
+            &Problem { matrix: &matrix, imaginary: None, data: &data },
+            options,
+            &mut earlier,
+        )?;
+        self.is_negated = matches!(settings, Settings::BoomerAmg(_)) && is_negative(ranks, &matrix);
+        if self.is_negated {
+            matrix.values_mut().into_iter().flatten().for_each(|value| *value = -*value);
+        }
+        let problem = Problem { matrix: &matrix, imaginary: None, data: &data };
+        let engine = Engine::set_up(&problem, options, earlier, Changes::Anything)?;
+        if options.print > 0 && ranks.rank() == 0 {
+            print_line(engine.report());
+        }
+        if let (Settings::Ams(ams), Some(gradient)) = (&settings, &data.gradient) {
+            self.projection = interior_projector(gradient, inputs.interior)?;
             let period = ams.projection_frequency;
             let is_chosen = period != AmsSettings::default().projection_frequency;
             if self.projection.is_some() && (is_chosen || translation.is_literal) {
@@ -176,7 +184,7 @@ impl Driver {
         let b: Cow<[f64]> = if self.is_negated { b.iter().map(|b| -b).collect() } else { b.into() };
         self.solves += 1;
         if is_one_application {
-            self.engine()?.apply(&b, x, 1);
+            self.engine()?.apply(&b, x);
             self.progress = Progress::ONE_APPLICATION;
             return Ok(());
         }
@@ -199,8 +207,9 @@ impl Driver {
         // or a Krylov method around this solver would meet an indefinite preconditioner.
         let always_projects = engine.options().project_rhs;
         engine.set_projection(always_projects || is_due);
-        let mut outcome =
-            engine.solve(&Method::Stationary, &control, b, x, &mut |_, _, _| {}).remove(0);
+        let mut outcome = engine
+            .solve(&Method::Stationary, &control, b, x, &mut |_, _| ControlFlow::Continue(()))
+            .remove(0);
         engine.set_projection(always_projects);
         if !has_rhs {
             make_absolute(&mut outcome);
@@ -210,7 +219,7 @@ impl Driver {
         if iteration.limit > 1 && iteration.print_level > quiet_up_to && ranks.rank() == 0 {
             print_cycles(&outcome);
         }
-        verdict(ranks, &outcome, &control, None)
+        error_bits(ranks, &outcome, &control, None)
     }
 
     /// As a Krylov method applies it: from a guess of zero, and with no duty to converge.
@@ -252,9 +261,10 @@ impl Driver {
             (control.keep_best, control.growth_limit) = (true, Control::default().growth_limit);
         }
         let engine = self.engine()?;
-        let outcome = engine.solve(method, &control, b, x, &mut |_, _, _| {}).remove(0);
-        let cause = engine.verdict(&outcome, &control, b);
-        let result = verdict(ranks, &outcome, &control, cause);
+        let outcome =
+            engine.solve(method, &control, b, x, &mut |_, _| ControlFlow::Continue(())).remove(0);
+        let cause = engine.failure(&outcome, &control, Some(b));
+        let result = error_bits(ranks, &outcome, &control, cause);
         self.progress = Progress::ONE_APPLICATION;
         Ok(Some((outcome, result)))
     }
@@ -262,11 +272,12 @@ impl Driver {
     /// Removes from `x` the gradients of the interior nodes, if Setup was given any.
     pub fn project(&mut self, ranks: &Comm, x: &mut [f64]) -> Fallible {
         agree(ranks, self.check_lengths(ranks, &[x]))?;
-        if self.projection.is_some() {
+        if let Some(projection) = &mut self.projection {
             // The first use sets up AMG for a nodal Laplacian, which has two entries for each edge.
             ranks.agree(room::check(512 * x.len(), "to project"))?;
+            projection.remove_from(x);
         }
-        Ok(self.projection.as_mut().map_or(Ok(()), |projection| projection.apply(x))?)
+        Ok(())
     }
 
     /// hypre reads the matrix and most settings in each Solve. Here a change takes a new Setup.
@@ -349,12 +360,24 @@ fn is_negative(ranks: &Comm, a: &Matrix<'_>) -> bool {
     !has_sign(1.0) && has_sign(-1.0)
 }
 
-fn negative_of<'a>(a: &Matrix<'a>) -> Matrix<'a> {
-    let mut negative = a.clone();
-    for block in [&mut negative.local, &mut negative.ghost] {
-        block.values.to_mut().iter_mut().for_each(|value| *value = -*value);
+/// The projector on the gradients of the nodes whose mark is 1, if the ranks give marks. Collective.
+fn interior_projector(
+    g: &Distributed<'_>,
+    marks: Option<&[f64]>,
+) -> Fallible<Option<GradientProjector>> {
+    if !g.comm().any(marks.is_some()) {
+        return Ok(None);
     }
-    negative
+    let marks = marks.unwrap_or_default();
+    let check = || match (marks.len(), g.column_count()) {
+        (marks, nodes) if marks == nodes => Ok(()),
+        (marks, nodes) => refuse!(
+            SizeMismatch,
+            "a rank has {marks} marks of interior nodes but owns {nodes} nodes; give one for each"
+        ),
+    };
+    agree(g.comm(), check())?;
+    Ok(Some(GradientProjector::of_nodes(g, |node| marks[node] == 1.0, None, AmgOptions::default())))
 }
 
 /// At least one cycle runs. A single one has no tolerance, and a zero `b` has an absolute one.

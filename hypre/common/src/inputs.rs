@@ -1,8 +1,9 @@
 //! What AMS is given beside its matrix, and which of it counts.
 
-use auxmax::internal::{Geometry, Matrix, Problem};
+use auxmax::Comm;
+use auxmax::internal::{AuxiliaryData, Digest, Distributed, Geometry, Matrix};
 
-use crate::{AmsSettings, Fallible, refuse};
+use crate::{AmsSettings, Fallible, agree, refuse};
 
 /// The arguments of AMS's input setters, in some form of matrix `M` and of vector `V`.
 pub struct Inputs<M, V> {
@@ -56,50 +57,75 @@ impl<M, V> Inputs<M, V> {
 }
 
 impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
-    /// The problem that these inputs describe under these settings.
-    pub(crate) fn problem(
-        &self,
-        matrix: &'a Matrix<'a>,
-        settings: &AmsSettings,
-    ) -> Fallible<Problem<'a>> {
-        if self.gradient.is_none() {
+    /// What these inputs amount to under these settings. Collective.
+    pub(crate) fn data(&self, ranks: &Comm, settings: &AmsSettings) -> Fallible<AuxiliaryData<'a>> {
+        let by_component = (11..=14).contains(&settings.cycle);
+        let (alpha, beta) = (
+            self.alpha.filter(|_| !by_component),
+            self.beta.filter(|_| settings.beta_is_zero == 0),
+        );
+        let dimension = agree(ranks, self.dimension(settings))?;
+        let [components, constants, coordinates] = [
+            self.components.map(|part| part.is_some()),
+            self.constants.map(|part| part.is_some()),
+            self.coordinates.map(|part| part.is_some()),
+        ];
+        let matrices = [alpha, beta, self.interpolation].map(|matrix| matrix.is_some());
+        let given = (dimension, by_component, matrices, components, constants, coordinates);
+        if !ranks.same(Digest::of_text(&format!("{given:?}"))) {
             refuse!(
-                MissingInput,
-                "there is no discrete gradient; call HYPRE_AMSSetDiscreteGradient"
+                RanksDisagree,
+                "the ranks have given AMS different kinds of input; make the same calls on all"
             );
         }
-        let by_component = (11..=14).contains(&settings.cycle);
-        Ok(Problem {
-            gradient: self.gradient,
-            geometry: Some(self.geometry(settings.dimension, by_component)?),
-            alpha_poisson: self.alpha.filter(|_| !by_component),
-            beta_poisson: self.beta.filter(|_| settings.beta_is_zero == 0),
-            ..Problem::new(matrix)
-        })
-    }
 
-    /// Interpolations win over constant fields, and those over coordinates. Either form of `Π`
-    /// serves every cycle, and absent components are skipped.
-    fn geometry(&self, dimension: i32, by_component: bool) -> Fallible<Geometry<'a>> {
-        fn present<T: Copy>(parts: &[Option<T>]) -> Option<Vec<T>> {
-            Some(parts.iter().flatten().copied().collect::<Vec<_>>())
-                .filter(|parts| !parts.is_empty())
-        }
-        let dimension @ 1..=3 = dimension as usize else {
-            refuse!(InvalidValue, "the dimension is {dimension}, not 1, 2 or 3");
+        let checked =
+            |matrix: &'a Matrix<'a>, name| Distributed::new(ranks, matrix.borrowed(), name);
+        let optional = |matrix: Option<&'a Matrix<'a>>, name| {
+            matrix.map(|matrix| checked(matrix, name)).transpose()
         };
-        let whole = self.interpolation.map(|pi| Geometry::Whole(pi, dimension));
-        let components = present(&self.components[..dimension]).map(Geometry::Components);
-        let constants = present(&self.constants[..dimension]).map(Geometry::ConstantFields);
-        let coordinates = present(&self.coordinates[..dimension]).map(Geometry::Coordinates);
-        let interpolation = if by_component { components.or(whole) } else { whole.or(components) };
-        match interpolation.or(constants).or(coordinates) {
-            Some(geometry) => Ok(geometry),
+        let vectors = |parts: &[Option<&'a [f64]>; 3]| {
+            Vec::from_iter(parts[..dimension].iter().flatten().map(|&part| part.into()))
+        };
+        let components = Vec::from_iter(self.components[..dimension].iter().flatten());
+        // Interpolations win over constant fields, and those over coordinates. Either form of Π serves
+        // every cycle, and absent components are skipped.
+        let geometry = match self.interpolation.filter(|_| components.is_empty() || !by_component) {
+            Some(pi) => Geometry::Whole(checked(pi, "the interpolation")?, dimension),
+            None if !components.is_empty() => {
+                let parts = components.into_iter().map(|&pi| checked(pi, "the interpolation"));
+                Geometry::Components(parts.collect::<auxmax::Result<_>>()?)
+            }
+            None if !vectors(&self.constants).is_empty() => {
+                Geometry::ConstantFields(vectors(&self.constants))
+            }
+            None if !vectors(&self.coordinates).is_empty() => {
+                Geometry::Coordinates(vectors(&self.coordinates))
+            }
             None => refuse!(
                 MissingInput,
                 "there are no coordinates; call HYPRE_AMSSetCoordinateVectors, \
                  HYPRE_AMSSetEdgeConstantVectors or HYPRE_AMSSetInterpolations"
             ),
+        };
+        Ok(AuxiliaryData {
+            gradient: optional(self.gradient, "the gradient")?,
+            geometry: Some(ranks.agree(geometry.checked())?),
+            alpha_poisson: optional(alpha, "the alpha Poisson matrix")?,
+            beta_poisson: optional(beta, "the beta Poisson matrix")?,
+            ..AuxiliaryData::default()
+        })
+    }
+
+    /// The dimension, if it is valid and there is a gradient.
+    fn dimension(&self, settings: &AmsSettings) -> Fallible<usize> {
+        match (self.gradient, settings.dimension) {
+            (None, _) => refuse!(
+                MissingInput,
+                "there is no discrete gradient; call HYPRE_AMSSetDiscreteGradient"
+            ),
+            (_, dimension @ 1..=3) => Ok(dimension as usize),
+            (_, dimension) => refuse!(InvalidValue, "the dimension is {dimension}, not 1, 2 or 3"),
         }
     }
 }

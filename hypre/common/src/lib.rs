@@ -16,6 +16,6 @@ pub use failure::{
     say_once,
 };
 pub use inputs::Inputs;
-pub use output::{print_history, verdict};
+pub use output::{error_bits, print_history};
 pub use settings::{AmgSettings, AmsSettings, BoomerSettings, Iteration, Settings};
 pub use translate::overlay_is_on;

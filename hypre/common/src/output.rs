@@ -12,7 +12,7 @@ use crate::{CONVERGENCE, Failure, Fallible, GENERIC, say_once};
 /// Running out of iterations is a failure only with a tolerance, and is spoken of only if the
 /// residual is small. Meeting the rounding floor is spoken of but raises no bit: hypre, which
 /// trusts its recurrence, raises none.
-pub fn verdict(
+pub fn error_bits(
     ranks: &Comm,
     outcome: &Outcome,
     control: &Control,
@@ -47,6 +47,7 @@ pub fn verdict(
             (CONVERGENCE, "the preconditioner is not positive definite; use GMRES")
         }
         Stop::Breakdown => (GENERIC, "the Krylov method broke down; try GMRES"),
+        Stop::Interrupted => (GENERIC, "the solve was interrupted"),
         Stop::Diverged | Stop::IterationLimit => (CONVERGENCE, "the iteration diverges"),
     };
     Err(Failure::new(bits, cause.map_or(sentence.into(), |cause| cause.to_string())))

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use auxmax::Result;
 use auxmax::internal::{
-    AmgOptions, Coarsening, InterpolationKind, Krylov, Method, Options, Relaxation,
+    Algorithm, AmgOptions, Coarsening, InterpolationKind, Krylov, Options, Relaxation,
     SmootherOptions, Tuning,
 };
 
@@ -75,13 +75,13 @@ impl Translation {
             _ => {}
         }
         this.options.read_environment()?;
-        this.options.method = Method::Ams;
+        this.options.method = Algorithm::Ams;
         if let Settings::BoomerAmg(amg) = settings {
-            this.options.method = Method::Amg;
+            this.options.method = Algorithm::Amg;
             this.options.scalar_amg.functions =
                 this.count("number of functions", amg.functions, 1, 1000);
         }
-        let chooses_cycle = this.options.method == Method::Ams && this.options.cycle.is_none();
+        let chooses_cycle = this.options.method == Algorithm::Ams && this.options.cycle.is_none();
         this.options.krylov = (is_iterated && chooses_cycle).then_some(Krylov::None);
         for (name, _) in environment.changes() {
             if NOT_FROM_THE_ENVIRONMENT.contains(&name.as_str()) {

@@ -1,27 +1,19 @@
 //! Aggregation (Vaněk, Mandel and Brezina): each coarse point is a point and its neighbourhood.
 
-use crate::amg::numbering::NO_POINT;
-use crate::amg::{CoarsePoints, Strength};
+use crate::amg::numbering::{CoarsePoints, Gathering, NO_POINT};
+use crate::amg::strength::Strength;
 use crate::comm::{Halo, Id};
 
-/// Stands for an aggregate that was there from the start.
-const GIVEN: u32 = NO_POINT - 1;
-
 /// The aggregate of each point, unless coarsening has stalled. Aggregates grow along couplings
-/// that are strong both ways, so none straddles a jump in the coefficient.
-///
-/// A point keeps the aggregate that `ids` names for it, if any. `place` is told how many this rank
-/// has founded, and answers as [`Gathering::place`](crate::amg::Gathering::place) does. Collective.
+/// that are strong both ways, so none straddles a jump in the coefficient. Collective.
 pub fn aggregate(
     strength: &Strength,
     halo: &Halo,
-    mut ids: Vec<Id>,
-    place: impl FnOnce(usize) -> Option<(usize, Id)>,
+    gathering: &mut Gathering,
 ) -> Option<CoarsePoints> {
     let n = halo.owned();
     let peers = |i: usize| strength.mutual(i).filter(move |&j| j < n);
-    let given = |&id: &Id| if id == Id::NONE { NO_POINT } else { GIVEN };
-    let (mut aggregate, mut count) = (Vec::from_iter(ids.iter().map(given)), 0);
+    let (mut aggregate, mut count) = (vec![NO_POINT; n], 0);
 
     // A point whose neighbourhood is still free founds an aggregate of it.
     for i in 0..n {
@@ -55,10 +47,9 @@ pub fn aggregate(
         }
     }
 
-    let (owned, first) = place(count as usize)?;
-    for (id, &a) in ids.iter_mut().zip(&aggregate).filter(|(_, a)| **a < GIVEN) {
-        *id = Id(first.0 + u64::from(a));
-    }
+    let (owned, first) = gathering.place(halo.comm(), count as usize, n)?;
+    let name = |a: u32| if a == NO_POINT { Id::NONE } else { Id(first.0 + u64::from(a)) };
+    let mut ids = Vec::from_iter(aggregate.into_iter().map(name));
     halo.extend(&mut ids);
     joiners.iter().for_each(|&(i, j)| ids[i] = ids[j]);
     Some(CoarsePoints::new(ids, halo, owned))

@@ -5,7 +5,9 @@
 //! C-points that `i` depends on. Extended+i adds those that any `k` depends on, and `i` itself.
 
 use super::{Truncation, room_for};
-use crate::amg::{CoarsePoints, InterpolationKind, Strength};
+use crate::amg::numbering::CoarsePoints;
+use crate::amg::options::InterpolationKind;
+use crate::amg::strength::Strength;
 use crate::parallel::Prolongation;
 use crate::sparse::{Accumulator, Csr};
 

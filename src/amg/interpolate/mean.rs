@@ -1,6 +1,6 @@
 //! Beck's interpolation: a slave node takes the mean of the masters that it is coupled to.
 
-use crate::amg::CoarsePoints;
+use crate::amg::numbering::CoarsePoints;
 use crate::parallel::Prolongation;
 use crate::sparse::Csr;
 

@@ -24,17 +24,6 @@ fn end_row(p: &mut Csr<f32>) {
     p.end_row();
 }
 
-/// Has each row begin with its largest weight, whose column can then stand for an aggregate.
-pub fn put_largest_first(p: &mut Csr<f32>) {
-    for i in 0..p.rows() {
-        let (span, first) = (p.span(i), p.starts[i] as usize);
-        if let Some(largest) = span.reduce(|k, l| if p.values[l] > p.values[k] { l } else { k }) {
-            p.columns.swap(first, largest);
-            p.values.swap(first, largest);
-        }
-    }
-}
-
 /// Writes the rows of an interpolation, keeping only their large weights and their sums.
 pub struct Truncation {
     max_entries: usize,

@@ -5,7 +5,8 @@
 //! nearly piecewise constant. The step saves a quarter or more of the iterations.
 
 use super::{Truncation, room_for};
-use crate::amg::{CoarsePoints, Strength};
+use crate::amg::numbering::CoarsePoints;
+use crate::amg::strength::Strength;
 use crate::comm::{Ghosts, Halo, Id};
 use crate::parallel::Prolongation;
 use crate::sparse::{Accumulator, Csr};

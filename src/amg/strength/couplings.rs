@@ -1,6 +1,6 @@
 //! The off-diagonal entries of a level, read from half storage as whole rows.
 
-use crate::amg::FlooredMatrix;
+use crate::parallel::FlooredMatrix;
 use crate::parallel::Symmetric;
 use crate::sparse::csr::CountingSort;
 use crate::sparse::simd::{Stored, total};
@@ -46,28 +46,9 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
 
     fn to_ghosts(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         let entries = self.a.off_diagonal_entries().filter(|entry| self.class[entry.0] != INACTIVE);
-        entries.map(|(i, j, a)| self.to_ghost(i, j, a))
-    }
-
-    fn to_ghost(&self, i: usize, j: usize, lanes: &[f64]) -> (usize, usize, f64) {
-        (i, j, self.coupling(self.class[i], j, -lanes.iter().sum::<f64>()))
-    }
-
-    /// Lists the couplings of one row, in the order in which a pass over the matrix meets them.
-    pub fn list(&self, i: usize, row: &mut Vec<(usize, f64)>) {
-        let (class, scale) = (self.class[i], -self.lower.scale());
-        row.clear();
-        if class == INACTIVE {
-            return;
-        }
-        let right = self.a.lower.pattern().upper().row(i);
-        let mirrored = |(j, before)| {
-            (j, self.coupling(class, j, scale * total(self.lower.stored(j, i, before))))
-        };
-        let to_ghosts = self.a.off_diagonal_row(i).map(|(i, j, a)| self.to_ghost(i, j, a));
-        row.extend(self.left(i));
-        row.extend(right.map(mirrored));
-        row.extend(to_ghosts.map(|(_, j, w)| (j, w)));
+        entries.map(|(i, j, lanes)| {
+            (i, j, self.coupling(self.class[i], j, -lanes.iter().sum::<f64>()))
+        })
     }
 
     /// Each row's largest coupling, or zero, and the sum of its couplings.
@@ -121,6 +102,6 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
 
 /// The largest of some couplings and their sum, with one more.
 #[inline(always)]
-pub fn with([most, sum]: [f64; 2], w: f64) -> [f64; 2] {
+fn with([most, sum]: [f64; 2], w: f64) -> [f64; 2] {
     [if w > most { w } else { most }, sum + w]
 }

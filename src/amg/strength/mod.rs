@@ -4,10 +4,11 @@ mod couplings;
 #[cfg(test)]
 mod tests;
 
-use super::{AmgOptions, FlooredMatrix};
+use crate::amg::options::AmgOptions;
 use crate::comm::{Halo, Id};
+use crate::parallel::FlooredMatrix;
 use crate::sparse::{Csr, memory, with_view};
-use couplings::{Couplings, with};
+use couplings::Couplings;
 
 /// The matrix as coarsening sees it: the sum of its lanes, with the weak couplings moved to the
 /// diagonal. Row `i` reads `(leakᵢ + Σⱼ wᵢⱼ) xᵢ = Σⱼ wᵢⱼ xⱼ` for smooth `x`.
@@ -38,49 +39,6 @@ impl Strength {
         });
         a.halo.extend(&mut cut);
         Self { graph, leak: leaks, cut, diagonal }
-    }
-
-    /// For the ascending rows of a `zone` alone, and reading no others. The others depend on
-    /// none, and have no leak. Collective.
-    pub fn within(
-        zone: &[usize],
-        operator: &FlooredMatrix,
-        diagonal: Vec<f64>,
-        options: &AmgOptions,
-    ) -> Self {
-        let (a, mut row) = (&operator.a, Vec::new());
-        let (mut cut, mut leaks) = (vec![f64::INFINITY; a.rows()], vec![0.0; a.rows()]);
-        let mut graph = Csr::with_capacity(a.rows(), 0);
-        with_view!(a.lower, |lower| {
-            let couplings = Couplings::new(operator, lower, &diagonal);
-            for &i in zone {
-                couplings.list(i, &mut row);
-                let [strongest, sum] = row.iter().map(|entry| entry.1).fold([0.0; 2], with);
-                let (d, inverse) = (diagonal[i], diagonal[i].recip());
-                (cut[i], leaks[i]) = (least_strong(d, [strongest, sum], options), leak(d, sum));
-                let flagged =
-                    |&(j, w): &(usize, f64)| (j as u32, (w * inverse) as f32, w >= cut[i]);
-                graph.skip_to(i);
-                graph.push_flagged(row.iter().map(flagged));
-                graph.end_row();
-            }
-        });
-        graph.skip_to(a.rows());
-        a.halo.extend(&mut cut);
-        Self { graph, leak: leaks, cut, diagonal }
-    }
-
-    /// [`Strength::leak`] and nothing else. Collective.
-    pub fn leaks(operator: &FlooredMatrix, active_diagonal: &[f64]) -> Vec<f32> {
-        let sums = match operator.functions {
-            // The couplings to inactive rows are noise, so the whole row may count.
-            None => operator.a.coupling_sums(),
-            Some(_) => with_view!(operator.a.lower, |lower| {
-                let rows = Couplings::new(operator, lower, active_diagonal).maxima_and_sums();
-                rows.into_iter().map(|[_, sum]| -sum).collect()
-            }),
-        };
-        memory::collect(active_diagonal.iter().zip(sums).map(|(&d, sum)| leak(d, -sum)))
     }
 
     /// The strong couplings of an own row that are strong from the other side too.

@@ -1,9 +1,10 @@
-//! Both ways to the strength, against its definition on a dense matrix.
+//! The strength, against its definition on a dense matrix.
 
 use super::Strength;
-use crate::amg::{AmgOptions, FlooredMatrix};
+use crate::amg::options::AmgOptions;
 use crate::comm::Comm;
-use crate::parallel::{Plan, Renumbering, algebra, import};
+use crate::parallel::FlooredMatrix;
+use crate::parallel::{Distributed, Renumbering, import};
 use crate::sparse::random;
 
 const ROWS: usize = 330;
@@ -26,14 +27,14 @@ fn operator(comm: &Comm, first: usize, count: usize) -> FlooredMatrix {
     let places = (first..first + count).flat_map(|i| (0..ROWS).map(move |j| (i, j)));
     let entries = places.map(|(i, j)| (i as u64, j as u64, entry(i, j))).filter(|e| e.2 != 0.0);
     let rows = first as u64..(first + count) as u64;
-    let matrix = algebra::assemble(comm, rows.clone(), rows, entries).unwrap();
+    let matrix = Distributed::assemble(comm, rows.clone(), rows, entries).unwrap();
     let numbering = Renumbering::even(comm, count, (0..count as u32).collect(), 1);
-    let ghost_ids = numbering.ghost_ids(Plan::new(comm, &matrix, "a").unwrap().halo());
+    let ghost_ids = numbering.ghost_ids(matrix.halo());
     FlooredMatrix::assembled(import(comm, &matrix, &numbering, &ghost_ids).matrix)
 }
 
 #[test]
-fn the_strength_of_all_rows_and_of_a_zone_follows_the_definition() {
+fn the_strength_follows_the_definition() {
     for ranks in [1, 3] {
         Comm::simulate(ranks, |comm| {
             let (count, options) = (ROWS / ranks, AmgOptions::default());
@@ -50,12 +51,8 @@ fn the_strength_of_all_rows_and_of_a_zone_follows_the_definition() {
                 assert_eq!(found, Vec::from_iter(strong.map(|(j, w)| (j, (w / d) as f32))));
                 assert!((f64::from(strength.leak[i]) - leak).abs() < 1e-6);
             };
-            let zone = Vec::from_iter((0..count).filter(|&i| random((first + i) as u64) < 0.7));
-            let whole = Strength::new(&operator, &options);
-            let part = Strength::within(&zone, &operator, operator.active_diagonal(), &options);
-            (0..count).for_each(|i| check(&whole, i));
-            zone.iter().for_each(|&i| check(&part, i));
-            assert!((0..count).all(|i| zone.contains(&i) || part.graph.span(i).is_empty()));
+            let strength = Strength::new(&operator, &options);
+            (0..count).for_each(|i| check(&strength, i));
         });
     }
 }

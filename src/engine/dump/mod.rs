@@ -12,11 +12,12 @@ use std::sync::Mutex;
 
 use auxmax_formats::{self as formats, Output, hypre::ij};
 
-use super::{Extras, Problem};
+use super::problem::{AuxiliaryData, Problem};
 use crate::hcurl::Geometry;
 use crate::krylov::{Control, Method};
 use crate::options::{Krylov, Options};
 use crate::parallel::Matrix;
+use crate::sparse::merge_repeats;
 use crate::{Comm, Result};
 use residuals::{Observation, Residuals};
 
@@ -79,7 +80,7 @@ impl Dump {
             folder: if number == 1 { root.clone() } else { root.join(number.to_string()) },
             number,
             first_row: problem.matrix.rows.start,
-            is_complex: problem.harmonic.is_some_and(|system| system.imaginary.is_some()),
+            is_complex: problem.imaginary.is_some(),
             options: options.clone(),
             stage: Stage::AwaitingRhs,
         };
@@ -100,9 +101,9 @@ impl Dump {
             self.adopt(method, control);
         }
         self.options.initial_guess = self.comm.any(guess.iter().any(|&x| x != 0.0));
-        warn(self.write_vectors("rhs", method.width(), b));
+        warn(self.write_vectors("rhs", method.shape().width(), b));
         if self.options.initial_guess {
-            warn(self.write_vectors("guess", method.width(), guess));
+            warn(self.write_vectors("guess", method.shape().width(), guess));
         }
         warn(self.write_options());
     }
@@ -175,48 +176,49 @@ impl Dump {
     }
 
     fn write_system(&self, problem: &Problem<'_>) -> formats::Result<()> {
-        let harmonic = problem.harmonic;
-        let has_companion = harmonic.is_some_and(|system| system.made.is_none());
+        let data = problem.data;
         let matrices = [
-            ("matrix", Some(harmonic.map_or(problem.matrix, |system| system.real))),
-            ("matrix-imaginary", harmonic.and_then(|system| system.imaginary)),
-            ("companion", has_companion.then_some(problem.matrix)),
-            ("gradient", problem.gradient),
-            ("alpha-poisson", problem.alpha_poisson),
-            ("beta-poisson", problem.beta_poisson),
-            ("mass", problem.extras.masses.map(|masses| masses.0)),
+            ("matrix", Some(problem.matrix)),
+            ("matrix-imaginary", problem.imaginary),
+            ("companion", data.companion.as_ref()),
+            ("gradient", data.gradient.as_ref()),
+            ("alpha-poisson", data.alpha_poisson.as_ref()),
+            ("beta-poisson", data.beta_poisson.as_ref()),
+            ("mass", data.masses.as_ref().map(|masses| &masses.0)),
         ];
         for (name, matrix) in matrices {
             matrix.map_or(Ok(()), |matrix| self.write_matrix(name, matrix))?;
         }
-        let (Some(gradient), Some(geometry)) = (problem.gradient, &problem.geometry) else {
+        let (Some(gradient), Some(geometry)) = (&data.gradient, &data.geometry) else {
             return Ok(());
         };
-        self.write_extras(&problem.extras, gradient.columns.start)?;
+        self.write_extras(data, gradient.columns.start)?;
         (0..).zip(1..=geometry.dimension()).try_for_each(|(k, number)| match geometry {
-            Geometry::Coordinates(axes) => {
-                self.write_vector(&format!("coordinates-{number}"), gradient.columns.start, axes[k])
-            }
+            Geometry::Coordinates(axes) => self.write_vector(
+                &format!("coordinates-{number}"),
+                gradient.columns.start,
+                &axes[k],
+            ),
             Geometry::ConstantFields(fields) => {
-                self.write_vector(&format!("constant-fields-{number}"), self.first_row, fields[k])
+                self.write_vector(&format!("constant-fields-{number}"), self.first_row, &fields[k])
             }
             Geometry::Components(parts) => {
-                self.write_matrix(&format!("interpolation-{number}"), parts[k])
+                self.write_matrix(&format!("interpolation-{number}"), &parts[k])
             }
             Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
             Geometry::Whole(..) => Ok(()),
         })
     }
 
-    fn write_extras(&self, extras: &Extras<'_>, first_node: u64) -> formats::Result<()> {
-        if let Some((_, lumped)) = extras.masses {
+    fn write_extras(&self, extras: &AuxiliaryData<'_>, first_node: u64) -> formats::Result<()> {
+        if let Some((_, lumped)) = &extras.masses {
             self.write_vector("lumped-mass", first_node, lumped)?;
         }
-        for (number, prolongation) in (1..).zip(extras.prolongations) {
+        for (number, prolongation) in (1..).zip(&extras.prolongations) {
             self.write_matrix(&format!("prolongation-{number}"), prolongation)?;
         }
         // Every rank has all the lines of a grid.
-        let axes = extras.grid.into_iter().flatten().filter(|_| self.comm.rank() == 0);
+        let axes = extras.grid.iter().flatten().filter(|_| self.comm.rank() == 0);
         (1..).zip(axes).try_for_each(|(number, lines)| {
             Output::whole(&self.folder.join(format!("grid-{number}.txt")), |out| {
                 lines.iter().try_for_each(|line| writeln!(out, "{line:e}"))
@@ -227,17 +229,9 @@ impl Dump {
     /// Repeated columns add up in a [`Matrix`] but replace each other in a file, so they are merged.
     fn write_matrix(&self, name: &str, matrix: &Matrix<'_>) -> formats::Result<()> {
         let merged_row = |(i, row): (usize, u64)| {
-            let mut entries: Vec<_> =
-                matrix.global_row(i).map(|(j, a)| (row as i64, j as i64, a)).collect();
-            entries.sort_by_key(|entry| entry.1);
-            entries.dedup_by(|later, first| {
-                let repeats = later.1 == first.1;
-                if repeats {
-                    first.2 += later.2;
-                }
-                repeats
-            });
-            entries
+            merge_repeats(matrix.global_row(i))
+                .into_iter()
+                .map(move |(j, a)| (row as i64, j as i64, a))
         };
         let [rows, columns] = [&matrix.rows, &matrix.columns].map(|r| r.start as i64..r.end as i64);
         let entries = matrix.rows.clone().enumerate().flat_map(merged_row);
@@ -248,16 +242,17 @@ impl Dump {
         ij::write_vector(&self.folder.join(name), self.comm.rank(), first as i64, values)
     }
 
-    /// Writes each of `width` interleaved vectors, or the two parts of a complex one.
-    fn write_vectors(&self, name: &str, width: usize, lanes: &[f64]) -> formats::Result<()> {
-        let names = match width {
-            _ if self.is_complex => vec![name.to_owned(), format!("{name}-imaginary")],
-            1 => vec![name.to_owned()],
-            width => (1..=width).map(|number| format!("{name}-{number}")).collect(),
+    /// Writes each of `width` interleaved real vectors, or parts of complex ones.
+    fn write_vectors(&self, name: &str, width: usize, vectors: &[f64]) -> formats::Result<()> {
+        let parts: &[&str] = if self.is_complex { &["", "-imaginary"] } else { &[""] };
+        let named = |number: usize| {
+            let number = if width == parts.len() { String::new() } else { format!("-{number}") };
+            parts.iter().map(move |part| format!("{name}{part}{number}"))
         };
+        let names = Vec::from_iter((1..=width / parts.len()).flat_map(named));
         names.iter().enumerate().try_for_each(|(k, name)| {
-            let lane: Vec<f64> = lanes.iter().skip(k).step_by(names.len()).copied().collect();
-            self.write_vector(name, self.first_row, &lane)
+            let vector: Vec<f64> = vectors.iter().skip(k).step_by(names.len()).copied().collect();
+            self.write_vector(name, self.first_row, &vector)
         })
     }
 

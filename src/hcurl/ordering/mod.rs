@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use super::NodalInput;
 use super::flat_cells::Clusters;
-use super::input::{Gradient, Source};
+use super::input::{Gradient, PiSource};
 use crate::sparse::simd::prefetch;
 use crate::sparse::{Csr, memory};
 
@@ -47,7 +47,7 @@ pub fn order_edges(
         .flatten();
     let mut search = Search { input, edges_at, clusters, is_open: vec![false; is_free.len()] };
     let mut edges = EdgeOrder::natural(is_free).edges;
-    if let (Gradient::Pairs(pairs), Source::Positions(at), None) =
+    if let (Gradient::Pairs(pairs), PiSource::Positions(at), None) =
         (&input.gradient, &input.source, &search.clusters)
     {
         planes::divide(&mut edges, threads, |edge| pairs[edge as usize].map(|v| at[v as usize]));

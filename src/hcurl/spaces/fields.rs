@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use crate::auxiliary::JointTransfer;
 use crate::comm::Halo;
 use crate::hcurl::maps::{Maps, NodalRows};
 use crate::parallel::Transfer;
@@ -13,19 +14,13 @@ use crate::sparse::simd::{
 };
 use crate::sparse::{Lanes, Reader};
 
-/// As [`Transfer`], for the fields and the potential at once.
-pub trait JointTransfer: Send + Sync {
-    fn restrict_both(&self, edges: &[f64], nodal: [&mut [f64]; 2], width: usize);
-    fn prolong_both(&self, nodal: [&mut [f64]; 2], edges: &mut [f64], width: usize);
-}
-
-pub struct Fields<R> {
+pub struct NodalFields<R> {
     maps: Arc<R>,
     halo: Arc<Halo>,
     live: usize,
 }
 
-impl<R: NodalRows> Fields<R> {
+impl<R: NodalRows> NodalFields<R> {
     pub fn new(rows: Arc<R>, maps: &Maps) -> Self {
         Self { maps: rows, halo: maps.halo.clone(), live: Lanes::First(maps.dimension).live() }
     }
@@ -75,7 +70,7 @@ impl<R: NodalRows> Fields<R> {
     }
 }
 
-impl<R: NodalRows> Transfer for Fields<R> {
+impl<R: NodalRows> Transfer for NodalFields<R> {
     fn per_row(&self, width: usize) -> usize {
         vector_lanes(self.live, width) * width
     }
@@ -95,7 +90,7 @@ impl<R: NodalRows> Transfer for Fields<R> {
     }
 }
 
-impl<R: NodalRows> JointTransfer for Fields<R> {
+impl<R: NodalRows> JointTransfer for NodalFields<R> {
     fn restrict_both(&self, edges: &[f64], [fields, potential]: [&mut [f64]; 2], width: usize) {
         self.gather::<true>(edges, [fields, potential], width);
         self.halo.accumulate(fields, self.per_row(width));
@@ -127,10 +122,14 @@ mod tests {
         each(|c| f64::from(random((4 * e + c) as u64) as f32) * f64::from(c < live))
     }
 
-    fn fields(live: usize) -> Fields<EdgeMaps> {
+    fn fields(live: usize) -> NodalFields<EdgeMaps> {
         let edge = |e| Edge::new(ends(e), half_tangent(e, live).map(|half| 2.0 * half));
         let halo = Arc::new(Halo::new(&Comm::serial(), NODES, Vec::new()));
-        Fields { maps: Arc::new(EdgeMaps { edges: (0..EDGES).map(edge).collect() }), halo, live }
+        NodalFields {
+            maps: Arc::new(EdgeMaps { edges: (0..EDGES).map(edge).collect() }),
+            halo,
+            live,
+        }
     }
 
     fn assert_close(fast: &[f64], plain: &[f64]) {

@@ -13,30 +13,26 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::amg::Hierarchy;
-use crate::hcurl::spaces::Correction;
-use crate::hcurl::{Maps, Space};
-use crate::krylov::Scalar;
-use crate::parallel::{ComplexSymmetric, Interpolation, Symmetric, Transfer, rotate};
+use crate::auxiliary::Correction;
+use crate::hcurl::Maps;
+use crate::linear::{Operator, Preconditioner};
+use crate::parallel::{Interpolation, Symmetric, Transfer};
+use crate::report::Report;
 use crate::smooth::{Iterate, Side, Smoother, Work};
-use crate::sparse::Buffer;
-use crate::sparse::{Csr, dense};
+use crate::sparse::{Buffer, Csr, dense};
 
 /// One thread's part of the preconditioner. Setting up and applying it are collective.
 pub struct Beck {
-    pub matrices: Matrices,
+    /// The paper's `A`, and the matrix of the sweeps on the edges: `A` if that is real, and else `A⁺`.
+    system: Arc<Symmetric>,
+    smoothed: Arc<Symmetric>,
     pub maps: Maps,
     smoother: Smoother,
     work: Work,
     potential: Potential,
     /// The cycle on the nodal vector fields, which Algorithm 1 lacks.
     components: Option<Correction>,
-    vectors: [Buffer; 3],
-}
-
-/// The paper's `A⁺`, and its `A` where that differs.
-pub struct Matrices {
-    pub companion: Symmetric,
-    pub system: Option<Arc<ComplexSymmetric>>,
+    vectors: [Buffer; 2],
 }
 
 /// The correction in the gradients of nodal potentials.
@@ -49,23 +45,21 @@ struct Potential {
 }
 
 enum PotentialSolver {
-    Sweep(Symmetric, Smoother, Work),
+    Sweep(Arc<Symmetric>, Smoother, Work),
     /// Algorithm 3.
     Cycle(Hierarchy),
 }
 
-impl Beck {
-    /// `x = B r`. The numbers are the steps of Algorithm 4.
-    pub fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
-        let [residual, step, scratch] = &mut self.vectors;
-        let [residual, step] = [residual, step].map(|vector| vector.at_least(x.len()));
+impl Operator for Beck {
+    /// The numbers are the steps of Algorithm 4.
+    fn apply(&mut self, r: &[f64], x: &mut [f64], width: usize) {
+        let [residual, step] = self.vectors.each_mut().map(|vector| vector.at_least(x.len()));
 
         x.fill(0.0); // 1
         self.potential.correct(Side::Before, r, x, width); // 2, 3
 
-        self.matrices.residual(r, x, residual, width, scratch);
-        let mut iterate =
-            Iterate::new(self.matrices.swept(), residual, step, &mut self.work, width);
+        self.system.residual(r, x, residual, width);
+        let mut iterate = Iterate::new(&self.smoothed, residual, step, &mut self.work, width);
         self.smoother.smooth(Side::Before, &mut iterate); // 4
         if let Some(components) = &mut self.components {
             let (r, x) = iterate.correct();
@@ -74,51 +68,36 @@ impl Beck {
         self.smoother.smooth(Side::After, &mut iterate); // 8
         dense::add(1.0, step, x);
 
-        self.matrices.residual(r, x, residual, width, scratch);
+        self.system.residual(r, x, residual, width);
         self.potential.correct(Side::After, residual, x, width); // 9 to 11
-    }
-
-    pub fn describe(&self) -> &'static str {
-        match self.components {
-            Some(_) => "Beck's component splitting",
-            None => "Beck's hybrid smoother",
-        }
-    }
-
-    pub fn hierarchies(&self) -> impl Iterator<Item = (Space, &Hierarchy)> {
-        let potential = match &self.potential.solver {
-            PotentialSolver::Cycle(hierarchy) => Some((Space::Gradient, hierarchy)),
-            PotentialSolver::Sweep(..) => None,
-        };
-        let components = self.components.iter().map(|c| (Space::Vector, &c.hierarchy));
-        potential.into_iter().chain(components)
-    }
-
-    pub fn bytes(&self) -> usize {
-        let potential = match &self.potential.solver {
-            PotentialSolver::Cycle(hierarchy) => hierarchy.bytes(),
-            PotentialSolver::Sweep(a, smoother, _) => a.bytes() + smoother.method.bytes(),
-        };
-        let edges = self.matrices.companion.bytes() + self.smoother.method.bytes();
-        let components = self.components.as_ref().map_or(0, Correction::bytes);
-        edges + self.maps.bytes() + self.potential.gradient.rows.bytes() + potential + components
     }
 }
 
-impl Matrices {
-    /// The matrix of the sweeps on the edges: `A` itself if it is real.
-    fn swept(&self) -> &Symmetric {
-        let real = self.system.as_ref().filter(|a| a.imaginary.is_none());
-        real.map_or(&self.companion, |a| &a.real)
-    }
-
-    /// `r = b − A x`.
-    fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize, scratch: &mut Buffer) {
-        match &self.system {
-            Some(a) => a.multiply(x, r, width, scratch),
-            None => self.companion.multiply(x, r, width),
+impl Preconditioner for Beck {
+    fn report(&self, _: &str, into: &mut Report) {
+        into.method = match self.components {
+            Some(_) => "Beck's component splitting".into(),
+            None => "Beck's hybrid smoother".into(),
+        };
+        match &self.potential.solver {
+            PotentialSolver::Cycle(hierarchy) => hierarchy.report("G", into),
+            PotentialSolver::Sweep(a, smoother, _) => {
+                into.memory += (a.bytes() + smoother.method.bytes()) as u64
+            }
         }
-        f64::aypx(-1.0, b, r);
+        self.components.iter().for_each(|components| components.report("P", into));
+        let edges = self.smoothed.bytes() + self.smoother.method.bytes();
+        into.memory += (edges + self.maps.bytes() + self.potential.gradient.rows.bytes()) as u64;
+    }
+}
+
+/// `x *= factor`. If the factor is real, `x` may hold any number of real vectors.
+fn rotate(factor: Complex64, x: &mut [f64]) {
+    if factor.im == 0.0 {
+        return x.iter_mut().for_each(|x| *x *= factor.re);
+    }
+    for [re, im] in x.as_chunks_mut().0 {
+        Complex64 { re: *re, im: *im } = factor * Complex64::new(*re, *im);
     }
 }
 
@@ -129,7 +108,7 @@ impl Potential {
         let [b, phi] = self.vectors.each_mut().map(|vector| vector.at_least(length));
         self.gradient.restrict(r, b, width);
         match &mut self.solver {
-            PotentialSolver::Cycle(hierarchy) => hierarchy.cycle(b, phi, width),
+            PotentialSolver::Cycle(hierarchy) => hierarchy.apply(b, phi, width),
             PotentialSolver::Sweep(a, smoother, work) => {
                 smoother.smooth(side, &mut Iterate::new(a, b, phi, work, width));
             }

@@ -4,49 +4,54 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::{Beck, Matrices, Potential, PotentialSolver};
-use crate::amg::{self, AmgOptions, FlooredMatrix, Gathering, Hierarchy};
-use crate::hcurl::Maps;
-use crate::hcurl::maps::{NodalRows, with_rows};
-use crate::hcurl::spaces::{CLEARLY, Correction, galerkin_operator, interleaved};
+use super::{Beck, Potential, PotentialSolver};
+use crate::amg::{self, AmgOptions, Gathering, Hierarchy};
+use crate::auxiliary::Correction;
+use crate::hcurl::maps::{Maps, NodalRows, with_rows};
 use crate::parallel::galerkin::galerkin;
-use crate::parallel::{Interpolation, Prolongation};
+use crate::parallel::{FlooredMatrix, Interpolation, Noise, Prolongation, Symmetric};
 use crate::smooth::{Smoother, SmootherOptions, Work};
-use crate::sparse::Buffer;
-use crate::sparse::Csr;
+use crate::sparse::{Buffer, Csr};
 
 /// Coarsening ends when the potential has fewer unknowns than this, as in the paper, and the vector
 /// fields have few enough for a direct solve.
 const COARSEST: usize = 500;
 
 impl Beck {
-    /// Algorithm 4 if `multilevel`, and otherwise Algorithm 1.
-    pub fn new(matrices: Matrices, maps: Maps, multilevel: bool) -> Self {
-        let (companion, gauss_seidel) = (&matrices.companion, SmootherOptions::default());
-        let (is_free, factor) = survey(&matrices, &maps);
+    /// Algorithm 4 if `multilevel`, and otherwise Algorithm 1. The `companion` is the paper's `A⁺`.
+    pub fn new(
+        system: Arc<Symmetric>,
+        companion: Arc<Symmetric>,
+        maps: Maps,
+        multilevel: bool,
+    ) -> Self {
+        let gauss_seidel = SmootherOptions::default();
+        let (is_free, factor) = survey(&system, &companion, &maps);
         let gradient = gradient(&maps, &is_free);
-        let nodal = galerkin_operator(companion, &gradient);
+        let nodal = FlooredMatrix::galerkin(&companion, &gradient);
 
         let (solver, components) = if multilevel {
             let (hierarchy, prolongations) = coarsen(nodal, maps.dimension);
             let pi = vector_fields(&maps, &is_free);
-            let mut fields =
-                Hierarchy::on(galerkin_operator(companion, &pi), prolongations, &v_cycle());
+            let (finest, mut prolongations) =
+                (FlooredMatrix::galerkin(&companion, &pi), prolongations.into_iter());
+            let mut fields = Hierarchy::build(finest, &v_cycle(), &mut |_| prolongations.next());
             // The sweeps on the edges stand in for those on the finest level.
             fields.set_sweeps(|depth| if depth == 0 { 0 } else { depth + 1 });
             (
                 PotentialSolver::Cycle(hierarchy),
-                Some(Correction::new(Box::new(pi), fields, Default::default())),
+                Some(Correction::new(Box::new(pi), Box::new(fields))),
             )
         } else {
             let smoother = Smoother::new(&nodal.a, &nodal.floor, &gauss_seidel);
             let work = Work::new(nodal.a.rows());
             (PotentialSolver::Sweep(nodal.a, smoother, work), None)
         };
-        let nodes = gradient.halo.extended();
+        let (nodes, edges) = (gradient.halo.extended(), system.rows());
+        let smoothed = if system.imaginary.is_none() { system.clone() } else { companion };
         Self {
-            smoother: Smoother::new(matrices.swept(), &[], &gauss_seidel),
-            work: Work::new(companion.rows()),
+            smoother: Smoother::new(&smoothed, &[], &gauss_seidel),
+            work: Work::new(edges),
             potential: Potential {
                 gradient,
                 solver,
@@ -54,8 +59,9 @@ impl Beck {
                 vectors: [(); 2].map(|()| Buffer::new(nodes)),
             },
             components,
-            vectors: [(); 3].map(|()| Buffer::new(companion.rows())),
-            matrices,
+            vectors: [(); 2].map(|()| Buffer::new(edges)),
+            system,
+            smoothed,
             maps,
         }
     }
@@ -73,14 +79,14 @@ fn coarsen(potential: FlooredMatrix, dimension: usize) -> (Hierarchy, Vec<Prolon
         if nodes < COARSEST && nodes * dimension <= amg::DIRECT_LIMIT {
             return None;
         }
-        let p = amg::coarsen_graph(&fine.a, &mut gathering)?;
+        let p = amg::from_graph(&fine.a, &mut gathering)?;
         let mut rows = Csr::with_capacity(p.rows.rows() * dimension, p.rows.entries() * dimension);
         for (node, c) in (0..p.rows.rows()).flat_map(|node| (0..dimension).map(move |c| (node, c)))
         {
             p.rows.row(node).for_each(|(j, weight)| rows.push((j * dimension + c) as u32, weight));
             rows.end_row();
         }
-        by_component.push(Prolongation { rows, halo: Arc::new(interleaved(&p.halo, dimension)) });
+        by_component.push(Prolongation { rows, halo: Arc::new(p.halo.interleaved(dimension)) });
         Some(p)
     });
     hierarchy.set_sweeps(|depth| depth + 1);
@@ -88,17 +94,17 @@ fn coarsen(potential: FlooredMatrix, dimension: usize) -> (Hierarchy, Vec<Prolon
 }
 
 /// Finds the nodes that are not constrained, ghosts included, and [`Potential::factor`].
-fn survey(matrices: &Matrices, maps: &Maps) -> (Vec<bool>, Complex64) {
+fn survey(a: &Symmetric, companion: &Symmetric, maps: &Maps) -> (Vec<bool>, Complex64) {
     let mut is_free: Vec<bool> = maps.on_boundary.iter().map(|&fixed| !fixed).collect();
     maps.halo.extend(&mut is_free);
-    let Some(a) = &matrices.system else {
+    if std::ptr::eq(a, companion) {
         return (is_free, Complex64::ONE);
-    };
+    }
     let (comm, g) = (maps.halo.comm(), gradient(maps, &is_free));
-    let definite = galerkin_operator(&matrices.companion, &g);
-    let real = galerkin(&a.real, &g).diagonal;
+    let definite = FlooredMatrix::galerkin(companion, &g).with_floor(Noise::ROUNDING.clear());
+    let real = galerkin(a, &g).diagonal;
     let imaginary = a.imaginary.as_ref().map(|part| galerkin(part, &g).diagonal);
-    let noise = |node: usize| CLEARLY * definite.floor[node];
+    let noise = |node: usize| definite.floor[node];
 
     // Where Dirichlet edges were removed, a wave problem shows their nodes by their positive energy.
     if comm.any((0..real.len()).any(|node| real[node] < -noise(node))) {
@@ -133,7 +139,7 @@ fn vector_fields(maps: &Maps, is_free: &[bool]) -> Interpolation<Csr> {
     let rows = on_free_nodes(maps, is_free, |rows, node, pi, _| {
         (0..dimension).for_each(|c| rows.push((node * dimension + c) as u32, pi[c].into()));
     });
-    Interpolation { rows, halo: Arc::new(interleaved(&maps.halo, dimension)) }
+    Interpolation { rows, halo: Arc::new(maps.halo.interleaved(dimension)) }
 }
 
 /// A row for each edge, of what `push` makes of each free node and its weights in `Π` and `G`.

@@ -11,10 +11,13 @@ mod patches;
 mod placement;
 mod stencils;
 
-use crate::amg::{AmgOptions, FlooredMatrix, Hierarchy};
-use crate::hcurl::spaces::{Correction, galerkin_operator};
-use crate::parallel::Symmetric;
+use std::sync::Arc;
 
+use crate::amg::{AmgOptions, Hierarchy};
+use crate::auxiliary::Correction;
+use crate::linear::{Operator, Preconditioner};
+use crate::parallel::{FlooredMatrix, Symmetric};
+use crate::report::Report;
 use crate::smooth::{Iterate, Relax, Work};
 use interpolate::{finite_element, operator_based, prolongation};
 use lattice::{BOTH, EDGES, Kind, Lattice, NODES};
@@ -56,7 +59,7 @@ pub struct TvRecipe {
 
 /// One thread's part of the method. Setting up and applying it are collective.
 pub struct TvMultigrid {
-    pub a: Symmetric,
+    a: Arc<Symmetric>,
     /// One for the whole block system, or one for each of its diagonal blocks.
     blocks: Vec<(&'static str, Correction)>,
     is_symmetric: bool,
@@ -65,7 +68,7 @@ pub struct TvMultigrid {
 
 impl TvMultigrid {
     /// `edges` holds the caller's number of each row of `a`.
-    pub fn new(a: Symmetric, placement: &Placement, edges: &[u32], recipe: &TvRecipe) -> Self {
+    pub fn new(a: Arc<Symmetric>, placement: &Placement, edges: &[u32], recipe: &TvRecipe) -> Self {
         let blocks: &[(&str, &'static [Kind])] = match recipe.scheme {
             Scheme::Hybrid | Scheme::Intermediate => &[("T-V", BOTH)],
             Scheme::Decoupled => &[("V", NODES), ("T", EDGES)],
@@ -74,9 +77,9 @@ impl TvMultigrid {
         let correction = |&(name, kinds)| {
             let lattice = Lattice::new(a.comm(), placement.lines.clone(), kinds);
             let t = placement.transfer(&lattice, edges);
-            let finest = galerkin_operator(&a, &t);
+            let finest = FlooredMatrix::galerkin(&a, &t);
             let hierarchy = hierarchy(finest, lattice, recipe);
-            (name, Correction::new(Box::new(t), hierarchy, Default::default()))
+            (name, Correction::new(Box::new(t), Box::new(hierarchy)))
         };
         Self {
             blocks: blocks.iter().map(correction).collect(),
@@ -85,9 +88,11 @@ impl TvMultigrid {
             a,
         }
     }
+}
 
-    /// `z = B r`. Decoupled blocks take turns: on one residual, both would remove a smooth gradient.
-    pub fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+impl Operator for TvMultigrid {
+    /// Decoupled blocks take turns: on one residual, both would remove a smooth gradient.
+    fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
         let mut iterate = Iterate::new(&self.a, r, z, &mut self.work, width);
         let count = self.blocks.len();
         let back = (0..count - 1).rev().filter(|_| self.is_symmetric);
@@ -96,15 +101,12 @@ impl TvMultigrid {
             self.blocks[block].1.apply(r, x, width);
         }
     }
+}
 
-    pub fn hierarchies(&self) -> Vec<(String, &Hierarchy)> {
-        let blocks = self.blocks.iter();
-        blocks.map(|(name, block)| (name.to_string(), &block.hierarchy)).collect()
-    }
-
-    pub fn bytes(&self) -> usize {
-        let blocks = self.blocks.iter().map(|(_, block)| block.bytes());
-        self.a.bytes() + blocks.sum::<usize>()
+impl Preconditioner for TvMultigrid {
+    fn report(&self, _: &str, into: &mut Report) {
+        into.memory += self.a.bytes() as u64;
+        self.blocks.iter().for_each(|(name, block)| block.report(name, into));
     }
 }
 

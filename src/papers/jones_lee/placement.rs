@@ -6,7 +6,7 @@ use super::lattice::{EDGES, Lattice, Site, is_node};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Halo};
 use crate::error::fail;
-use crate::hcurl::input::{Gradient, NodalInput, Source};
+use crate::hcurl::input::{Gradient, NodalInput, PiSource};
 use crate::parallel::{Interpolation, Matrix};
 use crate::sparse::Csr;
 
@@ -28,7 +28,7 @@ impl Placement {
         halo: &Halo,
     ) -> Result<Self> {
         let comm = halo.comm();
-        let (Source::Positions(positions), 2) = (&input.source, input.dimension) else {
+        let (PiSource::Positions(positions), 2) = (&input.source, input.dimension) else {
             fail!(
                 MissingInput,
                 "the nodes are found in the grid by their coordinates; set those, in 2 dimensions"

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::lattice::{Lattice, Site, points};
-use crate::amg::FlooredMatrix;
 use crate::comm::Ghosts;
+use crate::parallel::FlooredMatrix;
 
 /// Unknowns are coupled only within a cell, so to sites at most this far along each axis.
 const REACH: usize = 2;

@@ -17,9 +17,7 @@ use std::sync::Arc;
 use super::{Interpolation, OffDiagonal, Symmetric};
 use crate::comm::{Ghosts, Halo};
 use crate::sparse::simd::{Stored, dispatch, each};
-use crate::sparse::{
-    Accumulator, Adder, Batch, Filling, Lanes, Lower, Numbers, Pattern, RowAccess, View,
-};
+use crate::sparse::{Accumulator, Adder, Batch, Filling, Lanes, Lower, Pattern, RowAccess, View};
 use half_product::HalfProduct;
 use numeric::{NumericPhase, Offsets};
 use off_process::{GhostBlock, OffProcess, send_to_row_owners};
@@ -50,15 +48,11 @@ impl SymbolicProduct {
         size_of_val(&*self.off_process) + self.transposed.bytes() + offsets
     }
 
-    fn matrix(
-        &self,
-        Filling { lanes, mut numbers }: Filling,
-        off_diagonal: OffDiagonal,
-    ) -> Symmetric {
-        numbers.triangle.shrink_to_fit();
-        let lower = Lower::on(self.left.clone(), numbers.triangle, lanes.count());
-        let lower = lower.with_live_lanes(lanes.live());
-        Symmetric::new(lower, numbers.diagonal, off_diagonal, self.halo.clone())
+    fn matrix(&self, mut filling: Filling, off_diagonal: OffDiagonal) -> Symmetric {
+        filling.triangle.shrink_to_fit();
+        let lower = Lower::on(self.left.clone(), filling.triangle, filling.lanes.count());
+        let lower = lower.with_live_lanes(filling.lanes.live());
+        Symmetric::new(lower, filling.diagonal, off_diagonal, self.halo.clone())
     }
 }
 
@@ -88,21 +82,20 @@ trait Symmetrisation<const L: usize> {
 
 /// `PᵀA P` for a single lane. Collective.
 pub fn galerkin(a: &Symmetric, p: &Interpolation<impl RowAccess<1>>) -> Symmetric {
-    let filling = Filling::new(Lanes::One(0), None, Numbers::default());
+    let filling = Filling::new(Lanes::One(0), None);
     product::<1, 1, 1>(a, a.lower.view(), p, None, vec![filling]).0.remove(0)
 }
 
-/// `PᵀA P` for each lane, stored as `A` is, in the `spare` memory. `earlier` is used if `A` has the
+/// `PᵀA P` for each lane, stored as `A` is. `earlier` is used if `A` has the
 /// pattern that it had then. Collective.
 pub fn galerkin_after(
     earlier: Option<SymbolicProduct>,
-    spare: Numbers,
     a: &Symmetric,
     p: &Interpolation<impl RowAccess<1>>,
 ) -> (Symmetric, SymbolicProduct) {
     let lanes = if a.lanes() == 1 { Lanes::One(0) } else { Lanes::First(a.lower.live_lanes()) };
     let narrow = a.lower.narrow_view();
-    let filling = vec![Filling::new(lanes, narrow.map(View::unit), spare)];
+    let filling = vec![Filling::new(lanes, narrow.map(View::unit))];
     let (mut matrices, symbolic) = match (narrow, a.lanes()) {
         (Some(view), _) => product::<4, 1, 4>(a, view, p, earlier, filling),
         (None, 1) => product::<1, 1, 1>(a, a.lower.view(), p, earlier, filling),

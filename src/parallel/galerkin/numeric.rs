@@ -59,7 +59,7 @@ impl Offsets {
 
 pub struct NumericPhase<'a> {
     left: &'a Pattern,
-    right: &'a Csr<u8>,
+    right: &'a Csr<()>,
     /// The places in ghost columns that are still to come.
     off_process: &'a [[u32; 2]],
     waiting: Buffer,

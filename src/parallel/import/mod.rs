@@ -30,22 +30,15 @@ pub struct Imported {
 /// Both steps, for a matrix that is read only once. `ghost_ids` names its ghost columns in the team
 /// `comm`, over which this is collective.
 pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &[Id]) -> Imported {
-    Selection::new(comm, a, numbering, ghost_ids.into()).read(comm, a, numbering, None)
+    Selection::new(comm, a, numbering, ghost_ids.into()).read(comm, a, numbering)
 }
 
 impl Selection {
-    /// The value work of an import. An `earlier` matrix gives up its memory, and its halo if that
-    /// still fits. Collective.
-    pub fn read(
-        &self,
-        comm: &Comm,
-        a: &Matrix<'_>,
-        numbering: &Renumbering,
-        earlier: Option<Symmetric>,
-    ) -> Imported {
+    /// The numeric phase of an import. Collective.
+    pub fn read(&self, comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering) -> Imported {
         let (share, pattern) = (numbering.share(comm.rank()), &*self.pattern);
-        let earlier_halo = earlier.as_ref().map(|matrix| matrix.halo.clone());
-        let (mut values, mut diagonal) = storage(earlier, share.len(), pattern.entries());
+        let (mut values, mut diagonal) =
+            (memory::zeros(pattern.entries() + SLACK), memory::zeros(share.len()));
         let mut outside = Outside::new(comm, a, numbering, &self.ghost_ids);
         let (excess, loose_rows) = dispatch(
             #[inline(always)]
@@ -55,8 +48,7 @@ impl Selection {
 
         let (ghosts, off_diagonal, left_out) = outside.finish();
         let lower = Lower::on(self.pattern.clone(), Values::Double(values), 1);
-        let matrix =
-            Symmetric::new(lower, diagonal, off_diagonal, ghosts.into_halo_or(earlier_halo, comm));
+        let matrix = Symmetric::new(lower, diagonal, off_diagonal, ghosts.into_halo(comm).into());
         let asymmetries = asymmetries(&matrix, excess, a, share);
         Imported { matrix, left_out, asymmetries, loose_rows }
     }
@@ -96,17 +88,4 @@ impl Selection {
         }
         (excess, loose_rows)
     }
-}
-
-/// Room for a triangle's values and the kernel's slack, and for a diagonal. It is the earlier matrix's, if that
-/// has enough.
-fn storage(earlier: Option<Symmetric>, rows: usize, entries: usize) -> (Vec<f64>, Vec<f64>) {
-    if let Some(Symmetric { lower, diagonal, .. }) = earlier
-        && let (_, Values::Double(mut values)) = lower.into_parts()
-        && (diagonal.len(), values.len()) == (rows, entries)
-    {
-        values.resize(entries + SLACK, 0.0);
-        return (values, diagonal);
-    }
-    (memory::zeros(entries + SLACK), memory::zeros(rows))
 }

@@ -9,15 +9,15 @@ use super::{Diagonals, Lower, Values};
 use crate::sparse::simd::{Cell, cell, cells, cells_mut, specialise, times_or_zero};
 
 /// The vectors of the iteration.
-pub struct CgVectors<'a> {
-    pub x: &'a mut [f64],
-    pub r: &'a mut [f64],
-    pub p: &'a mut [f64],
+pub struct CgVectors<'a, V: ?Sized = [f64]> {
+    pub x: &'a mut V,
+    pub r: &'a mut V,
+    pub p: &'a mut V,
     /// The iterate of the preconditioner.
-    pub y: &'a mut [f64],
+    pub y: &'a mut V,
     /// `p + M⁻¹Lᵀp`, which is the direction as it was before the backward sweep.
-    pub v: &'a mut [f64],
-    pub work: &'a mut [f64],
+    pub v: &'a mut V,
+    pub work: &'a mut V,
 }
 
 impl Lower {

@@ -52,48 +52,33 @@ fn first<const L: usize>(count: usize) -> impl Fn(&[f64; L]) -> [f64; 4] {
     move |all| each(|l| f64::from_bits(all[l % L].to_bits() & mask[l]))
 }
 
-/// The numbers of a matrix, or the memory that they have left.
-#[derive(Default)]
-pub struct Numbers {
+/// A matrix as it grows.
+pub struct Filling {
+    pub lanes: Lanes,
     pub triangle: Values,
     pub diagonal: Vec<f64>,
 }
 
-/// A matrix as it grows.
-pub struct Filling {
-    pub lanes: Lanes,
-    pub numbers: Numbers,
-}
-
 impl Filling {
     /// In `f32` if there is a `unit`, a power of two that brings four lanes into its range.
-    pub fn new(lanes: Lanes, unit: Option<f64>, spare: Numbers) -> Self {
-        let Numbers { triangle, diagonal } = spare;
-        let triangle = match (triangle, unit) {
-            (Values::Double(values), None) => Values::Double(emptied(values)),
-            (Values::Single { values, .. }, Some(unit)) => {
-                Values::Single { values: emptied(values), unit }
-            }
-            (_, None) => Values::default(),
-            (_, Some(unit)) => Values::Single { values: Vec::new(), unit },
-        };
-        Self { lanes, numbers: Numbers { triangle, diagonal: emptied(diagonal) } }
+    pub fn new(lanes: Lanes, unit: Option<f64>) -> Self {
+        let triangle =
+            unit.map_or_else(Values::default, |unit| Values::Single { values: Vec::new(), unit });
+        Self { lanes, triangle, diagonal: Vec::new() }
     }
 
     /// Makes room for all `rows`, and for `entries` in the triangle of which some may stay unused.
     pub fn reserve(&mut self, rows: usize, entries: usize) {
-        let (lanes, Numbers { triangle, diagonal }) = (self.lanes.count(), &mut self.numbers);
-        if diagonal.capacity() < lanes * rows {
-            *diagonal = memory::room(lanes * rows);
-        }
-        match triangle {
+        let lanes = self.lanes.count();
+        self.diagonal = memory::room(lanes * rows);
+        match &mut self.triangle {
             Values::Double(values) => values.reserve_exact(lanes * entries),
             Values::Single { values, .. } => values.reserve_exact(lanes * entries),
         }
     }
 
     pub fn take<const L: usize>(&mut self, batch: &Batch<'_, L>) {
-        let (lanes, Numbers { triangle, diagonal }) = (self.lanes, &mut self.numbers);
+        let (lanes, triangle, diagonal) = (self.lanes, &mut self.triangle, &mut self.diagonal);
         dispatch(
             #[inline(always)]
             || {
@@ -108,11 +93,6 @@ impl Filling {
             },
         );
     }
-}
-
-fn emptied<T>(mut values: Vec<T>) -> Vec<T> {
-    values.clear();
-    values
 }
 
 /// Appends the `chosen` lanes of a batch, which the `diagonal` already ends with.
@@ -158,13 +138,13 @@ mod tests {
         let starts = Vec::from_iter((0..=NODES as u32).map(|i| (i * i - i) / 2));
         let columns = Vec::from_iter(places.iter().map(|place| place.1 as u32));
 
-        let mut filling = Filling::new(Lanes::First(3), Some(unit), Numbers::default());
+        let mut filling = Filling::new(Lanes::First(3), Some(unit));
         for rows in [0..4, 4..4, 4..NODES] {
             let values = &exact[starts[rows.start] as usize..starts[rows.end] as usize];
             let diagonal = &[[0.0; 4]; NODES][rows];
             filling.take(&Batch { starts: &starts, columns: &columns, values, diagonal });
         }
-        let Numbers { triangle: Values::Single { values, .. }, diagonal } = filling.numbers else {
+        let Filling { triangle: Values::Single { values, .. }, diagonal, .. } = filling else {
             panic!("the matrix is not narrow");
         };
         let mut weights = [[0.0; 4]; NODES];

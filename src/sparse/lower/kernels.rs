@@ -28,23 +28,20 @@ struct Operands<'a, const L: usize, const V: usize, const K: usize> {
 
 impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, L, V, K> {
     #[inline(always)]
-    pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) -> Cell<V, K> {
+    pub fn multiply(&self, Product { diagonal, b, x, y }: Product<'_>) {
         let (n, unit) = (self.rows(), self.unit);
         let (d, x, y) =
             (&rows::<_, L>(diagonal)[..n], &cells::<V, K>(x)[..n], &mut cells_mut(y)[..n]);
         let (b, sign) = (b.map(cells::<V, K>), if b.is_some() { -1.0 } else { 1.0 });
-        let mut energy = [[0.0; K]; V];
         for i in 0..n {
             let (xi, di) = (x[i], d[i]);
             let lx = self.row(i).gather_and_scatter(x, cell(|l, k| sign * unit * xi[l][k]), y);
             let own: Cell<V, K> = cell(|l, k| unit * lx[l][k] + di[l] * xi[l][k]);
-            energy = cell(|l, k| energy[l][k] + xi[l][k] * (own[l][k] + unit * lx[l][k]));
             y[i] = match b.map(|b| &b[i]) {
                 Some(bi) => cell(|l, k| bi[l][k] - own[l][k]),
                 None => own,
             };
         }
-        energy
     }
 
     #[inline(always)]

@@ -20,7 +20,7 @@ use super::Csr;
 use super::simd::{each, rows, with_cells, with_lanes};
 pub use damping::{Damping, Diagonals};
 pub use eisenstat::CgVectors;
-pub use filling::{Batch, Filling, Lanes, Numbers};
+pub use filling::{Batch, Filling, Lanes};
 use kernels::Triangle;
 pub use pattern::Pattern;
 pub use view::View;
@@ -108,11 +108,7 @@ impl Lower {
         self.live
     }
 
-    pub fn into_parts(self) -> (Arc<Pattern>, Values) {
-        (self.pattern, self.values)
-    }
-
-    pub fn pattern(&self) -> &Pattern {
+    pub fn pattern(&self) -> &Arc<Pattern> {
         &self.pattern
     }
 
@@ -198,13 +194,9 @@ impl Lower {
         }
     }
 
-    /// `y = A x`, or `y = b − A x` if `b` is given. Adds each of the `xᵀA x` to `energy`, as far
-    /// as that reaches.
-    pub fn multiply(&self, product: Product<'_>, width: usize, energy: &mut [f64]) {
-        with_triangle!(self, width, |l| {
-            let sums = l.multiply(product);
-            energy.iter_mut().zip(sums.as_flattened()).for_each(|(total, sum)| *total += sum);
-        });
+    /// `y = A x`, or `y = b − A x` if `b` is given.
+    pub fn multiply(&self, product: Product<'_>, width: usize) {
+        with_triangle!(self, width, |l| l.multiply(product));
     }
 
     /// The forward sweep from zero, `x = (M + L)⁻¹ b`. Without `b`, the right-hand side is taken

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::sparse::csr::CountingSort;
 use crate::sparse::{Csr, Digest, csr};
 
 /// Invariant, checked by [`Pattern::new`] and relied on by the kernels: the row starts ascend to
@@ -12,7 +11,7 @@ pub struct Pattern {
     pub(super) starts: Vec<u32>,
     pub(super) columns: Vec<u32>,
     digest: u64,
-    upper: OnceLock<Csr<u8>>,
+    upper: OnceLock<Csr<()>>,
 }
 
 impl Pattern {
@@ -53,32 +52,15 @@ impl Pattern {
         &self.columns[self.span(row)]
     }
 
-    /// Those of several rows, one after another.
-    pub fn columns_in(&self, rows: Range<usize>) -> &[u32] {
-        &self.columns[self.starts[rows.start] as usize..self.starts[rows.end] as usize]
-    }
-
     /// The starts and the columns.
     pub fn arrays(&self) -> [&[u32]; 2] {
         [&self.starts, &self.columns]
     }
 
-    /// The upper triangle, with each row ascending. A value tells how many entries come before the
-    /// mirror image in its row, up to 255. Only updates need this, so it is made on demand.
-    pub fn upper(&self) -> &Csr<u8> {
-        self.upper.get_or_init(|| self.transposed())
-    }
-
-    fn transposed(&self) -> Csr<u8> {
-        let mut sort = CountingSort::new(self.rows());
-        self.columns.iter().for_each(|&j| sort.count(j as usize, 1));
-        let mut slots = sort.into_slots();
-        for i in 0..self.rows() {
-            for (before, &j) in self.row(i).iter().enumerate() {
-                slots.put(j as usize, i as u32, before.min(255) as u8);
-            }
-        }
-        slots.finish()
+    /// The upper triangle, with each row ascending. Only updates need it, so it is made on demand.
+    pub fn upper(&self) -> &Csr<()> {
+        let row = |i| self.row(i).iter().map(|&j| (j as usize, ()));
+        self.upper.get_or_init(|| Csr::transpose_of([self.rows(); 2], row))
     }
 
     pub fn digest(&self) -> u64 {

@@ -135,16 +135,12 @@ impl Case {
 }
 
 #[test]
-fn products_residuals_and_energies_match() {
+fn products_and_residuals_match() {
     for case in Case::all() {
         let (diagonal, x, y) = (&case.diagonal, &case.x, &mut vec![f64::NAN; case.x.len()]);
-        let mut energy = vec![0.0; case.per_row()];
-        case.lower.multiply(Product { diagonal, b: None, x, y }, case.width, &mut energy);
+        case.lower.multiply(Product { diagonal, b: None, x, y }, case.width);
         case.check(y, |twin| twin.product(&twin.x));
-        case.check(&energy, |twin| {
-            vec![twin.x.iter().zip(twin.product(&twin.x)).map(|(x, y)| x * y).sum()]
-        });
-        case.lower.multiply(Product { diagonal, b: Some(&case.b), x, y }, case.width, &mut []);
+        case.lower.multiply(Product { diagonal, b: Some(&case.b), x, y }, case.width);
         case.check(y, |twin| twin.residual(&twin.x));
     }
 }
@@ -208,7 +204,7 @@ fn the_two_passes_of_cg_match() {
         let z = twin.relax(twin.x.clone(), (0..twin.b.len()).rev());
         Vec::from_iter(z.iter().map(|z| GAMMA * z))
     };
-    let descended = |twin: &Twin| {
+    let stepped = |twin: &Twin| {
         let b = twin.b.iter().zip(twin.product(&direction(twin))).map(|(r, q)| r - ALPHA * q);
         Twin { b: b.collect(), ..twin.clone() }
     };
@@ -219,7 +215,7 @@ fn the_two_passes_of_cg_match() {
         let diagonals = case.diagonals();
         let [x, p, v, work] = &mut [(); 4].map(|()| vec![0.0; case.x.len()]);
         let (r, y) = (&mut case.b.clone(), &mut case.x.clone());
-        let vectors = &mut CgVectors { x, r, p, y, v, work };
+        let vectors: &mut CgVectors<'_> = &mut CgVectors { x, r, p, y, v, work };
         let [alpha, gamma, step] = &[ALPHA, GAMMA, STEP].map(|scalar| vec![scalar; case.width]);
         let [curvature, rr, ry] = &mut [(); 3].map(|()| vec![f64::NAN; case.width]);
 
@@ -228,17 +224,17 @@ fn the_two_passes_of_cg_match() {
         case.check(curvature, |twin| dot(&direction(twin), &twin.product(&direction(twin))));
 
         case.lower.forward_pass(diagonals, alpha, vectors, [rr, ry]);
-        case.check(vectors.r, |twin| descended(twin).b);
-        case.check(vectors.y, |twin| forward(&descended(twin)));
-        case.check(vectors.work, |twin| descended(twin).residual(&forward(&descended(twin))));
-        case.check(rr, |twin| dot(&descended(twin).b, &descended(twin).b));
-        case.check(ry, |twin| dot(&descended(twin).b, &forward(&descended(twin))));
+        case.check(vectors.r, |twin| stepped(twin).b);
+        case.check(vectors.y, |twin| forward(&stepped(twin)));
+        case.check(vectors.work, |twin| stepped(twin).residual(&forward(&stepped(twin))));
+        case.check(rr, |twin| dot(&stepped(twin).b, &stepped(twin).b));
+        case.check(ry, |twin| dot(&stepped(twin).b, &forward(&stepped(twin))));
 
         vectors.work.fill(0.0);
         case.lower.backward_pass(diagonals, [step, gamma], vectors, curvature);
         case.check(vectors.x, |twin| direction(twin).iter().map(|p| STEP * p).collect());
         case.check(vectors.p, |twin| {
-            let next = Twin { x: forward(&descended(twin)), ..descended(twin) };
+            let next = Twin { x: forward(&stepped(twin)), ..stepped(twin) };
             direction(twin).iter().zip(direction(&next)).map(|(p, z)| p + z).collect()
         });
     }

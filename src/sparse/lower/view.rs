@@ -72,17 +72,6 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
         columns.iter().zip(values).map(|(&j, values)| (j as usize, widen(values)))
     }
 
-    /// The stored values of the entry in row `i` and column `j`, with so many `before` it as
-    /// [`Pattern::upper`](super::Pattern::upper) tells.
-    #[inline(always)]
-    pub fn stored(self, i: usize, j: usize, before: u8) -> [f64; L] {
-        let mut at = self.starts[i] as usize + usize::from(before);
-        while before == u8::MAX && self.columns[at] as usize != j {
-            at += 1;
-        }
-        widen(&self.values[at])
-    }
-
     /// Asks for two rows that will be read out of order: the entries of one that is `near`, and
     /// the place of one that is `far`.
     #[inline(always)]

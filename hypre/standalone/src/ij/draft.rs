@@ -190,8 +190,6 @@ fn cut<T>(mut array: Vec<T>, length: usize) -> Vec<T> {
 mod tests {
     use std::collections::BTreeMap;
 
-    use auxmax::internal::algebra::triplets;
-
     use super::*;
 
     #[test]
@@ -207,7 +205,7 @@ mod tests {
                 *expected.entry((10 + row, column)).or_insert(0.0) += value;
             }
             let matrix = draft.finish();
-            let found = triplets(&matrix).map(|(i, j, a)| ((i, j), a));
+            let found = matrix.triplets().map(|(i, j, a)| ((i, j), a));
             assert_eq!(found.collect::<BTreeMap<_, _>>(), expected);
             assert_eq!(matrix.entries(), expected.len());
             for row in (10..20).filter(|&row| expected.contains_key(&(row, row))) {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use auxmax::internal::{self, Block, algebra};
+use auxmax::internal::{self, Block};
 use auxmax_hypre_common::{Fallible, collectively};
 
 use super::batch::Batch;
@@ -129,7 +129,7 @@ impl IjMatrix {
         columns: &Share,
     ) -> internal::Matrix<'static> {
         let draft = self.draft(rows, columns);
-        for (row, column, value) in old.iter().flat_map(algebra::triplets) {
+        for (row, column, value) in old.iter().flat_map(internal::Matrix::triplets) {
             *draft.entry((row - rows.owned.start) as usize, column, 0) = value;
         }
         self.draft.take().expect("there is a draft by now").finish()

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use auxmax::internal::{self, Plan};
+use auxmax::internal::{self, Halo};
 use auxmax_hypre_common::{Failure, Fallible, agree, collectively, refuse};
 use mpi::ffi::MPI_Comm;
 
@@ -19,7 +19,7 @@ pub struct Matrix {
     /// `None` until the first assembly.
     entries: Option<internal::Matrix<'static>>,
     /// Made at the first product, which many matrices never see.
-    plan: Mutex<Option<Plan>>,
+    plan: Mutex<Option<Halo>>,
     version: u64,
     /// The row that `GetRow` last showed.
     shown: Mutex<(Vec<BigInt>, Vec<Real>)>,
@@ -73,22 +73,22 @@ impl Matrix {
     /// `y = A x`, or `y = Aᵀ x`, for vectors of the right lengths. Collective.
     pub fn multiply(&self, transposed: bool, x: &[f64], y: &mut [f64]) -> Fallible {
         self.with_plan(|plan, entries| match transposed {
-            false => plan.multiply(entries, x, y, 1),
-            true => plan.multiply_transposed(entries, x, y, 1),
+            false => entries.multiply(plan, x, y),
+            true => entries.multiply_transposed(plan, x, y),
         })
     }
 
     /// Appends to this rank's part of a vector the other entries that its rows need. Collective.
     pub fn extend(&self, x: &mut Vec<f64>) -> Fallible {
-        self.with_plan(|plan, _| plan.halo().extend(x))
+        self.with_plan(|plan, _| plan.extend(x))
     }
 
-    fn with_plan(&self, work: impl FnOnce(&mut Plan, &internal::Matrix<'_>)) -> Fallible {
+    fn with_plan(&self, work: impl FnOnce(&Halo, &internal::Matrix<'_>)) -> Fallible {
         let entries = self.entries()?;
         let mut plan = self.plan.lock().unwrap_or_else(PoisonError::into_inner);
         let plan = match &mut *plan {
             Some(plan) => plan,
-            none => none.insert(Plan::new(self.comm.ranks()?, entries, "the matrix")?),
+            none => none.insert(entries.column_halo(self.comm.ranks()?, "the matrix")?),
         };
         work(plan, entries);
         Ok(())

@@ -1,8 +1,8 @@
 //! PCG, GMRES, flexible GMRES and BiCGSTAB.
 
-use auxmax::internal::krylov::{self, Outcome, Stop, Workspace};
+use auxmax::internal::krylov::{Outcome, Stop, Workspace};
 use auxmax::internal::room;
-use auxmax_hypre_common::{Fallible, make_absolute, verdict};
+use auxmax_hypre_common::{Fallible, error_bits, make_absolute};
 
 use super::krylov_settings::{Family, Settings};
 use super::preconditioner::{Preconditioned, Preconditioner};
@@ -84,10 +84,10 @@ fn iterate(
     solver.write()?.vectors = ranks.agree(after)?;
     let kept = solver.write()?.workspace.take();
     let mut workspace = kept.unwrap_or_default();
-    let mut system = Preconditioned::new(a, &matrix, &preconditioner, hook)?;
-    let outcome = krylov::solve(&method, &mut system, b, x, &control, &mut workspace).remove(0);
+    let system = Preconditioned::new(a, &matrix, &preconditioner, hook)?;
+    let (outcome, result) = system.solve((&method, &control), b, x, &mut workspace);
     solver.write()?.workspace = Some(workspace);
-    let result = system.result.and_then(|()| verdict(ranks, &outcome, &control, None));
+    let result = result.and_then(|()| error_bits(ranks, &outcome, &control, None));
     Ok((outcome, result))
 }
 

@@ -1,7 +1,10 @@
 //! What a Krylov solver calls: hypre's pair of functions, with a short cut for our own.
 
+use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
+
 use auxmax::Comm;
-use auxmax::internal::krylov::System;
+use auxmax::internal::krylov::{self, Control, Method, Outcome, System, Workspace};
 use auxmax_hypre_common::{Failure, Fallible};
 
 use super::diagonal::{inverse_diagonal, scale};
@@ -72,10 +75,6 @@ pub struct Preconditioned<'a> {
     preconditioner: &'a Preconditioner,
     action: Action,
     hook: Hook,
-    /// The iteration and the relative residual, for the hook.
-    progress: (usize, f64),
-    /// The first failure of a product or an application.
-    pub result: Fallible,
 }
 
 impl<'a> Preconditioned<'a> {
@@ -95,16 +94,7 @@ impl<'a> Preconditioned<'a> {
             _ => Action::Call(std::array::from_fn(vector)),
         };
         let ranks = matrix.comm.ranks()?;
-        Ok(Self {
-            a,
-            matrix,
-            ranks,
-            preconditioner,
-            action,
-            hook,
-            progress: (0, 1.0),
-            result: Ok(()),
-        })
+        Ok(Self { a, matrix, ranks, preconditioner, action, hook })
     }
 
     fn apply(&self, r: &[f64], z: &mut [f64]) -> Fallible {
@@ -123,31 +113,44 @@ impl<'a> Preconditioned<'a> {
         Ok(())
     }
 
-    /// After a failure, `output` is such that the method stops.
-    fn note(&mut self, result: Fallible, output: &mut [f64]) {
-        if result.is_err() {
-            output.fill(f64::NAN);
-            self.result = self.result.clone().and(result);
-        }
-    }
-}
-
-impl System for Preconditioned<'_> {
-    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.note(self.matrix.multiply(false, x, y), y);
-    }
-
-    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
-        let (iteration, residual) = self.progress;
-        self.hook.call(self.preconditioner.data, iteration + 1, residual);
-        self.note(self.apply(r, z), z);
-    }
-
-    fn sum(&mut self, values: &mut [f64]) {
-        self.ranks.sum_each(values);
-    }
-
-    fn monitor(&mut self, iteration: usize, residual: &[f64], _: &[f64]) {
-        self.progress = (iteration, residual[0]);
+    /// The outcome of a Krylov method, and the first failure of a product or an application.
+    pub fn solve(
+        &self,
+        (method, control): (&Method, &Control),
+        b: &[f64],
+        x: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> (Outcome, Fallible) {
+        let (first_failure, progress) = (RefCell::new(Ok(())), Cell::new((0, 1.0)));
+        // After a failure, the output is such that the method stops.
+        let note = |result: Fallible, output: &mut [f64]| {
+            if result.is_err() {
+                output.fill(f64::NAN);
+                first_failure.replace_with(|first| first.clone().and(result)).ok();
+            }
+        };
+        let multiply =
+            &mut |x: &[f64], y: &mut [f64], _| note(self.matrix.multiply(false, x, y), y);
+        let precondition = &mut |r: &[f64], z: &mut [f64], _| {
+            let (iteration, residual) = progress.get();
+            self.hook.call(self.preconditioner.data, iteration + 1, residual);
+            note(self.apply(r, z), z);
+        };
+        let observer = &mut |iteration: usize, residuals: &[f64]| {
+            progress.set((iteration, residuals[0]));
+            ControlFlow::Continue(())
+        };
+        let system =
+            System { observer: Some(observer), ..System::new(self.ranks, multiply, precondition) };
+        let outcome = krylov::solve(
+            method,
+            system,
+            &|copy: &mut [f64]| copy.copy_from_slice(b),
+            x,
+            control,
+            workspace,
+        )
+        .remove(0);
+        (outcome, first_failure.into_inner())
     }
 }

@@ -4,7 +4,7 @@
 //! its null space: where the energy should be zero it is noise of either sign. Multigrid must not
 //! invert that noise, so it has to know how large it is.
 
-use crate::parallel::Symmetric;
+use super::symmetric::Symmetric;
 
 /// An energy below this share of the terms that cancelled in it cannot be told from zero. Rounding
 /// leaves about 1e-15; the margin covers long sums, and the `f32` of interpolation weights squared.

@@ -1,28 +1,40 @@
 //! Puts into words why a solve fell short.
 
 use super::Engine;
-use super::range::ROUNDING;
-use crate::amg::NOISE;
+use super::method::Basis;
+use super::singular::ROUNDING;
 use crate::krylov::{Control, Outcome, Stop};
+use crate::parallel::NOISE;
 use crate::{Error, ErrorKind};
 
 /// How far `‖A‖ ‖x‖` may exceed `‖b‖`, and so magnify the noise of a matrix in its residual.
 const NOISE_IN_RESIDUAL: f64 = 1e3;
 
 impl Engine {
-    /// The failure, if any, that `outcome` means for the right-hand side `b`. Collective.
-    pub fn verdict(&mut self, outcome: &Outcome, control: &Control, b: &[f64]) -> Option<Error> {
+    /// The failure, if any, that `outcome` means. The right-hand side `b` is given if it may be to blame.
+    pub fn failure(
+        &mut self,
+        outcome: &Outcome,
+        control: &Control,
+        b: Option<&[f64]>,
+    ) -> Option<Error> {
         if matches!(outcome.stop, Stop::Converged | Stop::SmallChange) {
             return None;
         }
         let (residual, iterations) = (outcome.residual, outcome.iterations);
         let reached =
             format!("the relative residual is {residual:.1e} after {iterations} iterations");
-        let is_regular = self.options.project_rhs || self.regularisation.is_some();
-        let null = (outcome.stop != Stop::NotFinite && !is_regular).then(|| self.incompatible(b));
-        let noise =
-            self.parts[0].preconditioner.auxiliary().map_or(0.0, |a| a.classes.noise.level());
-        let null = null.filter(|null| null.share > control.tolerance.max(ROUNDING));
+        let b = b.filter(|_| {
+            !self.options.project_rhs
+                && !matches!(outcome.stop, Stop::NotFinite | Stop::Interrupted)
+        });
+        let noise = self.subdomains[0]
+            .preconditioner
+            .nodes()
+            .map_or(0.0, |(_, classes)| classes.noise.level());
+        let null = b
+            .map(|b| self.incompatible(b))
+            .filter(|null| null.share > control.tolerance.max(ROUNDING));
         let (kind, sentence) = match (outcome.stop, null) {
             (_, Some(null)) => (
                 ErrorKind::IncompatibleRhs,
@@ -34,6 +46,7 @@ impl Engine {
                     self.first_large_row(&null.part)
                 ),
             ),
+            (Stop::Interrupted, _) => (ErrorKind::Interrupted, format!("the solve was interrupted, and {reached}")),
             (Stop::NotFinite, _) => (
                 ErrorKind::NotFinite,
                 "the iteration met NaN or overflowed; check the right-hand side and the guess, or rescale the system".into(),
@@ -64,7 +77,7 @@ impl Engine {
                 ErrorKind::Breakdown,
                 format!("the Krylov method broke down, and {reached}; try krylov=gmres"),
             ),
-            (Stop::Diverged, _) if self.is_harmonic() => (
+            (Stop::Diverged, _) if self.kind.basis != Basis::Itself => (
                 ErrorKind::IncompatibleRhs,
                 format!(
                     "the residual fell and then grew without bound: {reached}; check that the current \
@@ -89,13 +102,19 @@ impl Engine {
         Some(Error::new(kind, sentence))
     }
 
+    /// The first global row on which a vector is of its largest order of magnitude.
+    fn first_large_row(&self, vector: &[f64]) -> u64 {
+        let largest = self.comm.max(vector.iter().fold(0.0, |most, x| x.abs().max(most)));
+        self.layout.first_of(vector.iter().position(|x| x.abs() >= 0.5 * largest)).unwrap_or(0)
+    }
+
     /// Casts doubt on `G` if most gradients have the energy of a curl.
     fn suspect(&self) -> &'static str {
-        let auxiliaries = self.parts.iter().filter_map(|part| part.preconditioner.auxiliary());
-        let inner = |a: &crate::hcurl::AuxiliarySpace| {
-            a.classes.stiff.iter().filter(|&&v| !a.maps.on_boundary[v as usize]).count()
-        };
-        match 10 * self.comm.total(auxiliaries.map(inner).sum()) > self.report.nodes {
+        let nodes = self.subdomains.iter().filter_map(|subdomain| subdomain.preconditioner.nodes());
+        let stiff = nodes.flat_map(|(maps, classes)| {
+            classes.stiff.iter().filter(|&&v| !maps.on_boundary[v as usize])
+        });
+        match 10 * self.comm.total(stiff.count()) > self.report.nodes {
             true => {
                 ", and check the gradient: A G is large at many nodes, which only a dominant mass term or a gradient of another mesh or numbering can cause"
             }

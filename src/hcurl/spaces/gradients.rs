@@ -1,14 +1,15 @@
-//! The nodal Galerkin operators, their noise floors, and what they reveal about β.
+//! The matrix of the gradients, `GᵀA G`: what it reveals about β, and how multigrid can use it where it
+//! is nearly all noise.
 
-use crate::amg::{FlooredMatrix, NOISE, Noise};
-use crate::comm::{Halo, Id};
-use crate::hcurl::maps::{Interleaved, NodalRows};
-use crate::parallel::galerkin::galerkin;
-use crate::parallel::{Interpolation, Symmetric};
-use crate::sparse::simd::{dispatch, each, rows_mut};
-use crate::sparse::{Reader, RowAccess, memory};
+use std::sync::Arc;
 
-/// How this thread's nodes answer to `GᵀA G`.
+use crate::parallel::{FlooredMatrix, NOISE, Noise, Symmetric};
+use crate::sparse::memory;
+
+/// Within this factor of the noise, a node is faint.
+const FAINT: f64 = 1e8;
+
+/// This thread's nodes, classified by the energy of their gradients.
 #[derive(Clone)]
 pub struct NodeClasses {
     /// How inexact the entries of `A` are.
@@ -26,49 +27,33 @@ pub struct NodeClasses {
     pub negative: Option<usize>,
 }
 
-/// The noise floor of `PᵀA P`, from the terms that cancel in its diagonal: `Σₑ P²ₑᵥ aₑₑ`.
-pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl RowAccess<L>, L>) -> Vec<f64> {
-    let mut floor = memory::zeros(p.halo.extended() * L);
-    dispatch(
-        #[inline(always)]
-        || {
-            let (floor, weights) = (rows_mut::<_, L>(&mut floor), p.rows.reader());
-            for (edge, d) in a.diagonal.iter().enumerate() {
-                for (node, w) in weights.row(edge) {
-                    floor[node] = each(|l| floor[node][l] + NOISE * d * w[l] * w[l]);
-                }
+impl NodeClasses {
+    /// `gradient` is `GᵀA G`. Collective.
+    pub fn new(a: &Symmetric, gradient: &FlooredMatrix, on_boundary: &[bool]) -> Self {
+        let terms = Vec::from_iter(gradient.floor.iter().map(|floor| floor / NOISE));
+        let noise = Noise::of_digits(a).with_scatter(&gradient.a, &terms);
+        let mut classes = NodeClasses {
+            noise,
+            used: 0,
+            air: 0,
+            is_all_air: true,
+            stiff: Vec::new(),
+            negative: None,
+        };
+        for (node, (&d, &terms)) in gradient.a.diagonal.iter().zip(&terms).enumerate() {
+            classes.used += usize::from(terms > 0.0);
+            classes.is_all_air &= on_boundary[node] || sign(d, terms, noise) == 0;
+            if d < -noise.clear() * terms {
+                classes.negative.get_or_insert(node);
+            } else if d > 0.01 * terms {
+                classes.stiff.push(node as u32);
+            } else if terms > 0.0 && d <= noise.visible() * terms {
+                classes.air += 1;
             }
-        },
-    );
-    p.halo.accumulate(&mut floor, L);
-    floor.truncate(p.halo.owned() * L);
-    floor
-}
-
-/// Negative energy counts as such only well clear of the noise, which assembly may have raised.
-pub const CLEARLY: f64 = 1e3;
-/// Within this factor of the noise, a node is faint.
-const FAINT: f64 = 1e8;
-
-/// `gradient` is `GᵀA G`. Collective.
-pub fn classes(a: &Symmetric, gradient: &FlooredMatrix, on_boundary: &[bool]) -> NodeClasses {
-    let terms = Vec::from_iter(gradient.floor.iter().map(|floor| floor / NOISE));
-    let noise = Noise::of_digits(a).with_scatter(&gradient.a, &terms);
-    let mut classes =
-        NodeClasses { noise, used: 0, air: 0, is_all_air: true, stiff: Vec::new(), negative: None };
-    for (node, (&d, &terms)) in gradient.a.diagonal.iter().zip(&terms).enumerate() {
-        classes.used += usize::from(terms > 0.0);
-        classes.is_all_air &= on_boundary[node] || sign(d, terms, noise) == 0;
-        if d < -noise.clear() * terms {
-            classes.negative.get_or_insert(node);
-        } else if d > 0.01 * terms {
-            classes.stiff.push(node as u32);
-        } else if terms > 0.0 && d <= noise.visible() * terms {
-            classes.air += 1;
         }
+        classes.is_all_air = !a.comm().any(!classes.is_all_air) & a.comm().any(classes.air > 0);
+        classes
     }
-    classes.is_all_air = !a.comm().any(!classes.is_all_air) & a.comm().any(classes.air > 0);
-    classes
 }
 
 /// The sign of a diagonal entry in which these `terms` have cancelled, or zero if it may be noise.
@@ -78,10 +63,8 @@ fn sign(d: f64, terms: f64, noise: Noise) -> i8 {
 
 /// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
 /// waves, its sign is turned. Collective.
-pub fn screened(
-    FlooredMatrix { mut a, mut floor, .. }: FlooredMatrix,
-    noise: Noise,
-) -> FlooredMatrix {
+pub fn screened(FlooredMatrix { a, mut floor, .. }: FlooredMatrix, noise: Noise) -> FlooredMatrix {
+    let mut a = Arc::into_inner(a).expect("a new product has one owner");
     let (mut has_faint_nodes, mut needs_signs) = (false, false);
     let mut signs = Vec::from_iter(a.diagonal.iter().zip(&mut floor).map(|(&d, floor)| {
         let terms = *floor / NOISE;
@@ -103,7 +86,7 @@ pub fn screened(
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
     // energy is at the noise itself, or at that of the interpolations which will carry it.
     floor.iter_mut().zip(&a.diagonal).for_each(|(floor, d)| *floor += NOISE * d);
-    FlooredMatrix { a, floor, functions: None }
+    FlooredMatrix::new(a, floor)
 }
 
 /// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
@@ -136,29 +119,4 @@ fn balance(a: &mut Symmetric, signs: &[i8], noise: &mut [f64]) {
             noise[v] *= f64::from(may_jump[v]);
         }
     }
-}
-
-/// `PᵀA P` and its noise floor. Collective.
-pub fn galerkin_operator(a: &Symmetric, p: &Interpolation<impl RowAccess<1>>) -> FlooredMatrix {
-    FlooredMatrix { floor: floors(a, p), a: galerkin(a, p), functions: None }
-}
-
-/// The same for several unknowns a node.
-pub fn coupled_operator<R: NodalRows>(
-    a: &Symmetric,
-    p: &Interpolation<Interleaved<R>>,
-) -> FlooredMatrix {
-    let functions = (0..p.rows.1.len() as u32).cycle().take(p.halo.owned());
-    FlooredMatrix { functions: Some(functions.collect()), ..galerkin_operator(a, p) }
-}
-
-/// The halo for `count` unknowns in the place of each node. Collective.
-pub fn interleaved(nodes: &Halo, count: usize) -> Halo {
-    let unknowns =
-        |&node: &Id| (0..count).map(move |k| Id::new(node.owner(), node.index() * count + k));
-    Halo::new(
-        nodes.comm(),
-        nodes.owned() * count,
-        nodes.ghosts().iter().flat_map(unknowns).collect(),
-    )
 }

@@ -1,12 +1,13 @@
 //! Solving with a singular matrix, which cannot produce every right-hand side.
 
-use super::part::Preconditioner;
-use super::passage::Seat;
-use super::solve::{Fused, norm};
-use super::{Engine, Monitor};
-use crate::amg::Noise;
-use crate::hcurl::NullSpace;
+use std::ops::ControlFlow;
+
+use super::Engine;
+use super::method::Basis;
+use super::solve::{Listener, norm};
 use crate::krylov::{Control, Method, Norm, Outcome, Reference, Stop};
+use crate::linear::Shape;
+use crate::options::Algorithm;
 use crate::sparse::dense;
 
 /// A relative residual this small is what rounding leaves, in the right-hand side too.
@@ -31,7 +32,7 @@ impl Engine {
     /// The part of a real `b` on rows of zeros, and along the null vectors that are known.
     pub fn incompatible(&mut self, b: &[f64]) -> Incompatible {
         let part = self.null_part(b, None);
-        let [null, whole] = [&part, b].map(|vector| norm(&self.comm, vector.iter().copied()));
+        let [null, whole] = [&part, b].map(|vector| norm(&self.comm, vector));
         let share = if null > 0.0 { null / whole } else { 0.0 };
         Incompatible { part, share }
     }
@@ -44,17 +45,21 @@ impl Engine {
         control: &Control,
         b: &[f64],
         x: &mut [f64],
-        monitor: &mut Monitor<'_>,
+        listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
-        let (width, projects) = (method.width(), self.options.project_rhs);
+        let (width, projects) = (method.shape().width(), self.options.project_rhs);
         let projected = projects.then(|| self.less_null_parts(b, None, width).0);
         let b = projected.as_deref().unwrap_or(b);
         let may_recover = control.keep_best && (projects || method.norm() == Norm::Euclidean);
         let stop_at_relapse = may_recover && self.report.air_nodes > 0;
         let first =
-            self.iterate(method, &Control { stop_at_relapse, ..control.clone() }, b, x, monitor);
+            self.iterate(method, &Control { stop_at_relapse, ..control.clone() }, b, x, listener);
         let has_failed = |outcome: &Outcome| match outcome.stop {
-            Stop::Converged | Stop::SmallChange | Stop::NotFinite | Stop::IterationLimit => false,
+            Stop::Converged
+            | Stop::SmallChange
+            | Stop::NotFinite
+            | Stop::IterationLimit
+            | Stop::Interrupted => false,
             _ => outcome.iterations < control.max_iterations && outcome.residual > ROUNDING,
         };
         if !may_recover || !first.iter().any(has_failed) || self.report.obstacle.is_some() {
@@ -91,16 +96,16 @@ impl Engine {
             max_iterations: control.max_iterations - done,
             ..control.clone()
         };
-        let mut second =
-            self.iterate(method, &tighter, &compatible, x, &mut |count, residuals, references| {
-                if count > 0 {
-                    monitor(done + count, residuals, references);
-                }
-            });
+        let silent = &mut |_: usize, _: &[f64]| ControlFlow::Continue(());
+        let counting_on = &mut |count: usize, residuals: &[f64]| match count {
+            0 => ControlFlow::Continue(()),
+            _ => listener(done + count, residuals),
+        };
+        let mut second = self.iterate(method, &tighter, &compatible, x, counting_on);
         if !projects {
             let check = Control { max_iterations: 0, settle: false, ..control };
             for (outcome, check) in
-                second.iter_mut().zip(self.iterate(method, &check, b, x, &mut |_, _, _| ()))
+                second.iter_mut().zip(self.iterate(method, &check, b, x, silent))
             {
                 (outcome.residual, outcome.reference) = (check.residual, check.reference);
                 if outcome.stop == Stop::Converged && check.stop != Stop::Converged {
@@ -129,7 +134,7 @@ impl Engine {
                 .step_by(width)
                 .zip(&part)
                 .for_each(|(rest, part)| *rest -= part);
-            norms.push(norm(&self.comm, part.into_iter()));
+            norms.push(norm(&self.comm, &part));
         }
         (rest, norms)
     }
@@ -137,57 +142,39 @@ impl Engine {
     /// The null part of `b − A x`. It depends on `x` only where the matrix has noise in it.
     fn null_part(&mut self, b: &[f64], x: Option<&[f64]>) -> Vec<f64> {
         let mut part = vec![0.0; b.len()];
-        if self.is_harmonic() {
+        if self.kind.basis != Basis::Itself {
             return part;
         }
-        if (self.report.air_nodes > 0 || self.parts[0].null_space.is_some())
-            && self.regularisation.is_none()
-        {
-            self.fixed.divide(b, &mut part, 1);
-            let mut r =
-                self.fixed.reduced(b, &part, &self.layout.halo, 1).unwrap_or_else(|| b.to_vec());
+        if self.report.air_nodes > 0 || self.subdomains[0].knows_null_space() {
+            self.dirichlet.divide(b, &mut part, Shape::ONE_REAL);
+            let reduced = self.dirichlet.reduced(b, &part, &self.layout.halo, Shape::ONE_REAL);
+            let mut r = reduced.unwrap_or_else(|| b.to_vec());
             if let Some(x) = x {
-                self.map_vector(x, &mut part, 1, |preconditioner, _, x, y| {
-                    preconditioner.matrix().multiply(x, y, 1)
+                self.map_vector(x, &mut part, 1, |subdomain, x, y| {
+                    subdomain.operator.apply(x, y, 1)
                 });
                 dense::add(-1.0, &part, &mut r);
             }
             part.fill(0.0);
-            self.map_vector(&r, &mut part, 1, |preconditioner, null_space, r, part| {
-                null_space.get_or_insert_with(|| null_gradients(preconditioner)).part_of(r, part);
+            self.map_vector(&r, &mut part, 1, |subdomain, r, part| {
+                part.copy_from_slice(r);
+                subdomain.null_space().0.remove_from(part);
+                part.iter_mut().zip(r).for_each(|(rest, r)| *rest = r - *rest);
             });
         }
-        self.fixed.unmet(b, 1, 0).for_each(|(row, value)| part[row] = value);
+        self.dirichlet.write_unmet(b, &mut part, Shape::ONE_REAL);
         part
     }
 
+    /// Only a method that leaves few null vectors unknown, and whose preconditioner is definite, can.
     fn complete_null_space(&mut self) {
-        self.team.run(&mut self.parts, |comm, part| {
-            let preconditioner = &mut part.preconditioner;
-            let null_space = part.null_space.get_or_insert_with(|| null_gradients(preconditioner));
-            if matches!(preconditioner, Preconditioner::Scalar(_) | Preconditioner::Auxiliary(_)) {
-                let diagonal = preconditioner.matrix().diagonal.clone();
-                let seat = Seat { comm, thread: comm.rank(), preconditioner, monitor: None };
-                null_space.complete(&mut Fused { seat, width: 1 }, &diagonal);
-            }
-        });
+        if self.options.method == Algorithm::Amg
+            || self.subdomains[0].preconditioner.nodes().is_some()
+        {
+            self.team.run(&mut self.subdomains, |_, subdomain| {
+                let (null_space, preconditioner) = subdomain.null_space();
+                null_space.complete(preconditioner);
+            });
+        }
     }
-
-    /// The first global row on which a vector is of its largest order of magnitude.
-    pub(super) fn first_large_row(&self, vector: &[f64]) -> u64 {
-        let largest = self.comm.max(vector.iter().fold(0.0, |most, x| x.abs().max(most)));
-        self.first_row(vector.iter().position(|x| x.abs() >= 0.5 * largest)).unwrap_or(0)
-    }
-
-    /// The least global number of the ranks' local rows, if any has one.
-    pub(super) fn first_row(&self, row: Option<usize>) -> Option<u64> {
-        let row = row.map_or(f64::INFINITY, |row| (self.layout.first_row + row as u64) as f64);
-        Some(self.comm.min(row)).filter(|row| row.is_finite()).map(|row| row as u64)
-    }
-}
-
-fn null_gradients(preconditioner: &Preconditioner) -> NullSpace {
-    let (a, auxiliary) = (preconditioner.matrix(), preconditioner.auxiliary());
-    let noise = auxiliary.map_or_else(|| Noise::of_digits(a), |auxiliary| auxiliary.classes.noise);
-    NullSpace::new(a, auxiliary.map(|auxiliary| &auxiliary.maps), noise)
 }

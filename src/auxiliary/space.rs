@@ -1,0 +1,182 @@
+//! The preconditioner, which interprets a [`Cycle`].
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::correction::{Correction, JointTransfer};
+use super::cycle::{Cycle, Space, Step};
+use crate::linear::{Eisenstat, Operator, PerColumn, Preconditioner};
+use crate::parallel::Symmetric;
+use crate::report::Report;
+use crate::smooth::{Iterate, Smoother, Work};
+use crate::sparse::{Buffer, CgVectors, Diagonals, dense};
+
+/// One thread's part of the preconditioner.
+pub struct AuxiliarySpace {
+    a: Arc<Symmetric>,
+    cycle: Cycle,
+    steps: Steps,
+    work: Work,
+    /// An iterate and its scratch for each depth of brackets.
+    terms: Vec<(Buffer, Work)>,
+}
+
+/// What the letters of the cycle stand for. A space that has no correction is empty.
+struct Steps {
+    smoother: Smoother,
+    corrections: BTreeMap<Space, Correction>,
+    /// The transfers of the components and of the gradients at once, which saves two passes.
+    joint: Option<Box<dyn JointTransfer>>,
+}
+
+impl AuxiliarySpace {
+    pub fn new(
+        a: Arc<Symmetric>,
+        cycle: Cycle,
+        smoother: Smoother,
+        corrections: BTreeMap<Space, Correction>,
+        joint: Option<Box<dyn JointTransfer>>,
+    ) -> Self {
+        Self {
+            terms: (0..cycle.depth())
+                .map(|_| (Buffer::new(a.rows()), Work::new(a.rows())))
+                .collect(),
+            work: Work::new(a.rows()),
+            steps: Steps { smoother, corrections, joint },
+            cycle,
+            a,
+        }
+    }
+
+    pub fn cycle(&self) -> &Cycle {
+        &self.cycle
+    }
+
+    /// Gives up the corrections, for an update to use again.
+    pub fn take_corrections(&mut self) -> BTreeMap<Space, Correction> {
+        std::mem::take(&mut self.steps.corrections)
+    }
+
+    fn diagonals(&self) -> Diagonals<'_> {
+        let damping =
+            self.steps.smoother.method.triangular().expect("the smoother is a plain sweep");
+        Diagonals { of_matrix: &self.a.diagonal, damping }
+    }
+}
+
+impl Operator for AuxiliarySpace {
+    fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+        self.steps.run(
+            &self.cycle,
+            &mut Iterate::new(&self.a, r, z, &mut self.work, width),
+            &mut self.terms,
+        );
+    }
+}
+
+impl Preconditioner for AuxiliarySpace {
+    fn report(&self, _: &str, into: &mut Report) {
+        into.memory += (self.a.bytes()
+            + self.steps.smoother.method.bytes()
+            + size_of_val(&*self.a.diagonal)) as u64;
+        self.steps
+            .corrections
+            .iter()
+            .for_each(|(space, correction)| correction.report(&space.to_string(), into));
+    }
+
+    fn eisenstat(&mut self) -> Option<&mut dyn Eisenstat> {
+        let Smoother { method, sweeps } = &self.steps.smoother;
+        let is_plain =
+            matches!(self.cycle.steps(), [Step::Smooth(_), Step::Correct(_), Step::Smooth(_)]);
+        (is_plain && *sweeps == 1 && method.triangular().is_some()).then_some(self)
+    }
+}
+
+impl Eisenstat for AuxiliarySpace {
+    fn forward_pass(&mut self, alpha: &[f64], vectors: &mut CgVectors<'_>) -> [PerColumn; 2] {
+        let (width, mut sums) = (alpha.len(), [PerColumn::default(); 2]);
+        let places = sums.each_mut().map(|sums| &mut sums[..width]);
+        self.a.lower.forward_pass(self.diagonals(), alpha, vectors, places);
+        self.a.subtract_off_diagonal(vectors.y, vectors.work, width);
+        sums
+    }
+
+    fn correct(&mut self, residual: &[f64], y: &mut [f64], width: usize) {
+        let Step::Correct(spaces) = &self.cycle.steps()[1] else {
+            unreachable!("the cycle has three steps")
+        };
+        self.steps.correct(spaces, residual, y, width);
+    }
+
+    fn backward_pass(
+        &mut self,
+        step: &[f64],
+        gamma: &[f64],
+        vectors: &mut CgVectors<'_>,
+    ) -> PerColumn {
+        let (a, diagonals, mut curvature) = (&self.a, self.diagonals(), PerColumn::default());
+        let place = &mut curvature[..step.len()];
+        a.subtract_scaled_off_diagonal(vectors.y, vectors.v, diagonals.damping, gamma);
+        a.lower.backward_pass(diagonals, [step, gamma], vectors, place);
+        a.subtract_off_diagonal_dot(vectors.p, vectors.work, step.len(), place);
+        curvature
+    }
+}
+
+impl Steps {
+    fn run(&mut self, cycle: &Cycle, iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
+        let width = iterate.width;
+        for step in cycle.steps() {
+            match step {
+                Step::Smooth(side) => self.smoother.smooth(*side, iterate),
+                Step::Sum(terms) => self.add_up(terms, iterate, spare),
+                Step::Correct(spaces) => {
+                    if spaces.iter().any(|space| self.corrections.contains_key(space)) {
+                        let (r, x) = iterate.correct();
+                        self.correct(spaces, r, x, width);
+                    }
+                }
+            }
+        }
+        iterate.settle();
+    }
+
+    /// Adds to `x` the corrections of one residual in each of the `spaces`.
+    fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
+        let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
+        match (chosen.next(), chosen.next(), &self.joint) {
+            (
+                Some((Space::Gradient, gradient)),
+                Some((Space::Components, components)),
+                Some(both),
+            ) => {
+                components.apply_with(gradient, &**both, r, x, width);
+            }
+            (first, second, _) => {
+                first.into_iter().chain(second).for_each(|(_, one)| one.apply(r, x, width))
+            }
+        }
+        chosen.for_each(|(_, other)| other.apply(r, x, width));
+    }
+
+    /// Adds each term's answer to the same residual.
+    fn add_up(&mut self, terms: &[Cycle], iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
+        let ((answer, work), deeper) = spare.split_first_mut().expect("one for each depth");
+        let (a, width, mut is_zero) = (iterate.a, iterate.width, iterate.is_zero());
+        let (r, x) = iterate.overwrite();
+        for term in terms {
+            match term.steps() {
+                _ if std::mem::take(&mut is_zero) => {
+                    self.run(term, &mut Iterate::new(a, r, x, work, width), deeper)
+                }
+                [Step::Correct(spaces)] => self.correct(spaces, r, x, width),
+                _ => {
+                    let answer = answer.at_least(x.len());
+                    self.run(term, &mut Iterate::new(a, r, answer, work, width), deeper);
+                    dense::add(1.0, answer, x);
+                }
+            }
+        }
+    }
+}

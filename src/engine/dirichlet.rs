@@ -1,0 +1,195 @@
+//! Dirichlet rows, however they were imposed. The solver takes them out of the system.
+
+use std::collections::BTreeSet;
+
+use num_complex::Complex64;
+
+use crate::comm::Halo;
+use crate::linear::Shape;
+use crate::parallel::{Distributed, Matrix};
+
+/// Beside a penalty this much larger, a row's other entries change nothing that `f64` can hold.
+const NEGLIGIBLE: f64 = 1e-17;
+
+/// The same for an entry beside the root of its row's and its column's diagonals. A row that fails this
+/// test is no penalty, but an equation in larger units than its neighbours.
+const NEGLIGIBLE_WHEN_SCALED: f64 = 1e-8;
+
+/// A local row, a column in the extended numbering, and a value.
+pub type Coupling = (u32, u32, Complex64);
+
+/// The rows that have nothing but a diagonal, or nothing else that counts, in the caller's local numbering.
+#[derive(Default)]
+pub struct DirichletRows {
+    /// Each one's number and diagonal, which may be zero.
+    rows: Vec<(u32, Complex64)>,
+    /// What is left beside a penalty.
+    beside_penalties: Vec<Coupling>,
+    /// The entries of free rows in their columns, where only the rows were cleared.
+    in_free_rows: Vec<Coupling>,
+    /// Whether any rank has entries of either kind.
+    is_coupled: bool,
+}
+
+impl DirichletRows {
+    /// Those of a matrix with these parts. Collective.
+    pub fn find(real: &Distributed<'_>, imaginary: Option<&Distributed<'_>>) -> Self {
+        let rows =
+            (0..real.row_count()).filter(|&i| imaginary.is_some() || !is_plainly_free(real, i));
+        Self::among(real, imaginary, &Vec::from_iter(rows.map(|i| i as u32)))
+    }
+
+    /// Collective.
+    pub fn among(
+        real: &Distributed<'_>,
+        imaginary: Option<&Distributed<'_>>,
+        candidates: &[u32],
+    ) -> Self {
+        let diagonal =
+            |i| Complex64::new(real.diagonal(i), imaginary.map_or(0.0, |part| part.diagonal(i)));
+        let mut found = Self::default();
+        for (place, &row) in candidates.iter().enumerate() {
+            real.local.prefetch(&candidates[place..], &real.local.columns);
+            real.local.prefetch(&candidates[place..], &real.local.values);
+            let (i, d) = (row as usize, diagonal(row as usize));
+            let parts = [(Some(real), Complex64::ONE), (imaginary, Complex64::I)].into_iter();
+            let entries = parts
+                .filter_map(|(part, unit)| Some(part?.row(i).map(move |(j, a)| (j, unit * a))));
+            let others = entries.flatten().filter(|&(j, value)| j != i && value != Complex64::ZERO);
+            if others.clone().all(|(_, value)| value.l1_norm() <= NEGLIGIBLE * d.l1_norm()) {
+                found.rows.push((row, d));
+                found.beside_penalties.extend(others.map(|(j, value)| (row, j as u32, value)));
+            }
+        }
+        if real.comm().any(!found.beside_penalties.is_empty()) {
+            found.free_rows_in_large_units(real.halo(), |i| diagonal(i).l1_norm().sqrt());
+        }
+        found
+    }
+
+    fn free_rows_in_large_units(&mut self, halo: &Halo, own_root: impl Fn(usize) -> f64) {
+        let ghosts = halo.fetched(&own_root);
+        let root = |i: u32| {
+            (i as usize)
+                .checked_sub(halo.owned())
+                .map_or_else(|| own_root(i as usize), |g| ghosts[g])
+        };
+        let matters = |&&(i, j, value): &&Coupling| {
+            root(j) > 0.0 && value.l1_norm() / root(i) > NEGLIGIBLE_WHEN_SCALED * root(j)
+        };
+        let freed =
+            BTreeSet::from_iter(self.beside_penalties.iter().filter(matters).map(|entry| entry.0));
+        self.rows.retain(|row| !freed.contains(&row.0));
+        self.beside_penalties.retain(|entry| !freed.contains(&entry.0));
+    }
+
+    /// Their numbers, ascending.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        self.rows.iter().map(|row| row.0 as usize)
+    }
+
+    /// The first row that is cleared in one of two matrices and free in the other. A penalty may be
+    /// negligible in only one of them.
+    pub fn first_difference(&self, other: &Self) -> Option<usize> {
+        let [own, others] = [self, other].map(|found| BTreeSet::from_iter(found.rows()));
+        let penalties = self.beside_penalties.iter().chain(&other.beside_penalties);
+        let penalties = BTreeSet::from_iter(penalties.map(|entry| entry.0 as usize));
+        own.symmetric_difference(&others).copied().find(|row| !penalties.contains(row))
+    }
+
+    /// Whether each of `count` rows is free.
+    pub fn free_mask(&self, count: usize) -> Vec<bool> {
+        let mut is_free = vec![true; count];
+        self.rows().for_each(|i| is_free[i] = false);
+        is_free
+    }
+
+    /// Takes the entries of free rows in Dirichlet columns. Collective.
+    pub fn couple(&mut self, in_free_rows: Vec<Coupling>, halo: &Halo) {
+        self.is_coupled = halo.comm().any(in_free_rows.len() + self.beside_penalties.len() > 0);
+        self.in_free_rows = in_free_rows;
+    }
+
+    /// Sets a vector to zero on these rows.
+    pub fn clear(&self, vector: &mut [f64], width: usize) {
+        self.rows().for_each(|i| vector[i * width..][..width].fill(0.0));
+    }
+
+    /// `x = b / d` on these rows, and zero where that has no answer.
+    pub fn divide(&self, b: &[f64], x: &mut [f64], shape: Shape) {
+        for (at, d) in self.entries(shape) {
+            write(x, at, shape, quotient(read(b, at, shape), d));
+        }
+    }
+
+    /// The right-hand side of the free rows, if the prescribed values in `x` change it. Collective.
+    pub fn reduced(&self, b: &[f64], x: &[f64], halo: &Halo, shape: Shape) -> Option<Vec<f64>> {
+        self.is_coupled.then(|| subtract(&self.in_free_rows, b, x, halo, shape))
+    }
+
+    /// Solves the penalty rows, now that `x` holds their neighbours. Collective.
+    pub fn complete(&self, b: &[f64], x: &mut [f64], halo: &Halo, shape: Shape) {
+        if self.is_coupled {
+            self.divide(&subtract(&self.beside_penalties, b, x, halo, shape), x, shape);
+        }
+    }
+
+    /// Writes what remains of `b` where it asks for an `x` beyond the range of `f64`, at either end.
+    pub fn write_unmet(&self, b: &[f64], rest: &mut [f64], shape: Shape) {
+        for (at, d) in self.entries(shape) {
+            let b = read(b, at, shape);
+            if quotient(b, d).l1_norm() < f64::MIN_POSITIVE {
+                write(rest, at, shape, b - d * quotient(b, d));
+            }
+        }
+    }
+
+    /// The place of each entry that a vector has in these rows, and its row's diagonal.
+    fn entries(&self, shape: Shape) -> impl Iterator<Item = (usize, Complex64)> {
+        self.rows.iter().flat_map(move |&(i, d)| {
+            (0..shape.columns).map(move |k| (i as usize * shape.columns + k, d))
+        })
+    }
+}
+
+fn read(vector: &[f64], at: usize, shape: Shape) -> Complex64 {
+    let parts = &vector[at * shape.field.parts()..][..shape.field.parts()];
+    Complex64::new(parts[0], parts.get(1).copied().unwrap_or(0.0))
+}
+
+fn write(vector: &mut [f64], at: usize, shape: Shape, value: Complex64) {
+    let parts = vector[at * shape.field.parts()..][..shape.field.parts()].iter_mut();
+    parts.zip([value.re, value.im]).for_each(|(part, value)| *part = value);
+}
+
+fn quotient(b: Complex64, d: Complex64) -> Complex64 {
+    let x = if d.im == 0.0 { b / d.re } else { b / d.norm() * (d / d.norm()).conj() };
+    if x.is_finite() { x } else { Complex64::ZERO }
+}
+
+/// Most rows have two entries in different columns that are within reach of the largest.
+#[inline(always)]
+fn is_plainly_free(a: &Matrix<'_>, i: usize) -> bool {
+    let span = a.local.span(i);
+    let (values, columns) = (&a.local.values[span.clone()], &a.local.columns[span]);
+    let (&[p, q, ..], &[j, k, ..]) = (values, columns) else {
+        return false;
+    };
+    let reach = p.abs().min(q.abs()) / NEGLIGIBLE;
+    j != k && values.iter().fold(true, |within, value| within & (value.abs() < reach))
+}
+
+/// `b − E x` for some entries `E`. Collective.
+fn subtract(entries: &[Coupling], b: &[f64], x: &[f64], halo: &Halo, shape: Shape) -> Vec<f64> {
+    let (mut rest, mut extended) = (b.to_vec(), x.to_vec());
+    extended.resize(halo.extended() * shape.width(), 0.0);
+    halo.fetch(&mut extended, shape.width());
+    for &(i, j, value) in entries {
+        for k in 0..shape.columns {
+            let [to, from] = [i, j].map(|row| row as usize * shape.columns + k);
+            let less = read(&rest, to, shape) - value * read(&extended, from, shape);
+            write(&mut rest, to, shape, less);
+        }
+    }
+    rest
+}

@@ -1,0 +1,136 @@
+//! One thread's share of the solver, and the builder that each method has.
+
+use std::sync::Arc;
+
+use super::layout::{Layout, LocalMatrices};
+use crate::amg::Hierarchy;
+use crate::auxiliary::Cycle;
+use crate::hcurl::{Ams, Maps, NodeClasses, NullSpace, Poisson};
+use crate::krylov::Workspace;
+use crate::linear::{Operator, Preconditioner};
+use crate::options::{Algorithm, Options};
+use crate::papers::beck::Beck;
+use crate::papers::jones_lee::{Placement, TvMultigrid};
+use crate::parallel::{FlooredMatrix, Noise, Symmetric};
+use crate::sparse::Buffer;
+
+/// A complex spectrum is spread over a sector, where COCG loses more by a weak cycle than CG does
+/// on an interval. This one takes about half the iterations of the cycle for real systems.
+const COMPLEX_CYCLE: &str = "SGSCSGS";
+
+/// A preconditioner for a whole system.
+pub trait Outermost: Preconditioner + Send {
+    /// What it knows of the nodes, by which faults of the input are explained.
+    fn nodes(&self) -> Option<(&Maps, &NodeClasses)> {
+        None
+    }
+}
+
+impl Outermost for Hierarchy {}
+impl Outermost for Beck {}
+impl Outermost for TvMultigrid {}
+
+impl Outermost for Ams {
+    fn nodes(&self) -> Option<(&Maps, &NodeClasses)> {
+        Some((&self.maps, &self.classes))
+    }
+}
+
+/// What a preconditioner is built from beside its matrix.
+pub enum Ingredients<'a> {
+    None,
+    Nodal(Box<(Maps, Poisson)>),
+    Grid(&'a Placement),
+}
+
+/// Builds the method's preconditioner. Collective over the team.
+pub fn preconditioner(
+    matrices: &LocalMatrices,
+    ingredients: Ingredients<'_>,
+    options: &Options,
+    layout: &Layout,
+) -> Box<dyn Outermost> {
+    let a = matrices.definite.clone();
+    let rows = layout.numbering.share(a.comm().rank());
+    match (options.method, ingredients) {
+        (Algorithm::JonesLee(scheme), Ingredients::Grid(placement)) => {
+            Box::new(TvMultigrid::new(a, placement, rows, &options.tv_recipe(scheme)))
+        }
+        (method, Ingredients::Nodal(nodal)) if method.is_beck() => {
+            Box::new(Beck::new(matrices.system.clone(), a, nodal.0, method == Algorithm::Beck))
+        }
+        (method, Ingredients::Nodal(nodal)) => {
+            let mut options = options.clone();
+            if matrices.system.imaginary.is_some() && method == Algorithm::Ams {
+                options.cycle.get_or_insert_with(|| Cycle::named(COMPLEX_CYCLE));
+            }
+            Box::new(Ams::new(a, nodal.0, options.recipe(), nodal.1))
+        }
+        _ => Box::new(Hierarchy::new(floored(a, options, layout), &options.scalar_amg)),
+    }
+}
+
+/// The finest level of a scalar problem; for the other methods, the matrix alone. Collective over the team.
+pub fn floored(a: Arc<Symmetric>, options: &Options, layout: &Layout) -> FlooredMatrix {
+    if options.method != Algorithm::Amg {
+        return FlooredMatrix::new(a, Vec::new());
+    }
+    let (count, floor) = (options.scalar_amg.functions as u64, Noise::of_digits(&a).floor());
+    let function = |&row: &u32| ((layout.first_row + u64::from(row)) % count) as u32;
+    let functions =
+        (count > 1).then(|| layout.numbering.share(a.comm().rank()).iter().map(function).collect());
+    FlooredMatrix { functions, ..FlooredMatrix::assembled(a).with_floor(floor) }
+}
+
+pub struct Subdomain {
+    pub operator: Box<dyn Operator + Send>,
+    pub preconditioner: Box<dyn Outermost>,
+    /// The matrix that the preconditioner was built on, and whether it is the operator.
+    pub matrix: Arc<Symmetric>,
+    pub is_shared: bool,
+    /// The bytes beside the preconditioner's.
+    pub bytes: usize,
+    /// The iterate and the Krylov method's vectors, in the solver's order.
+    pub x: Buffer,
+    pub workspace: Workspace,
+    /// It is found when it is first needed, which is often never.
+    null_space: Option<NullSpace>,
+}
+
+impl Subdomain {
+    /// It has the two vectors that applying the preconditioner takes.
+    pub fn new(
+        matrices: LocalMatrices,
+        preconditioner: Box<dyn Outermost>,
+        (mut x, mut workspace): (Buffer, Workspace),
+    ) -> Self {
+        let LocalMatrices { operator, definite: matrix, is_shared, bytes, .. } = matrices;
+        let vectors = size_of_val(x.at_least(matrix.rows()))
+            + size_of_val(workspace.spare().at_least(matrix.rows()));
+        Self {
+            operator,
+            preconditioner,
+            matrix,
+            is_shared,
+            bytes: bytes + vectors,
+            x,
+            workspace,
+            null_space: None,
+        }
+    }
+
+    pub fn knows_null_space(&self) -> bool {
+        self.null_space.is_some()
+    }
+
+    /// That of the matrix, with the preconditioner by which to complete it. Collective over the team.
+    pub fn null_space(&mut self) -> (&mut NullSpace, &mut dyn Preconditioner) {
+        let null_space = self.null_space.get_or_insert_with(|| {
+            let nodes = self.preconditioner.nodes();
+            let noise =
+                nodes.map_or_else(|| Noise::of_digits(&self.matrix), |(_, classes)| classes.noise);
+            NullSpace::new(self.matrix.clone(), nodes.map(|(maps, _)| maps), noise)
+        });
+        (null_space, &mut *self.preconditioner)
+    }
+}

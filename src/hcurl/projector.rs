@@ -1,0 +1,105 @@
+//! The projection onto a space of gradients: `G (GᵀM G)⁺ GᵀM`, where `M` is a mass matrix or the identity.
+
+use std::sync::Arc;
+
+use crate::amg::{AmgOptions, Hierarchy};
+use crate::comm::{Halo, Id};
+use crate::krylov::{self, Control, Method, System, Workspace};
+use crate::parallel::galerkin::galerkin;
+use crate::parallel::{
+    Distributed, FlooredMatrix, Interpolation, OffDiagonal, Symmetric, Transfer,
+};
+use crate::sparse::{Csr, Lower, dense};
+
+/// Every method is collective.
+pub struct GradientProjector {
+    gradient: Interpolation<Csr>,
+    mass: Option<Symmetric>,
+    options: AmgOptions,
+    /// For `GᵀM G`. It is set up at the first use, which often never comes.
+    laplacian: Option<Hierarchy>,
+}
+
+impl GradientProjector {
+    pub fn new(gradient: Interpolation<Csr>, mass: Option<Symmetric>, options: AmgOptions) -> Self {
+        Self { gradient, mass, options, laplacian: None }
+    }
+
+    /// For the gradients of those owned nodes of the caller's `g` that `takes_part` accepts. Vectors are
+    /// then in the caller's order.
+    pub fn of_nodes(
+        g: &Distributed<'_>,
+        takes_part: impl Fn(usize) -> bool,
+        mass: Option<Symmetric>,
+        options: AmgOptions,
+    ) -> Self {
+        let name = |node| if takes_part(node) { g.halo().id(node) } else { Id::NONE };
+        let mut names = Vec::from_iter((0..g.column_count()).map(name));
+        g.halo().extend(&mut names);
+        let rows = (0..g.row_count()).map(Some);
+        Self::new(
+            Interpolation::import(g.comm(), g, rows, (&names, g.column_count())),
+            mass,
+            options,
+        )
+    }
+
+    /// Multigrid for `GᵀM G`.
+    pub fn laplacian(&mut self) -> &mut Hierarchy {
+        self.laplacian.get_or_insert_with(|| {
+            let matrix = match &self.mass {
+                Some(mass) => galerkin(mass, &self.gradient),
+                None => galerkin(&identity(&self.gradient), &self.gradient),
+            };
+            Hierarchy::new(FlooredMatrix::assembled(matrix), &self.options)
+        })
+    }
+
+    /// `G φ`.
+    pub fn gradient(&self, potential: &[f64]) -> Vec<f64> {
+        let (mut extended, mut field) = (potential.to_vec(), vec![0.0; self.gradient.rows.rows()]);
+        extended.resize(self.gradient.halo.extended(), 0.0);
+        self.gradient.prolong(&mut extended, &mut field, 1);
+        field
+    }
+
+    /// `Gᵀ j`.
+    pub fn divergence(&self, load: &[f64]) -> Vec<f64> {
+        let mut divergence = vec![0.0; self.gradient.halo.extended()];
+        self.gradient.restrict(load, &mut divergence, 1);
+        divergence.truncate(self.gradient.halo.owned());
+        divergence
+    }
+
+    /// `M x`.
+    pub fn weighted(&self, field: &[f64]) -> Vec<f64> {
+        let mut load = field.to_vec();
+        self.mass.iter().for_each(|mass| mass.multiply(field, &mut load, 1));
+        load
+    }
+
+    /// Removes from `x` its part in the space, tightly enough to pass for a linear operator.
+    pub fn remove_from(&mut self, x: &mut [f64]) {
+        let control =
+            Control { tolerance: 1e-9, max_iterations: 200, settle: false, ..Control::default() };
+        // The second round takes what the tolerance of the first has left.
+        for _ in 0..2 {
+            let divergence = self.divergence(&self.weighted(x));
+            let (mut potential, hierarchy) = (vec![0.0; divergence.len()], self.laplacian());
+            let (mut matrix, comm) =
+                (hierarchy.finest().clone(), hierarchy.finest().comm().clone());
+            let (cg, b) =
+                (Method::Cg(Default::default()), &|b: &mut [f64]| b.copy_from_slice(&divergence));
+            let system = System::new(&comm, &mut matrix, hierarchy);
+            krylov::solve(&cg, system, b, &mut potential[..], &control, &mut Workspace::default());
+            dense::add(-1.0, &self.gradient(&potential), x);
+        }
+    }
+}
+
+fn identity(on_rows_of: &Interpolation<Csr>) -> Symmetric {
+    let n = on_rows_of.rows.rows();
+    let lower = Lower::new(vec![0; n + 1], Vec::new(), Vec::new(), 1);
+    let halo = Arc::new(Halo::new(on_rows_of.halo.comm(), n, Vec::new()));
+    Symmetric::new(lower, vec![1.0; n], OffDiagonal::default(), halo)
+}

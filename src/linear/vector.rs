@@ -1,0 +1,80 @@
+//! A rank's part of several vectors, wherever it is stored.
+//!
+//! Each right-hand side is a *column*. The columns are interleaved row by row, and so are the real and
+//! imaginary parts of a complex one.
+
+use num_complex::Complex64;
+
+/// The most real numbers in a row of a vector.
+pub const MAX_WIDTH: usize = 8;
+
+/// A number for each column. Those beyond the last column are unused.
+pub type PerColumn<T = f64> = [T; MAX_WIDTH];
+
+/// What the entries of a vector are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Real,
+    Complex,
+}
+
+impl Field {
+    /// The real numbers in one entry.
+    pub fn parts(self) -> usize {
+        if self == Self::Real { 1 } else { 2 }
+    }
+}
+
+/// What a row of a vector holds. Its width must be 1, 2, 4 or 8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub field: Field,
+    pub columns: usize,
+}
+
+impl Shape {
+    pub const ONE_REAL: Self = Self { field: Field::Real, columns: 1 };
+
+    /// The real numbers in a row.
+    pub fn width(self) -> usize {
+        self.columns * self.field.parts()
+    }
+}
+
+/// The passes that Krylov methods make over vectors. Sums are this rank's share, and their order
+/// depends on the length alone.
+pub trait Vector {
+    /// The memory that holds such a vector.
+    type Storage: Default;
+
+    /// A vector of this one's length with unspecified values, in `storage`, which grows if it must.
+    /// Unless it `is_needed` for sure, it should cost no memory until it is written.
+    fn alike<'s>(&self, storage: &'s mut Self::Storage, is_needed: bool) -> &'s mut Self;
+
+    fn is_zero(&self) -> bool;
+
+    fn set_zero(&mut self);
+
+    fn copy_from(&mut self, other: &Self);
+
+    /// The real part of `xᴴy`.
+    fn dots(&self, other: &Self, shape: Shape) -> PerColumn;
+
+    /// `‖factor x‖²`, which may be in range where `‖x‖²` is not.
+    fn scaled_squares(&self, factors: &PerColumn, shape: Shape) -> PerColumn;
+
+    /// `xᴴy`, or `xᵀy` if it does not `conjugate`.
+    fn products(&self, other: &Self, conjugate: bool, shape: Shape) -> PerColumn<Complex64>;
+
+    /// `y = a x + b y`, where this is `y`. A factor of zero annihilates even a NaN.
+    fn combine(
+        &mut self,
+        a: &PerColumn<Complex64>,
+        x: &Self,
+        b: &PerColumn<Complex64>,
+        shape: Shape,
+    );
+
+    /// `x *= factor`, where zero annihilates likewise.
+    fn scale(&mut self, factors: &PerColumn, shape: Shape);
+}
