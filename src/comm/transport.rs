@@ -63,7 +63,7 @@ pub trait Transport: Send + Sync {
     fn rank(&self) -> usize;
     fn size(&self) -> usize;
     fn reduce(&self, reduction: Reduction, values: &mut [f64]);
-    /// Calls `meanwhile` once, while the messages travel.
+    /// Calls `meanwhile` once, while the messages travel. It must not communicate.
     fn exchange(&self, exchange: Exchange<'_>, meanwhile: &mut dyn FnMut());
     /// Messages from one sender arrive in the order in which it listed them.
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message>;
