@@ -4,6 +4,11 @@
 //! asks for huge pages: on a virtual machine they come cold from the host, which made setup up to
 //! 40% slower, and the solver's ordering leaves the solve little to gain from them.
 
+use std::alloc::{Layout, handle_alloc_error};
+use std::ops::{Deref, DerefMut, Range};
+
+use memmap2::MmapMut;
+
 /// The numbers in a cache line, and in a small page.
 const LINE: usize = 8;
 const PAGE: usize = 512;
@@ -61,31 +66,50 @@ pub fn release() {
 /// Has the system map the pages under some items now. It is a hint, which old kernels refuse.
 fn populate<T>(items: &mut [T]) {
     #[cfg(target_os = "linux")]
-    if let Some((start, length)) = pages_within(items) {
-        // SAFETY: the range lies within `items`, and this advice changes no byte of it.
-        unsafe { libc::madvise(start, length, libc::MADV_POPULATE_WRITE) };
+    {
+        // The range must start on a page, and this is a multiple of every usual page size.
+        const BLOCK: usize = 1 << 16;
+        let skipped = (items.as_ptr() as usize).wrapping_neg() % BLOCK;
+        let length = size_of_val(items).saturating_sub(skipped) / BLOCK * BLOCK;
+        let start = items.as_mut_ptr().wrapping_byte_add(skipped).cast();
+        if length > 0 {
+            // SAFETY: the range lies within `items`, and the advice changes no byte of it.
+            unsafe { libc::madvise(start, length, libc::MADV_POPULATE_WRITE) };
+        }
     }
 }
 
-/// A vector of zeros that has no pages yet, even if the allocator took it from used ones.
-fn unmapped_zeros(length: usize) -> Vec<f64> {
-    let mut zeros = vec![0.0; length];
-    #[cfg(target_os = "linux")]
-    if let Some((start, length)) = pages_within(&mut zeros) {
-        // SAFETY: the range lies within `zeros`, and after this advice it still reads as zeros.
-        unsafe { libc::madvise(start, length, libc::MADV_DONTNEED) };
-    }
-    zeros
+/// The memory behind a [`Buffer`].
+#[derive(Debug)]
+enum Pages {
+    Heap(Vec<f64>),
+    Mapped(MmapMut),
 }
 
-/// The start and the bytes of some whole pages, if there are enough to be worth a system call.
-#[cfg(target_os = "linux")]
-fn pages_within<T>(items: &mut [T]) -> Option<(*mut libc::c_void, usize)> {
-    // A multiple of every usual page size.
-    const BLOCK: usize = 1 << 16;
-    let skipped = (items.as_ptr() as usize).wrapping_neg() % BLOCK;
-    let length = size_of_val(items).saturating_sub(skipped) / BLOCK * BLOCK;
-    (length > 0).then(|| (items.as_mut_ptr().wrapping_byte_add(skipped).cast(), length))
+impl Pages {
+    /// Zeros that cost no memory until they are written. An allocator may hand out pages that are
+    /// already resident, and only it knows what backs them, so long vectors get their own mapping.
+    fn untouched(length: usize) -> Self {
+        if length < 32 * PAGE {
+            return Self::Heap(vec![0.0; length]);
+        }
+        let layout = Layout::array::<f64>(length).expect("a vector fits the address space");
+        MmapMut::map_anon(layout.size()).map_or_else(|_| handle_alloc_error(layout), Self::Mapped)
+    }
+
+    #[inline]
+    fn numbers(&self) -> &[f64] {
+        match self {
+            Self::Heap(numbers) => numbers,
+            Self::Mapped(bytes) => bytemuck::cast_slice(bytes),
+        }
+    }
+}
+
+impl Default for Pages {
+    fn default() -> Self {
+        Self::Heap(Vec::new())
+    }
 }
 
 /// A work vector that grows on demand. It starts on a cache line, so that no row of four or eight
@@ -93,29 +117,28 @@ fn pages_within<T>(items: &mut [T]) -> Option<(*mut libc::c_void, usize)> {
 /// load and a store that agree in their last twelve bits for the same address, and waits.
 #[derive(Debug, Default)]
 pub struct Buffer {
-    numbers: Vec<f64>,
-    start: usize,
+    pages: Pages,
+    used: Range<usize>,
 }
 
 impl Buffer {
     /// One that costs no memory until it is used.
     pub fn new(length: usize) -> Self {
-        Self::within(length, unmapped_zeros)
+        Self::within(length, Pages::untouched)
     }
 
     /// One that is sure to be used.
     pub fn populated(length: usize) -> Self {
-        Self::within(length, zeros)
+        Self::within(length, |length| Pages::Heap(zeros(length)))
     }
 
-    fn within(length: usize, allocate: fn(usize) -> Vec<f64>) -> Self {
+    fn within(length: usize, allocate: fn(usize) -> Pages) -> Self {
         let lines = if length > 64 * PAGE { PAGE / LINE } else { 1 };
-        let mut numbers = allocate(length + lines * LINE);
-        let address = numbers.as_ptr() as usize / size_of::<f64>();
+        let pages = allocate(length + lines * LINE);
+        let address = pages.numbers().as_ptr() as usize / size_of::<f64>();
         let line = (super::random(address as u64) * lines as f64) as usize;
         let start = address.wrapping_neg() % LINE + line * LINE;
-        numbers.truncate(start + length);
-        Self { numbers, start }
+        Self { pages, used: start..start + length }
     }
 
     /// This one, with the pages that it has, if it is long enough.
@@ -138,20 +161,26 @@ impl Buffer {
         if self.len() < length {
             *self = grow(length);
         }
-        &mut self.numbers[self.start..][..length]
+        &mut self[..length]
     }
 }
 
-impl std::ops::Deref for Buffer {
+impl Deref for Buffer {
     type Target = [f64];
 
+    #[inline]
     fn deref(&self) -> &[f64] {
-        &self.numbers[self.start..]
+        &self.pages.numbers()[self.used.clone()]
     }
 }
 
-impl std::ops::DerefMut for Buffer {
+impl DerefMut for Buffer {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.numbers[self.start..]
+        let numbers = match &mut self.pages {
+            Pages::Heap(numbers) => &mut numbers[..],
+            Pages::Mapped(bytes) => bytemuck::cast_slice_mut(bytes),
+        };
+        &mut numbers[self.used.clone()]
     }
 }
