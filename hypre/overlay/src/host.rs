@@ -8,7 +8,6 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 
 use auxmax_hypre_common::{overlay_is_on, say_once};
-use mpi::ffi::MPI_Comm;
 
 use crate::layout::{BigInt, Int, Matrix, RELEASE, Vector};
 
@@ -83,48 +82,66 @@ impl Host {
     /// Whether this hypre lays its objects out as the one whose headers we were built with.
     fn check(&self) -> Result<(), String> {
         // One function from each of the parts of hypre that we call.
-        let needed =
-            ["hypre_ParVectorInRangeOf", "HYPRE_VersionNumber", "HYPRE_ParCSRMatrixGetDims"];
+        let needed = ["hypre_ParVectorInRangeOf", "HYPRE_VersionNumber", "hypre_BigSwap2"];
         if let Some(name) = needed.iter().find(|name| self.address(name).is_none()) {
             return Err(format!(
                 "it cannot find {name}; link a static hypre with -rdynamic -u {name}"
             ));
         }
-        type Output = *mut c_void;
-        let (mut release, none) = (0u64, null_mut());
-        call!(self, "HYPRE_VersionNumber",
-            (none => Output, none => Output, none => Output, &mut release => *mut u64) -> Int);
+        let release = self.release_over(0);
         if release != RELEASE as u64 {
             let [loaded, built] = [release, RELEASE as u64].map(dotted);
             return Err(format!(
                 "hypre {loaded} is loaded, and it was built for {built}; {REBUILD}"
             ));
         }
-        let getters = [
-            ("HYPRE_AMSGetNumIterations", "HYPRE_Int", size_of::<Int>()),
-            ("HYPRE_ParCSRMatrixGetDims", "HYPRE_BigInt", size_of::<BigInt>()),
-            ("HYPRE_AMSGetFinalRelativeResidualNorm", "HYPRE_Real", size_of::<f64>()),
-            ("HYPRE_ParCSRMatrixGetComm", "MPI_Comm", size_of::<MPI_Comm>()),
-        ];
-        for (getter, name, built) in getters {
-            let loaded = self.width_of_result(getter);
-            if loaded != built {
-                return Err(format!(
-                    "the loaded hypre's {name} has {loaded} bytes, not {built}; {REBUILD}"
-                ));
-            }
+        // hypre does not report the widths of its types, but they show in the bytes that it writes.
+        let unwritten = (release ^ self.release_over(u64::MAX)).count_ones() as usize / 8;
+        check_width("HYPRE_Int", size_of::<u64>() - unwritten, size_of::<Int>())?;
+        let [big_int, real] = self.widths_by_swapping();
+        check_width("HYPRE_BigInt", big_int, size_of::<BigInt>())?;
+        check_width("HYPRE_Real", real, size_of::<f64>())?;
+
+        // Communicators pass from hypre to auxmax, so the two must be linked with one MPI.
+        let mpi_of = |library| symbol(library, c"PMPI_Comm_rank");
+        match mpi_of(self.library) == library_of(find_library as *mut c_void).and_then(mpi_of) {
+            true => Ok(()),
+            false => Err("the loaded hypre does not use the MPI that it was built for; build it \
+                          with MPICC set to the compiler of hypre's MPI"
+                .to_owned()),
         }
-        Ok(())
     }
 
-    /// hypre does not report the widths of its types. But a getter that copies a field from an
-    /// object of zeros clears just as many bytes of its output as the field has.
-    fn width_of_result(&self, getter: &str) -> usize {
-        let object = [0u128; 64];
-        let (mut first, mut second) = (u128::MAX, 0);
-        call!(self, getter,
-            (&object => &[u128; 64], &mut first => &mut u128, &mut second => &mut u128) -> Int);
-        first.count_zeros() as usize / 8
+    /// Has hypre write its release number over `word`, which is as wide as any `HYPRE_Int`.
+    fn release_over(&self, mut word: u64) -> u64 {
+        type Output = *mut c_void;
+        let (none, number) = (null_mut(), (&raw mut word).cast());
+        call!(self, "HYPRE_VersionNumber",
+            (none => Output, none => Output, none => Output, number => Output) -> Int);
+        word
+    }
+
+    /// The widths of `HYPRE_BigInt` and `HYPRE_Real`, once that of `HYPRE_Int` is known to be ours.
+    /// hypre swaps two numbers of each type, in arrays whose bytes hold their own offsets.
+    fn widths_by_swapping(&self) -> [usize; 2] {
+        /// Room for two numbers of the widest type, `long double`.
+        #[derive(Clone, Copy)]
+        #[repr(C, align(16))]
+        struct Pair([u8; 32]);
+
+        let [mut integers, mut reals] = [Pair(std::array::from_fn(|offset| offset as u8)); 2];
+        call!(self, "hypre_BigSwap2",
+            (&mut integers => *mut Pair, &mut reals => *mut Pair, 0 => Int, 1 => Int) -> ());
+        [integers, reals].map(|pair| pair.0[0].into())
+    }
+}
+
+fn check_width(name: &str, loaded: usize, built: usize) -> Result<(), String> {
+    match loaded == built {
+        true => Ok(()),
+        false => {
+            Err(format!("the loaded hypre's {name} has {loaded} bytes, not {built}; {REBUILD}"))
+        }
     }
 }
 
@@ -151,8 +168,13 @@ fn find_library() -> Option<*mut c_void> {
         unsafe { libc::dlclose(library) };
         anchor
     })?;
+    library_of(anchor)
+}
+
+/// A handle to the object that holds `address`. A search from it covers its own dependencies.
+fn library_of(address: *mut c_void) -> Option<*mut c_void> {
     // SAFETY: `dladdr` gives a C string that lives as long as its object.
-    open(unsafe { CStr::from_ptr(object_of(anchor)?.dli_fname) })
+    open(unsafe { CStr::from_ptr(object_of(address)?.dli_fname) })
 }
 
 fn loaded_objects() -> Vec<CString> {
