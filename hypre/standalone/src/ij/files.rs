@@ -81,8 +81,12 @@ fn read_parcsr(comm: &Communicator, name: &Path) -> Fallible<Handle<Matrix>> {
 
 fn read_parvector(comm: &Communicator, name: &Path) -> Fallible<Handle<Vector>> {
     let (part, size) = parcsr::read_vector(name, comm.rank).map_err(fault(2))?;
-    let values = part.entries.iter().map(|entry| entry.1).collect();
-    let vector = Vector { comm: comm.clone(), share: Share::within(part.rows, size)?, values };
+    let values: Vec<f64> = part.entries.iter().map(|entry| entry.1).collect();
+    let vector = Vector {
+        comm: comm.clone(),
+        share: Share::within(part.rows, size)?,
+        values: values.into(),
+    };
     Ok(Shared::new(vector).give())
 }
 

@@ -32,7 +32,7 @@ impl IjVector {
     ) -> Fallible {
         let object = self.0.object.clone();
         let Vector { share, values, .. } = &mut *object.write()?;
-        let mut result = Ok(());
+        let (values, mut result) = (&mut **values, Ok(()));
         for (index, value) in entries {
             match share.global(index).map(|number| (number, share.local(number))) {
                 Some((_, Some(local))) => mode.apply(&mut values[local], value),
@@ -49,6 +49,7 @@ impl IjVector {
     pub(super) fn assemble(&mut self) -> Fallible {
         let object = self.0.object.clone();
         let Vector { comm, share, values } = &mut *object.write()?;
+        let values = &mut **values;
         collectively(comm.ranks()?, || {
             for Addition { row, value, .. } in self.0.exchange(comm.ranks()?, share)? {
                 values[(row - share.owned.start) as usize] += value;

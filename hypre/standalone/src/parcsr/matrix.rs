@@ -78,9 +78,10 @@ impl Matrix {
         })
     }
 
-    /// Appends to this rank's part of a vector the other entries that its rows need. Collective.
-    pub fn extend(&self, x: &mut Vec<f64>) -> Fallible {
-        self.with_plan(|plan, _| plan.extend(x))
+    /// The entries of other ranks that this rank's rows need of a vector. Collective.
+    pub fn ghost_values(&self, x: &[f64]) -> Fallible<Vec<f64>> {
+        let mut ghosts = Vec::new();
+        self.with_plan(|plan, _| ghosts = plan.fetched(|entry| x[entry])).map(|()| ghosts)
     }
 
     fn with_plan(&self, work: impl FnOnce(&Halo, &internal::Matrix<'_>)) -> Fallible {

@@ -1,6 +1,7 @@
 //! ParCSR matrices and vectors: the objects that solvers take.
 
 mod matrix;
+mod values;
 mod vector;
 
 use std::ops::Range;
@@ -10,6 +11,7 @@ use auxmax::internal::Partition;
 use auxmax_hypre_common::{Fallible, agree, refuse};
 
 pub use matrix::Matrix;
+pub use values::Values;
 pub use vector::Vector;
 
 use crate::boundary::{BigInt, Out};

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use auxmax_hypre_common::{ARGUMENT, Failure, Fallible, GENERIC, agree, collectively, refuse};
 
-use super::{Share, wide};
+use super::{Share, Values, wide};
 use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, Out, Real, Shared, exports,
 };
@@ -13,7 +13,7 @@ use crate::boundary::{
 pub struct Vector {
     pub comm: Communicator,
     pub share: Share,
-    pub values: Vec<f64>,
+    pub values: Values,
 }
 
 impl Kind for Vector {
@@ -23,7 +23,7 @@ impl Kind for Vector {
 impl Vector {
     /// It takes no memory until it is written to.
     pub fn zeros(comm: &Communicator, share: &Share) -> Self {
-        Self { comm: comm.clone(), share: share.clone(), values: vec![0.0; share.count()] }
+        Self { comm: comm.clone(), share: share.clone(), values: vec![0.0; share.count()].into() }
     }
 
     /// Checks that this rank has `length` entries. The two names are for the sentence.
@@ -68,7 +68,7 @@ impl Vector {
         let ranks = self.comm.ranks()?;
         collectively(ranks, || {
             agree(ranks, other.check_length("y", self.values.len(), "`x`"))?;
-            let products = self.values.iter().zip(&other.values).map(|(x, y)| x * y);
+            let products = self.values.iter().zip(&*other.values).map(|(x, y)| x * y);
             Ok(ranks.sum(products.sum()))
         })
     }
@@ -94,14 +94,14 @@ fn combine(x: &Shared<Vector>, y: &Shared<Vector>, rule: impl Fn(f64, f64) -> f6
     }
     let source = x.read()?;
     target.check_length("y", source.values.len(), "`x`")?;
-    let pairs = source.values.iter().zip(&mut target.values);
+    let pairs = source.values.iter().zip(&mut *target.values);
     pairs.for_each(|(x, y)| *y = rule(*x, *y));
     Ok(())
 }
 
 /// Values in [−1, 1) that depend on the seed and the global index, and not on the partition.
 fn randomise(vector: &mut Vector, seed: Int) {
-    for (index, value) in vector.share.owned.clone().zip(&mut vector.values) {
+    for (index, value) in vector.share.owned.clone().zip(&mut *vector.values) {
         let mut hasher = DefaultHasher::new();
         (seed, index).hash(&mut hasher);
         *value = (hasher.finish() >> 11) as f64 * f64::EPSILON - 1.0;

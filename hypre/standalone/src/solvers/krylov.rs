@@ -52,8 +52,9 @@ fn set_up(
     vectors: [Option<&Shared<Vector>>; 2],
 ) -> Fallible {
     let preconditioner = solver.read()?.preconditioner.clone();
+    solver.write()?.residual.reset(&*a.read()?)?;
     preconditioner.set_up(a, vectors);
-    solver.write()?.residual.reset(&*a.read()?).map(drop)
+    Ok(())
 }
 
 /// Runs the method. The solver is not locked meanwhile, since a callback may ask it things.
@@ -99,6 +100,7 @@ fn solve(
 ) -> Fallible {
     solver.write()?.last = None;
     with_system(a, b, x, |b, x| {
+        solver.write()?.residual.release();
         let rhs_is_zero = !a.read()?.comm.ranks()?.any(b.iter().any(|&b| b != 0.0));
         let (mut outcome, result) = iterate(solver, a, (b, rhs_is_zero), x)?;
         if rhs_is_zero {

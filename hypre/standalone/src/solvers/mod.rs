@@ -15,14 +15,14 @@ use std::sync::{RwLockReadGuard, RwLockWriteGuard};
 use auxmax_hypre_common::{Fallible, agree, collectively, refuse};
 
 use crate::boundary::Shared;
-use crate::parcsr::{Matrix, Vector};
+use crate::parcsr::{Matrix, Values, Vector};
 
 /// Runs `solve` on the values of `b` and `x`, once all ranks have found that they fit the matrix.
 fn with_system(
     a: &Shared<Matrix>,
     b: Fallible<Shared<Vector>>,
     x: Fallible<Shared<Vector>>,
-    solve: impl FnOnce(&[f64], &mut [f64]) -> Fallible,
+    solve: impl FnOnce(&Values, &mut Values) -> Fallible,
 ) -> Fallible {
     let matrix = a.read()?;
     let ranks = matrix.comm.ranks()?;

@@ -82,7 +82,7 @@ impl Multigrid {
 fn copy_of(vector: &Shared<Vector>) -> Fallible<Vec<f64>> {
     let values = &vector.read()?.values;
     room::check(size_of_val(&values[..]), "to copy the geometry")?;
-    Ok(values.clone())
+    Ok(values.to_vec())
 }
 
 impl Source for Given {

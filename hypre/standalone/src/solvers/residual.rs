@@ -1,12 +1,13 @@
 //! The vector that a Krylov solver's `GetResidual` lends: `b − A x` of the last Solve.
 //!
 //! Few programs ask for it, and it costs a product. But asking is local, and may come after `b` and
-//! `x` have changed. So each Solve keeps what a rank needs to form its part alone.
+//! `x` have changed. So each Solve keeps what a rank needs to form its part alone. It shares the
+//! values of `b` and `x` with the program's vectors, which costs nothing until those are written to.
 
 use auxmax_hypre_common::{Fallible, refuse};
 
 use crate::boundary::{Opaque, Shared, Watch};
-use crate::parcsr::{Matrix, Vector};
+use crate::parcsr::{Matrix, Values, Vector};
 
 #[derive(Default)]
 pub struct Residual {
@@ -14,37 +15,49 @@ pub struct Residual {
     vector: Option<Shared<Vector>>,
     /// Whether the program has the handle, and so may look after any Solve without asking.
     is_lent: bool,
-    /// The matrix and its version, while `vector` still holds `b`.
-    pending: Option<(Watch<Matrix>, u64)>,
-    /// The solution, with the entries of other ranks that this one's rows need.
-    x: Vec<f64>,
+    /// The last Solve, until its residual has been formed.
+    pending: Option<SolvedSystem>,
+}
+
+struct SolvedSystem {
+    matrix: Watch<Matrix>,
+    version: u64,
+    b: Values,
+    x: Values,
+    /// The entries of `x` on other ranks that this one's rows need.
+    ghosts: Vec<f64>,
 }
 
 impl Residual {
     /// Makes the vector one of zeros for this matrix. The handle stays the same, and has no values
     /// until they are needed.
-    pub fn reset(&mut self, a: &Matrix) -> Fallible<&Shared<Vector>> {
+    pub fn reset(&mut self, a: &Matrix) -> Fallible {
         let length = if self.is_lent { a.rows.count() } else { 0 };
-        let zeros =
-            || Vector { comm: a.comm.clone(), share: a.rows.clone(), values: vec![0.0; length] };
+        let zeros = || Vector {
+            comm: a.comm.clone(),
+            share: a.rows.clone(),
+            values: vec![0.0; length].into(),
+        };
         let vector = self.vector.get_or_insert_with(|| Shared::new(zeros()));
         (*vector.write()?, self.pending) = (zeros(), None);
-        Ok(vector)
+        Ok(())
+    }
+
+    /// Lets go of the last Solve before the next begins, which would else have to copy `x`.
+    pub fn release(&mut self) {
+        self.pending = None;
     }
 
     /// Takes note of a Solve. Collective.
-    pub fn follow(&mut self, a: &Shared<Matrix>, b: &[f64], x: &[f64]) -> Fallible {
+    pub fn follow(&mut self, a: &Shared<Matrix>, b: &Values, x: &Values) -> Fallible {
         let matrix = a.read()?;
-        self.x.clear();
-        self.x.reserve_exact(x.len() + matrix.entries()?.ghost_columns.len());
-        self.x.extend_from_slice(x);
-        matrix.extend(&mut self.x)?;
-        let vector = match &self.vector {
-            Some(vector) if vector.read()?.share == matrix.rows => vector,
+        let ghosts = matrix.ghost_values(x)?;
+        match &self.vector {
+            Some(vector) if vector.read()?.share == matrix.rows => {}
             _ => self.reset(&matrix)?,
-        };
-        b.clone_into(&mut vector.write()?.values);
-        self.pending = Some((a.watch(), matrix.version()));
+        }
+        let (b, x, version) = (b.clone(), x.clone(), matrix.version());
+        self.pending = Some(SolvedSystem { matrix: a.watch(), version, b, x, ghosts });
         if self.is_lent { self.complete() } else { Ok(()) }
     }
 
@@ -52,7 +65,7 @@ impl Residual {
     pub fn lend(&mut self) -> Fallible<Opaque> {
         if let Some(vector) = self.vector.as_ref().filter(|_| !self.is_lent) {
             let Vector { share, values, .. } = &mut *vector.write()?;
-            values.resize(share.count(), 0.0);
+            *values = vec![0.0; share.count()].into();
         }
         self.is_lent = self.vector.is_some();
         self.complete()?;
@@ -60,9 +73,10 @@ impl Residual {
     }
 
     fn complete(&mut self) -> Fallible {
-        let (Some((a, version)), Some(vector)) = (&self.pending, &self.vector) else {
+        let (Some(solved), Some(vector)) = (&self.pending, &self.vector) else {
             return Ok(());
         };
+        let SolvedSystem { matrix: a, version, b, x, ghosts } = solved;
         let Some(a) = a.get().filter(|a| a.read().is_ok_and(|a| a.version() == *version)) else {
             refuse!(
                 OutOfOrder,
@@ -72,8 +86,9 @@ impl Residual {
         };
         let a = a.read()?;
         let entries = a.entries()?;
+        let extended = |j: usize| if j < x.len() { x[j] } else { ghosts[j - x.len()] };
         for (i, r) in vector.write()?.values.iter_mut().enumerate() {
-            *r -= entries.row(i).map(|(j, a)| a * self.x[j]).sum::<f64>();
+            *r = b[i] - entries.row(i).map(|(j, a)| a * extended(j)).sum::<f64>();
         }
         self.pending = None;
         Ok(())
