@@ -9,8 +9,8 @@ use crate::blocks::{Blocks, Index, before, indices};
 use crate::geometry::{Point, combine, cross, dot, mean, normalized};
 use crate::hash::noise;
 use crate::mesh::Mesh;
+use crate::numbering::Numbering;
 use crate::shape::{Shape, product};
-use crate::space::Numbering;
 
 /// A function of position that threads can share.
 pub(crate) type Function<T> = Arc<dyn Fn(Point) -> T + Send + Sync>;

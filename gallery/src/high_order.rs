@@ -10,10 +10,11 @@ use crate::boundary::Fixed;
 use crate::element::{Jet, Node, nodal_basis, padded};
 use crate::geometry::{Point, cross, dot, scale, unit};
 use crate::mesh::Mesh;
+use crate::numbering::Numbering;
 use crate::problem::Problem;
 use crate::rows::Rows;
 use crate::shape::{Shape, product};
-use crate::space::{Kind, Numbering, Space};
+use crate::space::{Kind, Space};
 use crate::system::System;
 
 /// The points and weights of Gauss's rule with 2, 3 or 4 points on [0, 1].

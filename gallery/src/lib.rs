@@ -16,6 +16,7 @@
 //!
 //! The single forms (curl-curl, mass, nodal stiffness, loads, errors) are methods of [`Mesh`].
 
+mod assembly;
 mod blocks;
 mod boundary;
 mod element;
@@ -27,6 +28,7 @@ mod harmonic;
 mod hash;
 mod high_order;
 mod mesh;
+mod numbering;
 mod problem;
 mod refine;
 mod region;

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::geometry::{Point, mean};
+use crate::numbering::{Groups, Numbering};
 use crate::rows::share;
 use crate::shape::Shape;
-use crate::space::{Groups, Numbering};
 
 /// Cells with numbered nodes and edges, of which a rank owns a range each.
 ///

@@ -13,7 +13,6 @@ use crate::mesh::Mesh;
 use crate::rows::Rows;
 use crate::space::Space;
 use crate::system::System;
-use crate::{hanging, high_order};
 
 /// Where a problem is posed.
 #[derive(Clone)]
@@ -43,7 +42,7 @@ enum Source {
 }
 
 #[derive(Clone)]
-enum Elements {
+pub(crate) enum Elements {
     Lowest,
     Order(usize),
     Hanging { split: Function<bool> },
@@ -58,11 +57,11 @@ enum Elements {
 #[derive(Clone)]
 pub struct Problem {
     domain: Domain,
-    elements: Elements,
+    pub(crate) elements: Elements,
     alpha: Function<f64>,
     beta: Function<f64>,
     source: Source,
-    boundary: Boundary,
+    pub(crate) boundary: Boundary,
     pub(crate) wall: Function<bool>,
     pub(crate) boundary_values: Function<Point>,
 }
@@ -158,35 +157,6 @@ impl Problem {
             Domain::Grid(grid) => grid.part(rank, ranks),
             Domain::Mesh(mesh) => mesh.part(rank, ranks),
         }
-    }
-
-    /// The whole system.
-    pub fn whole(&self) -> System {
-        self.part(0, 1)
-    }
-
-    /// A rank's share of the system.
-    ///
-    /// Higher orders, hanging nodes and removed edges are meant for small problems: each rank
-    /// assembles the whole system and keeps its share.
-    pub fn part(&self, rank: usize, ranks: usize) -> System {
-        let local = matches!(self.elements, Elements::Lowest) && self.boundary != Boundary::Removed;
-        if !local && ranks > 1 {
-            return self.whole().part(rank, ranks);
-        }
-        let mesh = self.mesh(rank, ranks);
-        let (mut system, fixed) = match &self.elements {
-            Elements::Lowest => self.lowest_order(&mesh),
-            Elements::Order(order) => high_order::assemble(self, &mesh, *order),
-            Elements::Hanging { split } => hanging::assemble(self, &mesh, &**split),
-        };
-        fixed.impose(self.boundary, &mut system.matrix, &mut system.rhs);
-        if self.boundary == Boundary::Removed {
-            let (edges, nodes) = system.gradient.shape;
-            let free: Vec<usize> = (0..edges).filter(|&edge| !fixed.owned()[edge]).collect();
-            system = system.select(&free, &Vec::from_iter(0..nodes));
-        }
-        system
     }
 
     pub(crate) fn lowest_order(&self, mesh: &Mesh) -> (System, Fixed) {

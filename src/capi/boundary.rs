@@ -1,13 +1,21 @@
 //! The shape of every entry point: catch panics, check the arguments, agree, and call safe Rust.
 
+use std::ffi::CString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::cast::{self, Base};
-use super::handle::Handle;
 use super::status::Status;
 use crate::error::fail;
 use crate::sparse::Digest;
-use crate::{Comm, Result, traps};
+use crate::{Comm, Result, Solver, traps};
+
+/// A solver for one distributed system.
+pub struct Handle {
+    pub solver: Solver,
+    pub base: Base,
+    /// The text that `auxmax_summary` last lent out.
+    pub summary: CString,
+}
 
 /// Runs a call that needs no other rank.
 pub fn local(call: impl FnOnce() -> Result<()>) -> Status {

@@ -4,19 +4,11 @@ use std::ffi::CString;
 
 use libc::{c_char, c_int};
 
-use super::boundary::{collective, local, meet, together};
+use super::boundary::{Handle, collective, local, meet, together};
 use super::cast::{self, Base};
 use super::status::Status;
 use crate::options::Options;
 use crate::{Comm, Result, Solver};
-
-/// A solver for one distributed system.
-pub struct Handle {
-    pub solver: Solver,
-    pub base: Base,
-    /// The text that `auxmax_summary` last lent out.
-    pub summary: CString,
-}
 
 /// # Safety
 /// `solver` keeps the contract of [`cast`].

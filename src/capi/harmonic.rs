@@ -2,9 +2,8 @@
 
 use libc::c_int;
 
-use super::boundary::collective;
+use super::boundary::{Handle, collective};
 use super::cast;
-use super::handle::Handle;
 use super::input::set_square;
 use super::status::Status;
 use crate::{Complex64, Solver};

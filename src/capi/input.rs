@@ -2,9 +2,8 @@
 
 use libc::c_int;
 
-use super::boundary::collective;
+use super::boundary::{Handle, collective};
 use super::cast::{self, CsrArrays};
-use super::handle::Handle;
 use super::status::Status;
 use crate::{Result, Rows, Solver};
 

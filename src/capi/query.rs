@@ -3,9 +3,8 @@
 
 use libc::{c_char, c_int};
 
-use super::boundary::{local, query};
+use super::boundary::{Handle, local, query};
 use super::cast;
-use super::handle::Handle;
 use super::status::Status;
 use crate::error::fail;
 use crate::{Convergence, HierarchyReport, Report, Result};

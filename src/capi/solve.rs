@@ -2,9 +2,8 @@
 
 use libc::c_int;
 
-use super::boundary::collective;
+use super::boundary::{Handle, collective};
 use super::cast;
-use super::handle::Handle;
 use super::status::Status;
 
 /// Checks the system and builds its preconditioner. If only the values of the matrix have changed

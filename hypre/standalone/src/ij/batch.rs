@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use auxmax_hypre_common::{Failure, Fallible};
 
-use super::Mode;
-use super::matrix::IjMatrix;
-use crate::boundary::{Array, BigInt, Int, Real, Shared};
+use crate::boundary::{Array, BigInt, Int, Real};
 use crate::parcsr::wide;
+
+/// A row's `(column, value)`, or `None` if another rank owns it.
+type OwnedRow = Option<Vec<(BigInt, f64)>>;
 
 /// The arguments that describe some rows' entries.
 pub struct Batch<'a> {
@@ -49,24 +50,27 @@ impl<'a> Batch<'a> {
         filled.map(|(_, span)| span.end).max().unwrap_or(0)
     }
 
-    pub fn insert(
+    /// Each row with its list of `(column, value)`.
+    pub fn lists(
         &self,
-        mode: Mode,
-        matrix: &Shared<IjMatrix>,
-        columns: &Array<BigInt>,
-        values: &Array<Real>,
-    ) -> Fallible {
+        columns: &'a Array<BigInt>,
+        values: &'a Array<Real>,
+    ) -> Fallible<impl Iterator<Item = (i64, impl Iterator<Item = (i64, f64)>)>> {
         let (columns, values) = (columns.read(self.length())?, values.read(self.length())?);
-        let entry = |at: usize| (wide(columns[at]), values[at]);
-        matrix.write()?.insert(mode, self.spans().map(|(row, span)| (wide(row), span.map(entry))))
+        let entry = move |at: usize| (wide(columns[at]), values[at]);
+        Ok(self.spans().map(move |(row, span)| (wide(row), span.map(entry))))
     }
 
     /// The values at the given columns: zero where the matrix has no entry, and none in the rows of
     /// other ranks.
-    pub fn look_up(&self, matrix: &IjMatrix, columns: &[BigInt]) -> Fallible<Vec<Option<f64>>> {
+    pub fn look_up(
+        &self,
+        row_of: impl Fn(BigInt) -> Fallible<OwnedRow>,
+        columns: &[BigInt],
+    ) -> Fallible<Vec<Option<f64>>> {
         let mut values = Vec::new();
         for (row, span) in self.spans() {
-            let row = matrix.row(row)?;
+            let row = row_of(row)?;
             let value = |&column| {
                 Some(row.as_ref()?.iter().find(|entry| entry.0 == column).map_or(0.0, |e| e.1))
             };
@@ -76,9 +80,12 @@ impl<'a> Batch<'a> {
     }
 
     /// Each row's entries, as many as it has room for.
-    pub fn whole_rows(&self, matrix: &IjMatrix) -> Fallible<Vec<Vec<(BigInt, f64)>>> {
+    pub fn whole_rows(
+        &self,
+        row_of: impl Fn(BigInt) -> Fallible<OwnedRow>,
+    ) -> Fallible<Vec<Vec<(BigInt, f64)>>> {
         let cut = |(row, span): (BigInt, Range<usize>)| {
-            Ok(matrix.row(row)?.into_iter().flatten().take(span.len()).collect())
+            Ok(row_of(row)?.into_iter().flatten().take(span.len()).collect())
         };
         self.spans().map(cut).collect()
     }

@@ -237,26 +237,28 @@ exports! {
     HYPRE_IJMatrixSetValues / hypre_ijmatrixsetvalues_
     (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
      columns: Array<BigInt>, values: Array<Real>) {
-        Batch::new(size.0, &counts, &rows, None)?.insert(Mode::Set, &matrix, &columns, &values)?
+        let batch = Batch::new(size.0, &counts, &rows, None)?;
+        matrix.write()?.insert(Mode::Set, batch.lists(&columns, &values)?)?;
     }
     /// Adds to entries in the rows of any rank.
     HYPRE_IJMatrixAddToValues / hypre_ijmatrixaddtovalues_
     (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
      columns: Array<BigInt>, values: Array<Real>) {
-        Batch::new(size.0, &counts, &rows, None)?.insert(Mode::Add, &matrix, &columns, &values)?
+        let batch = Batch::new(size.0, &counts, &rows, None)?;
+        matrix.write()?.insert(Mode::Add, batch.lists(&columns, &values)?)?;
     }
     /// The same two, where row i begins at `starts[i]` of `columns` and `values`.
     HYPRE_IJMatrixSetValues2 / hypre_ijmatrixsetvalues2_
     (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
      starts: Array<Int>, columns: Array<BigInt>, values: Array<Real>) {
         let batch = Batch::new(size.0, &counts, &rows, Some(&starts))?;
-        batch.insert(Mode::Set, &matrix, &columns, &values)?;
+        matrix.write()?.insert(Mode::Set, batch.lists(&columns, &values)?)?;
     }
     HYPRE_IJMatrixAddToValues2 / hypre_ijmatrixaddtovalues2_
     (matrix: Shared<IjMatrix>, size: Count, counts: Buffer<Int>, rows: Array<BigInt>,
      starts: Array<Int>, columns: Array<BigInt>, values: Array<Real>) {
         let batch = Batch::new(size.0, &counts, &rows, Some(&starts))?;
-        batch.insert(Mode::Add, &matrix, &columns, &values)?;
+        matrix.write()?.insert(Mode::Add, batch.lists(&columns, &values)?)?;
     }
     /// Sets every entry that the matrix has.
     HYPRE_IJMatrixSetConstantValues / hypre_ijmatrixsetconstantvalues_
@@ -281,11 +283,12 @@ exports! {
     (matrix: Shared<IjMatrix>, size: Int, counts: Buffer<Int>, rows: Buffer<BigInt>,
      columns: Buffer<BigInt>, values: Buffer<Real>) {
         let batch = Batch::new(size.unsigned_abs() as usize, &counts, &rows, None)?;
+        let matrix = matrix.read()?;
         if size >= 0 {
-            let found = batch.look_up(&*matrix.read()?, columns.read(batch.length())?)?;
+            let found = batch.look_up(|row| matrix.row(row), columns.read(batch.length())?)?;
             return values.write_some(found.into_iter());
         }
-        let found = batch.whole_rows(&*matrix.read()?)?;
+        let found = batch.whole_rows(|row| matrix.row(row))?;
         counts.write(found.iter().map(|row| row.len() as Int))?;
         columns.write(found.concat().iter().map(|entry| entry.0))?;
         values.write(found.concat().iter().map(|entry| entry.1))?;

@@ -1,17 +1,11 @@
 //! AMS's inputs and settings.
 
-use auxmax_hypre_common::{AmgSettings, AmsSettings, Failure, Fallible, Inputs, collectively};
+use auxmax_hypre_common::{AmgSettings, Failure, Fallible, collectively};
 
-use super::multigrid::{Multigrid, Variant};
+use super::multigrid::{Ams, Multigrid, Variant};
 use super::setters;
 use crate::boundary::{Handle, Int, Out, Real, Shared, exports};
 use crate::parcsr::{Matrix, Vector};
-
-#[derive(Default)]
-pub struct Ams {
-    pub settings: AmsSettings,
-    pub inputs: Inputs<Shared<Matrix>, Shared<Vector>>,
-}
 
 pub fn with_ams(solver: &Shared<Multigrid>, access: impl FnOnce(&mut Ams)) -> Fallible {
     match &mut solver.write()?.given.variant {

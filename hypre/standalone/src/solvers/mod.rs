@@ -5,6 +5,7 @@ mod boomeramg;
 mod diagonal;
 mod gradient;
 mod krylov;
+mod krylov_setters;
 mod krylov_settings;
 mod multigrid;
 mod preconditioner;

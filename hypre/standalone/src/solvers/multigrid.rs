@@ -4,14 +4,19 @@ use auxmax::Comm;
 use auxmax::internal::krylov::{Control, Method, Outcome};
 use auxmax::internal::room;
 use auxmax_hypre_common::{
-    BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source, agree,
-    collectively, refuse,
+    AmsSettings, BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source,
+    agree, collectively, refuse,
 };
 
-use super::ams::Ams;
 use super::{getters, setters, with_system};
 use crate::boundary::{Handle, Int, Kind, Out, Real, Shared, Watch, exports};
 use crate::parcsr::{Matrix, Vector};
+
+#[derive(Default)]
+pub struct Ams {
+    pub settings: AmsSettings,
+    pub inputs: Inputs<Shared<Matrix>, Shared<Vector>>,
+}
 
 pub enum Variant {
     Ams(Ams),
