@@ -131,7 +131,7 @@ fn read_options(path: &Path) -> Result<Vec<(String, String)>> {
 }
 
 /// The edges and nodes that this rank had, if as many ranks wrote the system as IJ files.
-fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::Shares {
+fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::OwnedRanges {
     let share =
         |input| formats::share_as_written(&sources.files.get(&input)?[0], comm.rank(), comm.size());
     let shares = || match sources.has(Input::Gradient) {

@@ -27,7 +27,7 @@ pub struct System {
 }
 
 /// The edges and the nodes of a rank, where they are not simply an even share.
-pub type Shares = Option<[Range<u64>; 2]>;
+pub type OwnedRanges = Option<[Range<u64>; 2]>;
 
 impl System {
     /// Collective. A rank that cannot read a file stops all of them.
@@ -35,7 +35,7 @@ impl System {
         comm: &Comm,
         console: &Console,
         sources: &Sources,
-        shares: &Shares,
+        shares: &OwnedRanges,
     ) -> Result<Self> {
         let share = |side: usize, total| match shares {
             Some(shares) => shares[side].clone(),

@@ -8,7 +8,7 @@ use crate::detect::{self, Format};
 use crate::sink::{Object, Shape, Sink};
 use crate::{DenseRows, Expected, Meaning, Result, table};
 
-/// Reads some rows of a table in any of the formats. One saved on its side is turned upright.
+/// Reads some rows of a table in any of the formats. One saved with a vector in each row is transposed.
 pub fn read_dense(path: &Path, expected: &Expected) -> Result<DenseRows> {
     let file = match detect::open(path, Some(expected.global_rows))? {
         Format::Table(text, preamble) => return table::read(text, &preamble, expected),

@@ -76,8 +76,8 @@ impl SparseRows {
 
 /// The part of `0..size` that falls to `rank` when all get nearly the same.
 pub fn even_share(size: u64, rank: usize, ranks: usize) -> Range<u64> {
-    let border = |rank: usize| (u128::from(size) * rank as u128 / ranks as u128) as u64;
-    border(rank)..border(rank + 1)
+    let offset = |rank: usize| (u128::from(size) * rank as u128 / ranks as u128) as u64;
+    offset(rank)..offset(rank + 1)
 }
 
 /// Reads a matrix in any of the formats. `share` picks the rows to keep, given how many there are.

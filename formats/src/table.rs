@@ -205,17 +205,17 @@ pub(crate) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
     let mut scan = Scan::new(text.line());
     let kept = expected.rows.start as usize..expected.rows.end as usize;
     let mut values = Vec::new();
-    let on_its_side = loop {
+    let is_transposed = loop {
         scan.take(text.line(), &preamble.heading).map_err(|cause| text.error(cause))?;
-        let on_its_side = scan.width as u64 == expected.global_rows && scan.width > 4;
-        if on_its_side {
+        let is_transposed = scan.width as u64 == expected.global_rows && scan.width > 4;
+        if is_transposed {
             expected.check_width(scan.lines).map_err(|cause| text.error(cause))?;
             values.extend_from_slice(&scan.row[kept.clone()]);
         } else if expected.rows.contains(&(scan.lines - 1)) {
             values.extend_from_slice(&scan.row);
         }
         if !text.next_line()? {
-            break on_its_side;
+            break is_transposed;
         }
     };
 
@@ -226,8 +226,8 @@ pub(crate) fn read(mut text: Text, preamble: &Preamble, expected: &Expected) -> 
         );
         return Err(Error::at(text.path(), line, cause));
     }
-    let table = match on_its_side {
-        true => turned(&scan, &values, expected),
+    let table = match is_transposed {
+        true => transposed(&scan, &values, expected),
         false => upright(&scan, &values, expected),
     };
     table.map_err(|cause| Error::new(text.path(), cause))
@@ -256,7 +256,7 @@ fn is_index(name: &str) -> bool {
 }
 
 /// A table with one vector a line.
-fn turned(scan: &Scan, values: &[Complex64], expected: &Expected) -> Result<DenseRows, String> {
+fn transposed(scan: &Scan, values: &[Complex64], expected: &Expected) -> Result<DenseRows, String> {
     if scan.lines == expected.global_rows {
         return Err("a square table does not say whether its rows or its columns are the \
                     vectors; save it as a Matrix Market array"

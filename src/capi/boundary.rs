@@ -56,7 +56,7 @@ pub unsafe fn collective<A>(
         let handle = unsafe { cast::object(solver, "solver") }?;
         let comm = handle.solver.comm().clone();
         together(&comm, || {
-            let arguments = meet(&comm, name, arguments(handle.base))?;
+            let arguments = agree_on_call(&comm, name, arguments(handle.base))?;
             call(handle, arguments)
         })
     })
@@ -68,7 +68,7 @@ pub fn together<T>(comm: &Comm, work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// Agrees on the function and on its arguments, in one reduction if all is well.
-pub fn meet<A>(comm: &Comm, name: &str, arguments: Result<A>) -> Result<A> {
+pub fn agree_on_call<A>(comm: &Comm, name: &str, arguments: Result<A>) -> Result<A> {
     let function = f64::from(Digest::of_text(name) as u32);
     let mut most = [function, -function, f64::from(arguments.is_err())];
     comm.max_each(&mut most);

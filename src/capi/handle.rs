@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use libc::{c_char, c_int};
 
-use super::boundary::{Handle, collective, local, meet, together};
+use super::boundary::{Handle, agree_on_call, collective, local, together};
 use super::cast::{self, Base};
 use super::status::Status;
 use crate::options::Options;
@@ -19,7 +19,7 @@ unsafe fn create(solver: *mut *mut Handle, comm: impl FnOnce() -> Result<Comm>) 
         let place = place.map(|place| place.write(std::ptr::null_mut()));
         let comm = comm()?;
         together(&comm, || {
-            let place = meet(&comm, "auxmax_create", place)?;
+            let place = agree_on_call(&comm, "auxmax_create", place)?;
             *place = Box::into_raw(Box::new(Handle {
                 solver: Solver::new(&comm)?,
                 base: Base::default(),

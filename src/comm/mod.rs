@@ -17,7 +17,7 @@ pub use halo::{Ghosts, Halo, Id, Word};
 pub use partition::Partition;
 pub use team::Team;
 pub use transport::Message;
-use transport::{Alone, Reduction, Route, Transport};
+use transport::{Reduction, Route, Serial, Transport};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -43,7 +43,7 @@ impl Comm {
 
     /// One rank. MPI is never called.
     pub fn serial() -> Self {
-        Self::over(Alone)
+        Self::over(Serial)
     }
 
     /// Runs `program` on `ranks` threads that act as ranks, and returns their results in order.
@@ -130,12 +130,12 @@ impl Comm {
     /// Passes a success through if all ranks succeeded; else all get the lowest rank's error.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         let me = self.rank() as f64;
-        let speaker = self.min(if result.is_err() { me } else { f64::INFINITY });
-        if self.size() == 1 || speaker.is_infinite() {
+        let first_failed = self.min(if result.is_err() { me } else { f64::INFINITY });
+        if self.size() == 1 || first_failed.is_infinite() {
             return result;
         }
         let mut bytes = Vec::new();
-        if let Some(error) = result.err().filter(|_| speaker == me) {
+        if let Some(error) = result.err().filter(|_| first_failed == me) {
             bytes.push(f64::from(error.kind() as u8));
             bytes.extend(error.message().bytes().map(f64::from));
         }

@@ -29,11 +29,11 @@ impl Partition {
             Err(crate::Error::new(crate::ErrorKind::BadPartition, sentence))
         })?;
         let section = total.div_ceil(comm.size() as u64).max(1);
-        let keepers = match owned.is_empty() {
+        let directory_ranks = match owned.is_empty() {
             true => 0..0,
             false => owned.start / section..(owned.end - 1) / section + 1,
         };
-        let entries = keepers.map(|keeper| (keeper as usize, [owned.start, owned.end]));
+        let entries = directory_ranks.map(|rank| (rank as usize, [owned.start, owned.end]));
         let entries = comm.deliver(Message::pack(entries)).into_iter();
         let mut directory: Vec<_> = entries.map(|e| (e.words[0]..e.words[1], e.peer)).collect();
         directory.sort_by_key(|(range, _)| range.start);
@@ -48,8 +48,8 @@ impl Partition {
 
     /// Finds the owner of each number, all of which are below [`Partition::total`].
     pub fn locate(&self, numbers: &[u64]) -> Vec<Id> {
-        let keeper = |number: u64| (number / self.section) as usize;
-        let questions = Message::pack(numbers.iter().map(|&n| (keeper(n), [n])));
+        let directory_rank = |number: u64| (number / self.section) as usize;
+        let questions = Message::pack(numbers.iter().map(|&n| (directory_rank(n), [n])));
         let mut answers = self.comm.deliver(questions);
         for number in answers.iter_mut().flat_map(|message| &mut message.words) {
             let at = self.directory.partition_point(|(range, _)| range.end <= *number);
@@ -59,7 +59,7 @@ impl Partition {
         let answers = self.comm.deliver(answers);
         let mut next = vec![0; answers.len()];
         let answer = |&number: &u64| {
-            let at = answers.partition_point(|message| message.peer < keeper(number));
+            let at = answers.partition_point(|message| message.peer < directory_rank(number));
             next[at] += 1;
             Id(answers[at].words[next[at] - 1])
         };

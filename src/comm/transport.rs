@@ -71,9 +71,9 @@ pub trait Transport: Send + Sync {
 }
 
 /// The transport of a single rank.
-pub struct Alone;
+pub struct Serial;
 
-impl Transport for Alone {
+impl Transport for Serial {
     fn rank(&self) -> usize {
         0
     }

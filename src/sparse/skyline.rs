@@ -1,4 +1,4 @@
-//! Cholesky factors of small banded blocks, stored one after another by their envelopes.
+//! Skyline Cholesky: the factors of small banded blocks, stored one after another.
 
 use std::ops::Range;
 
@@ -71,7 +71,7 @@ fn dot_of_ends(a: &[f64], b: &[f64]) -> f64 {
     sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
 }
 
-/// The reverse Cuthill-McKee order of a small graph, which keeps its envelope narrow.
+/// The reverse Cuthill-McKee order of a small graph, which keeps its skyline low.
 pub fn banded_order(graph: &Csr) -> Vec<usize> {
     let search = |seeds: &mut dyn Iterator<Item = usize>| {
         let (mut order, mut is_seen, mut next) = (Vec::new(), vec![false; graph.rows()], 0);

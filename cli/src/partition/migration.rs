@@ -5,12 +5,12 @@ use std::ops::Range;
 use auxmax::internal::Message;
 use auxmax_formats::{DenseRows, SparseRows};
 
-use super::shares::Shares;
+use super::even::EvenPartition;
 
 /// A renumbering that makes each owner's rows consecutive and otherwise keeps their order.
 /// All its methods are collective.
 pub struct Migration {
-    shares: Shares,
+    shares: EvenPartition,
     /// The new owner of each row of this rank's share.
     owners: Vec<usize>,
     /// The new number of each row of this rank's share.
@@ -22,7 +22,7 @@ pub struct Migration {
 }
 
 impl Migration {
-    pub fn new(shares: Shares, owners: Vec<usize>) -> Self {
+    pub fn new(shares: EvenPartition, owners: Vec<usize>) -> Self {
         let origins = send(&shares, &owners, |row| [shares.mine.start + row as u64]);
         let first = shares.comm.offset(origins.len());
         let mut numbers = vec![0; shares.count()];
@@ -89,7 +89,7 @@ impl Migration {
 
 /// Sends each row's record to its owner, and returns those that arrive in their old order.
 fn send<R: IntoIterator<Item = u64>>(
-    shares: &Shares,
+    shares: &EvenPartition,
     owners: &[usize],
     record: impl Fn(usize) -> R,
 ) -> Vec<u64> {

@@ -1,23 +1,23 @@
 //! Giving each rank a compact piece of the mesh, whatever order the files are in.
 
 mod bisection;
+mod even;
 mod migration;
 mod positions;
-mod shares;
 
 use auxmax::Comm;
 use auxmax_formats::SparseRows;
 
 use crate::inputs::{Form, Input, Space};
 use crate::system::System;
+use even::EvenPartition;
 pub use migration::Migration;
-use shares::Shares;
 
 /// Moves a system from even shares of its files to the pieces of a coordinate bisection, and
 /// returns how the edges moved. Collective.
 pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
-    let edges = Shares::new(comm, system.edges.total);
-    let nodes = Shares::new(comm, system.nodes.total);
+    let edges = EvenPartition::new(comm, system.edges.total);
+    let nodes = EvenPartition::new(comm, system.nodes.total);
     let gradient = system.matrix(Input::Gradient);
     let points = match (gradient, system.tables.get(&Input::Coordinates)) {
         (Some(gradient), Some(coordinates)) => positions::midpoints(gradient, &nodes, coordinates),
@@ -53,7 +53,7 @@ pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
 }
 
 /// Each node goes where one of its edges goes. One that has no edge stays.
-fn follow_edges(gradient: &SparseRows, edge_owners: &[usize], nodes: &Shares) -> Vec<usize> {
+fn follow_edges(gradient: &SparseRows, edge_owners: &[usize], nodes: &EvenPartition) -> Vec<usize> {
     let owner_of = |edge: u64| edge_owners[(edge - gradient.rows.start) as usize] as u64;
     let ends = gradient.entries().filter(|(_, _, weight)| weight.re != 0.0);
     let mut owners = vec![nodes.comm.rank(); nodes.count()];

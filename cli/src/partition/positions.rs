@@ -3,10 +3,14 @@
 use auxmax_formats::{DenseRows, SparseRows};
 
 use super::bisection::Point;
-use super::shares::Shares;
+use super::even::EvenPartition;
 
 /// The middle of each edge: the mean of its nodes, weighted as the gradient weights them.
-pub fn midpoints(gradient: &SparseRows, nodes: &Shares, coordinates: &DenseRows) -> Vec<Point> {
+pub fn midpoints(
+    gradient: &SparseRows,
+    nodes: &EvenPartition,
+    coordinates: &DenseRows,
+) -> Vec<Point> {
     let mut points = vec![[0.0; 3]; gradient.starts.len() - 1];
     for axis in 0..coordinates.width {
         let of_node = |node: usize| coordinates.real[node * coordinates.width + axis].to_bits();
@@ -23,7 +27,7 @@ pub fn midpoints(gradient: &SparseRows, nodes: &Shares, coordinates: &DenseRows)
 
 /// Where no coordinates are given, the steps through the matrix's graph to three landmarks serve
 /// as coordinates. Each landmark is the row farthest from the earlier ones.
-pub fn landmark_distances(matrix: &SparseRows, rows: &Shares) -> Vec<Point> {
+pub fn landmark_distances(matrix: &SparseRows, rows: &EvenPartition) -> Vec<Point> {
     let couplings =
         |ends: &[usize]| matrix.real[ends[0]..ends[1]].iter().filter(|a| **a != 0.0).count();
     let couplings: Vec<f64> = matrix.starts.windows(2).map(|ends| couplings(ends) as f64).collect();
@@ -40,14 +44,14 @@ pub fn landmark_distances(matrix: &SparseRows, rows: &Shares) -> Vec<Point> {
 }
 
 /// The first row with the largest value.
-fn largest(rows: &Shares, values: &[f64]) -> u64 {
+fn largest(rows: &EvenPartition, values: &[f64]) -> u64 {
     let most = rows.comm.max(values.iter().copied().fold(0.0, f64::max));
     let here = rows.mine.clone().zip(values).find(|(_, value)| **value == most);
     rows.comm.min(here.map_or(f64::INFINITY, |(row, _)| row as f64)) as u64
 }
 
 /// Breadth-first search. The start is at distance 1, and rows out of its reach at 0.
-fn distances(matrix: &SparseRows, rows: &Shares, start: u64) -> Vec<f64> {
+fn distances(matrix: &SparseRows, rows: &EvenPartition, start: u64) -> Vec<f64> {
     let mut distances = vec![0.0; rows.count()];
     let (mut front, mut distance) = (vec![start], 0.0);
     while rows.comm.any(!front.is_empty()) {

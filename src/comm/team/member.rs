@@ -1,6 +1,6 @@
 //! The transport of one thread in a team.
 //!
-//! Each operation has the same three phases, parted by barriers: all threads post what they send;
+//! Each operation has the same three phases, with barriers between them: all threads post what they send;
 //! the first thread relays what must leave the process; all threads collect what is theirs.
 
 use std::ops::Range;

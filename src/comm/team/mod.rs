@@ -16,14 +16,14 @@ use pool::WorkerPool;
 /// communicator, so a team needs no thread support from MPI.
 pub struct Team {
     members: Vec<Comm>,
-    helpers: Option<(WorkerPool, Arc<Shared>)>,
+    workers: Option<(WorkerPool, Arc<Shared>)>,
 }
 
 impl Team {
     /// Collective over `parent`, with the same number of threads on every rank.
     pub fn new(parent: &Comm, threads: usize) -> Result<Self> {
         if threads <= 1 {
-            return Ok(Self { members: vec![parent.clone()], helpers: None });
+            return Ok(Self { members: vec![parent.clone()], workers: None });
         }
         let workers = parent.agree(WorkerPool::new(threads).map_err(|cause| {
             let sentence = format!("cannot start {threads} threads ({cause}); ask for fewer");
@@ -31,7 +31,7 @@ impl Team {
         }))?;
         let shared = Arc::new(Shared::new(parent.clone(), threads));
         let member = |thread| Comm::over(Member::new(shared.clone(), thread));
-        Ok(Self { members: (0..threads).map(member).collect(), helpers: Some((workers, shared)) })
+        Ok(Self { members: (0..threads).map(member).collect(), workers: Some((workers, shared)) })
     }
 
     pub fn threads(&self) -> usize {
@@ -41,7 +41,7 @@ impl Team {
     /// Runs `program` on all threads at once, each with its communicator and its own state.
     pub fn run<S: Send>(&self, states: &mut [S], program: impl Fn(&Comm, &mut S) + Sync) {
         assert_eq!(states.len(), self.threads());
-        let Some((workers, shared)) = &self.helpers else {
+        let Some((workers, shared)) = &self.workers else {
             return program(&self.members[0], &mut states[0]);
         };
         // The states that no thread has taken yet. Each waits until its own is the first.

@@ -1,4 +1,4 @@
-//! Threads that wait for work. Handing it to them allocates nothing, as a rayon scope would.
+//! A worker pool. A rayon scope allocates for each task, and posting one here does not.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -84,7 +84,7 @@ impl Dump {
             options: options.clone(),
             stage: Stage::AwaitingRhs,
         };
-        comm.agree(dump.make_room().map_err(Into::into))?;
+        comm.agree(dump.prepare_folder().map_err(Into::into))?;
         comm.agree(dump.write_system(problem).map_err(Into::into))?;
         comm.agree(dump.write_options().map_err(Into::into))?;
         Ok(Some(dump))
@@ -152,7 +152,7 @@ impl Dump {
     }
 
     /// Makes the folder, and removes what an earlier dump left there, perhaps from more ranks.
-    fn make_room(&self) -> formats::Result<()> {
+    fn prepare_folder(&self) -> formats::Result<()> {
         let is_of_a_dump = |name: &str| {
             let (stem, rank) = name.rsplit_once('.').unwrap_or_default();
             let stem = stem.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('-');

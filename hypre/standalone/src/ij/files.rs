@@ -13,7 +13,7 @@ use super::vector::IjVector;
 use crate::boundary::{
     Array, Communicator, Count, Handle, Int, Out, Shared, exports, fortran_name,
 };
-use crate::parcsr::{Matrix, Share, Vector, wide};
+use crate::parcsr::{Matrix, OwnedRange, Vector, wide};
 
 /// The failure for a file whose name is the argument at `position`.
 fn fault(position: i32) -> impl Fn(formats::Error) -> Failure {
@@ -69,7 +69,8 @@ fn read_market(comm: &Communicator, name: &Path) -> Fallible<IjMatrix> {
 /// ParCSR files say all that a rank needs to know, so reading them is local.
 fn read_parcsr(comm: &Communicator, name: &Path) -> Fallible<Handle<Matrix>> {
     let (part, [height, width]) = parcsr::read_matrix(name, comm.rank).map_err(fault(2))?;
-    let (rows, columns) = (Share::within(part.rows, height)?, Share::within(part.columns, width)?);
+    let (rows, columns) =
+        (OwnedRange::within(part.rows, height)?, OwnedRange::within(part.columns, width)?);
     let mut draft = Draft::new(rows.owned.clone(), columns.owned.clone(), &[]);
     for (i, j, a) in part.entries {
         *draft.entry((i as u64 - rows.owned.start) as usize, j as u64, 0) = a;
@@ -84,7 +85,7 @@ fn read_parvector(comm: &Communicator, name: &Path) -> Fallible<Handle<Vector>> 
     let values: Vec<f64> = part.entries.iter().map(|entry| entry.1).collect();
     let vector = Vector {
         comm: comm.clone(),
-        share: Share::within(part.rows, size)?,
+        share: OwnedRange::within(part.rows, size)?,
         values: values.into(),
     };
     Ok(Shared::new(vector).give())

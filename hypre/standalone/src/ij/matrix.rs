@@ -15,7 +15,7 @@ use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, MemoryLocation, Out, Real,
     Shared, exports,
 };
-use crate::parcsr::{Matrix, Share, inclusive, wide};
+use crate::parcsr::{Matrix, OwnedRange, inclusive, wide};
 
 pub struct IjMatrix {
     pub(super) assembly: Assembly<Matrix>,
@@ -36,8 +36,8 @@ impl IjMatrix {
         columns: Range<i64>,
     ) -> Fallible<Self> {
         collectively(comm.ranks()?, || {
-            let rows = Share::new(comm.ranks()?, rows, "rows")?;
-            let columns = Share::new(comm.ranks()?, columns, "columns")?;
+            let rows = OwnedRange::new(comm.ranks()?, rows, "rows")?;
+            let columns = OwnedRange::new(comm.ranks()?, columns, "columns")?;
             Ok(Self {
                 assembly: Assembly::of(Matrix::unassembled(comm, rows, columns)),
                 announced_sizes: Vec::new(),
@@ -115,7 +115,7 @@ impl IjMatrix {
     }
 
     #[inline]
-    fn draft(&mut self, rows: &Share, columns: &Share) -> &mut Draft {
+    fn draft(&mut self, rows: &OwnedRange, columns: &OwnedRange) -> &mut Draft {
         self.draft.get_or_insert_with(|| {
             let sizes = std::mem::take(&mut self.announced_sizes);
             Draft::new(rows.owned.clone(), columns.owned.clone(), &sizes)
@@ -125,8 +125,8 @@ impl IjMatrix {
     fn merged_with_draft(
         &mut self,
         old: Option<internal::Matrix<'_>>,
-        rows: &Share,
-        columns: &Share,
+        rows: &OwnedRange,
+        columns: &OwnedRange,
     ) -> internal::Matrix<'static> {
         let draft = self.draft(rows, columns);
         for (row, column, value) in old.iter().flat_map(internal::Matrix::triplets) {

@@ -11,7 +11,7 @@ use auxmax::internal::{Message, Partition};
 use auxmax_hypre_common::{Failure, Fallible, GENERIC, agree, say_once};
 
 use crate::boundary::{Int, Kind, Shared};
-use crate::parcsr::Share;
+use crate::parcsr::OwnedRange;
 
 /// `HYPRE_PARCSR`, the only kind of object that there is.
 const PARCSR: Int = 5555;
@@ -84,7 +84,7 @@ impl<T: Kind> Assembly<T> {
 
     /// The failure for an index outside `share`. Only the first of an assembly is explained.
     #[cold]
-    fn refuse_index(&mut self, what: &str, index: i64, share: &Share) -> Failure {
+    fn refuse_index(&mut self, what: &str, index: i64, share: &OwnedRange) -> Failure {
         let (first, last) = (share.base, share.base + share.total as i64 - 1);
         match std::mem::replace(&mut self.spoilt, true) {
             true => Failure::silent(GENERIC),
@@ -93,7 +93,7 @@ impl<T: Kind> Assembly<T> {
     }
 
     /// Empties the outboxes, and returns the entries for this rank's `rows`. Collective.
-    fn exchange(&mut self, ranks: &Comm, rows: &Share) -> Fallible<Vec<Addition>> {
+    fn exchange(&mut self, ranks: &Comm, rows: &OwnedRange) -> Fallible<Vec<Addition>> {
         let outbox = std::mem::take(&mut self.outbox);
         if !ranks.any(!outbox.is_empty()) {
             return Ok(Vec::new());

@@ -9,7 +9,7 @@ use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, MemoryLocation, Out, Real,
     Shared, exports,
 };
-use crate::parcsr::{Share, Vector, inclusive, wide};
+use crate::parcsr::{OwnedRange, Vector, inclusive, wide};
 
 pub struct IjVector(pub(super) Assembly<Vector>);
 
@@ -21,7 +21,8 @@ impl Kind for IjVector {
 impl IjVector {
     /// Collective.
     pub(super) fn new(comm: &Communicator, range: Range<i64>) -> Fallible<Self> {
-        let share = collectively(comm.ranks()?, || Share::new(comm.ranks()?, range, "indices"))?;
+        let share =
+            collectively(comm.ranks()?, || OwnedRange::new(comm.ranks()?, range, "indices"))?;
         Ok(Self(Assembly::of(Vector::zeros(comm, &share))))
     }
 

@@ -7,15 +7,15 @@ use auxmax::internal::{self, Halo};
 use auxmax_hypre_common::{Failure, Fallible, agree, collectively, refuse};
 use mpi::ffi::MPI_Comm;
 
-use super::{Share, Vector, wide};
+use super::{OwnedRange, Vector, wide};
 use crate::boundary::{
     BigInt, Buffer, Communicator, Int, Kind, Out, Real, Shared, exports, malloced,
 };
 
 pub struct Matrix {
     pub comm: Communicator,
-    pub rows: Share,
-    pub columns: Share,
+    pub rows: OwnedRange,
+    pub columns: OwnedRange,
     /// `None` until the first assembly.
     entries: Option<internal::Matrix<'static>>,
     /// Made at the first product, which many matrices never see.
@@ -30,7 +30,7 @@ impl Kind for Matrix {
 }
 
 impl Matrix {
-    pub fn unassembled(comm: &Communicator, rows: Share, columns: Share) -> Self {
+    pub fn unassembled(comm: &Communicator, rows: OwnedRange, columns: OwnedRange) -> Self {
         Self {
             comm: comm.clone(),
             rows,
@@ -142,7 +142,7 @@ fn next_version() -> u64 {
 }
 
 /// hypre's array has an item for each rank and one more, of which the first two have a meaning.
-fn bounds(comm: &Communicator, share: &Share) -> Fallible<*mut BigInt> {
+fn bounds(comm: &Communicator, share: &OwnedRange) -> Fallible<*mut BigInt> {
     let mut bounds = vec![share.owned.end as BigInt; comm.size + 1];
     bounds[0] = share.owned.start as BigInt;
     malloced(&bounds)

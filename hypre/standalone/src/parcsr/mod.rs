@@ -18,13 +18,13 @@ use crate::boundary::{BigInt, Out};
 
 /// A rank's part of the numbers `0..total`, which the caller counts from `base`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Share {
+pub struct OwnedRange {
     pub owned: Range<u64>,
     pub total: u64,
     pub base: i64,
 }
 
-impl Share {
+impl OwnedRange {
     /// From each rank's range in the caller's numbers. `what` names the ranges. Collective.
     pub fn new(ranks: &Comm, range: Range<i64>, what: &str) -> Fallible<Self> {
         agree(ranks, check_length(&range, what))?;

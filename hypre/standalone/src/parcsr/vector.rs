@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use auxmax_hypre_common::{ARGUMENT, Failure, Fallible, GENERIC, agree, collectively, refuse};
 
-use super::{Share, Values, wide};
+use super::{OwnedRange, Values, wide};
 use crate::boundary::{
     Array, BigInt, Buffer, Communicator, Count, Handle, Int, Kind, Out, Real, Shared, exports,
 };
@@ -12,7 +12,7 @@ use crate::boundary::{
 #[derive(Clone)]
 pub struct Vector {
     pub comm: Communicator,
-    pub share: Share,
+    pub share: OwnedRange,
     pub values: Values,
 }
 
@@ -22,7 +22,7 @@ impl Kind for Vector {
 
 impl Vector {
     /// It takes no memory until it is written to.
-    pub fn zeros(comm: &Communicator, share: &Share) -> Self {
+    pub fn zeros(comm: &Communicator, share: &OwnedRange) -> Self {
         Self { comm: comm.clone(), share: share.clone(), values: vec![0.0; share.count()].into() }
     }
 
@@ -82,7 +82,7 @@ fn create(comm: &Communicator, size: BigInt, bounds: Option<&[BigInt]>) -> Falli
         Some(bounds) => wide(bounds[0])..wide(bounds[1]),
         None => equal_part(rank)..equal_part(rank + 1),
     };
-    Ok(Vector::zeros(comm, &Share::within(range, size)?))
+    Ok(Vector::zeros(comm, &OwnedRange::within(range, size)?))
 }
 
 /// Replaces each `y` by `rule(x, y)`. The two may be one vector.

@@ -8,13 +8,13 @@ use super::multigrid::Multigrid;
 use crate::boundary::{
     BigInt, Buffer, Communicator, Count, Handle, Int, Out, Real, Shared, exports,
 };
-use crate::parcsr::{Matrix, Share, Vector, wide};
+use crate::parcsr::{Matrix, OwnedRange, Vector, wide};
 
 /// −1 at the first of each edge's two vertices and +1 at the second.
 fn gradient(
     comm: &Communicator,
-    edges: Share,
-    vertices: Share,
+    edges: OwnedRange,
+    vertices: OwnedRange,
     ends: Vec<[i64; 2]>,
 ) -> Fallible<Shared<Matrix>> {
     let mut rows =
@@ -60,7 +60,7 @@ fn from_local_pairs(pairs: &[BigInt], numbers: &[BigInt]) -> Fallible<Vec<[i64; 
 /// One coordinate of those among the listed vertices that this rank owns.
 fn coordinate(
     comm: &Communicator,
-    vertices: &Share,
+    vertices: &OwnedRange,
     numbers: &[BigInt],
     points: &[f64],
     axis: usize,
@@ -98,8 +98,8 @@ exports! {
             Ok((ends.read(2 * edges.0)?, numbers, points.read(3 * numbers.len())?))
         })();
         let (ends, numbers, points) = collectively(comm.ranks()?, || agree(comm.ranks()?, arrays))?;
-        let edges = Share::in_rank_order(comm.ranks()?, edges.0);
-        let vertices = Share::in_rank_order(comm.ranks()?, owned_vertices.0);
+        let edges = OwnedRange::in_rank_order(comm.ranks()?, edges.0);
+        let vertices = OwnedRange::in_rank_order(comm.ranks()?, owned_vertices.0);
         let coordinates = [0, 1, 2].map(|axis| Some(coordinate(&comm, &vertices, numbers, points, axis)));
         let made = from_local_pairs(ends, numbers).and_then(|ends| gradient(&comm, edges, vertices, ends));
         let gradient = Some(collectively(comm.ranks()?, || agree(comm.ranks()?, made))?);

@@ -9,13 +9,13 @@ use auxmax_formats::even_share;
 
 /// The numbers `0..total`, shared evenly. The methods that move data are collective.
 #[derive(Clone)]
-pub struct Shares {
+pub struct EvenPartition {
     pub comm: Comm,
     pub total: u64,
     pub mine: Range<u64>,
 }
 
-impl Shares {
+impl EvenPartition {
     pub fn new(comm: &Comm, total: u64) -> Self {
         let mine = even_share(total, comm.rank(), comm.size());
         Self { comm: comm.clone(), total, mine }
