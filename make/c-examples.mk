@@ -28,6 +28,14 @@ $(EXAMPLES:%=test-example-%): test-example-%: $(BUILD)/c_examples/%
 	$(LAUNCH) 1 $< > $<.log || { cat $<.log; exit 1; }
 	$(LAUNCH) 3 $< > $<.log || { cat $<.log; exit 1; }
 
+# The examples of commit 5002392 stand for the programs that users have written. test-examples and
+# test-hypre run them, and this shows, without git's history, that none was edited to keep it passing.
+.PHONY: test-examples-unchanged
+test-examples: test-examples-unchanged
+test-examples-unchanged:
+	sha256sum --check --quiet --strict tests/c/examples.sha256 || \
+		{ echo "These programs must work as they are: add an example instead." >&2; exit 1; }
+
 demo: ## Install what is missing, build, and solve a 3D problem from C under mpirun
 	@scripts/prerequisites build
 	$(MAKE) $(BUILD)/c_examples/parallel

@@ -3,6 +3,7 @@
 mod bad_input;
 mod dump;
 mod foreign_files;
+mod kept_dumps;
 mod results;
 
 use std::fs;
