@@ -92,6 +92,15 @@ fn the_overlay_steps_aside_when_asked_and_for_another_hypre() {
     let other = mpirun(&scratch("solve"), 2, &folder(2), &[preload], CASE);
     assert_eq!(other.out, plain.out);
     assert!(matches!(remarks(&other)[..], [remark] if remark.contains("hypre 9.1.0 is loaded")));
+
+    for (build, cause) in
+        [("other_mpi_hypre", "the MPI"), ("single_hypre", "HYPRE_Real has 4 bytes")]
+    {
+        let hypre = compile(build, &format!("lib{build}.so"), &["-shared", "-fPIC", "-lHYPRE"]);
+        let preload = format!("LD_PRELOAD={} {}", library("overlay").display(), hypre.display());
+        let other = mpirun(&scratch("solve"), 2, &folder(2), &[preload], CASE);
+        assert!(matches!(remarks(&other)[..], [remark] if remark.contains(cause)), "{build}");
+    }
 }
 
 /// The recipes of the manual.
