@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use auxmax::{Comm, Complex64, Convergence, Result, Solver};
+use auxmax::{Comm, Convergence, Result, Solver};
 use auxmax_formats::DenseRows;
 use clap::ArgMatches;
 use serde_json::{Value, json};
@@ -125,21 +125,14 @@ fn solve_complex(
     b: &DenseRows,
     x: &mut DenseRows,
 ) -> Result<Vec<Convergence>> {
-    let mut all = Vec::new();
-    for column in 0..b.width {
-        let places = (column..b.real.len()).step_by(b.width);
-        let of = |table: &DenseRows| -> Vec<Complex64> {
-            places.clone().map(|k| table.value(k)).collect()
-        };
-        let mut solution = of(x);
-        let solved = solver.solve_complex(&of(b), &mut solution).map(drop);
-        all.extend(results(solver, solved)?);
-        let imaginary = x.imaginary.as_mut().expect("it was made complex");
-        for (k, value) in places.zip(solution) {
-            (x.real[k], imaginary[k]) = (value.re, value.im);
-        }
-    }
-    Ok(all)
+    let (width, rows) = (b.width, b.real.len() / b.width);
+    let columns = |table: &DenseRows| {
+        transposed(&Vec::from_iter((0..table.real.len()).map(|k| table.value(k))), width)
+    };
+    let mut solutions = columns(x);
+    let solved = solver.solve_many_complex(width, &columns(b), &mut solutions).map(drop);
+    *x = DenseRows::from_values(transposed(&solutions, rows), width, true);
+    results(solver, solved)
 }
 
 /// Falling short of the tolerance is a result here, not an error.
@@ -151,7 +144,7 @@ fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
 }
 
 /// The columns, one after another, of a table of the given width.
-fn transposed(table: &[f64], width: usize) -> Vec<f64> {
+fn transposed<T: Copy>(table: &[T], width: usize) -> Vec<T> {
     (0..width).flat_map(|k| table.iter().skip(k).step_by(width)).copied().collect()
 }
 

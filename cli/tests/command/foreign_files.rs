@@ -63,3 +63,22 @@ fn several_right_hand_sides_and_a_guess() {
         assert_eq!(folder.json(ranks, &format!("{both} --guess x.mtx"), 0)["iterations"], 0);
     }
 }
+
+#[test]
+fn several_complex_right_hand_sides_are_solved_and_dumped_together() {
+    let folder = Folder::with_data("several-complex");
+    let first: Vec<_> =
+        folder.vector("b.mtx").iter().map(|b| b * Complex64::new(1.0, -2.0)).collect();
+    let second = vec![Complex64::new(1.0, 3.0); 56];
+    folder.write("second.txt", &"1+3j\n".repeat(56));
+    let system = "--matrix A-complex.mtx --gradient G.mtx --coordinates xyz.mtx --tolerance 1e-9";
+    let both = format!("solve {system} --rhs b-complex.txt --rhs second.txt --dump dump");
+    for &ranks in RANKS {
+        for words in [&both, "solve dump"] {
+            folder.json(ranks, &format!("{words} --partition file --output x.mtx"), 0);
+            let x = folder.vector("x.mtx");
+            assert!(folder.residual("A-complex.mtx", &x[..56], &first) <= 1e-9, "{words}");
+            assert!(folder.residual("A-complex.mtx", &x[56..], &second) <= 1e-9, "{words}");
+        }
+    }
+}
