@@ -141,12 +141,6 @@ impl Buffer {
         Self { pages, used: start..start + length }
     }
 
-    /// This one, with the pages that it has, if it is long enough.
-    pub fn grown_to(mut self, length: usize) -> Self {
-        self.in_case(length);
-        self
-    }
-
     /// The first `length` numbers. They keep their values unless the buffer has to grow.
     pub fn at_least(&mut self, length: usize) -> &mut [f64] {
         self.first(length, Self::populated)
