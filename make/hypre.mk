@@ -4,8 +4,8 @@
 # build of hypre that libauxmax_hypre stands in for: int, mixedint or bigint.
 
 HYPRE_INDICES ?= int
-HYPRE_INCLUDE ?= $(patsubst %/,%,$(dir $(firstword $(wildcard \
-    $(addsuffix /_hypre_parcsr_ls.h,/usr/include/hypre /usr/local/include /usr/include)))))
+HYPRE_INCLUDE ?= $(shell MPICC='$(MPICC)' scripts/find-hypre)
+override HYPRE_INCLUDE := $(abspath $(HYPRE_INCLUDE))
 
 ifneq ($(MPI),off)
 export HYPRE_INCLUDE
@@ -20,7 +20,7 @@ test: test-hypre
 lint: lint-hypre
 
 # Written each time, since make cannot tell when HYPRE_INDICES has changed.
-$(STAGE)/include/hypre/HYPRE_config.h: include/hypre/HYPRE_config.h cargo
+$(STAGE)/include/hypre/HYPRE_config.h: include/hypre/HYPRE_config.h cargo $(STAGE_STAMP)
 	@mkdir -p $(@D)
 	@sed 's|/\* #undef \(HYPRE_$(HYPRE_INDICES)\) \*/|#define \1 1|I' $< > $@
 

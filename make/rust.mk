@@ -26,4 +26,4 @@ test-rust: build
 lint-rust: $(MPI_STAMP)
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(CARGO_FLAGS) --all-targets -- -D warnings
-	$(CARGO) clippy $(COMMON_FLAGS) $(WITHOUT_MPI) -- -D warnings
+	$(CARGO) clippy $(COMMON_FLAGS) $(WITHOUT_MPI) -p auxmax-python -- -D warnings

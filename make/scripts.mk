@@ -6,8 +6,9 @@ PAGES ?= README.md $(wildcard docs/*.md)
 test: test-snippets
 lint: lint-shell
 
-test-snippets: build
-	ARTIFACTS=$(ARTIFACTS) HOST_ARTIFACTS=$(HOST_ARTIFACTS) scripts/snippets $(STAGE) $(PAGES)
+test-snippets: build python
+	ARTIFACTS=$(ARTIFACTS) HOST_ARTIFACTS=$(HOST_ARTIFACTS) PYTHON=$(VENV)/bin/python PYTHONPATH=$(PYTHON_STAGE) \
+		scripts/snippets $(STAGE) $(PAGES)
 
 lint-shell:
-	shellcheck $$(grep -rlE '^(#!/bin/(ba)?sh|# shellcheck shell)' .ci scripts tests)
+	shellcheck $$(grep -rlE '^(#!/bin/(ba)?sh|# shellcheck shell)' .ci packaging python scripts tests)

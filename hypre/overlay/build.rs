@@ -1,31 +1,32 @@
 //! Compiles `layout.c` against the headers of the hypre that the overlay will sit on.
 //!
-//! `HYPRE_INCLUDE` names their folder, and `MPICC` the compiler. Where neither it nor a system
-//! hypre is there, the crate is empty, so that the rest of the workspace still builds.
+//! `HYPRE_INCLUDE` names their folder, from the top of the workspace if it is relative. If it is
+//! unset, `scripts/find-hypre` looks for one. With none the crate is empty, so that the rest of the
+//! workspace still builds.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::Path;
+use std::process::Command;
 
 include!("../link.rs");
-
-const SYSTEM_FOLDERS: [&str; 3] = ["/usr/include/hypre", "/usr/local/include", "/usr/include"];
 
 fn main() {
     link_as("auxmax_overlay");
     println!("cargo::rerun-if-env-changed=HYPRE_INCLUDE");
-    println!("cargo::rerun-if-env-changed=MPICC");
     println!("cargo::rerun-if-changed=src/layout.c");
     println!("cargo::rustc-check-cfg=cfg(hypre_found, hypre_bigint, hypre_mixedint)");
 
-    let named = env::var_os("HYPRE_INCLUDE").filter(|folder| !folder.is_empty());
-    let has_hypre = |folder: &PathBuf| folder.join("_hypre_parcsr_ls.h").is_file();
-    let system = || SYSTEM_FOLDERS.map(PathBuf::from).into_iter().find(has_hypre);
-    let Some(folder) = named.map(PathBuf::from).or_else(system) else {
-        println!("cargo::rerun-if-changed={}", SYSTEM_FOLDERS[0]);
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let named = env::var("HYPRE_INCLUDE").unwrap_or_else(|_| {
+        let search = Command::new(workspace.join("scripts/find-hypre")).output();
+        String::from_utf8_lossy(&search.expect("scripts/find-hypre runs").stdout).trim().into()
+    });
+    if named.is_empty() {
         println!("cargo::warning=no overlay is built: set HYPRE_INCLUDE to hypre's header folder");
         return;
-    };
-    assert!(has_hypre(&folder), "HYPRE_INCLUDE holds no _hypre_parcsr_ls.h");
+    }
+    let folder = workspace.join(&named);
+    assert!(folder.join("_hypre_parcsr_ls.h").is_file(), "{named} holds no _hypre_parcsr_ls.h");
 
     let path = folder.join("HYPRE_config.h");
     let config = std::fs::read_to_string(&path).expect("HYPRE_config.h is among hypre's headers");
@@ -40,10 +41,12 @@ fn main() {
         println!("cargo::rustc-cfg=hypre_mixedint");
     }
 
-    cc::Build::new()
-        .compiler(env::var_os("MPICC").unwrap_or("mpicc".into()))
-        .flag("-isystem")
-        .flag(&folder)
-        .file("src/layout.c")
-        .compile("layout");
+    // The headers of MPI must be those that the bindings were made from.
+    let mut build = cc::Build::new();
+    if let Some(compiler) = env::var_os("DEP_AUXMAX_MPI_COMPILER") {
+        build.compiler(compiler);
+    } else if let Some(folders) = env::var_os("DEP_AUXMAX_MPI_INCLUDE") {
+        build.includes(env::split_paths(&folders).filter(|folder| folder.is_dir()));
+    }
+    build.flag("-isystem").flag(&folder).file("src/layout.c").compile("layout");
 }
