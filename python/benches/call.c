@@ -18,9 +18,9 @@ static void *load(const char *folder, const char *name, int64_t count) {
   return words;
 }
 
-static double seconds(void) {
+static double seconds(clockid_t clock) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
@@ -34,7 +34,8 @@ int main(int count, char **words) {
   double *a = load(folder, "a.data", entries), *g = load(folder, "g.data", 2 * edges);
   double *xyz = load(folder, "xyz", 3 * nodes), *b = load(folder, "b", edges), iterations;
 
-  double start = seconds(), *x = malloc(8 * (size_t)edges);
+  double wall = seconds(CLOCK_MONOTONIC), processor = seconds(CLOCK_PROCESS_CPUTIME_ID);
+  double *x = malloc(8 * (size_t)edges);
   auxmax_solver *s;
   if (auxmax_create_serial(&s) || auxmax_set_matrix(s, 0, edges, entries, starts, columns, a) ||
       auxmax_set_gradient(s, 0, edges, 2 * edges, pairs, ends, g, 0, nodes) ||
@@ -43,6 +44,7 @@ int main(int count, char **words) {
     fprintf(stderr, "%s\n", auxmax_last_error());
     return EXIT_FAILURE;
   }
-  printf("%f %.0f\n", seconds() - start, iterations);
+  printf("%f %f %.0f\n", seconds(CLOCK_MONOTONIC) - wall,
+         seconds(CLOCK_PROCESS_CPUTIME_ID) - processor, iterations);
   auxmax_destroy(s);
 }

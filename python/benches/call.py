@@ -1,9 +1,9 @@
 """call.py PROGRAM: time setup and solve at a million unknowns, from Python and from call.c.
 
-Each run is a new process, so that neither side finds memory that an earlier run has touched.
+Each run is a new process, so that neither side finds memory that an earlier run has touched. On a
+busy machine only the processor's seconds can be compared.
 """
 
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -35,10 +35,10 @@ def save(folder: Path) -> list[str]:
 def solve(folder: Path) -> None:
     a, g = (scipy.sparse.load_npz(folder / f"{name}.npz") for name in "ag")
     xyz, b = np.fromfile(folder / "xyz").reshape(-1, 3), np.fromfile(folder / "b")
-    start = time.perf_counter()
+    wall, processor = time.perf_counter(), time.process_time()
     solver = auxmax.Solver(a, gradient=g, coordinates=xyz)
     solver.solve(b)
-    print(time.perf_counter() - start, solver.result.iterations)
+    print(time.perf_counter() - wall, time.process_time() - processor, solver.result.iterations)
 
 
 def compare(program: str, folder: Path) -> None:
@@ -47,16 +47,15 @@ def compare(program: str, folder: Path) -> None:
         "C": [program, str(folder), *sizes],
         "Python": [sys.executable, __file__, str(folder)],
     }
-    runs = [[subprocess.check_output(c).split() for c in commands.values()] for _ in range(RUNS)]
-    medians = []
-    for name, answers in zip(commands, zip(*runs, strict=True), strict=True):
-        seconds = [float(answer[0]) for answer in answers]
-        medians.append(statistics.median(seconds))
-        print(
-            f"{name:6} {sizes[0]} unknowns, {int(answers[0][1])} iterations: "
-            f"median {medians[-1]:.3f} s, from {min(seconds):.3f} to {max(seconds):.3f}"
-        )
-    print(f"Python takes {medians[1] / medians[0]:.3f} times as long")
+    lines = [[subprocess.check_output(c).split() for c in commands.values()] for _ in range(RUNS)]
+    runs = np.array(lines, float)
+    print(f"{sizes[0]} unknowns; iterations {np.unique(runs[..., 2])}")
+    for k, clock in enumerate(["wall", "processor"]):
+        for name, seconds in zip(commands, runs[..., k].T, strict=True):
+            low, middle, high = np.percentile(seconds, [0, 50, 100])
+            print(f"{clock:9} {name:6} median {middle:.3f} s, from {low:.3f} to {high:.3f}")
+        in_c, in_python = np.median(runs[..., k], axis=0)
+        print(f"{clock:9} Python takes {in_python / in_c:.3f} times as long")
 
 
 if __name__ == "__main__":

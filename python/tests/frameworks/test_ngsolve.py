@@ -80,6 +80,13 @@ def test_boundary_values_through_an_update(beta):
     assert_is_direct(u, a, f)
 
 
+def test_a_companion_for_waves():
+    space = ng.HCurl(mesh_of("cube"), order=1, dirichlet=".*")
+    (a, f), (definite, _) = forms(space, -30.0), forms(space, 30.0)
+    solver = auxmax.ngsolve.Solver(space, a.mat, companion=definite.mat, tolerance=1e-10)
+    assert_is_direct(solver.solve(f.vec), a, f)
+
+
 def test_mistakes():
     mesh = mesh_of("cube")
     space, other = ng.HCurl(mesh, order=1), ng.HCurl(mesh, order=0)
