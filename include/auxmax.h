@@ -230,16 +230,17 @@ auxmax_status auxmax_solve_many(auxmax_solver *solver,
                                 double *x);
 
 // z = B r: the preconditioner alone, for a Krylov method of the caller's. B is linear, symmetric
-// and positive definite, and stays the same until the next setup. Collective.
+// and, if A is, positive definite. It stays the same until the next setup. Collective.
 auxmax_status auxmax_apply(auxmax_solver *solver, int64_t rows, const double *r, double *z);
 
 // The last setup's report and the last solve's results, as lines of text for people. The solver
 // owns the text, which is valid until this is called again. Local.
 const char *auxmax_summary(auxmax_solver *solver);
 
-// A figure of right-hand side number `rhs` of the last solve, from 0: "status", "iterations" or
-// "residual", which is true and relative; or of all that were solved along with it: "seconds",
-// "reductions", "messages_sent" or "bytes_sent". Local.
+// A figure of right-hand side number `rhs` of the last solve, from 0: "status", "iterations",
+// "gmres_iterations", which are those after COCG had stalled, or "residual", which is true and
+// relative; or of all that were solved along with it: "seconds", "reductions", "messages_sent" or
+// "bytes_sent". Local.
 auxmax_status auxmax_get_result(auxmax_solver *solver, int rhs, const char *name, double *value);
 
 // The relative residual of right-hand side number `rhs` after `iteration` iterations, from 0 to
@@ -280,7 +281,7 @@ auxmax_status auxmax_set_complex_matrix(auxmax_solver *solver,
 
 // Sets a real positive semidefinite matrix to build the preconditioner on, in place of a complex
 // or indefinite one: K + w^2 M + w C for K - w^2 M + i w C, with the same rows on each rank and
-// the same Dirichlet rows. Without it, setup makes one and the summary says how. Collective.
+// the same Dirichlet rows. It is optional, and usually slower than none. Collective.
 auxmax_status auxmax_set_companion(auxmax_solver *solver,
                                    int64_t first_row,
                                    int64_t rows,

@@ -7,21 +7,26 @@ BENCH_FOLDER := $(abspath $(BUILD))/bench
 .PHONY: bench lint-bench
 lint: lint-bench
 
-$(BENCH_FOLDER)/client-hypre: benches/speed/client.c
+$(BENCH_FOLDER)/client-hypre: benches/speed/client.c benches/speed/client.h
 	@mkdir -p $(@D)
 	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(HYPRE_LINK)
 
-$(BENCH_FOLDER)/client-auxmax: benches/speed/client.c build
+$(BENCH_FOLDER)/client-harmonic: benches/speed/harmonic.c benches/speed/client.h
+	@mkdir -p $(@D)
+	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(HYPRE_LINK)
+
+$(BENCH_FOLDER)/client-auxmax: benches/speed/client.c benches/speed/client.h build
 	@mkdir -p $(@D)
 	$(COMPILE_C) -I$(STAGE)/include/hypre $< -o $@ $(LINK) -lauxmax_hypre
 
-$(BENCH_FOLDER)/client-overlay: benches/speed/client.c build
+$(BENCH_FOLDER)/client-overlay: benches/speed/client.c benches/speed/client.h build
 	@mkdir -p $(@D)
 	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(LINK) -lauxmax_overlay $(HYPRE_LINK)
 
-bench: $(addprefix $(BENCH_FOLDER)/client-,hypre auxmax overlay) ## Time auxmax beside hypre
+bench: $(addprefix $(BENCH_FOLDER)/client-,hypre harmonic auxmax overlay) ## Time auxmax beside hypre
 	$(CARGO) bench $(CARGO_FLAGS) --bench speed -- folder=$(BENCH_FOLDER) $(BENCH)
 
 lint-bench:
 	$(COMPILE_C) -Iinclude/hypre -fsyntax-only benches/speed/client.c
+	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) -fsyntax-only benches/speed/harmonic.c
 endif

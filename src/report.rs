@@ -66,6 +66,8 @@ pub struct LevelReport {
 #[non_exhaustive]
 pub struct Convergence {
     pub iterations: usize,
+    /// Those of them that GMRES made, after COCG had stalled or broken down.
+    pub gmres_iterations: usize,
     /// The true relative residual of the `x` returned.
     pub residual: f64,
     /// The relative residual of the guess and after each iteration.
@@ -161,11 +163,18 @@ impl fmt::Display for LevelReport {
 impl fmt::Display for Convergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { iterations, residual, seconds, .. } = self;
-        let verdict = if self.failure.is_some() { "stopped" } else { "converged" };
+        let ending = if self.failure.is_some() { "stopped" } else { "converged" };
         write!(
             f,
-            "{verdict} after {iterations} iterations: true relative residual {residual:.2e}, {seconds:.3} s"
+            "{ending} after {iterations} iterations: true relative residual {residual:.2e}, {seconds:.3} s"
         )?;
+        if self.gmres_iterations > 0 {
+            write!(
+                f,
+                "\nCOCG stalled or broke down, and GMRES made the last {} iterations",
+                self.gmres_iterations
+            )?;
+        }
         self.failure.iter().try_for_each(|failure| write!(f, "\n{failure}"))
     }
 }

@@ -8,189 +8,7 @@
  * the seconds of setup and of solve, and the bytes by which these two raised the resident memory of
  * all ranks together. With WARM_BYTES in its environment, a rank first uses that much memory and
  * frees it. */
-#include <malloc.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#include <HYPRE.h>
-#include <HYPRE_parcsr_ls.h>
-#include <mpi.h>
-
-typedef struct {
-  HYPRE_BigInt first, end;
-} Range;
-
-static void require(int condition, const char *what) {
-  if (!condition) {
-    fprintf(stderr, "client: cannot %s\n", what);
-    MPI_Abort(MPI_COMM_WORLD, 1);
-  }
-}
-
-static void *allocate(size_t count, size_t size) {
-  void *memory = calloc(count + 1, size);
-  require(memory != NULL, "allocate memory");
-  return memory;
-}
-
-static FILE *open_own(const char *folder, const char *name, const char *mode) {
-  int rank;
-  char path[4096];
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  snprintf(path, sizeof path, "%s/%s.%d", folder, name, rank);
-  FILE *file = fopen(path, mode);
-  require(file != NULL, "open a file");
-  return file;
-}
-
-static HYPRE_BigInt read_integer(FILE *file) {
-  int64_t value = 0;
-  require(fread(&value, sizeof value, 1, file) == 1, "read an integer");
-  return (HYPRE_BigInt)value;
-}
-
-static Range read_range(FILE *file) {
-  Range range;
-  range.first = read_integer(file);
-  range.end = read_integer(file);
-  return range;
-}
-
-static double *read_reals(FILE *file, size_t count) {
-  double *values = allocate(count, sizeof *values);
-  require(fread(values, sizeof *values, count, file) == count, "read numbers");
-  return values;
-}
-
-static HYPRE_BigInt *numbers_in(Range range) {
-  HYPRE_BigInt *numbers = allocate(range.end - range.first, sizeof *numbers);
-  for (HYPRE_BigInt i = range.first; i < range.end; i++) numbers[i - range.first] = i;
-  return numbers;
-}
-
-static HYPRE_IJMatrix read_ij_matrix(FILE *file, Range rows, Range columns) {
-  HYPRE_Int height = (HYPRE_Int)(rows.end - rows.first);
-  HYPRE_Int *lengths = allocate(height, sizeof *lengths);
-  size_t entries = 0;
-  for (HYPRE_Int i = 0; i < height; i++) entries += lengths[i] = (HYPRE_Int)read_integer(file);
-  HYPRE_BigInt *places = allocate(entries, sizeof *places), *numbers = numbers_in(rows);
-  for (size_t k = 0; k < entries; k++) places[k] = read_integer(file);
-  double *values = read_reals(file, entries);
-
-  HYPRE_IJMatrix matrix;
-  HYPRE_IJMatrixCreate(MPI_COMM_WORLD, rows.first, rows.end - 1, columns.first, columns.end - 1,
-                       &matrix);
-  HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
-  HYPRE_IJMatrixSetRowSizes(matrix, lengths);
-  HYPRE_IJMatrixInitialize(matrix);
-  HYPRE_IJMatrixSetValues(matrix, height, lengths, numbers, places, values);
-  HYPRE_IJMatrixAssemble(matrix);
-  free(lengths), free(places), free(numbers), free(values);
-  return matrix;
-}
-
-static HYPRE_ParCSRMatrix matrix_of(HYPRE_IJMatrix matrix) {
-  void *object;
-  HYPRE_IJMatrixGetObject(matrix, &object);
-  return object;
-}
-
-static HYPRE_ParCSRMatrix read_matrix(FILE *file, Range rows, Range columns) {
-  return matrix_of(read_ij_matrix(file, rows, columns));
-}
-
-/* Takes over `values`. */
-static HYPRE_IJVector make_vector(Range range, double *values) {
-  HYPRE_IJVector vector;
-  HYPRE_BigInt *numbers = numbers_in(range);
-  HYPRE_IJVectorCreate(MPI_COMM_WORLD, range.first, range.end - 1, &vector);
-  HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
-  HYPRE_IJVectorInitialize(vector);
-  HYPRE_IJVectorSetValues(vector, (HYPRE_Int)(range.end - range.first), numbers, values);
-  HYPRE_IJVectorAssemble(vector);
-  free(numbers), free(values);
-  return vector;
-}
-
-static HYPRE_ParVector vector_of(HYPRE_IJVector vector) {
-  void *object;
-  HYPRE_IJVectorGetObject(vector, &object);
-  return object;
-}
-
-static HYPRE_ParVector read_vector(FILE *file, Range range) {
-  return vector_of(make_vector(range, read_reals(file, range.end - range.first)));
-}
-
-static void write_vector(FILE *file, HYPRE_IJVector vector, Range range) {
-  size_t length = range.end - range.first;
-  HYPRE_BigInt *numbers = numbers_in(range);
-  double *values = allocate(length, sizeof *values);
-  HYPRE_IJVectorGetValues(vector, (HYPRE_Int)length, numbers, values);
-  require(fwrite(values, sizeof *values, length, file) == length, "write the solution");
-  free(numbers), free(values);
-}
-
-static void read_geometry(FILE *file, HYPRE_Solver ams, Range edges, Range nodes) {
-  int dimension = (int)read_integer(file), interpolations = (int)read_integer(file);
-  HYPRE_AMSSetDimension(ams, dimension);
-  HYPRE_AMSSetDiscreteGradient(ams, read_matrix(file, edges, nodes));
-  if (interpolations > 0) {
-    HYPRE_ParCSRMatrix pi[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < dimension; k++) pi[k] = read_matrix(file, edges, nodes);
-    HYPRE_AMSSetInterpolations(ams, NULL, pi[0], pi[1], pi[2]);
-  } else {
-    HYPRE_ParVector axes[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < dimension; k++) axes[k] = read_vector(file, nodes);
-    HYPRE_AMSSetCoordinateVectors(ams, axes[0], axes[1], axes[2]);
-  }
-}
-
-/* The settings that make hypre fastest, with a choice of cycle and of aggressive coarsening. */
-static void tune(HYPRE_Solver ams, int cycle, int aggressive_levels) {
-  enum { HMIS = 10, L1_GAUSS_SEIDEL = 8, EXTENDED_I = 6, ENTRIES_PER_ROW = 4 };
-  const double strength = 0.25;
-  HYPRE_AMSSetCycleType(ams, cycle);
-  HYPRE_AMSSetAlphaAMGOptions(ams, HMIS, aggressive_levels, L1_GAUSS_SEIDEL, strength, EXTENDED_I,
-                              ENTRIES_PER_ROW);
-  HYPRE_AMSSetBetaAMGOptions(ams, HMIS, aggressive_levels, L1_GAUSS_SEIDEL, strength, EXTENDED_I,
-                             ENTRIES_PER_ROW);
-  HYPRE_AMSSetAlphaAMGCoarseRelaxType(ams, L1_GAUSS_SEIDEL);
-  HYPRE_AMSSetBetaAMGCoarseRelaxType(ams, L1_GAUSS_SEIDEL);
-}
-
-static double peak_bytes(void) {
-  FILE *status = fopen("/proc/self/status", "r");
-  require(status != NULL, "read the memory in use");
-  char line[256];
-  double kilobytes = 0;
-  while (fgets(line, sizeof line, status) && sscanf(line, "VmHWM: %lf", &kilobytes) != 1) continue;
-  fclose(status);
-  return 1024 * kilobytes;
-}
-
-/* A virtual machine may have to fetch a page from its host, unless it was in use a moment ago. */
-static void warm_pages(void) {
-  const char *text = getenv("WARM_BYTES");
-  size_t bytes = text ? strtoull(text, NULL, 10) : 0;
-  char *memory = allocate(bytes, 1);
-  for (size_t at = 0; at < bytes; at += 4096) ((volatile char *)memory)[at] = 1;
-  free(memory);
-}
-
-/* Gives back what reading the input left free, and starts the peak from there. */
-static void reset_peak(void) {
-  malloc_trim(0);
-  FILE *control = fopen("/proc/self/clear_refs", "w");
-  require(control != NULL && fputs("5", control) >= 0 && fclose(control) == 0,
-          "reset the peak of memory");
-}
-
-static double time_of_all(void) {
-  MPI_Barrier(MPI_COMM_WORLD);
-  return MPI_Wtime();
-}
+#include "client.h"
 
 /* Reads the next system, sets `pcg` up for it, solves, and reports. */
 static void solve_next(HYPRE_Solver pcg, Range edges, FILE *input, FILE *output) {
@@ -207,28 +25,17 @@ static void solve_next(HYPRE_Solver pcg, Range edges, FILE *input, FILE *output)
   HYPRE_ParCSRPCGSolve(pcg, matrix_of(a), vector_of(b), vector_of(x));
   double solved = time_of_all(), bytes = peak_bytes() - bytes_before;
 
-  int rank;
   HYPRE_Int iterations;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   HYPRE_ParCSRPCGGetNumIterations(pcg, &iterations);
-  if (rank == 0) printf("%d %g %g %g\n", (int)iterations, set_up - start, solved - set_up, bytes);
+  report(iterations, set_up - start, solved - set_up, bytes);
   write_vector(output, x, edges);
   HYPRE_IJMatrixDestroy(a), HYPRE_IJVectorDestroy(b), HYPRE_IJVectorDestroy(x);
 }
 
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
-  require(argc == 2 || argc == 4 || argc == 5, "understand the arguments");
   HYPRE_Init();
-  HYPRE_Solver ams, pcg;
-  HYPRE_AMSCreate(&ams);
-  HYPRE_AMSSetMaxIter(ams, 1);
-  HYPRE_AMSSetTol(ams, 0.0);
-  HYPRE_AMSSetPrintLevel(ams, 0);
-  if (argc >= 4) tune(ams, atoi(argv[2]), atoi(argv[3]));
-  if (argc == 5) HYPRE_AMSSetBetaPoissonMatrix(ams, NULL);
-
+  HYPRE_Solver ams = create_ams(argc, argv), pcg;
   HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &pcg);
   HYPRE_ParCSRPCGSetTol(pcg, 1e-8);
   HYPRE_ParCSRPCGSetTwoNorm(pcg, 1);

@@ -77,6 +77,22 @@ impl Staged {
         arguments: &[&str],
         threads: usize,
     ) -> io::Result<Vec<Cost>> {
+        self.run_from(0, library, arguments, threads)
+    }
+
+    /// Runs a client that solves the last system alone.
+    pub fn run_last(&self, client: &str, arguments: &[&str]) -> io::Result<Cost> {
+        Ok(self.run_from(self.systems.len() - 1, client, arguments, 1)?[0])
+    }
+
+    fn run_from(
+        &self,
+        first: usize,
+        library: &str,
+        arguments: &[&str],
+        threads: usize,
+    ) -> io::Result<Vec<Cost>> {
+        let solved = &self.systems[first..];
         let inherited = std::env::var("AUXMAX_OPTIONS").unwrap_or_default();
         let ranks = self.systems[0].len();
         let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/launch"))
@@ -90,12 +106,12 @@ impl Staged {
             .output()?;
         let text = String::from_utf8_lossy(&output.stdout);
         let costs = Vec::from_iter(text.lines().filter_map(Cost::in_line));
-        if !output.status.success() || costs.len() != self.systems.len() {
+        if !output.status.success() || costs.len() != solved.len() {
             return Err(io::Error::other(format!("{library} failed: {text}")));
         }
-        for (turn, parts) in self.systems.iter().enumerate() {
+        for (turn, parts) in solved.iter().enumerate() {
             // The client stops on its recurrence, which drifts a little from the true residual.
-            match System::relative_residual_of(parts, &self.solution(turn)?) {
+            match System::relative_residual_of(parts, &self.solution(turn, parts)?) {
                 ..=2e-8 => {}
                 residual => Err(io::Error::other(format!(
                     "{library} left a relative residual of {residual:.1e}"
@@ -105,9 +121,9 @@ impl Staged {
         Ok(costs)
     }
 
-    fn solution(&self, turn: usize) -> io::Result<Vec<f64>> {
+    fn solution(&self, turn: usize, parts: &[System]) -> io::Result<Vec<f64>> {
         let mut x = Vec::new();
-        for (rank, part) in self.systems[turn].iter().enumerate() {
+        for (rank, part) in parts.iter().enumerate() {
             let bytes = fs::read(self.folder.join(format!("solution.{rank}")))?;
             let own = &bytes.as_chunks().0[turn * part.rhs.len()..][..part.rhs.len()];
             x.extend(own.iter().copied().map(f64::from_ne_bytes));

@@ -3,6 +3,7 @@
 mod exchange;
 #[path = "../../tests/solver/handover.rs"]
 mod handover;
+mod harmonic;
 mod kernels;
 mod models;
 mod plot;
@@ -19,9 +20,11 @@ use models::{MODELS, Model};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Benchmark = fn(&Settings) -> Result;
 
-const BENCHMARKS: [(&str, Benchmark); 8] = [
+const BENCHMARKS: [(&str, Benchmark); 10] = [
     ("hypre", rival::compare),
     ("kernels", kernels::bandwidth),
+    ("complex", harmonic::compare),
+    ("growth", harmonic::growth),
     ("update", resolve::update),
     ("again", resolve::again),
     ("many", resolve::many),
@@ -35,13 +38,15 @@ usage: make bench BENCH='[BENCHMARK]... [NAME=VALUE]...'
 
   hypre       time and memory beside hypre, and a plot of the ratios
   kernels     the bandwidth of the main kernels beside a plain copy
+  complex     time-harmonic problems with half of `unknowns`, beside hypre on their real form
+  growth      their iterations, from a twentieth of `unknowns` to all
   update      an update beside a first setup
   again       a repeated Setup beside a first one, through each of the two hypre libraries
   many        eight right-hand sides together and one by one
   iterations  iterations from 10,000 to twice `unknowns`, for each shape of cell
   size        time and memory for each unknown, from half to five times `unknowns`
   ranks       iterations, memory and traffic on 8 to 64 ranks, each with a fiftieth of `unknowns`
-Without one, hypre and kernels are run.
+Without one, hypre, kernels and complex are run.
 
   unknowns=1000000   the size of a problem
   only=tet,hex       the problems of hypre, update, again and many; all by default
@@ -114,7 +119,7 @@ fn run() -> Result {
         understood.ok_or_else(|| format!("cannot understand {word}\n{USAGE}"))?;
     }
     if chosen.is_empty() {
-        chosen.extend(&BENCHMARKS[..2]);
+        chosen.extend(&BENCHMARKS[..3]);
     }
     for (_, benchmark) in chosen {
         benchmark(&settings)?;

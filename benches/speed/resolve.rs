@@ -62,7 +62,7 @@ fn changed_tenfold(problem: &Problem) -> Problem {
     problem.clone().times(wave, move |p| wave(p).recip())
 }
 
-/// A solver's first update also completes its blueprints, so a later one is timed too. A share is of
+/// A solver's first update also completes its symbolic products, so a later one is timed too. A share is of
 /// the whole calls, from the caller's arrays to a solver that is ready. That in brackets leaves out the
 /// copying of the input on both sides. All runs count: the fastest would favour the shorter call.
 pub fn update(settings: &Settings) -> Result {

@@ -6,7 +6,7 @@ use crate::plot::{self, Gain};
 use crate::{Result, Settings};
 
 /// hypre's cycle types and aggressive levels, among which its best usually is.
-const RIVAL_SETTINGS: [[&str; 2]; 4] = [["14", "1"], ["13", "1"], ["13", "0"], ["11", "0"]];
+pub const RIVAL_SETTINGS: [[&str; 2]; 4] = [["14", "1"], ["13", "1"], ["13", "0"], ["11", "0"]];
 
 pub fn compare(settings: &Settings) -> Result {
     let Settings { ranks, threads, .. } = settings;

@@ -170,6 +170,22 @@ impl Harmonic {
         Self::new(&mesh, terms, &fixed, Boundary::DIRICHLET)
     }
 
+    /// A small dipole that radiates in a unit cube whose walls absorb, with ε = μ = 1. It has `boxes` boxes of
+    /// tetrahedra along a side.
+    pub fn dipole(boxes: usize, omega: f64) -> Self {
+        let mesh = Grid::new(Shape::Tetrahedron, boxes).perturbed(0.15).mesh();
+        let current = |[x, y, z]: Point| {
+            [0.0, 0.0, (0.2 - (x - 0.4).hypot(y - 0.5).hypot(z - 0.45)).max(0.0)]
+        };
+        let terms = Terms {
+            stiffness: mesh.curl_curl(|_| 1.0),
+            mass: mesh.edge_mass(|_| omega * omega),
+            loss: mesh.surface(|_| true).edge_mass(|_| omega),
+            load: mesh.edge_load(current),
+        };
+        Self::new(&mesh, terms, &mesh.fixed_edges(|_| false, |_| [0.0; 3]), Boundary::DIRICHLET)
+    }
+
     /// Eddy currents in SI units: a copper ring around an iron core, with a coil below the ring, in a
     /// cube of 10 cm of air that conducts `air` S/m. It has `boxes` boxes of tetrahedra along a side.
     pub fn ring_and_core(boxes: usize, hertz: f64, air: f64) -> Self {

@@ -34,7 +34,7 @@ pub fn run(sheet: &mut Sheet) {
         microstrip,
         eddy_currents,
     ];
-    let quick = [all[0], eddy_currents];
+    let quick = [all[0], corners, eddy_currents];
     sheet.for_each(if sheet.is_quick() { &quick[..] } else { &all }, |sheet, fill| fill(sheet));
 }
 
@@ -46,7 +46,7 @@ fn wave(sheet: &mut Sheet, (half_turns, published): (f64, [[usize; 3]; 3])) {
 }
 
 fn corners(sheet: &mut Sheet) {
-    let rows = TABLE_3.iter().zip(3..);
+    let rows = sheet.portion(&TABLE_3, 2).iter().zip(3..);
     let rows = rows.map(|(counts, level)| (Harmonic::pinched_square(level), &counts[..]));
     let title = "Like Table 3: concave corners and a jump of 10⁴ in μ";
     table(sheet, title, &[SGS_P], rows, Cell::beside);
@@ -87,13 +87,12 @@ fn table<'a>(
 }
 
 fn eddy_currents(sheet: &mut Sheet) {
-    let boxes = if sheet.is_quick() { 10 } else { 20 };
     let title = "Eddy currents in a copper ring and an iron core, by the default solver";
     sheet.table(title, &["Hz", "air of 1 S/m", "air of 10⁻⁶ S/m"]);
     for &hertz in sheet.portion(&[1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6], 1) {
         let count =
-            |air| iterations(&Harmonic::ring_and_core(boxes, hertz, air), false, "tolerance=1e-8");
-        sheet.row(hertz, [1.0, 1e-6].map(|air| Cell::at_most(count(air), 70)));
+            |air| iterations(&Harmonic::ring_and_core(20, hertz, air), false, "tolerance=1e-8");
+        sheet.row(hertz, [1.0, 1e-6].map(|air| Cell::at_most(count(air), 35)));
     }
 }
 

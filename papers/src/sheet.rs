@@ -14,12 +14,12 @@ pub fn is_near(count: usize, other: usize) -> bool {
 pub struct Cell {
     text: String,
     /// Whether it keeps its limit, if it has one.
-    verdict: Option<bool>,
+    keeps_limit: Option<bool>,
 }
 
 impl Cell {
     pub fn plain(figure: impl Display) -> Self {
-        Self { text: figure.to_string(), verdict: None }
+        Self { text: figure.to_string(), keeps_limit: None }
     }
 
     /// Ours and the published one, with no limit.
@@ -38,8 +38,8 @@ impl Cell {
 
     /// The same figure, under a condition of the caller's.
     pub fn holding(self, is_kept: bool) -> Self {
-        let verdict = Some(is_kept && self.verdict != Some(false));
-        Self { verdict, ..self }
+        let keeps_limit = Some(is_kept && self.keeps_limit != Some(false));
+        Self { keeps_limit, ..self }
     }
 }
 
@@ -80,12 +80,12 @@ impl Sheet {
     /// Prints a row, in which a figure that breaks its limit is bold.
     pub fn row(&mut self, label: impl Display, cells: impl IntoIterator<Item = Cell>) {
         let mut line = format!("| {label} |");
-        for (Cell { text, verdict }, column) in cells.into_iter().zip(1..) {
-            if let Some(is_kept) = verdict {
+        for (Cell { text, keeps_limit }, column) in cells.into_iter().zip(1..) {
+            if let Some(is_kept) = keeps_limit {
                 let place = format!("row {label}, column {}: {text}", self.columns[column]);
                 self.require(is_kept, place);
             }
-            let mark = if verdict == Some(false) { "**" } else { "" };
+            let mark = if keeps_limit == Some(false) { "**" } else { "" };
             line += &format!(" {mark}{text}{mark} |");
         }
         self.print(line);

@@ -3,7 +3,7 @@
 use std::mem::replace;
 use std::sync::Arc;
 
-use super::coarsest::{self, Coarsest};
+use super::coarsest::{self, DirectSolve};
 use super::numbering::Gathering;
 use super::options::AmgOptions;
 use super::prolongator;
@@ -21,7 +21,7 @@ pub struct Hierarchy {
     /// `prolongators[l]` leads into level `l` from the next.
     prolongators: Vec<Prolongator>,
     /// Without it, the last level is only smoothed.
-    coarsest: Option<Coarsest>,
+    coarsest: Option<Box<dyn DirectSolve>>,
     options: AmgOptions,
     /// That of the matrix which the prolongators were made for, once an update has kept them.
     made_for: Option<Signature>,
@@ -103,9 +103,10 @@ impl Hierarchy {
             if is_small || depth + 1 >= options.max_levels {
                 return None;
             }
-            let coarsen =
-                || prolongator::from_values(fine, depth, options, &mut gathering).map(Into::into);
-            first.next().or_else(coarsen)
+            let coarsen = |fine: &FlooredMatrix| {
+                prolongator::from_values(fine, depth, options, &mut gathering)
+            };
+            first.next().or_else(|| fine.as_real(coarsen).map(Into::into))
         })
     }
 
@@ -122,7 +123,7 @@ impl Hierarchy {
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let is_small = rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50));
-        let coarsest = is_small.then(|| Coarsest::new(&fine));
+        let coarsest = is_small.then(|| coarsest::factor(&fine));
         levels.push(Level::new(fine, options));
         Self { levels, prolongators, coarsest, options: *options, made_for: None }
     }
@@ -194,7 +195,7 @@ impl Preconditioner for Hierarchy {
         let others = self
             .coarsest
             .iter()
-            .map(Coarsest::bytes)
+            .map(|coarsest| coarsest.bytes())
             .chain(self.made_for.iter().map(Signature::bytes));
         into.memory += sizes.chain(others).sum::<usize>() as u64;
     }
@@ -212,7 +213,7 @@ impl Level {
 
 /// What stays the same all the way down a cycle.
 struct Descent<'a> {
-    coarsest: Option<&'a mut Coarsest>,
+    coarsest: Option<&'a mut Box<dyn DirectSolve>>,
     visits: usize,
     width: usize,
 }

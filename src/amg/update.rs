@@ -25,6 +25,9 @@ pub struct Signature(Vec<[f32; 2]>);
 impl Signature {
     /// Collective.
     pub fn of(a: &Symmetric) -> Self {
+        if a.imaginary.is_some() {
+            return Self::of(&a.moduli());
+        }
         let (lanes, rough) = (a.lanes(), |i| 2.0 * random(a.halo.id(i).0).round());
         let w = Vec::from_iter((0..a.rows()).flat_map(|i| std::iter::repeat_n(rough(i), lanes)));
         let mut product = vec![0.0; w.len()];

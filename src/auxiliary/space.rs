@@ -27,6 +27,8 @@ struct Steps {
     corrections: BTreeMap<Space, Correction>,
     /// The transfers of the components and of the gradients at once, which saves two passes.
     joint: Option<Box<dyn JointTransfer>>,
+    /// The matrix that the terms of a bracket work on, if it is not the cycle's own.
+    inner: Option<Arc<Symmetric>>,
 }
 
 impl AuxiliarySpace {
@@ -42,10 +44,17 @@ impl AuxiliarySpace {
                 .map(|_| (Buffer::new(a.rows()), Work::new(a.rows())))
                 .collect(),
             work: Work::new(a.rows()),
-            steps: Steps { smoother, corrections, joint },
+            steps: Steps { smoother, corrections, joint, inner: None },
             cycle,
             a,
         }
+    }
+
+    /// Has the terms of each bracket work on another matrix, which their smoother and their
+    /// corrections must have been built on.
+    pub fn with_inner_matrix(mut self, inner: Arc<Symmetric>) -> Self {
+        self.steps.inner = Some(inner);
+        self
     }
 
     pub fn cycle(&self) -> &Cycle {
@@ -66,6 +75,13 @@ impl AuxiliarySpace {
 
 impl Operator for AuxiliarySpace {
     fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
+        // A real indefinite matrix is stored as a complex one, and takes real vectors in pairs.
+        if width == 1 && self.a.imaginary.is_some() {
+            let pairs = Vec::from_iter(r.iter().flat_map(|&r| [r, 0.0]));
+            let mut answers = vec![0.0; pairs.len()];
+            self.apply(&pairs, &mut answers, 2);
+            return z.iter_mut().zip(answers.chunks_exact(2)).for_each(|(z, pair)| *z = pair[0]);
+        }
         self.steps.run(
             &self.cycle,
             &mut Iterate::new(&self.a, r, z, &mut self.work, width),
@@ -78,7 +94,8 @@ impl Preconditioner for AuxiliarySpace {
     fn report(&self, _: &str, into: &mut Report) {
         into.memory += (self.a.bytes()
             + self.steps.smoother.method.bytes()
-            + size_of_val(&*self.a.diagonal)) as u64;
+            + self.a.parts().count() * (1 + 2 * self.terms.len()) * size_of_val(&*self.a.diagonal))
+            as u64;
         self.steps
             .corrections
             .iter()
@@ -163,7 +180,9 @@ impl Steps {
     /// Adds each term's answer to the same residual.
     fn add_up(&mut self, terms: &[Cycle], iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
         let ((answer, work), deeper) = spare.split_first_mut().expect("one for each depth");
-        let (a, width, mut is_zero) = (iterate.a, iterate.width, iterate.is_zero());
+        let inner = self.inner.clone();
+        let (a, width) = (inner.as_deref().unwrap_or(iterate.a), iterate.width);
+        let mut is_zero = iterate.is_zero();
         let (r, x) = iterate.overwrite();
         for term in terms {
             match term.steps() {

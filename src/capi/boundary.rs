@@ -51,12 +51,26 @@ pub unsafe fn collective<A>(
     arguments: impl FnOnce(Base) -> Result<A>,
     call: impl FnOnce(&mut Handle, A) -> Result<()>,
 ) -> Status {
+    // SAFETY: the contract is the same.
+    unsafe { collective_on_handle(solver, name, |handle| arguments(handle.base), call) }
+}
+
+/// The same for `arguments` that are checked against the solver, which saves the call a reduction.
+///
+/// # Safety
+/// `solver` keeps the contract of [`cast`].
+pub unsafe fn collective_on_handle<A>(
+    solver: *mut Handle,
+    name: &str,
+    arguments: impl FnOnce(&Handle) -> Result<A>,
+    call: impl FnOnce(&mut Handle, A) -> Result<()>,
+) -> Status {
     local(|| {
         // SAFETY: the contract is the same.
         let handle = unsafe { cast::object(solver, "solver") }?;
         let comm = handle.solver.comm().clone();
         together(&comm, || {
-            let arguments = agree_on_call(&comm, name, arguments(handle.base))?;
+            let arguments = agree_on_call(&comm, name, arguments(handle))?;
             call(handle, arguments)
         })
     })

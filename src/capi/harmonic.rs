@@ -2,10 +2,12 @@
 
 use libc::c_int;
 
-use super::boundary::{Handle, collective};
+use super::boundary::{Handle, collective, collective_on_handle};
 use super::cast;
 use super::input::set_square;
 use super::status::Status;
+use crate::linear::Field;
+use crate::solver::{parts, parts_mut};
 use crate::{Complex64, Solver};
 
 /// As auxmax_set_matrix, for a complex symmetric matrix such as K + i w M. Until a real matrix is
@@ -27,7 +29,7 @@ pub unsafe extern "C" fn auxmax_set_complex_matrix(
 
 /// Sets a real positive semidefinite matrix to build the preconditioner on, in place of a complex
 /// or indefinite one: K + w^2 M + w C for K - w^2 M + i w C, with the same rows on each rank and
-/// the same Dirichlet rows. Without it, setup makes one and the summary says how. Collective.
+/// the same Dirichlet rows. It is optional, and usually slower than none. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn auxmax_set_companion(
     solver: *mut Handle,
@@ -131,11 +133,15 @@ pub unsafe extern "C" fn auxmax_apply_complex(
 ) -> Status {
     // SAFETY: the header's contract.
     unsafe {
-        collective(
+        collective_on_handle(
             solver,
             "auxmax_apply_complex",
-            |_| cast::vectors((r, "r"), (z, "z"), cast::size(rows, "rows")?),
-            |handle, (r, z)| handle.solver.apply_complex(r, z),
+            |handle| {
+                let (r, z) = cast::vectors((r, "r"), (z, "z"), cast::size(rows, "rows")?)?;
+                let (r, z) = (parts(r), parts_mut(z));
+                handle.solver.check_application(Field::Complex, r, z).map(|()| (r, z))
+            },
+            |handle, (r, z)| handle.solver.apply_checked(r, z),
         )
     }
 }

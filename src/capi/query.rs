@@ -27,9 +27,10 @@ pub unsafe extern "C" fn auxmax_summary(solver: *mut Handle) -> *const c_char {
     text
 }
 
-/// A figure of right-hand side number `rhs` of the last solve, from 0: "status", "iterations" or
-/// "residual", which is true and relative; or of all that were solved along with it: "seconds",
-/// "reductions", "messages_sent" or "bytes_sent". Local.
+/// A figure of right-hand side number `rhs` of the last solve, from 0: "status", "iterations",
+/// "gmres_iterations", which are those after COCG had stalled, or "residual", which is true and
+/// relative; or of all that were solved along with it: "seconds", "reductions", "messages_sent" or
+/// "bytes_sent". Local.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn auxmax_get_result(
     solver: *mut Handle,
@@ -41,6 +42,7 @@ pub unsafe extern "C" fn auxmax_get_result(
         [
             ("status", Status::of(result.failure.as_ref()) as i32 as f64),
             ("iterations", result.iterations as f64),
+            ("gmres_iterations", result.gmres_iterations as f64),
             ("residual", result.residual),
             ("seconds", result.seconds),
             ("reductions", result.reductions as f64),

@@ -2,9 +2,10 @@
 
 use libc::c_int;
 
-use super::boundary::{Handle, collective};
+use super::boundary::{Handle, collective, collective_on_handle};
 use super::cast;
 use super::status::Status;
+use crate::linear::Field;
 
 /// Checks the system and builds its preconditioner. If only the values of the matrix have changed
 /// since the last time, this does what auxmax_update does. Collective.
@@ -86,7 +87,7 @@ pub unsafe extern "C" fn auxmax_solve_many(
 }
 
 /// z = B r: the preconditioner alone, for a Krylov method of the caller's. B is linear, symmetric
-/// and positive definite, and stays the same until the next setup. Collective.
+/// and, if A is, positive definite. It stays the same until the next setup. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn auxmax_apply(
     solver: *mut Handle,
@@ -96,11 +97,14 @@ pub unsafe extern "C" fn auxmax_apply(
 ) -> Status {
     // SAFETY: the header's contract.
     unsafe {
-        collective(
+        collective_on_handle(
             solver,
             "auxmax_apply",
-            |_| cast::vectors((r, "r"), (z, "z"), cast::size(rows, "rows")?),
-            |handle, (r, z)| handle.solver.apply(r, z),
+            |handle| {
+                let (r, z) = cast::vectors((r, "r"), (z, "z"), cast::size(rows, "rows")?)?;
+                handle.solver.check_application(Field::Real, r, z).map(|()| (r, z))
+            },
+            |handle, (r, z)| handle.solver.apply_checked(r, z),
         )
     }
 }

@@ -12,11 +12,10 @@ use crate::{Error, ErrorKind, Result};
 
 /// No smoother can work on a free row without a positive diagonal.
 pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
-    let rows = shares
-        .iter()
-        .enumerate()
-        .flat_map(|(t, share)| layout.numbering.share(t).iter().zip(&share.definite.diagonal));
-    layout.halo.comm().agree(match rows.filter(|(_, d)| **d <= 0.0).min_by_key(|(row, _)| **row) {
+    let rows = shares.iter().enumerate().flat_map(|(t, share)| {
+        layout.numbering.share(t).iter().zip((0..).map(|i| share.definite.diagonal_size(i)))
+    });
+    layout.halo.comm().agree(match rows.filter(|(_, d)| *d <= 0.0).min_by_key(|(row, _)| **row) {
         None => Ok(()),
         Some((&row, d)) => Err(Error::new(
             ErrorKind::Indefinite,
@@ -96,15 +95,15 @@ pub fn indefiniteness(
         Some(edge.map_or(0, |edge| layout.numbering.share(thread)[edge] as usize))
     });
     let culprit = match (kind.field, kind.basis) {
-        (Field::Real, Basis::MadeCompanion(_)) => "gradients have".into(),
+        (Field::Real, Basis::Shifted | Basis::MadeCompanion(_)) => "gradients have".into(),
         (_, Basis::Itself) => {
             format!("the gradient at a node of row {} has", layout.first_of(rows.min())?)
         }
         _ => return None,
     };
     let sentence = format!(
-        "the matrix is indefinite: {culprit} negative energy, as when the mass term is negative; use \
-         krylov=minres or krylov=gmres"
+        "the matrix is indefinite: {culprit} negative energy, as when the mass term is negative; it \
+         needs another Krylov method than CG"
     );
     Some(Error::new(ErrorKind::Indefinite, sentence))
 }

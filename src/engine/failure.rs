@@ -70,12 +70,16 @@ impl Engine {
                 ErrorKind::Indefinite,
                 format!(
                     "the matrix is indefinite: the iteration met a direction of negative energy, and \
-                     {reached}; use krylov=minres or krylov=gmres"
+                     {reached}; use krylov=cocg, minres or gmres"
                 ),
             ),
             (Stop::Breakdown, _) => (
                 ErrorKind::Breakdown,
                 format!("the Krylov method broke down, and {reached}; try krylov=gmres"),
+            ),
+            (Stop::Diverged, _) if self.kind.basis == Basis::Shifted => (
+                ErrorKind::Breakdown,
+                format!("the short recurrence diverged, and {reached}; try krylov=gmres"),
             ),
             (Stop::Diverged, _) if self.kind.basis != Basis::Itself => (
                 ErrorKind::IncompatibleRhs,
@@ -92,6 +96,13 @@ impl Engine {
                      and about that much of the right-hand side is not in its range: {reached}; check \
                      that the source drives no net current round a hole or a period, and that it sums \
                      to zero in a scalar problem without a Dirichlet boundary"
+                ),
+            ),
+            _ if self.subdomains[0].is_shifted => (
+                ErrorKind::IterationLimit,
+                format!(
+                    "{reached}, which is the limit; waves take more iterations near a resonance, in a domain \
+                     of many wavelengths and in strongly stretched matched layers; raise max_iterations and restart"
                 ),
             ),
             _ => (

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::dirichlet::Coupling;
 use super::problem::Problem;
 use crate::comm::{Comm, Halo, Team};
+use crate::hcurl::Shift;
 use crate::linear::Operator;
 use crate::parallel::{
     Distributed, General, Imported, Interpolation, Renumbering, Selection, Symmetric, import,
@@ -27,6 +28,15 @@ pub struct Layout {
     selections: Vec<Selection>,
 }
 
+/// What a preconditioner is built on in place of the system's matrix.
+#[derive(Clone, Copy)]
+pub enum Substitute<'a> {
+    None,
+    Companion(&'a Distributed<'a>),
+    /// The same in complex numbers, with a shift if it has a negative mass term.
+    Complex(Option<&'a Shift>),
+}
+
 /// One thread's share of the free rows.
 pub struct LocalMatrices {
     pub operator: Box<dyn Operator + Send>,
@@ -34,7 +44,9 @@ pub struct LocalMatrices {
     pub system: Arc<Symmetric>,
     /// What the preconditioner is built on.
     pub definite: Arc<Symmetric>,
-    /// Whether all three are one matrix.
+    /// That without its shift.
+    pub unshifted: Arc<Symmetric>,
+    /// Whether they are all one matrix.
     pub is_shared: bool,
     /// The bytes beside those of `definite`.
     pub bytes: usize,
@@ -74,12 +86,12 @@ impl Layout {
         }
     }
 
-    /// Reads a system, and the `companion` to build its preconditioner on if it has one.
+    /// Reads a system, and makes the matrix to build its preconditioner on.
     pub fn read(
         &self,
         team: &Team,
         problem: &Problem<'_>,
-        companion: Option<&Distributed<'_>>,
+        substitute: Substitute<'_>,
     ) -> Result<(Vec<LocalMatrices>, Findings)> {
         let (a, parts) =
             (problem.matrix, Vec::from_iter([problem.matrix].into_iter().chain(problem.imaginary)));
@@ -90,64 +102,82 @@ impl Layout {
         let (is_symmetric, asymmetry) = symmetry(a, imported.iter().flatten());
         let mut findings =
             Findings { couplings: Vec::new(), loose_rows: Vec::new(), is_symmetric, asymmetry };
-        let mut in_half_storage = |parts: Vec<Imported>| {
+        for parts in &imported {
             findings.loose_rows.extend(&parts[0].loose_rows);
             for (part, unit) in parts.iter().zip([Complex64::ONE, Complex64::I]) {
                 findings
                     .couplings
                     .extend(part.left_out.iter().map(|&(i, j, value)| (i, j, unit * value)));
             }
-            let mut parts = parts.into_iter().map(|part| part.matrix);
-            let mut matrix = parts.next().expect("a matrix has a real part");
-            matrix.imaginary = parts.next().map(Box::new);
-            Arc::new(matrix)
-        };
-        let mut systems = Vec::from_iter(imported.into_iter().map(&mut in_half_storage));
-        if !is_symmetric && problem.imaginary.is_none() {
-            systems = self.symmetric_part(team, a)?;
         }
-        let definite = companion.map_or_else(
-            || Ok(systems.clone()),
-            |companion| self.symmetric_part(team, companion),
-        )?;
+        let systems = match is_symmetric {
+            true => team
+                .map_with(imported, |_, parts| joined(parts.into_iter().map(|part| part.matrix))),
+            false => self.symmetric_part(team, &parts)?,
+        };
+        let unshifted = match substitute {
+            Substitute::Companion(companion) => self.symmetric_part(team, &[companion])?,
+            Substitute::Complex(_) if problem.imaginary.is_none() => {
+                team.map_with(&systems, |_, real| Arc::new(real.with_imaginary(None)))
+            }
+            _ => systems.clone(),
+        };
 
         let names = if is_symmetric { Vec::new() } else { self.numbering.ids(a.halo()) };
-        let local = team.map_with(systems.into_iter().zip(definite), |comm, (system, definite)| {
-            let apart = if Arc::ptr_eq(&system, &definite) { 0 } else { system.bytes() };
-            let (operator, bytes): (Box<dyn Operator + Send>, _) = if is_symmetric {
-                (Box::new(system.clone()), apart)
-            } else {
+        let local =
+            team.map_with(systems.into_iter().zip(unshifted), |comm, (system, unshifted)| {
                 let share = self.numbering.share(comm.rank());
-                let rows = || share.iter().map(|&row| Some(row as usize));
-                let part = |part: &&Distributed<'_>| {
-                    Interpolation::import(comm, part, rows(), (&names, share.len()))
+                let definite = match substitute {
+                    Substitute::Complex(Some(Shift { factor, diagonal })) => {
+                        let diagonal =
+                            Vec::from_iter(share.iter().map(|&row| diagonal[row as usize]));
+                        Arc::new(unshifted.shifted(*factor, &diagonal))
+                    }
+                    _ => unshifted.clone(),
                 };
-                let general = General::new(parts.iter().map(part).collect());
-                let bytes = general.bytes();
-                (Box::new(general), bytes)
-            };
-            LocalMatrices {
-                operator,
-                is_shared: is_symmetric && companion.is_none(),
-                system,
-                definite,
-                bytes,
-            }
-        });
+                let apart =
+                    if let Substitute::Companion(_) = substitute { system.bytes() } else { 0 };
+                let (operator, bytes): (Box<dyn Operator + Send>, _) = if is_symmetric {
+                    (Box::new(system.clone()), apart)
+                } else {
+                    let rows = || share.iter().map(|&row| Some(row as usize));
+                    let part = |part: &&Distributed<'_>| {
+                        Interpolation::import(comm, part, rows(), (&names, share.len()))
+                    };
+                    let general = General::new(parts.iter().map(part).collect());
+                    let bytes = general.bytes();
+                    (Box::new(general), bytes)
+                };
+                LocalMatrices {
+                    operator,
+                    is_shared: is_symmetric && Arc::ptr_eq(&system, &definite),
+                    system,
+                    unshifted,
+                    definite,
+                    bytes,
+                }
+            });
         Ok((local, findings))
     }
 
-    /// The threads' shares of a real matrix with the system's rows, or of its symmetric part.
-    fn symmetric_part(&self, team: &Team, a: &Distributed<'_>) -> Result<Vec<Arc<Symmetric>>> {
-        let shares = |a: &Distributed<'_>| {
-            let ghost_ids = self.numbering.ghost_ids(a.halo());
-            team.map(|comm| import(comm, a, &self.numbering, &ghost_ids))
+    /// The threads' shares of the symmetric part of a matrix with the system's rows, which has these `parts`.
+    fn symmetric_part(
+        &self,
+        team: &Team,
+        parts: &[&Distributed<'_>],
+    ) -> Result<Vec<Arc<Symmetric>>> {
+        let shares = |parts: &[&Distributed<'_>]| {
+            let ghost_ids = self.numbering.ghost_ids(parts[0].halo());
+            team.map(|comm| {
+                Vec::from_iter(parts.iter().map(|a| import(comm, a, &self.numbering, &ghost_ids)))
+            })
         };
-        let mut imported = shares(a);
-        if !symmetry(a, imported.iter()).0 {
-            imported = shares(&a.symmetric_part()?);
+        let mut imported = shares(parts);
+        if !symmetry(parts[0], imported.iter().flatten()).0 {
+            let parts: Vec<_> = parts.iter().map(|a| a.symmetric_part()).collect::<Result<_>>()?;
+            imported = shares(&Vec::from_iter(&parts));
         }
-        Ok(imported.into_iter().map(|share| Arc::new(share.matrix)).collect())
+        Ok(team.map_with(imported, |_, parts| joined(parts.into_iter().map(|part| part.matrix))))
     }
 
     /// The least global number of the ranks' local rows, if any has one.
@@ -159,6 +189,15 @@ impl Layout {
     pub fn bytes(&self) -> usize {
         self.numbering.bytes() + self.selections.iter().map(Selection::bytes).sum::<usize>()
     }
+}
+
+/// The matrix with these parts. Collective.
+fn joined(mut parts: impl Iterator<Item = Symmetric>) -> Arc<Symmetric> {
+    let real = parts.next().expect("a matrix has a real part");
+    Arc::new(match parts.next() {
+        Some(imaginary) => real.with_imaginary(Some(&imaginary)),
+        None => real,
+    })
 }
 
 /// Whether `a` is symmetric to rounding, and the error if it is too far from that for CG. Collective.

@@ -12,9 +12,18 @@ use crate::{Error, ErrorKind};
 pub enum Basis {
     /// It is the system's own.
     Itself,
+    /// It is the system's own, in complex arithmetic and with the shift that waves need.
+    Shifted,
     GivenCompanion,
     /// Setup has made a companion, as these words say.
     MadeCompanion(&'static str),
+}
+
+impl Basis {
+    /// Whether the preconditioner's matrix shows the null space of the system's, which a companion need not.
+    pub fn has_null_space(self) -> bool {
+        matches!(self, Self::Itself | Self::Shifted)
+    }
 }
 
 /// All that the choice depends on.
@@ -36,10 +45,9 @@ impl SystemKind {
         let Self { field, basis } = self;
         let krylov = options.krylov.unwrap_or(match (field, basis) {
             _ if options.method.is_beck() => Krylov::Cocg,
-            (Field::Complex, _) => Krylov::Cocg,
-            (Field::Real, Basis::GivenCompanion) => Krylov::Minres,
-            // A negative mass term that the caller has not announced is as likely a mistake.
-            (Field::Real, _) => Krylov::Cg,
+            (Field::Complex, _) | (_, Basis::Shifted) => Krylov::Cocg,
+            (Field::Real, Basis::Itself) => Krylov::Cg,
+            (Field::Real, _) => Krylov::Minres,
         });
         let needs_symmetry = matches!(krylov, Krylov::Cocg | Krylov::Cocr | Krylov::Minres)
             && basis != Basis::Itself;
@@ -56,10 +64,9 @@ impl SystemKind {
                 InvalidValue,
                 "the regularised system of method=muenger takes any right-hand side; set project_rhs=off"
             ),
-            (true, _) if basis != Basis::Itself => fail!(
-                InvalidValue,
-                "project_rhs needs a real semidefinite matrix without a companion; set it off"
-            ),
+            (true, _) if !basis.has_null_space() => {
+                fail!(InvalidValue, "project_rhs cannot be used with a companion; set it off")
+            }
             (_, Norm::Preconditioned) if is_regularised => {
                 fail!(InvalidValue, "method=muenger stops on the true residual; set norm=euclidean")
             }

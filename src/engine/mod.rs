@@ -18,15 +18,16 @@ mod solve;
 mod subdomain;
 
 use crate::comm::{Comm, Team};
+use crate::linear::Field;
 use crate::options::Options;
 use crate::report::Report;
 use dirichlet::DirichletRows;
 use dump::Dump;
 use layout::Layout;
-use method::SystemKind;
+use method::{Basis, SystemKind};
 pub use problem::{AuxiliaryData, Problem};
 pub use setup::Changes;
-pub use solve::{Listener, norm};
+pub use solve::{Listener, counting_from, norm};
 use subdomain::Subdomain;
 
 /// Every method that does more than read a field is collective.
@@ -55,6 +56,11 @@ impl Engine {
 
     pub fn options(&self) -> &Options {
         &self.options
+    }
+
+    /// Whether the preconditioner is the indefinite one of a real matrix.
+    pub fn is_indefinite(&self) -> bool {
+        self.kind == SystemKind { field: Field::Real, basis: Basis::Shifted }
     }
 
     /// The number of this rank's rows.

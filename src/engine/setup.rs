@@ -4,15 +4,15 @@ use std::time::Instant;
 
 use super::dirichlet::DirichletRows;
 use super::dump::Dump;
-use super::layout::{Findings, Layout};
+use super::layout::{Findings, Layout, Substitute};
 use super::method::{Basis, SystemKind};
 use super::nodal::nodal_shares;
 use super::problem::Problem;
-use super::subdomain::{Ingredients, Subdomain, floored, preconditioner};
+use super::subdomain::{Ingredients, Subdomain, preconditioner};
 use super::{Engine, diagnosis};
 use crate::comm::Team;
 use crate::error::fail;
-use crate::hcurl::{EdgeOrder, NodalInput, companion, order_edges};
+use crate::hcurl::{EdgeOrder, NodalInput, Shift, companion, order_edges};
 use crate::options::{Algorithm, Krylov, Options};
 use crate::papers::jones_lee::Placement;
 use crate::parallel::{Distributed, Renumbering};
@@ -37,7 +37,7 @@ struct Request<'a> {
     problem: &'a Problem<'a>,
     options: &'a Options,
     basis: Basis,
-    companion: Option<&'a Distributed<'a>>,
+    substitute: Substitute<'a>,
 }
 
 impl Engine {
@@ -55,21 +55,21 @@ impl Engine {
         Ok(Self { dump, ..Self::on_definite_matrix(problem, options, earlier, changes)? })
     }
 
-    /// Builds on the matrix itself if it is real and definite, and else on a companion.
+    /// Builds on the matrix itself if it is real and definite, and else in complex arithmetic or on a companion.
     fn on_definite_matrix(
         problem: &Problem<'_>,
         options: &Options,
         mut earlier: Option<Self>,
         changes: Changes,
     ) -> Result<Self> {
-        let build = |earlier: Option<Self>, basis, companion: Option<&Distributed<'_>>| {
-            let request = Request { problem, options, basis, companion };
+        let build = |earlier: Option<Self>, basis, substitute: Substitute<'_>| {
+            let request = Request { problem, options, basis, substitute };
             let updated =
                 earlier.map(|engine| engine.updated(request, changes)).transpose()?.flatten();
             updated.map_or_else(|| Self::new(request), Ok)
         };
         if let Some(given) = &problem.data.companion {
-            return build(earlier, Basis::GivenCompanion, Some(given));
+            return build(earlier, Basis::GivenCompanion, Substitute::Companion(given));
         }
         // The search for a negative mass term costs a pass over A, which most real systems are spared.
         let is_suspected = problem.imaginary.is_some()
@@ -77,7 +77,7 @@ impl Engine {
             || !matches!(options.krylov, None | Some(Krylov::Cg | Krylov::None))
             || earlier.as_ref().is_some_and(|engine| engine.kind.basis != Basis::Itself);
         if !is_suspected {
-            let engine = build(earlier, Basis::Itself, None)?;
+            let engine = build(earlier, Basis::Itself, Substitute::None)?;
             if engine
                 .report
                 .obstacle
@@ -93,9 +93,19 @@ impl Engine {
         let fits = |g: &&Distributed<'_>| {
             options.method != Algorithm::Amg && !comm.any(g.row_count() != a.row_count())
         };
-        match companion::make(a, problem.imaginary, problem.data.gradient.as_ref().filter(fits))? {
-            Some((made, words)) => build(earlier, Basis::MadeCompanion(words), Some(&made)),
-            None => build(earlier, Basis::Itself, None),
+        let (data, gradient) = (problem.data, problem.data.gradient.as_ref().filter(fits));
+        let is_galerkin = data.alpha_poisson.is_none() && data.beta_poisson.is_none();
+        if let Some(g) = gradient.filter(|_| is_galerkin && options.allow_complex_cycle()) {
+            return match (Shift::new(a, problem.imaginary, g), problem.imaginary) {
+                (None, None) => build(earlier, Basis::Itself, Substitute::None),
+                (shift, _) => build(earlier, Basis::Shifted, Substitute::Complex(shift.as_ref())),
+            };
+        }
+        match companion::make(a, problem.imaginary, gradient)? {
+            Some((made, words)) => {
+                build(earlier, Basis::MadeCompanion(words), Substitute::Companion(&made))
+            }
+            None => build(earlier, Basis::Itself, Substitute::None),
         }
     }
 
@@ -138,7 +148,7 @@ impl Engine {
         clock.lap("ordering");
 
         let layout = Layout::new(&team, a, numbering);
-        let (matrices, findings) = layout.read(&team, problem, request.companion)?;
+        let (matrices, findings) = layout.read(&team, problem, request.substitute)?;
         diagnosis::check_diagonal(&layout, &matrices)?;
         clock.lap("matrix");
 
@@ -172,6 +182,7 @@ impl Engine {
         let (Request { problem, options, .. }, mut clock) = (request, Stopwatch::start());
         let (a, comm) = (problem.matrix, problem.matrix.comm());
         let is_alike = options.sets_up_like(&self.options)
+            && (request.basis == Basis::Shifted) == (self.kind.basis == Basis::Shifted)
             && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows())
             && (changes == Changes::Values || problem.nodal_digest() == self.nodal_digest);
         if comm.any(!is_alike) {
@@ -181,7 +192,7 @@ impl Engine {
         }
         clock.lap("checks");
 
-        let (matrices, findings) = self.layout.read(&self.team, problem, request.companion)?;
+        let (matrices, findings) = self.layout.read(&self.team, problem, request.substitute)?;
         let mut candidates = Vec::from_iter(
             self.dirichlet.rows().map(|row| row as u32).chain(findings.loose_rows.iter().copied()),
         );
@@ -197,11 +208,7 @@ impl Engine {
         let subdomains =
             self.team.map_with(self.subdomains.drain(..).zip(matrices), |_, (old, matrices)| {
                 let Subdomain { mut preconditioner, x, workspace, .. } = old;
-                let follows = preconditioner.update(floored(
-                    matrices.definite.clone(),
-                    options,
-                    &self.layout,
-                ));
+                let follows = preconditioner.follow(&matrices, options, &self.layout);
                 follows.then(|| Subdomain::new(matrices, preconditioner, (x, workspace)))
             });
         let Some(subdomains) = subdomains.into_iter().collect() else {
@@ -225,7 +232,7 @@ impl Engine {
         diagnosis::check_gradient(
             &self.layout,
             &self.subdomains,
-            request.companion.unwrap_or(request.problem.matrix),
+            request.companion().unwrap_or(request.problem.matrix),
         )?;
         clock.lap("hierarchies");
 
@@ -251,6 +258,14 @@ impl Engine {
         match request.basis {
             Basis::Itself if findings.is_symmetric => {}
             Basis::Itself => report.method += ", on the symmetric part of the matrix",
+            Basis::Shifted => {
+                report.method += match request.substitute {
+                    Substitute::Complex(Some(_)) => {
+                        ", in complex arithmetic, with a shift inside the outer bracket"
+                    }
+                    _ => ", in complex arithmetic",
+                }
+            }
             Basis::GivenCompanion => report.method += ", built on the given companion",
             Basis::MadeCompanion(words) => report.method += &format!(", built on {words}"),
         }
@@ -279,9 +294,13 @@ impl Request<'_> {
         SystemKind { field: self.problem.field(), basis: self.basis }
     }
 
+    fn companion(&self) -> Option<&Distributed<'_>> {
+        if let Substitute::Companion(companion) = self.substitute { Some(companion) } else { None }
+    }
+
     /// Checks that the companion has the system's `dirichlet` rows. Collective.
     fn check_companion(&self, dirichlet: &DirichletRows) -> Result<()> {
-        let Some(companion) = self.companion else {
+        let Some(companion) = self.companion() else {
             return Ok(());
         };
         let difference = dirichlet.first_difference(&DirichletRows::find(companion, None));

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::Engine;
 use super::method::Basis;
-use super::solve::{Listener, norm};
+use super::solve::{Listener, counting_from, norm};
 use crate::krylov::{Control, Method, Norm, Outcome, Reference, Stop};
 use crate::linear::Shape;
 use crate::options::Algorithm;
@@ -29,7 +29,7 @@ impl Engine {
         self.options.project_rhs = is_on;
     }
 
-    /// The part of a real `b` on rows of zeros, and along the null vectors that are known.
+    /// The part of `b` on rows of zeros, and along the null vectors that are known.
     pub fn incompatible(&mut self, b: &[f64]) -> Incompatible {
         let part = self.null_part(b, None);
         let [null, whole] = [&part, b].map(|vector| norm(&self.comm, vector));
@@ -37,7 +37,7 @@ impl Engine {
         Incompatible { part, share }
     }
 
-    /// Solves with a real matrix. If a null part of the residual keeps CG from the tolerance although
+    /// Solves. If a null part of the residual keeps CG from the tolerance although
     /// it is within it, or although the options ask to remove it, the solve goes on without it.
     pub(super) fn solve_in_range(
         &mut self,
@@ -47,8 +47,8 @@ impl Engine {
         x: &mut [f64],
         listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
-        let (width, projects) = (method.shape().width(), self.options.project_rhs);
-        let projected = projects.then(|| self.less_null_parts(b, None, width).0);
+        let (count, projects) = (method.shape().columns, self.options.project_rhs);
+        let projected = projects.then(|| self.less_null_parts(b, None, count).0);
         let b = projected.as_deref().unwrap_or(b);
         let may_recover = control.keep_best && (projects || method.norm() == Norm::Euclidean);
         let stop_at_relapse = may_recover && self.report.air_nodes > 0;
@@ -62,17 +62,21 @@ impl Engine {
             | Stop::Interrupted => false,
             _ => outcome.iterations < control.max_iterations && outcome.residual > ROUNDING,
         };
-        if !may_recover || !first.iter().any(has_failed) || self.report.obstacle.is_some() {
+        let may_be_singular = match self.kind.basis {
+            Basis::Itself => self.report.obstacle.is_none(),
+            _ => self.report.air_nodes > 0,
+        };
+        if !may_recover || !first.iter().any(has_failed) || !may_be_singular {
             return first;
         }
 
-        let (mut compatible, mut nulls) = self.less_null_parts(b, Some(x), width);
+        let (mut compatible, mut nulls) = self.less_null_parts(b, Some(x), count);
         let is_unexplained = |(outcome, null): (&Outcome, &f64)| {
             has_failed(outcome) && *null < EXPLAINS * outcome.residual * outcome.reference
         };
         if projects || first.iter().zip(&nulls).any(is_unexplained) {
             self.complete_null_space();
-            (compatible, nulls) = self.less_null_parts(b, Some(x), width);
+            (compatible, nulls) = self.less_null_parts(b, Some(x), count);
         }
         // The null part and the rest of a residual are orthogonal, so their squares add up.
         let room = |(outcome, null): (&Outcome, &f64)| {
@@ -97,11 +101,8 @@ impl Engine {
             ..control.clone()
         };
         let silent = &mut |_: usize, _: &[f64]| ControlFlow::Continue(());
-        let counting_on = &mut |count: usize, residuals: &[f64]| match count {
-            0 => ControlFlow::Continue(()),
-            _ => listener(done + count, residuals),
-        };
-        let mut second = self.iterate(method, &tighter, &compatible, x, counting_on);
+        let mut second =
+            self.iterate(method, &tighter, &compatible, x, &mut counting_from(done, listener));
         if !projects {
             let check = Control { max_iterations: 0, settle: false, ..control };
             for (outcome, check) in
@@ -116,24 +117,20 @@ impl Engine {
         first.into_iter().zip(second).map(|(first, second)| first.followed_by(second)).collect()
     }
 
-    /// `width` interleaved right-hand sides less the null parts of their residuals, and the norms of
+    /// `count` interleaved right-hand sides less the null parts of their residuals, and the norms of
     /// those parts. Without `x`, the residuals are the right-hand sides.
     fn less_null_parts(
         &mut self,
         b: &[f64],
         x: Option<&[f64]>,
-        width: usize,
+        count: usize,
     ) -> (Vec<f64>, Vec<f64>) {
-        let (mut rest, mut norms) = (b.to_vec(), Vec::new());
-        for k in 0..width {
-            let one =
-                |vectors: &[f64]| Vec::from_iter(vectors.iter().skip(k).step_by(width).copied());
+        let (mut rest, mut norms, parts) = (b.to_vec(), Vec::new(), self.kind.field.parts());
+        for k in 0..count {
+            let places = || (0..b.len()).filter(|at| at / parts % count == k);
+            let one = |vectors: &[f64]| Vec::from_iter(places().map(|at| vectors[at]));
             let part = self.null_part(&one(b), x.map(one).as_deref());
-            rest.iter_mut()
-                .skip(k)
-                .step_by(width)
-                .zip(&part)
-                .for_each(|(rest, part)| *rest -= part);
+            places().zip(&part).for_each(|(at, part)| rest[at] -= part);
             norms.push(norm(&self.comm, &part));
         }
         (rest, norms)
@@ -142,35 +139,40 @@ impl Engine {
     /// The null part of `b − A x`. It depends on `x` only where the matrix has noise in it.
     fn null_part(&mut self, b: &[f64], x: Option<&[f64]>) -> Vec<f64> {
         let mut part = vec![0.0; b.len()];
-        if self.kind.basis != Basis::Itself {
+        if !self.kind.basis.has_null_space() {
             return part;
         }
+        let (shape, parts) =
+            (Shape { field: self.kind.field, columns: 1 }, self.kind.field.parts());
         if self.report.air_nodes > 0 || self.subdomains[0].knows_null_space() {
-            self.dirichlet.divide(b, &mut part, Shape::ONE_REAL);
-            let reduced = self.dirichlet.reduced(b, &part, &self.layout.halo, Shape::ONE_REAL);
+            self.dirichlet.divide(b, &mut part, shape);
+            let reduced = self.dirichlet.reduced(b, &part, &self.layout.halo, shape);
             let mut r = reduced.unwrap_or_else(|| b.to_vec());
             if let Some(x) = x {
-                self.map_vector(x, &mut part, 1, |subdomain, x, y| {
-                    subdomain.operator.apply(x, y, 1)
+                self.map_vector(x, &mut part, parts, |subdomain, x, y| {
+                    subdomain.operator.apply(x, y, parts)
                 });
                 dense::add(-1.0, &part, &mut r);
             }
             part.fill(0.0);
-            self.map_vector(&r, &mut part, 1, |subdomain, r, part| {
-                part.copy_from_slice(r);
-                subdomain.null_space().0.remove_from(part);
-                part.iter_mut().zip(r).for_each(|(rest, r)| *rest = r - *rest);
+            // The null vectors are real, so they act on each part of a complex vector by itself.
+            self.map_vector(&r, &mut part, parts, |subdomain, r, null| {
+                for k in 0..parts {
+                    let mut rest = Vec::from_iter(r.iter().skip(k).step_by(parts).copied());
+                    subdomain.null_space().0.remove_from(&mut rest);
+                    (k..).step_by(parts).zip(rest).for_each(|(at, rest)| null[at] = r[at] - rest);
+                }
             });
         }
-        self.dirichlet.write_unmet(b, &mut part, Shape::ONE_REAL);
+        self.dirichlet.write_unmet(b, &mut part, shape);
         part
     }
 
     /// Only a method that leaves few null vectors unknown, and whose preconditioner is definite, can.
     fn complete_null_space(&mut self) {
-        if self.options.method == Algorithm::Amg
-            || self.subdomains[0].preconditioner.nodes().is_some()
-        {
+        let knows_most = self.options.method == Algorithm::Amg
+            || self.subdomains[0].preconditioner.nodes().is_some();
+        if knows_most && self.kind.basis == Basis::Itself {
             self.team.run(&mut self.subdomains, |_, subdomain| {
                 let (null_space, preconditioner) = subdomain.null_space();
                 null_space.complete(preconditioner);

@@ -15,6 +15,17 @@ use crate::options::Options;
 /// An [`Observer`] that the threads of a team may be handed, although only the calling one uses it.
 pub type Listener<'a> = dyn FnMut(usize, &[f64]) -> ControlFlow<()> + Send + 'a;
 
+/// The listener of a run that goes on after so many iterations were `done`.
+pub fn counting_from<'a>(
+    done: usize,
+    listener: &'a mut Listener<'_>,
+) -> impl FnMut(usize, &[f64]) -> ControlFlow<()> + Send + 'a {
+    move |count, residuals| match count {
+        0 => ControlFlow::Continue(()),
+        _ => listener(done + count, residuals),
+    }
+}
+
 /// Prescribed values may make `‖b‖` as large as they like, a penalty above all. The tolerance is
 /// taken relative to no more than this many times the free rows' right-hand side.
 const PRESCRIBED_WEIGHT: f64 = 10.0;
@@ -47,12 +58,13 @@ impl Engine {
         listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
         self.record(method, control, b, x);
-        if self.kind.basis == Basis::Itself {
-            return self.solve_in_range(method, control, b, x, listener);
-        }
         // No condition number bounds how far `rᵀBr` moves on an indefinite system that has a solution.
-        let control = Control { growth_limit: control.growth_limit.powi(2), ..control.clone() };
-        self.iterate(method, &control, b, x, listener)
+        let power = if self.kind.basis == Basis::Itself { 1 } else { 2 };
+        let control = Control { growth_limit: control.growth_limit.powi(power), ..control.clone() };
+        match self.kind.basis.has_null_space() {
+            true => self.solve_in_range(method, &control, b, x, listener),
+            false => self.iterate(method, &control, b, x, listener),
+        }
     }
 
     /// Adds a solve to the dump, if there is one and this is its first.

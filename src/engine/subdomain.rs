@@ -14,9 +14,9 @@ use crate::papers::jones_lee::{Placement, TvMultigrid};
 use crate::parallel::{FlooredMatrix, Noise, Symmetric};
 use crate::sparse::Buffer;
 
-/// A complex spectrum is spread over a sector, where COCG loses more by a weak cycle than CG does
-/// on an interval. This one takes about half the iterations of the cycle for real systems.
-const COMPLEX_CYCLE: &str = "SGSCSGS";
+/// On a real companion, a complex spectrum is spread over a sector, where COCG loses more by a weak cycle
+/// than CG does on an interval. This one takes about half the iterations of the cycle for real systems.
+const COMPANION_CYCLE: &str = "SGSCSGS";
 
 /// A preconditioner for a whole system.
 pub trait Outermost: Preconditioner + Send {
@@ -24,15 +24,40 @@ pub trait Outermost: Preconditioner + Send {
     fn nodes(&self) -> Option<(&Maps, &NodeClasses)> {
         None
     }
+
+    /// As [`Preconditioner::update`]. Collective over the team.
+    fn follow(&mut self, matrices: &LocalMatrices, options: &Options, layout: &Layout) -> bool {
+        self.update(floored(matrices.definite.clone(), options, layout))
+    }
 }
 
 impl Outermost for Hierarchy {}
-impl Outermost for Beck {}
 impl Outermost for TvMultigrid {}
+
+impl Outermost for Beck {
+    /// It keeps its maps, and is otherwise built anew.
+    fn follow(&mut self, matrices: &LocalMatrices, options: &Options, _: &Layout) -> bool {
+        *self = beck(matrices, self.maps.clone(), options);
+        true
+    }
+}
+
+fn beck(matrices: &LocalMatrices, maps: Maps, options: &Options) -> Beck {
+    Beck::new(
+        matrices.system.clone(),
+        matrices.definite.clone(),
+        maps,
+        options.method == Algorithm::Beck,
+    )
+}
 
 impl Outermost for Ams {
     fn nodes(&self) -> Option<(&Maps, &NodeClasses)> {
         Some((&self.maps, &self.classes))
+    }
+
+    fn follow(&mut self, matrices: &LocalMatrices, _: &Options, _: &Layout) -> bool {
+        self.renew([matrices.unshifted.clone(), matrices.definite.clone()])
     }
 }
 
@@ -57,21 +82,21 @@ pub fn preconditioner(
             Box::new(TvMultigrid::new(a, placement, rows, &options.tv_recipe(scheme)))
         }
         (method, Ingredients::Nodal(nodal)) if method.is_beck() => {
-            Box::new(Beck::new(matrices.system.clone(), a, nodal.0, method == Algorithm::Beck))
+            Box::new(beck(matrices, nodal.0, options))
         }
         (method, Ingredients::Nodal(nodal)) => {
             let mut options = options.clone();
             if matrices.system.imaginary.is_some() && method == Algorithm::Ams {
-                options.cycle.get_or_insert_with(|| Cycle::named(COMPLEX_CYCLE));
+                options.cycle.get_or_insert_with(|| Cycle::named(COMPANION_CYCLE));
             }
-            Box::new(Ams::new(a, nodal.0, options.recipe(), nodal.1))
+            Box::new(Ams::new([matrices.unshifted.clone(), a], nodal.0, options.recipe(), nodal.1))
         }
         _ => Box::new(Hierarchy::new(floored(a, options, layout), &options.scalar_amg)),
     }
 }
 
 /// The finest level of a scalar problem; for the other methods, the matrix alone. Collective over the team.
-pub fn floored(a: Arc<Symmetric>, options: &Options, layout: &Layout) -> FlooredMatrix {
+fn floored(a: Arc<Symmetric>, options: &Options, layout: &Layout) -> FlooredMatrix {
     if options.method != Algorithm::Amg {
         return FlooredMatrix::new(a, Vec::new());
     }
@@ -88,6 +113,8 @@ pub struct Subdomain {
     /// The matrix that the preconditioner was built on, and whether it is the operator.
     pub matrix: Arc<Symmetric>,
     pub is_shared: bool,
+    /// Whether it has a negative mass term, for which the complex cycle shifts it.
+    pub is_shifted: bool,
     /// The bytes beside the preconditioner's.
     pub bytes: usize,
     /// The iterate and the Krylov method's vectors, in the solver's order.
@@ -104,7 +131,8 @@ impl Subdomain {
         preconditioner: Box<dyn Outermost>,
         (mut x, mut workspace): (Buffer, Workspace),
     ) -> Self {
-        let LocalMatrices { operator, definite: matrix, is_shared, bytes, .. } = matrices;
+        let is_shifted = !Arc::ptr_eq(&matrices.definite, &matrices.unshifted);
+        let LocalMatrices { operator, unshifted: matrix, is_shared, bytes, .. } = matrices;
         let vectors = size_of_val(x.at_least(matrix.rows()))
             + size_of_val(workspace.spare().at_least(matrix.rows()));
         Self {
@@ -112,6 +140,7 @@ impl Subdomain {
             preconditioner,
             matrix,
             is_shared,
+            is_shifted,
             bytes: bytes + vectors,
             x,
             workspace,

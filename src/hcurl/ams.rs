@@ -1,5 +1,9 @@
 //! The auxiliary-space Maxwell solver: a smoother on the edges, and algebraic multigrid on the
 //! gradients and on the nodal vector fields.
+//!
+//! A complex matrix takes the same steps in complex arithmetic. If it has a negative mass term, only the
+//! gradients see the matrix itself, on which they are exact. The other steps work on a shifted one, from
+//! zero: they would diverge on the gradient part of an iterate.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -21,6 +25,9 @@ const SINGULAR: f64 = 1e-11;
 /// In flat bricks, a coupling askew to the short edges is up to half as large as one along them,
 /// though nothing is smooth that way. The threshold of strength must leave it out.
 const FLAT_STRENGTH: f64 = 0.6;
+
+/// The cycle for complex matrices. Its bracket works on the shifted matrix, if there is one.
+const COMPLEX_CYCLE: &str = "G[S[C+I]S]G";
 
 /// The method, with every choice made.
 pub struct Recipe {
@@ -50,7 +57,13 @@ pub struct Ams {
 }
 
 impl Ams {
-    pub fn new(a: Arc<Symmetric>, maps: Maps, mut recipe: Recipe, given: Poisson) -> Self {
+    /// For a matrix and the same with a shift, which may be none.
+    pub fn new(
+        [a, shifted]: [Arc<Symmetric>; 2],
+        maps: Maps,
+        mut recipe: Recipe,
+        given: Poisson,
+    ) -> Self {
         if a.comm().any(maps.patches.members.rows() > 0) {
             for amg in [&mut recipe.gradient_amg, &mut recipe.pi_amg] {
                 amg.strength.get_or_insert(FLAT_STRENGTH);
@@ -60,10 +73,10 @@ impl Ams {
         let is_galerkin = given.alpha.is_none() && given.beta.is_none();
 
         let cycle = recipe.cycle_for(&a, &maps);
-        let nodal = NodalProblems::new(&a, &maps, &cycle, recipe.narrow, given, None);
+        let nodal = NodalProblems::new([&a, &shifted], &maps, &cycle, recipe.narrow, given, None);
         let corrections =
             nodal.problems.into_iter().map(|problem| recipe.correction(problem)).collect();
-        let space = recipe.assemble(a, &maps, cycle, corrections, nodal.classes.noise);
+        let space = recipe.assemble([a, shifted], &maps, cycle, corrections, nodal.classes.noise);
         Self {
             space,
             maps,
@@ -72,10 +85,43 @@ impl Ams {
             symbolic: is_galerkin.then_some(nodal.symbolic),
         }
     }
+
+    /// Forms the nodal matrices again on their old patterns, and has each space's solver follow its own.
+    /// It tells whether it could.
+    pub fn renew(&mut self, [a, shifted]: [Arc<Symmetric>; 2]) -> bool {
+        let (Some(symbolic), recipe) = (self.symbolic.take(), &self.recipe) else {
+            return false;
+        };
+        let (cycle, mut earlier) =
+            (recipe.cycle_for(&a, &self.maps), self.space.take_corrections());
+        let nodal = NodalProblems::new(
+            [&a, &shifted],
+            &self.maps,
+            &cycle,
+            recipe.narrow,
+            Poisson::default(),
+            Some(symbolic),
+        );
+        let renewed = |problem: NodalProblem| match earlier.remove(&problem.space) {
+            Some(Correction { mut solver, .. }) => {
+                solver.update(problem.matrix);
+                (problem.space, Correction::new(problem.transfer, solver))
+            }
+            None => recipe.correction(problem),
+        };
+        let corrections = nodal.problems.into_iter().map(renewed).collect();
+        self.space =
+            recipe.assemble([a, shifted], &self.maps, cycle, corrections, nodal.classes.noise);
+        (self.classes, self.symbolic) = (nodal.classes, Some(nodal.symbolic));
+        true
+    }
 }
 
 impl Recipe {
     fn cycle_for(&self, a: &Symmetric, maps: &Maps) -> Cycle {
+        if a.imaginary.is_some() {
+            return Cycle::named(COMPLEX_CYCLE);
+        }
         self.across_plane_jumps
             .as_ref()
             .filter(|_| has_plane_jumps(a, maps))
@@ -100,7 +146,7 @@ impl Recipe {
     /// Adds the smoother, which solves exactly on patches where a point smoother would fail.
     fn assemble(
         &self,
-        a: Arc<Symmetric>,
+        [a, shifted]: [Arc<Symmetric>; 2],
         maps: &Maps,
         cycle: Cycle,
         corrections: BTreeMap<Space, Correction>,
@@ -113,11 +159,12 @@ impl Recipe {
         {
             cross_points::add_stars(&a, edges, maps.halo.extended(), &mut patches.members);
         }
-        let mut smoother = Smoother::new(&a, &[], &self.smoother);
+        let mut smoother = Smoother::new(&shifted, &[], &self.smoother);
         if a.comm().any(patches.members.rows() > 0) {
-            smoother = smoother.with_patches(&a, &patches, SINGULAR.max(noise.floor()));
+            smoother = smoother.with_patches(&shifted, &patches, SINGULAR.max(noise.floor()));
         }
         AuxiliarySpace::new(a, cycle, smoother, corrections, Some(joint_transfer(maps)))
+            .with_inner_matrix(shifted)
     }
 }
 
@@ -132,32 +179,8 @@ impl Operator for Ams {
 }
 
 impl Preconditioner for Ams {
-    /// Forms the nodal matrices again on their old patterns, and has each space's solver follow its own.
     fn update(&mut self, FlooredMatrix { a, .. }: FlooredMatrix) -> bool {
-        let (Some(symbolic), recipe) = (self.symbolic.take(), &self.recipe) else {
-            return false;
-        };
-        let (cycle, mut earlier) =
-            (recipe.cycle_for(&a, &self.maps), self.space.take_corrections());
-        let nodal = NodalProblems::new(
-            &a,
-            &self.maps,
-            &cycle,
-            recipe.narrow,
-            Poisson::default(),
-            Some(symbolic),
-        );
-        let renewed = |problem: NodalProblem| match earlier.remove(&problem.space) {
-            Some(Correction { mut solver, .. }) => {
-                solver.update(problem.matrix);
-                (problem.space, Correction::new(problem.transfer, solver))
-            }
-            None => recipe.correction(problem),
-        };
-        let corrections = nodal.problems.into_iter().map(renewed).collect();
-        self.space = recipe.assemble(a, &self.maps, cycle, corrections, nodal.classes.noise);
-        (self.classes, self.symbolic) = (nodal.classes, Some(nodal.symbolic));
-        true
+        self.renew([a.clone(), a])
     }
 
     fn report(&self, name: &str, into: &mut Report) {

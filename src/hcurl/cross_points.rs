@@ -12,8 +12,8 @@ const CONTRAST: f64 = 1e4;
 
 /// Whether the diagonal varies enough for there to be stiff regions. Collective.
 pub fn has_contrast(a: &Symmetric) -> bool {
-    let widen = |[most, least]: [f64; 2], &d: &f64| [most.max(d), least.max(d.recip())];
-    let mut extremes = a.diagonal.iter().fold([0.0; 2], widen);
+    let widen = |[most, least]: [f64; 2], d: f64| [most.max(d), least.max(d.recip())];
+    let mut extremes = (0..a.rows()).map(|i| a.diagonal_size(i)).fold([0.0; 2], widen);
     a.comm().max_each(&mut extremes);
     extremes[0] * extremes[1] >= CONTRAST
 }
@@ -21,6 +21,9 @@ pub fn has_contrast(a: &Symmetric) -> bool {
 /// Appends the stars of all such nodes to `patches`. A node on the
 /// rank's border may be one unseen, and is taken too.
 pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr<()>) {
+    if a.imaginary.is_some() {
+        return add_stars(&a.moduli(), maps, nodes, patches);
+    }
     let d = &a.diagonal;
     // End `2 e + s` of an edge is joined to the ends at its node that a stiff cell couples it to.
     let ends = Vec::from_iter(maps.edges.iter().flat_map(Edge::ends));

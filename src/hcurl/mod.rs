@@ -14,6 +14,7 @@ mod ordering;
 mod periodic;
 mod projector;
 mod spaces;
+mod waves;
 
 pub use ams::{Ams, Recipe};
 pub use flat_cells::Clusters;
@@ -25,3 +26,4 @@ pub use null_space::NullSpace;
 pub use ordering::{EdgeOrder, order_edges};
 pub use projector::GradientProjector;
 pub use spaces::{GivenMatrix, NodeClasses, Poisson};
+pub use waves::Shift;

@@ -96,7 +96,9 @@ fn dot(comm: &Comm, u: &[f64], v: &[f64]) -> f64 {
 
 /// `G₀`.
 fn null_gradients(a: &Symmetric, maps: &Maps, noise: Noise) -> Interpolation<Csr> {
-    let galerkin = |p: &Interpolation<Csr>| FlooredMatrix::galerkin(a, p).with_floor(noise.floor());
+    let galerkin = |p: &Interpolation<Csr>| {
+        FlooredMatrix::galerkin(a, p).with_floor(noise.floor()).as_real(Clone::clone)
+    };
     let rows = with_rows!(maps, |rows| stored(&Gradients(rows.clone())));
     let gradient = Interpolation { rows, halo: maps.halo.clone() };
     let bodies = merged(&gradient, bodies(&galerkin(&gradient)));

@@ -8,6 +8,9 @@ use crate::linear::{PerColumn, Vector};
 
 pub const VECTORS: usize = 3;
 
+/// If `rᵀB r` is below this share of `rᴴB r`, too few of its digits are left to go on with.
+const LOST: f64 = 1e-12;
+
 pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&mut V]) {
     let [r, z, p] = named(vectors);
     let mut previous_rho: Option<PerColumn<_>> = None;
@@ -16,7 +19,9 @@ pub fn iterate<V: Vector + ?Sized>(run: &mut Run<V>, x: &mut V, vectors: &mut [&
         run.precondition(r, z);
         let (rho, energy) = run.bilinear(r, z, r.dots(z, run.shape));
         let beta = run.per_running(|k, column| {
-            column.require_positive(rho[k].norm(), Stop::Breakdown).then_some(())?;
+            column
+                .require_positive(rho[k].norm() - LOST * energy[k].abs(), Stop::Breakdown)
+                .then_some(())?;
             column.watch(energy[k].abs().max(rho[k].norm()));
             previous_rho.map(|previous| over(rho[k], previous[k]))
         });

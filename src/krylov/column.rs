@@ -64,6 +64,8 @@ pub struct Column<'a> {
     refuted_change: f64,
     least_energy: f64,
     growth: f64,
+    /// The iteration with the least residual.
+    best: usize,
     history: Vec<f64>,
 }
 
@@ -88,6 +90,7 @@ impl<'a> Column<'a> {
             refuted_change: f64::INFINITY,
             least_energy: f64::INFINITY,
             growth: 1.0,
+            best: 0,
             history: vec![residual],
         }
     }
@@ -154,12 +157,17 @@ impl<'a> Column<'a> {
     pub fn record(&mut self, residual: f64) {
         self.residual = residual;
         self.history.push(residual);
+        if residual < self.history[self.best] {
+            self.best = self.iterations();
+        }
         if !residual.is_finite() {
             self.fail(Stop::NotFinite);
         } else if self.meets(self.aim) {
             self.state = State::Claiming(Stop::Converged);
         } else if self.iterations() >= self.control.max_iterations {
             self.fail(Stop::IterationLimit);
+        } else if self.iterations() - self.best >= self.control.patience {
+            self.fail(Stop::Breakdown);
         }
     }
 
@@ -234,6 +242,7 @@ impl<'a> Column<'a> {
                 self.aim = self.target.clamp(RETRY.0 * self.residual, RETRY.1 * self.residual);
             }
         }
+        self.best = self.iterations();
         self.least_energy *= (self.unit / unit).powi(2);
         self.unit = unit;
         self.state = State::Running;

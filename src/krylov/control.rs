@@ -140,6 +140,8 @@ pub struct Control {
     /// Give up early if rᵀBr grows again after the residual has come near its target. That is what a
     /// slightly incompatible b causes, and the caller can then remove its null part.
     pub stop_at_relapse: bool,
+    /// Count it as a breakdown if so many iterations in a row bring no smaller residual.
+    pub patience: usize,
 }
 
 impl Default for Control {
@@ -155,6 +157,7 @@ impl Default for Control {
             keep_best: true,
             growth_limit: 1e10,
             stop_at_relapse: false,
+            patience: usize::MAX,
         }
     }
 }

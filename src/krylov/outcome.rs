@@ -11,7 +11,7 @@ pub enum Stop {
     IndefiniteOperator,
     /// A residual r had rᵀBr ≤ 0, in a method that needs a definite B.
     IndefinitePreconditioner,
-    /// The recurrence would have divided by zero.
+    /// The recurrence would have divided by zero, or has stalled.
     Breakdown,
     /// Rounding errors keep the true residual above the tolerance.
     Stagnated,

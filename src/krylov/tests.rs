@@ -177,6 +177,10 @@ fn to(tolerance: f64) -> Control {
     Control { tolerance, ..Control::default() }
 }
 
+fn on_residual(tolerance: f64) -> Control {
+    Control { settle: false, ..to(tolerance) }
+}
+
 /// Each method with each kind of system that it is meant for.
 fn cases() -> Vec<(Method, Dense)> {
     let (definite, indefinite, complex) =
@@ -335,7 +339,7 @@ fn the_observer_stops_every_method_within_an_iteration() {
 fn cg_does_no_needless_work() {
     let mut system = Dense::shifted(2.0, 0.0);
     let (b, mut x, mut workspace) = (system.right_side(), vec![0.0; N], Workspace::default());
-    let outcome = system.solve(cg(), &b, &mut x, &to(1e-10), &mut workspace).remove(0);
+    let outcome = system.solve(cg(), &b, &mut x, &on_residual(1e-10), &mut workspace).remove(0);
     assert_eq!(system.applications.get(), outcome.iterations);
     assert_eq!(system.products.get(), outcome.iterations + 1);
     assert!(outcome.reductions <= 2 * outcome.iterations + 8, "{outcome:?}");
@@ -422,6 +426,7 @@ fn flexible_methods_bear_a_varying_preconditioner() {
 fn each_stopping_rule_takes_effect() {
     let mut system = Dense::shifted(0.5, 0.0);
     let b = system.right_side();
+    let to = on_residual;
     let (_, plain) = system.run(cg(), &b, &to(1e-4));
     let mut run = |options, control| system.run(Method::Cg(options), &b, &control).1;
 

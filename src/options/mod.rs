@@ -96,6 +96,8 @@ pub struct Options {
     pub overlay: bool,
     pub dump: Option<PathBuf>,
     pub dump_limit: usize,
+    /// The hypre libraries set this, since they do not know which method will apply the preconditioner.
+    pub stays_definite: bool,
 }
 
 impl Default for Options {
@@ -126,6 +128,7 @@ impl Default for Options {
             overlay: true,
             dump: None,
             dump_limit: 10,
+            stays_definite: false,
         }
     }
 }
@@ -194,6 +197,21 @@ impl Options {
                 self.recipe().cycle.spaces().into_iter().any(|space| space.is_of_fields())
             }
         }
+    }
+
+    /// Whether a complex or indefinite matrix may take the complex cycle. The other choices are defined
+    /// for a real definite matrix only, and need a companion.
+    pub fn allow_complex_cycle(&self) -> bool {
+        let smoothers = [self.smoother, self.gradient_amg.smoother, self.pi_amg.smoother];
+        (self.method, &self.cycle, self.subspace_iterations) == (Algorithm::Ams, &None, 0)
+            && smoothers.iter().all(SmootherOptions::suit_complex)
+            && !self.need_definite()
+    }
+
+    /// Whether the Krylov method needs a definite preconditioner.
+    pub fn need_definite(&self) -> bool {
+        self.stays_definite
+            || matches!(self.krylov, Some(Krylov::Cg | Krylov::Minres | Krylov::None))
     }
 
     fn is_stationary(&self) -> bool {

@@ -37,9 +37,9 @@ const SOLVE: &[Entry<Options>] = entries! {
     "absolute_tolerance" => absolute_tolerance [0, 1e300], "Also stop when the residual's norm is at most this.";
     "settle" => settle, "on also asks that the last step has changed x by at most ten times the tolerance. off trusts the residual alone, which is blind where some rows outweigh the others.";
     "max_iterations" => max_iterations, "Give up after this many iterations.";
-    "krylov" => krylov, "cg, cocg, cocr, minres, gmres, bicgstab, or none to iterate the preconditioner by itself. auto is cg for real systems, minres for those with a companion, and cocg for complex ones and for Beck's methods.";
+    "krylov" => krylov, "cg, cocg, cocr, minres, gmres, bicgstab, or none to iterate the preconditioner by itself. auto is cg for real definite systems and minres for those with a companion. For other systems and for Beck's methods it is cocg, and then gmres if that stalls.";
     "norm" => norm, "The norm of cg's stopping test: euclidean or preconditioned.";
-    "restart" => restart [1, 1000], "The iterations between restarts of gmres.";
+    "restart" => restart [1, 1000], "The iterations between restarts of gmres; four times as many when it takes over from cocg.";
     "initial_guess" => initial_guess, "on starts from the x passed in; off starts from zero.";
     "project_rhs" => project_rhs, "on first removes the part of the right-hand side that a singular matrix cannot produce.";
     "print" => print [0, 2], "On rank 0, 1 prints the hierarchy and the result, and 2 every iteration too.";
@@ -51,7 +51,7 @@ const SOLVE: &[Entry<Options>] = entries! {
 const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
     "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother; kolev-vassilevski-1 to -5 and jones-lee-1 to -4 for the methods of those papers; muenger for regularised magnetostatics.";
-    "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; I in those that are cut off at the surfaces of conductors; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C+I]S; in 2D with large jumps, SGIXYXIGS; for complex systems, SGSCSGS; with krylov=none, SGIXYZYXIGS.";
+    "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; I in those that are cut off at the surfaces of conductors; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C+I]S; in 2D with large jumps, SGIXYXIGS; for complex and indefinite systems, G[S[C+I]S]G in complex arithmetic, or SGSCSGS if a complex one has a companion; with krylov=none, SGIXYZYXIGS.";
     "subspace_iterations" => subspace_iterations, "0 makes one multigrid cycle on each nodal problem. More gives the two-level form: CG solves each to 1e-8, or for this many iterations.";
     "edge_interpolation" => edge_interpolation, "With jones-lee: operator, nedelec, or mixed for operator-based transfers between coarse matrices that nedelec has made. auto is operator.";
     "precision" => precision, "mixed stores nodal matrices in f32 where that is safe; double never does. Arithmetic is always in f64.";

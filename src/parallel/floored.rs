@@ -12,6 +12,7 @@ use crate::sparse::{Reader, RowAccess, memory};
 /// Galerkin matrices are often singular, and what should be zero in them is noise of either sign.
 /// So each comes with a floor: a vector `z` counts as null if `zᵀA z ≤ Σ floorᵢ zᵢ²`. A row that
 /// is null by itself is *inactive*, and neither smoothed nor coarsened.
+#[derive(Clone)]
 pub struct FlooredMatrix {
     pub a: Arc<Symmetric>,
     /// One for each diagonal entry.
@@ -46,7 +47,18 @@ impl FlooredMatrix {
     /// Whether any lane of the row is above its floor.
     pub fn is_active(&self, row: usize) -> bool {
         let lanes = self.a.lanes();
-        (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal[k] > self.floor[k])
+        (row * lanes..(row + 1) * lanes).any(|k| self.a.diagonal_size(k) > self.floor[k])
+    }
+
+    /// What `work` makes of this matrix if it is real, and else of its [moduli](Symmetric::moduli). Collective.
+    pub fn as_real<R>(&self, work: impl FnOnce(&Self) -> R) -> R {
+        match self.a.imaginary {
+            Some(_) => work(&Self {
+                functions: self.functions.clone(),
+                ..Self::new(self.a.moduli(), self.floor.clone())
+            }),
+            None => work(self),
+        }
     }
 
     /// Each row's diagonal, summed over the lanes; zero for a row that is inactive.
@@ -75,7 +87,8 @@ pub fn floors<const L: usize>(a: &Symmetric, p: &Interpolation<impl RowAccess<L>
         #[inline(always)]
         || {
             let (floor, weights) = (rows_mut::<_, L>(&mut floor), p.rows.reader());
-            for (edge, d) in a.diagonal.iter().enumerate() {
+            for edge in 0..a.rows() {
+                let d = a.diagonal_size(edge);
                 for (node, w) in weights.row(edge) {
                     floor[node] = each(|l| floor[node][l] + NOISE * d * w[l] * w[l]);
                 }

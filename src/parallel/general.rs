@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::matrix::Matrix;
-use super::symmetric::add_times_i;
 use super::transfer::{Interpolation, Transfer};
 use crate::comm::{Comm, Ghosts, Id};
 use crate::sparse::{Buffer, Csr, merge_repeats};
@@ -56,7 +55,9 @@ impl General {
         if let Some(imaginary) = self.parts.get(1) {
             let product = product.at_least(y.len());
             multiply(imaginary, product);
-            add_times_i(1.0, product, y);
+            for (y, [re, im]) in y.as_chunks_mut::<2>().0.iter_mut().zip(product.as_chunks().0) {
+                *y = [y[0] - im, y[1] + re];
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! Row-partitioned matrices: the caller's, and the solver's own in half storage.
 
+mod complex;
 mod distributed;
 mod floored;
 pub mod galerkin;

@@ -17,14 +17,14 @@ pub struct Symmetric {
     pub diagonal: Vec<f64>,
     pub off_diagonal: OffDiagonal,
     pub halo: Arc<Halo>,
-    /// That of a complex matrix, whose real part the other fields hold.
+    /// That of a complex matrix, whose real part the other fields hold. Both have their entries in the
+    /// same places.
     pub imaginary: Option<Box<Symmetric>>,
     ghost_values: Mutex<Buffer>,
-    product: Mutex<Buffer>,
 }
 
 /// The ghost block, as entries sorted by row: few rows have any.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct OffDiagonal {
     /// Each entry's row and ghost, the ghosts counted from 0.
     pub places: Vec<[u32; 2]>,
@@ -40,15 +40,7 @@ impl Symmetric {
         halo: Arc<Halo>,
     ) -> Self {
         let ghost_values = Mutex::new(Buffer::new(halo.ghosts().len() * lower.lanes()));
-        Self {
-            lower,
-            diagonal,
-            off_diagonal,
-            halo,
-            imaginary: None,
-            ghost_values,
-            product: Mutex::default(),
-        }
+        Self { lower, diagonal, off_diagonal, halo, imaginary: None, ghost_values }
     }
 
     pub fn comm(&self) -> &Comm {
@@ -100,8 +92,8 @@ impl Symmetric {
 
     /// Those in one row.
     pub fn off_diagonal_row(&self, i: usize) -> impl Iterator<Item = (usize, usize, &[f64])> {
-        let first = self.off_diagonal.places.partition_point(|place| (place[0] as usize) < i);
-        self.off_diagonal_entries_from(first).take_while(move |entry| entry.0 == i)
+        let row = self.off_diagonal.row(i);
+        self.off_diagonal_entries_from(row.start).take(row.len())
     }
 
     fn off_diagonal_entries_from(
@@ -136,6 +128,7 @@ impl Symmetric {
             *value *= factor(i as usize, owned + ghost as usize);
         }
         self.lower.scale(factor);
+        self.imaginary.iter_mut().for_each(|part| part.apply_signs(signs));
     }
 
     /// A digest of where this rank's entries are.
@@ -159,7 +152,7 @@ impl Symmetric {
 
     /// Subtracts the ghost block's part of `A x` from `r`. Collective.
     pub fn subtract_off_diagonal(&self, x: &[f64], r: &mut [f64], width: usize) {
-        self.with_ghosts(x, r, width, -1.0, &mut [], |_, _| ());
+        self.with_ghosts(x, r, width, -1.0, &mut [], |_| ());
     }
 
     /// As [`Symmetric::subtract_off_diagonal`], and adds that part of each `xᵀA x` to `dots`. Collective.
@@ -170,7 +163,7 @@ impl Symmetric {
         width: usize,
         dots: &mut [f64],
     ) {
-        self.with_ghosts(x, r, width, -1.0, dots, |_, _| ());
+        self.with_ghosts(x, r, width, -1.0, dots, |_| ());
     }
 
     /// As [`Symmetric::subtract_off_diagonal`] on a single lane, times `M⁻¹` and a factor for each
@@ -198,15 +191,10 @@ impl Symmetric {
 
     fn product(&self, b: Option<&[f64]>, x: &[f64], y: &mut [f64], width: usize) {
         let (diagonal, sign) = (&self.diagonal, if b.is_some() { -1.0 } else { 1.0 });
-        self.with_ghosts(x, y, width, sign, &mut [], |y, _| {
-            self.lower.multiply(Product { diagonal, b, x, y }, width)
+        self.with_ghosts(x, y, width, sign, &mut [], |y| match self.complex_lower() {
+            Some(lower) => lower.multiply(b, x, y, width),
+            None => self.lower.multiply(Product { diagonal, b, x, y }, width),
         });
-        if let Some(imaginary) = &self.imaginary {
-            let mut product = lock(&self.product);
-            let product = product.at_least(self.rows() * self.per_row(width));
-            imaginary.multiply(x, product, width);
-            add_times_i(sign, product, y);
-        }
     }
 
     /// Does the `local` work while the ghosts of `x` travel, then adds `sign` times the ghost
@@ -218,17 +206,27 @@ impl Symmetric {
         width: usize,
         sign: f64,
         dots: &mut [f64],
-        mut local: impl FnMut(&mut [f64], &mut [f64]),
+        mut local: impl FnMut(&mut [f64]),
     ) {
         let per_row = self.per_row(width);
         let mut buffer = lock(&self.ghost_values);
         let ghosts = buffer.at_least(self.halo.ghosts().len() * per_row);
-        self.halo.fetch_while(x, ghosts, per_row, &mut || local(y, dots));
-        self.off_diagonal.multiply(self.lower.live_lanes(), width, sign, [x, ghosts], y, dots);
+        self.halo.fetch_while(x, ghosts, per_row, &mut || local(y));
+        let live = self.lower.live_lanes();
+        self.off_diagonal.multiply(live, width, sign, [x, ghosts], y, dots);
+        if let Some(imaginary) = &self.imaginary {
+            rows_mut(ghosts).iter_mut().for_each(|z: &mut [f64; 2]| *z = [-z[1], z[0]]);
+            imaginary.off_diagonal.multiply(live, width, sign, [x, ghosts], y, dots);
+        }
     }
 }
 
 impl OffDiagonal {
+    /// Where the entries of a row are.
+    pub fn row(&self, i: usize) -> std::ops::Range<usize> {
+        let start = |i: usize| self.places.partition_point(|place| (place[0] as usize) < i);
+        start(i)..start(i + 1)
+    }
     fn multiply(
         &self,
         live: usize,
@@ -249,12 +247,5 @@ impl OffDiagonal {
             }
             dots.iter_mut().zip(energy.as_flattened()).for_each(|(dot, sum)| *dot += sum);
         });
-    }
-}
-
-/// `y += factor · i x`, for complex vectors.
-pub fn add_times_i(factor: f64, x: &[f64], y: &mut [f64]) {
-    for (y, [re, im]) in y.as_chunks_mut::<2>().0.iter_mut().zip(x.as_chunks().0) {
-        *y = [y[0] - factor * im, y[1] + factor * re];
     }
 }

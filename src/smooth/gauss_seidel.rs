@@ -14,16 +14,14 @@ pub struct GaussSeidel {
 }
 
 impl GaussSeidel {
-    /// The sweep converges if `2M − D − B` is positive definite, with `B` the ghost block. Half of
-    /// `B`'s l1 norm on the diagonal `M` ensures it (Baker, Falgout, Kolev and Yang), and `D`
-    /// itself has some to spare. Collective.
+    /// Collective.
     pub fn new(a: &Symmetric, floor: &[f64], weight: f64, symmetric: bool) -> Self {
         let mut damping = match floor {
             [] => Damping::new(weight, a.diagonal.iter().map(|&d| is_active(d, 0.0))),
             _ => Damping::new(weight, a.diagonal.iter().zip(floor).map(|(&d, &f)| is_active(d, f))),
         };
-        for (k, norm) in off_diagonal_norms(a, floor) {
-            damping.strengthen(k, 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0));
+        for (k, factor) in strengthening(a, floor, weight) {
+            damping.strengthen(k, factor);
         }
         Self { damping, symmetric }
     }
@@ -94,25 +92,30 @@ impl GaussSeidel {
     }
 }
 
-/// For each diagonal entry of a row on the border, its place and the l1 norm of that row's ghost
-/// block in the matrix scaled to a unit diagonal. Collective.
-pub fn off_diagonal_norms(a: &Symmetric, floor: &[f64]) -> Vec<(usize, f64)> {
+/// For each diagonal entry of a row on the border, its place and the factor on it in `M`. Collective.
+///
+/// The sweep converges if `2M − D − B` is positive definite, with `B` the ghost block. Half of `B`'s l1
+/// norm on the diagonal `M` ensures it (Baker, Falgout, Kolev and Yang), and `D` itself has some to spare.
+pub fn strengthening(a: &Symmetric, floor: &[f64], weight: f64) -> Vec<(usize, f64)> {
     let lanes = a.lanes();
-    let root = |k: usize| match a.diagonal[k] {
+    let root = |k: usize| match a.diagonal_size(k) {
         d if d > floor.get(k).map_or(0.0, |&floor| floor) => d.sqrt(),
         _ => f64::INFINITY,
     };
     let ghost_roots: Vec<_> = (0..lanes).map(|l| a.halo.fetched(|i| root(i * lanes + l))).collect();
-    let entries: Vec<_> = a.off_diagonal_entries().collect();
-    let mut norms = Vec::new();
-    for row in entries.chunk_by(|p, q| p.0 == q.0) {
+    let entries = Vec::from_iter(a.off_diagonal.places.iter().enumerate());
+    let size = |k: usize| a.parts().map(|part| part.off_diagonal.values[k].abs()).sum::<f64>();
+    let mut factors = Vec::new();
+    for row in entries.chunk_by(|p, q| p.1[0] == q.1[0]) {
         for (l, ghost_roots) in ghost_roots.iter().enumerate() {
-            let scaled = row.iter().map(|(_, j, value)| value[l].abs() / ghost_roots[j - a.rows()]);
-            let k = row[0].0 * lanes + l;
-            norms.push((k, scaled.sum::<f64>() / root(k)));
+            let scaled =
+                row.iter().map(|(k, place)| size(k * lanes + l) / ghost_roots[place[1] as usize]);
+            let k = row[0].1[0] as usize * lanes + l;
+            let norm = scaled.sum::<f64>() / root(k);
+            factors.push((k, 1.0 + 0.5 * (weight * norm - SPARE * (2.0 - weight)).max(0.0)));
         }
     }
-    norms
+    factors
 }
 
 impl Relax for GaussSeidel {

@@ -1,18 +1,23 @@
 //! Smoothers. Each keeps a cycle symmetric positive definite on any number of ranks.
 
 mod chebyshev;
+mod complex;
 mod gauss_seidel;
 mod iterate;
 mod jacobi;
 mod patches;
 
+use num_complex::Complex64;
+
 use crate::parallel::Symmetric;
 use crate::sparse::Damping;
 use chebyshev::Chebyshev;
+use complex::ComplexGaussSeidel;
 use gauss_seidel::GaussSeidel;
 pub use iterate::{Iterate, Work};
 use jacobi::Jacobi;
 pub use patches::PatchSet;
+use patches::Patches;
 
 /// The point smoothers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +41,13 @@ pub struct SmootherOptions {
     pub chebyshev_order: usize,
     /// The lower part of the spectrum that Chebyshev leaves to the coarse correction.
     pub chebyshev_fraction: f64,
+}
+
+impl SmootherOptions {
+    /// Whether they ask for the one method that takes a complex matrix.
+    pub fn suit_complex(&self) -> bool {
+        matches!(self.relaxation, None | Some(Relaxation::GaussSeidel))
+    }
 }
 
 impl Default for SmootherOptions {
@@ -91,6 +103,7 @@ impl Smoother {
     pub fn new(a: &Symmetric, floor: &[f64], options: &SmootherOptions) -> Self {
         let weight = options.weight;
         let method: Box<dyn Relax> = match options.relaxation.unwrap_or(Relaxation::GaussSeidel) {
+            _ if a.imaginary.is_some() => Box::new(ComplexGaussSeidel::new(a, floor, weight)),
             Relaxation::GaussSeidel => Box::new(GaussSeidel::new(a, floor, weight, false)),
             Relaxation::SymmetricGaussSeidel => Box::new(GaussSeidel::new(a, floor, weight, true)),
             Relaxation::L1Jacobi => Box::new(Jacobi::l1(a, floor, weight)),
@@ -104,7 +117,10 @@ impl Smoother {
     /// Adds exact solves on some patches of rows to each sweep. A pivot below the share `singular` of
     /// its diagonal marks a null vector. Collective.
     pub fn with_patches(self, a: &Symmetric, patches: &PatchSet, singular: f64) -> Self {
-        let method = Box::new(patches::Patches::new(a, patches, singular, self.method));
+        let method: Box<dyn Relax> = match a.imaginary {
+            Some(_) => Box::new(Patches::<Complex64>::new(a, patches, singular, self.method)),
+            None => Box::new(Patches::<f64>::new(a, patches, singular, self.method)),
+        };
         Self { method, ..self }
     }
 

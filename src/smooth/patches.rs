@@ -11,7 +11,7 @@ use super::{Iterate, Relax};
 use crate::comm::{Ghosts, Halo, Id, Message, lock};
 use crate::parallel::Symmetric;
 use crate::sparse::skyline::{Skyline, banded_order};
-use crate::sparse::{Buffer, Csr, dense, random};
+use crate::sparse::{Buffer, Csr, Scalar, dense, random};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -24,23 +24,23 @@ pub struct PatchSet {
 }
 
 /// A sweep over the patches, and then one of a point smoother over all rows.
-pub struct Patches {
+pub struct Patches<T> {
     point: Box<dyn Relax>,
     /// The patches that touch no other rank. Their matrix has the rows of the border's too.
-    inner: Blocks,
+    inner: Blocks<T>,
     /// The own rows in the other patches, whoever hosts those.
     border_rows: Vec<u32>,
     /// Numbers those rows, followed by the guests.
     halo: Halo,
     /// The hosted patches that touch other ranks, in that numbering.
-    outer: Blocks,
+    outer: Blocks<T>,
     colour: usize,
     colours: usize,
     /// A residual and a step in that numbering.
     vectors: Mutex<[Buffer; 2]>,
 }
 
-impl Patches {
+impl<T: Scalar> Patches<T> {
     /// A pivot below the share `singular` of its diagonal marks a null vector. Collective.
     pub fn new(a: &Symmetric, set: &PatchSet, singular: f64, point: Box<dyn Relax>) -> Self {
         let (comm, n, patches) = (a.comm(), a.rows(), &set.members);
@@ -111,10 +111,9 @@ impl Patches {
                 step[row(i)].copy_from_slice(change);
                 if change.iter().any(|&change| change != 0.0) {
                     dense::add(1.0, change, &mut x[row(i)]);
-                    self.inner
-                        .rows
-                        .row(i)
-                        .for_each(|(j, a)| dense::add(-a, change, &mut r[row(j)]));
+                    for k in (0..width).step_by(T::PARTS) {
+                        self.inner.subtract_column(i, T::read(&change[k..]), &mut r[k..], width);
+                    }
                 }
             }
             a.subtract_off_diagonal(step, r, width);
@@ -122,7 +121,7 @@ impl Patches {
     }
 }
 
-impl Relax for Patches {
+impl<T: Scalar> Relax for Patches<T> {
     fn sweep(&self, iterate: &mut Iterate<'_>) {
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
@@ -149,17 +148,17 @@ impl Relax for Patches {
 }
 
 /// Factored diagonal blocks of a matrix that one rank holds.
-struct Blocks {
+struct Blocks<T> {
     /// The matrix in full rows, as far as they are in some block.
-    rows: Csr,
+    rows: Csr<T>,
     /// Each block's rows in the order of its factor.
     members: Csr<()>,
-    factors: Skyline,
-    solution: Mutex<Vec<f64>>,
+    factors: Skyline<T>,
+    solution: Mutex<Vec<T>>,
 }
 
-impl Blocks {
-    fn new(rows: Csr, blocks: impl Iterator<Item = Vec<usize>>, singular: f64) -> Self {
+impl<T: Scalar> Blocks<T> {
+    fn new(rows: Csr<T>, blocks: impl Iterator<Item = Vec<usize>>, singular: f64) -> Self {
         let (mut members, mut factors) = (Csr::default(), Skyline::default());
         let (mut place, mut longest) = (vec![ABSENT; rows.rows()], 0);
         for given in blocks {
@@ -170,7 +169,7 @@ impl Blocks {
             members.end_row();
             longest = ordered.len().max(longest);
         }
-        Self { rows, members, factors, solution: Mutex::new(vec![0.0; longest]) }
+        Self { rows, members, factors, solution: Mutex::new(vec![T::default(); longest]) }
     }
 
     fn all(&self) -> std::ops::Range<usize> {
@@ -186,15 +185,26 @@ impl Blocks {
         width: usize,
     ) {
         let mut solution = lock(&self.solution);
-        for (block, k) in blocks.flat_map(|block| (0..width).map(move |k| (block, k))) {
+        for (block, k) in
+            blocks.flat_map(|block| (0..width).step_by(T::PARTS).map(move |k| (block, k)))
+        {
             let members = self.members.neighbours(block);
-            solution.iter_mut().zip(members.clone()).for_each(|(x, i)| *x = r[i * width + k]);
+            solution
+                .iter_mut()
+                .zip(members.clone())
+                .for_each(|(x, i)| *x = T::read(&r[i * width + k..]));
             self.factors.solve(self.members.span(block), &mut solution);
             for (&step, i) in solution.iter().zip(members) {
-                x[i * width + k] += step;
-                self.rows.row(i).for_each(|(j, a)| r[j * width + k] -= a * step);
+                step.add_to(&mut x[i * width + k..]);
+                self.subtract_column(i, step, &mut r[k..], width);
             }
         }
+    }
+
+    /// Subtracts `step` times column `i` from the first of the vectors in `r`.
+    #[inline(always)]
+    fn subtract_column(&self, i: usize, step: T, r: &mut [f64], width: usize) {
+        self.rows.row(i).for_each(|(j, a)| (-a * step).add_to(&mut r[j * width..]));
     }
 
     fn bytes(&self) -> usize {
@@ -214,13 +224,15 @@ fn foreign_hosts(guests: &Halo) -> Csr<()> {
 }
 
 /// The rank's own block in full rows, for the `used` ones.
-fn full_rows<'a>(a: &Symmetric, used: impl Iterator<Item = &'a u32>) -> Csr {
+fn full_rows<'a, T: Scalar>(a: &Symmetric, used: impl Iterator<Item = &'a u32>) -> Csr<T> {
     let mut is_used = vec![false; a.rows()];
     used.filter(|&&i| (i as usize) < a.rows()).for_each(|&i| is_used[i as usize] = true);
-    let lower = a.lower.view::<1>();
+    let pattern = a.lower.pattern();
+    let entry = |k: usize| T::from_parts(|part| a.part(part).lower.values()[k]);
     let both_triangles = |i: usize| {
-        let mirrored = lower.row(i).flat_map(move |(j, [a])| [(i, j as u32, a), (j, i as u32, a)]);
-        mirrored.chain([(i, i as u32, a.diagonal[i])])
+        let lower = pattern.row(i).iter().zip(pattern.span(i).map(entry));
+        let mirrored = lower.flat_map(move |(&j, a)| [(i, j, a), (j as usize, i as u32, a)]);
+        mirrored.chain([(i, i as u32, a.diagonal_entry(i))])
     };
     Csr::from_entries(a.rows(), || {
         (0..a.rows()).flat_map(both_triangles).filter(|entry| is_used[entry.0])
@@ -229,16 +241,27 @@ fn full_rows<'a>(a: &Symmetric, used: impl Iterator<Item = &'a u32>) -> Csr {
 
 /// The couplings among the `border_rows` and the guests, in the numbering of their `halo`. `names`
 /// has each own row's name in that. Collective.
-fn border_matrix(a: &Symmetric, rows: &Csr, border_rows: &[u32], names: &[Id], halo: &Halo) -> Csr {
+fn border_matrix<T: Scalar>(
+    a: &Symmetric,
+    rows: &Csr<T>,
+    border_rows: &[u32],
+    names: &[Id],
+    halo: &Halo,
+) -> Csr<T> {
     let ghost_names = a.halo.fetched(|i| names[i]);
-    let write = |k: usize, words: &mut Vec<u64>| {
-        let i = border_rows[k] as usize;
-        let own = rows.row(i).map(|(j, value)| (names[j], value));
-        let ghosts =
-            a.off_diagonal_row(i).map(|(_, j, value)| (ghost_names[j - a.rows()], value[0]));
-        let named = own.chain(ghosts).filter(|entry| entry.0 != Id::NONE);
-        words.extend(named.flat_map(|(name, value)| [name.0, value.to_bits()]));
-    };
+    let write =
+        |k: usize, words: &mut Vec<u64>| {
+            let i = border_rows[k] as usize;
+            let own = rows.row(i).map(|(j, value)| (names[j], value));
+            let ghosts = a.off_diagonal.row(i).map(|k| {
+                let value = T::from_parts(|part| a.part(part).off_diagonal.values[k]);
+                (ghost_names[a.off_diagonal.places[k][1] as usize], value)
+            });
+            let named = own.chain(ghosts).filter(|entry| entry.0 != Id::NONE);
+            words.extend(named.flat_map(|(name, value)| {
+                [name.0].into_iter().chain(value.parts().map(f64::to_bits))
+            }));
+        };
     let own_record = |k: usize| {
         let mut words = Vec::new();
         write(k, &mut words);
@@ -246,10 +269,10 @@ fn border_matrix(a: &Symmetric, rows: &Csr, border_rows: &[u32], names: &[Id], h
     };
     let (mut matrix, mut numbering) = (Csr::default(), halo.numbering());
     for record in (0..halo.owned()).map(own_record).chain(halo.fetch_records(write)) {
-        for &[name, value] in record.as_chunks().0 {
-            let column = numbering.number(Id(name));
+        for entry in record.chunks_exact(1 + T::PARTS) {
+            let column = numbering.number(Id(entry[0]));
             if (column as usize) < halo.extended() {
-                matrix.push(column, f64::from_bits(value));
+                matrix.push(column, T::from_parts(|part| f64::from_bits(entry[1 + part])));
             }
         }
         matrix.end_row();
@@ -258,7 +281,7 @@ fn border_matrix(a: &Symmetric, rows: &Csr, border_rows: &[u32], names: &[Id], h
 }
 
 /// The block of the given rows. `place` is scratch, and all [`ABSENT`] between calls.
-fn block(rows: &Csr, members: &[usize], place: &mut [u32]) -> Csr {
+fn block<T: Scalar>(rows: &Csr<T>, members: &[usize], place: &mut [u32]) -> Csr<T> {
     members.iter().enumerate().for_each(|(k, &i)| place[i] = k as u32);
     let mut block = Csr::default();
     for &i in members {
@@ -271,7 +294,7 @@ fn block(rows: &Csr, members: &[usize], place: &mut [u32]) -> Csr {
 
 /// A halo with one entry for each rank, whose ghosts are the hosts of rows that are coupled to those
 /// which this rank hosts. Collective.
-fn coupled_hosts(a: &Symmetric, rows: &Csr, border_rows: &[u32], hosts: &Csr<()>) -> Halo {
+fn coupled_hosts<T>(a: &Symmetric, rows: &Csr<T>, border_rows: &[u32], hosts: &Csr<()>) -> Halo {
     let comm = a.comm();
     // The owner may have a patch of its own on a row that it has lent.
     let hosts_of = |i: usize| hosts.neighbours(i).chain([comm.rank()]).map(|host| host as u64);

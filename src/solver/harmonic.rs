@@ -25,7 +25,7 @@ impl Solver {
     /// complex or indefinite one: `K + ω²M + ωC` for `K − ω²M + iωC`. It must have the same rows
     /// on each rank, and the same Dirichlet rows.
     ///
-    /// Without it setup makes one from the matrix, and the report says how. It stays in force,
+    /// It is optional, and usually slower than none. It stays in force,
     /// through updates and new matrices, until it is set again or cleared.
     pub fn set_companion<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
         self.enter("set_companion")?;

@@ -15,6 +15,7 @@ use crate::options::Options;
 use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
 use crate::{Comm, Result, room};
+pub(crate) use harmonic::{parts, parts_mut};
 pub use monitor::Monitor;
 use monitor::Progress;
 use prepared::Prepared;

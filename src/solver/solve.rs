@@ -4,14 +4,21 @@ use std::time::Instant;
 
 use super::Solver;
 use super::prepared::Prepared;
-use crate::Result;
-use crate::engine::Engine;
+use crate::engine::{Engine, counting_from};
 use crate::error::fail;
-use crate::krylov::Method;
+use crate::krylov::{Control, Gmres, Method, Outcome};
 use crate::linear::Field;
 use crate::report::Convergence;
 use crate::sparse::dense::all_finite;
 use crate::sparse::memory;
+use crate::{ErrorKind, Result};
+
+/// COCG has stalled if so many iterations bring no smaller residual. Near a resonance it may well take
+/// half as many.
+const PATIENCE: usize = 100;
+
+/// What stalls COCG stalls GMRES too if it restarts often, so its basis is then this many times as long.
+const LONGER_BASIS: usize = 4;
 
 impl Solver {
     /// Solves `A x = b` for this rank's parts of both.
@@ -40,6 +47,11 @@ impl Solver {
         let engine =
             self.comm.agree(self.check_call(field, count, [b, x], "the right-hand side"))?;
         self.options.check_same(&self.comm)?;
+        // MINRES may have been chosen after the setup, and needs a definite preconditioner.
+        if engine.is_indefinite() && self.options.need_definite() {
+            self.setup()?;
+            return self.solve_in(field, count, b, x);
+        }
         if !self.comm.same(count as u64) {
             fail!(
                 RanksDisagree,
@@ -70,7 +82,7 @@ impl Solver {
             if let Some(failure) = self.results[first..]
                 .iter()
                 .filter_map(|result| result.failure.clone())
-                .find(|failure| failure.kind() == crate::ErrorKind::Interrupted)
+                .find(|failure| failure.kind() == ErrorKind::Interrupted)
             {
                 return Err(failure);
             }
@@ -90,7 +102,7 @@ impl Solver {
         })
     }
 
-    /// `z = B r`: the preconditioner alone, which is linear, symmetric and positive definite.
+    /// `z = B r`: the preconditioner alone, which is linear, symmetric and, if `A` is, positive definite.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         self.comm.agree(self.check_application(Field::Real, r, z))?;
         self.apply_checked(r, z)
@@ -148,7 +160,12 @@ impl Solver {
         let (started, before) = (Instant::now(), self.comm.traffic());
         let (options, monitor) = (&self.options, &mut self.monitor);
         let prepared = self.prepared.as_mut().expect("the call was checked");
-        let (method, control) = (prepared.engine().method(options, count)?, options.control());
+        let method = prepared.engine().method(options, count)?;
+        let may_switch = options.krylov.is_none() && matches!(method, Method::Cocg(_));
+        let control = Control {
+            patience: if may_switch { PATIENCE } else { usize::MAX },
+            ..options.control()
+        };
         let (length, shape) = (prepared.engine().length(), method.shape());
         let prints = if self.comm.rank() == 0 { options.print } else { 0 };
         let listener = &mut |iteration: usize, residuals: &[f64]| {
@@ -183,17 +200,50 @@ impl Solver {
             for_places(&mut |apart, together| x[apart] = iterates[together]);
             outcomes
         };
+        let mut results = Vec::new();
+        for (k, mut outcome) in outcomes.into_iter().take(count).enumerate() {
+            let (b, x, done) =
+                (&b[k * length..][..length], &mut x[k * length..][..length], outcome.iterations);
+            let mut failure = prepared.failure(&outcome, &control, b);
+            if may_switch
+                && failure.as_ref().is_some_and(|failure| failure.kind() == ErrorKind::Breakdown)
+            {
+                let gmres = Method::Gmres(Gmres {
+                    field: shape.field,
+                    restart: LONGER_BASIS * options.restart,
+                    flexible: false,
+                });
+                let rest =
+                    Control { max_iterations: control.max_iterations - done, ..options.control() };
+                self.vectors =
+                    self.comm.agree(self.vectors.after(&gmres, rest.max_iterations, 1, length))?;
+                outcome = outcome.followed_by(
+                    prepared
+                        .solve(&gmres, &rest, b, x, &mut counting_from(done, listener))
+                        .remove(0),
+                );
+                failure = prepared.failure(&outcome, &control, b);
+            }
+            let Outcome { iterations, residual, history, .. } = outcome;
+            let gmres_iterations = iterations - done;
+            results.push(Convergence {
+                failure,
+                iterations,
+                gmres_iterations,
+                residual,
+                history,
+                ..Convergence::default()
+            });
+        }
+
         let (seconds, after) = (started.elapsed().as_secs_f64(), self.comm.traffic());
-        for (k, outcome) in outcomes.into_iter().take(count).enumerate() {
+        for result in results {
             let result = Convergence {
-                failure: prepared.failure(&outcome, &control, &b[k * length..][..length]),
-                iterations: outcome.iterations,
-                residual: outcome.residual,
-                history: outcome.history,
                 seconds,
                 reductions: after.reductions - before.reductions,
                 messages_sent: after.messages - before.messages,
                 bytes_sent: after.bytes - before.bytes,
+                ..result
             };
             if prints > 0 {
                 self.monitor.log(&result.to_string());

@@ -1,49 +1,50 @@
 //! Dense vectors, and the inverse of a small symmetric matrix that may be singular.
 
+use super::Scalar;
 use super::simd::{each, prefetch_early};
 
 /// `A⁺ = Σ z zᵀ` over an `A`-orthonormal basis of all that `A` resolves above its rounding noise.
 #[derive(Default)]
-pub struct PseudoInverse {
+pub struct PseudoInverse<T = f64> {
     size: usize,
-    basis: Vec<f64>,
+    basis: Vec<T>,
 }
 
-impl PseudoInverse {
+impl<T: Scalar> PseudoInverse<T> {
     /// Conjugates the unit vectors, always taking the one with the largest share of its energy
     /// left: this is Cholesky with diagonal pivoting. A vector `z` is a null vector if its energy
     /// `zᵀA z` is no more than `Σ floorᵢ zᵢ²`.
-    pub fn new(mut a: Vec<f64>, floor: &[f64]) -> Self {
+    pub fn new(mut a: Vec<T>, floor: &[f64]) -> Self {
         let n = floor.len();
-        let diagonal: Vec<f64> = (0..n).map(|i| a[i * n + i]).collect();
-        let mut z: Vec<f64> = (0..n * n).map(|k| f64::from(k % (n + 1) == 0)).collect();
+        let diagonal: Vec<f64> = (0..n).map(|i| a[i * n + i].size()).collect();
+        let mut z: Vec<T> = (0..n * n).map(|k| f64::from(k % (n + 1) == 0).into()).collect();
         let mut open: Vec<usize> = (0..n).filter(|&i| diagonal[i] > floor[i]).collect();
         let mut basis = Vec::with_capacity(open.len() * n);
-        let share = |a: &[f64], i: usize| a[i * n + i] / diagonal[i];
+        let share = |a: &[T], i: usize| a[i * n + i].size() / diagonal[i];
         while let Some(at) =
             (0..open.len()).max_by(|&p, &q| share(&a, open[p]).total_cmp(&share(&a, open[q])))
         {
             let k = open.swap_remove(at);
             let (ak, zk) = (a[k * n..][..n].to_vec(), z[k * n..][..n].to_vec());
-            let noise: f64 =
-                zk.iter().zip(floor).filter(|(z, _)| **z != 0.0).map(|(z, f)| f * z * z).sum();
-            if ak[k] > noise {
+            let terms = zk.iter().map(|z| z.size()).zip(floor).filter(|(z, _)| *z != 0.0);
+            if ak[k].size() > terms.map(|(z, floor)| floor * z * z).sum() {
+                let (inverse, scale) = (ak[k].inverse(), ak[k].root().inverse());
                 for &i in &open {
-                    let factor = -ak[i] / ak[k];
+                    let factor = -ak[i] * inverse;
                     add(factor, &ak, &mut a[i * n..][..n]);
                     add(factor, &zk, &mut z[i * n..][..n]);
                 }
-                basis.extend(zk.iter().map(|z| z / ak[k].sqrt()));
+                basis.extend(zk.iter().map(|&z| z * scale));
             }
         }
         Self { size: n, basis }
     }
 
     /// `x = A⁺ b`.
-    pub fn solve(&self, b: &[f64], x: &mut [f64]) {
-        x.fill(0.0);
+    pub fn solve(&self, b: &[T], x: &mut [T]) {
+        x.fill(T::default());
         for z in self.basis.chunks_exact(self.size.max(1)) {
-            add(z.iter().zip(b).map(|(z, b)| z * b).sum(), z, x);
+            add(z.iter().zip(b).map(|(&z, &b)| z * b).sum(), z, x);
         }
     }
 
@@ -53,8 +54,8 @@ impl PseudoInverse {
 }
 
 /// `y += factor x`.
-pub fn add(factor: f64, x: &[f64], y: &mut [f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+pub fn add<T: Scalar>(factor: T, x: &[T], y: &mut [T]) {
+    y.iter_mut().zip(x).for_each(|(y, &x)| *y += factor * x);
 }
 
 /// Whether no number is infinite or NaN, at the speed of memory: only those leave `0 x` other than 0.

@@ -7,6 +7,7 @@ mod digest;
 mod lower;
 pub mod memory;
 pub mod rows;
+mod scalar;
 mod sets;
 pub mod simd;
 pub mod skyline;
@@ -18,11 +19,12 @@ pub use csr::{Csr, merge_repeats};
 pub use digest::Digest;
 pub(crate) use lower::with_view;
 pub use lower::{
-    Batch, CgVectors, Damping, Diagonals, Filling, Lanes, Lower, Pattern, Product, Sweep, Values,
-    View,
+    Batch, CgVectors, ComplexLower, Damping, Diagonals, Filling, Lanes, Lower, Pattern, Product,
+    Sweep, Values, View,
 };
 pub use memory::Buffer;
 pub use rows::{FULL_ROW, Reader, RowAccess};
+pub use scalar::Scalar;
 pub use sets::Sets;
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.

@@ -2,57 +2,59 @@
 
 use std::ops::Range;
 
-use super::Csr;
+use super::{Csr, Scalar, dense};
 
 /// The rows of all factors. A row runs from its first nonzero to the diagonal, which is inverted.
-pub struct Skyline {
+pub struct Skyline<T = f64> {
     starts: Vec<usize>,
-    values: Vec<f64>,
+    values: Vec<T>,
 }
 
-impl Default for Skyline {
+impl<T> Default for Skyline<T> {
     fn default() -> Self {
         Self { starts: vec![0], values: Vec::new() }
     }
 }
 
-impl Skyline {
+impl<T: Scalar> Skyline<T> {
     /// Appends the factor of a symmetric block, of which the lower triangle is read. A singular
     /// block, in which a pivot is below the share `singular` of its diagonal, is made definite.
-    pub fn push(&mut self, block: &Csr, singular: f64) {
+    pub fn push(&mut self, block: &Csr<T>, singular: f64) {
         let first_row = self.starts.len() - 1;
         for i in 0..block.rows() {
             let first = block.neighbours(i).fold(i, usize::min);
             let start = self.values.len();
-            self.values.resize(start + i + 1 - first, 0.0);
+            self.values.resize(start + i + 1 - first, T::default());
             let (earlier, row) = self.values.split_at_mut(start);
             block.row(i).filter(|&(j, _)| j <= i).for_each(|(j, a)| row[j - first] += a);
             for j in first..i {
                 let other = &earlier[self.starts[first_row + j]..self.starts[first_row + j + 1]];
                 let (inverse, other) = other.split_last().expect("a row has a diagonal");
-                row[j - first] = (row[j - first] - dot_of_ends(&row[..j - first], other)) * inverse;
+                row[j - first] =
+                    (row[j - first] - dot_of_ends(&row[..j - first], other)) * *inverse;
             }
             let (diagonal, row) = row.split_last_mut().expect("a row has a diagonal");
             let pivot = *diagonal - dot_of_ends(row, row);
-            *diagonal = if pivot > singular * *diagonal { pivot } else { *diagonal }.sqrt().recip();
+            let is_regular = pivot.size() > singular * diagonal.size();
+            *diagonal = if is_regular { pivot } else { *diagonal }.root().inverse();
             self.starts.push(self.values.len());
         }
     }
 
     /// `x ← (L Lᵀ)⁻¹ x` with the factor in the given rows.
-    pub fn solve(&self, rows: Range<usize>, x: &mut [f64]) {
+    pub fn solve(&self, rows: Range<usize>, x: &mut [T]) {
         let row = |i: usize| {
             let row = &self.values[self.starts[rows.start + i]..self.starts[rows.start + i + 1]];
             row.split_last().expect("a row has a diagonal")
         };
         for i in 0..rows.len() {
             let (inverse, row) = row(i);
-            x[i] = (x[i] - dot_of_ends(&x[..i], row)) * inverse;
+            x[i] = (x[i] - dot_of_ends(&x[..i], row)) * *inverse;
         }
         for i in (0..rows.len()).rev() {
             let (inverse, row) = row(i);
-            x[i] *= inverse;
-            super::dense::add(-x[i], row, &mut x[i - row.len()..i]);
+            x[i] = x[i] * *inverse;
+            dense::add(-x[i], row, &mut x[i - row.len()..i]);
         }
     }
 
@@ -63,16 +65,17 @@ impl Skyline {
 
 /// The dot product of two slices that are aligned at their ends.
 #[inline]
-fn dot_of_ends(a: &[f64], b: &[f64]) -> f64 {
+fn dot_of_ends<T: Scalar>(a: &[T], b: &[T]) -> T {
     let n = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) =
-        (a[a.len() - n..].as_chunks::<4>(), b[b.len() - n..].as_chunks());
-    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (&a, &b)| super::simd::plus(sums, a, b));
-    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
+        (a[a.len() - n..].as_chunks::<4>(), b[b.len() - n..].as_chunks::<4>());
+    let mut sums = [T::default(); 4];
+    a.iter().zip(b).for_each(|(a, b)| (0..4).for_each(|k| sums[k] += a[k] * b[k]));
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(&a, &b)| a * b)).sum()
 }
 
 /// The reverse Cuthill-McKee order of a small graph, which keeps its skyline low.
-pub fn banded_order(graph: &Csr) -> Vec<usize> {
+pub fn banded_order<T>(graph: &Csr<T>) -> Vec<usize> {
     let search = |seeds: &mut dyn Iterator<Item = usize>| {
         let (mut order, mut is_seen, mut next) = (Vec::new(), vec![false; graph.rows()], 0);
         let mut reach = |i: usize, order: &mut Vec<usize>| {

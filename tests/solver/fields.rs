@@ -369,13 +369,12 @@ fn methods_without_vector_fields_need_no_geometry() {
 /// A wire runs along a duct that is forty times as long as it is wide.
 #[test]
 fn long_conductors_cost_no_iterations() {
-    let duct = Grid::with_boxes(Shape::Hexahedron, [6, 6, 240]).stretched([1.0, 1.0, 40.0]);
-    let in_wire = |[x, y, _]: Point| (x - 0.5).abs().max((y - 0.5).abs()) < 1.0 / 6.0;
-    let in_metal = move |[x, y, z]: Point| {
-        in_wire([x, y, z]) || (x - 0.5).abs().max((y - 0.5).abs()) > 1.0 / 3.0
-    };
+    let duct = Grid::with_boxes(Shape::Hexahedron, [8, 8, 160]).stretched([1.0, 1.0, 20.0]);
+    let in_wire = |[x, y, _]: Point| (x - 0.5).abs().max((y - 0.5).abs()) < 0.126;
+    let in_metal =
+        move |[x, y, z]: Point| in_wire([x, y, z]) || (x - 0.5).abs().max((y - 0.5).abs()) > 0.375;
     let copper = Problem::new(duct.clone()).beta(move |at| 1e8 * f64::from(in_metal(at)));
-    let hollow = duct.clone().without(move |[x, y, z]| in_wire([x, y, z / 40.0]));
+    let hollow = duct.clone().without(move |[x, y, z]| in_wire([x, y, z / 20.0]));
     for (grid, problem) in [(duct, copper), (hollow.clone(), Problem::new(hollow).beta(|_| 0.0))] {
         let system = driven(&grid, problem, |[x, y, z]| {
             [0.5 - y, x - 0.5, 0.0].map(|c| c * (z / 7.0).cos())

@@ -75,7 +75,7 @@ impl Translation {
             _ => {}
         }
         this.options.read_environment()?;
-        this.options.method = Algorithm::Ams;
+        (this.options.method, this.options.stays_definite) = (Algorithm::Ams, true);
         if let Settings::BoomerAmg(amg) = settings {
             this.options.method = Algorithm::Amg;
             this.options.scalar_amg.functions =

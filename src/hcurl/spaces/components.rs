@@ -12,7 +12,7 @@ use crate::sparse::{Filling, Lanes, RowAccess, memory};
 const SINGLE_RANGE: f64 = 1e-18;
 
 /// A matrix for each of the `wanted` choices of lanes, of which one at most is of several. That one is
-/// `narrow`ed to `f32` on request, if its range allows. Collective.
+/// `narrow`ed to `f32` on request, if it is real and its range allows. Collective.
 pub fn matrices(
     a: &Symmetric,
     maps: &Interpolation<impl RowAccess<4>, 4>,
@@ -32,7 +32,9 @@ pub fn matrices(
     };
     let floors = Vec::from_iter(wanted.iter().map(apart));
     rows_mut::<_, 4>(&mut floor).iter_mut().for_each(|floor| floor[GRADIENT] = 0.0);
-    let unit = |lanes: Lanes| (narrow && lanes.count() > 1).then(|| unit(rows(&floor))).flatten();
+    let unit = |lanes: Lanes| {
+        (narrow && a.imaginary.is_none() && lanes.count() > 1).then(|| unit(rows(&floor))).flatten()
+    };
     let fillings = wanted.iter().map(|&lanes| Filling::new(lanes, unit(lanes))).collect();
     let (matrices, symbolic) = product::<1, 4, 4>(a, a.lower.view(), maps, earlier, fillings);
     let floored = |(a, apart): (Symmetric, Option<Vec<f64>>)| {

@@ -40,7 +40,8 @@ impl NodeClasses {
             stiff: Vec::new(),
             negative: None,
         };
-        for (node, (&d, &terms)) in gradient.a.diagonal.iter().zip(&terms).enumerate() {
+        for (node, &terms) in terms.iter().enumerate() {
+            let d = gradient.a.diagonal_size(node);
             classes.used += usize::from(terms > 0.0);
             classes.is_all_air &= on_boundary[node] || sign(d, terms, noise) == 0;
             if d < -noise.clear() * terms {
@@ -61,13 +62,13 @@ fn sign(d: f64, terms: f64, noise: Noise) -> i8 {
     i8::from(d > noise.visible() * terms) - i8::from(d < -noise.clear() * terms)
 }
 
-/// Takes the inactive nodes out of a single lane. Where it is negative, as the gradients' is for
-/// waves, its sign is turned. Collective.
+/// Takes the inactive nodes out of a single lane. Where a real one is negative, its sign is
+/// turned. Collective.
 pub fn screened(FlooredMatrix { a, mut floor, .. }: FlooredMatrix, noise: Noise) -> FlooredMatrix {
     let mut a = Arc::into_inner(a).expect("a new product has one owner");
     let (mut has_faint_nodes, mut needs_signs) = (false, false);
-    let mut signs = Vec::from_iter(a.diagonal.iter().zip(&mut floor).map(|(&d, floor)| {
-        let terms = *floor / NOISE;
+    let mut signs = Vec::from_iter(floor.iter_mut().enumerate().map(|(v, floor)| {
+        let (d, terms) = (a.diagonal_size(v), *floor / NOISE);
         let sign = sign(d, terms, noise);
         *floor = noise.level() * terms;
         has_faint_nodes |= (sign != 0) & (d.abs() < FAINT * *floor);
@@ -77,46 +78,47 @@ pub fn screened(FlooredMatrix { a, mut floor, .. }: FlooredMatrix, noise: Noise)
     }));
     a.halo.extend(&mut signs);
     needs_signs |= signs[a.rows()..].iter().any(|&sign| sign != 1);
-    if has_faint_nodes {
-        balance(&mut a, &signs, &mut floor);
+    if a.comm().any(has_faint_nodes) {
+        let may_jump = match a.imaginary {
+            Some(_) => potential_may_jump(&a.moduli(), &signs, &floor),
+            None => potential_may_jump(&a, &signs, &floor),
+        };
+        balance(&mut a, &may_jump, &mut floor);
     }
     if needs_signs {
         a.apply_signs(&signs);
     }
     // The nodes that are left stand clear of the noise. A smooth field on them is null only if its
     // energy is at the noise itself, or at that of the interpolations which will carry it.
-    floor.iter_mut().zip(&a.diagonal).for_each(|(floor, d)| *floor += NOISE * d);
+    floor.iter_mut().enumerate().for_each(|(v, floor)| *floor += NOISE * a.diagonal_size(v));
     FlooredMatrix::new(a, floor)
 }
 
 /// Where β is faint, smooth potentials have less energy than the noise in the row sums, which
 /// should be zero. With those sums made zero, the noise acts on differences alone. A row then keeps
-/// its `noise` only where a null potential may jump: at a node that is left out, or across air,
-/// which shows as a coupling that is itself noise.
-fn balance(a: &mut Symmetric, signs: &[i8], noise: &mut [f64]) {
-    let (mut sums, mut may_jump) = (a.diagonal.clone(), vec![false; a.rows()]);
-    let least = noise.iter().zip(&a.diagonal).map(|(noise, d)| noise.min(0.01 * d.abs()));
-    let (least, lower) = (memory::collect(least), a.lower.view::<1>());
-    let parts = |v: usize, w: usize, value: f64| (value.abs() < least[v]) | (signs[v] != signs[w]);
-    for v in 0..a.rows() {
-        let mut sum = sums[v];
-        for (w, [value]) in lower.row(v) {
-            (sum, sums[w]) = (sum + value, sums[w] + value);
-            if parts(v, w, value) | parts(w, v, value) {
-                may_jump[v] |= parts(v, w, value);
-                may_jump[w] |= parts(w, v, value);
-            }
-        }
-        sums[v] = sum;
-    }
-    for (v, w, value) in a.off_diagonal_entries() {
-        sums[v] += value[0];
-        may_jump[v] |= parts(v, w, value[0]);
-    }
-    for (v, d) in a.diagonal.iter_mut().enumerate() {
-        if sums[v].abs() < 3.0 * noise[v] {
-            *d -= sums[v];
+/// its `noise` only where a null potential may jump. Collective.
+fn balance(a: &mut Symmetric, may_jump: &[bool], noise: &mut [f64]) {
+    // A complex vector of ones is followed by zeros.
+    let parts = a.parts().count();
+    let ones = Vec::from_iter((0..parts * a.rows()).map(|k| f64::from(k % parts == 0)));
+    let mut sums = memory::zeros(ones.len());
+    a.multiply(&ones, &mut sums, parts);
+    for (v, sum) in sums.chunks_exact(parts).enumerate() {
+        if sum.iter().all(|part| part.abs() < 3.0 * noise[v]) {
+            a.diagonal[v] -= sum[0];
+            a.imaginary.iter_mut().for_each(|part| part.diagonal[v] -= sum[1]);
             noise[v] *= f64::from(may_jump[v]);
         }
     }
+}
+
+/// That is beside a node that is left out, and across air, which shows as a coupling that is itself noise.
+fn potential_may_jump(a: &Symmetric, signs: &[i8], noise: &[f64]) -> Vec<bool> {
+    let least =
+        memory::collect(noise.iter().zip(&a.diagonal).map(|(noise, d)| noise.min(0.01 * d.abs())));
+    let mut may_jump = vec![false; a.rows()];
+    a.for_each_coupling(|v, w, value| {
+        may_jump[v] |= (value[0].abs() < least[v]) | (signs[v] != signs[w])
+    });
+    may_jump
 }

@@ -37,7 +37,14 @@ pub fn cut_gradient(
         return None;
     }
     nodes.extend(&mut conducts);
-    let is_cut = mass_dominated(a, rows, nodes, &conducts);
+    let mut excess = vec![0.0; a.rows()];
+    for part in a.parts() {
+        let masses = masses(part, rows, nodes, &conducts).into_iter().zip(&part.diagonal);
+        for (excess, ([mass, weight], d)) in excess.iter_mut().zip(masses) {
+            *excess += mass * d.signum() - DOMINANT * weight * d.abs();
+        }
+    }
+    let is_cut = Vec::from_iter(excess.into_iter().map(|excess| excess > 0.0));
     let gradient = |edge| rows.entries(edge).filter(|entry| entry.2 != 0.0);
 
     let mut sides = vec![[0.0; 2]; nodes.extended()];
@@ -67,27 +74,21 @@ pub fn cut_gradient(
     Some(Interpolation { rows: cut, halo: Arc::new(columns.into_halo(comm)) })
 }
 
-/// Whether the mass term dominates each edge. The curl cancels in `A G`, so the diagonal of `A G Gᵀ`
-/// over that of `G Gᵀ` is about that of the mass matrix. Only the nodes that conduct take part.
-/// Collective.
-fn mass_dominated(
-    a: &Symmetric,
-    rows: &impl NodalRows,
-    nodes: &Halo,
-    conducts: &[bool],
-) -> Vec<bool> {
+/// The diagonals of `A G Gᵀ` and of `G Gᵀ`. The curl cancels in `A G`, so their quotient is about the
+/// diagonal of the mass matrix. Only the nodes that conduct take part. Collective.
+fn masses(a: &Symmetric, rows: &impl NodalRows, nodes: &Halo, conducts: &[bool]) -> Vec<[f64; 2]> {
     let (lower, maps) = (a.lower.view::<1>(), rows.reader());
     let conducting =
         |edge| maps.row(edge).filter(|entry| conducts[entry.0]).map(|(v, _, g)| (v, g));
-    let (mut masses, mut weights) = (vec![0.0; a.rows()], vec![0.0; nodes.extended()]);
+    let (mut masses, mut weights) = (vec![[0.0; 2]; a.rows()], vec![0.0; nodes.extended()]);
     for edge in (0..a.rows()).filter(|&edge| conducting(edge).next().is_some()) {
         conducting(edge).for_each(|(v, g)| weights[v] = g);
         let overlap = |other| maps.row(other).map(|(v, _, g)| weights[v] * g).sum::<f64>();
-        masses[edge] += (1.0 - DOMINANT) * a.diagonal[edge] * overlap(edge);
+        masses[edge] = [masses[edge][0] + a.diagonal[edge] * overlap(edge), overlap(edge)];
         for (other, [value]) in lower.row(edge) {
             let term = value * overlap(other);
-            masses[edge] += term;
-            masses[other] += term;
+            masses[edge][0] += term;
+            masses[other][0] += term;
         }
         conducting(edge).for_each(|(v, _)| weights[v] = 0.0);
     }
@@ -97,10 +98,11 @@ fn mass_dominated(
     for (edge, ghost, value) in a.off_diagonal_entries() {
         for &[node, other] in ghost_rows[ghost - a.rows()].as_chunks().0 {
             let shared = conducting(edge).filter(|&(v, _)| nodes.id(v).0 == node);
-            masses[edge] += value[0] * f64::from_bits(other) * shared.map(|(_, g)| g).sum::<f64>();
+            masses[edge][0] +=
+                value[0] * f64::from_bits(other) * shared.map(|(_, g)| g).sum::<f64>();
         }
     }
-    masses.into_iter().map(|excess| excess > 0.0).collect()
+    masses
 }
 
 /// The damped transfer of the cut gradient. It is stored by columns, since few rows have a part in it.

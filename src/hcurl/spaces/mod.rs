@@ -54,10 +54,11 @@ pub struct NodalProblems {
 }
 
 impl NodalProblems {
-    /// The matrix of the components is `narrow`ed to `f32` on request. `symbolic` is that of an earlier
-    /// call with the same maps. Collective.
+    /// The gradients' is formed from the `exact` matrix, and the others from `a`, which may be shifted. That
+    /// of the components is `narrow`ed to `f32` on request. `symbolic` is that of an earlier call with the
+    /// same maps. Collective.
     pub fn new(
-        a: &Symmetric,
+        [exact, a]: [&Symmetric; 2],
         maps: &Maps,
         cycle: &Cycle,
         narrow: bool,
@@ -76,11 +77,20 @@ impl NodalProblems {
             .into_iter()
             .chain(cycle.spaces().into_iter().filter_map(lanes_of))
             .unzip();
-        let (formed, symbolic) = with_rows!(maps, |rows| {
-            let all = Interpolation { rows: AllLanes(rows.clone()), halo: maps.halo.clone() };
-            components::matrices(a, &all, &lanes, narrow, symbolic)
-        });
-        let classes = NodeClasses::new(a, &formed[0], &maps.on_boundary);
+        let form = |a: &Symmetric, lanes: &[Lanes], symbolic| {
+            with_rows!(maps, |rows| {
+                let all = Interpolation { rows: AllLanes(rows.clone()), halo: maps.halo.clone() };
+                components::matrices(a, &all, lanes, narrow, symbolic)
+            })
+        };
+        let together = if std::ptr::eq(exact, a) { lanes.len() } else { 1 };
+        let (mut formed, mut symbolic) = form(exact, &lanes[..together], symbolic);
+        if together < lanes.len() {
+            let others;
+            (others, symbolic) = form(a, &lanes[together..], Some(symbolic));
+            formed.extend(others);
+        }
+        let classes = NodeClasses::new(exact, &formed[0], &maps.on_boundary);
         let mut formed = std::collections::BTreeMap::from_iter(spaces.into_iter().zip(formed));
 
         let field_floor = classes.noise.floor().max(NEARLY_A_GRADIENT);

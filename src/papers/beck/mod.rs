@@ -47,7 +47,7 @@ struct Potential {
 enum PotentialSolver {
     Sweep(Arc<Symmetric>, Smoother, Work),
     /// Algorithm 3.
-    Cycle(Hierarchy),
+    Cycle(Box<Hierarchy>),
 }
 
 impl Operator for Beck {

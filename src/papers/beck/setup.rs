@@ -39,7 +39,7 @@ impl Beck {
             // The sweeps on the edges stand in for those on the finest level.
             fields.set_sweeps(|depth| if depth == 0 { 0 } else { depth + 1 });
             (
-                PotentialSolver::Cycle(hierarchy),
+                PotentialSolver::Cycle(hierarchy.into()),
                 Some(Correction::new(Box::new(pi), Box::new(fields))),
             )
         } else {

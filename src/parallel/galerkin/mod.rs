@@ -111,6 +111,23 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
     view: View<'_, impl Stored, A>,
     p: &Interpolation<impl RowAccess<B>, B>,
     earlier: Option<SymbolicProduct>,
+    fillings: Vec<Filling>,
+) -> (Vec<Symmetric>, SymbolicProduct) {
+    let (mut matrices, symbolic) = real_product::<A, B, L>(a, view, p, earlier, fillings.clone());
+    let Some(a) = &a.imaginary else {
+        return (matrices, symbolic);
+    };
+    let (parts, symbolic) = real_product::<A, B, L>(a, a.lower.view(), p, Some(symbolic), fillings);
+    matrices.iter_mut().zip(parts).for_each(|(matrix, part)| matrix.imaginary = Some(part.into()));
+    (matrices, symbolic)
+}
+
+/// The same for one part.
+fn real_product<const A: usize, const B: usize, const L: usize>(
+    a: &Symmetric,
+    view: View<'_, impl Stored, A>,
+    p: &Interpolation<impl RowAccess<B>, B>,
+    earlier: Option<SymbolicProduct>,
     mut fillings: Vec<Filling>,
 ) -> (Vec<Symmetric>, SymbolicProduct) {
     let (comm, fine, rows) = (a.comm(), a.pattern_digest(), p.halo.owned());

@@ -4,7 +4,7 @@
 //! next forward sweep adds `L p`. Each pass moves 12 bytes an entry.
 
 use super::hints::Way::Backward;
-use super::kernels::Triangle;
+use super::triangle::Triangle;
 use super::{Diagonals, Lower, Values};
 use crate::sparse::simd::{Cell, cell, cells, cells_mut, specialise, times_or_zero};
 
@@ -55,7 +55,7 @@ impl Lower {
 
     #[inline(always)]
     fn scalar<const K: usize>(&self) -> Triangle<'_, f64, 1, 1, K> {
-        let (Values::Double(values), 1) = (&self.values, self.lanes) else {
+        let (Values::Double(values), 1) = (&*self.values, self.lanes) else {
             unreachable!("CG iterates on a single lane");
         };
         self.triangle(values, 1.0)

@@ -53,6 +53,7 @@ fn first<const L: usize>(count: usize) -> impl Fn(&[f64; L]) -> [f64; 4] {
 }
 
 /// A matrix as it grows.
+#[derive(Clone)]
 pub struct Filling {
     pub lanes: Lanes,
     pub triangle: Values,

@@ -4,7 +4,7 @@
 //! processor could foresee. A forward pass has just written most of the cells that it needs, and
 //! wants help only where they are so wide that few stay near.
 
-use super::kernels::Triangle;
+use super::triangle::Triangle;
 use crate::sparse::simd::{Cell, Stored, prefetch, prefetch_early};
 
 /// The numbers in a cache line. A cell with as many is *wide*.

@@ -4,19 +4,9 @@
 
 use super::damping::DiagonalRows;
 use super::hints::Way::{Backward, Forward};
-use super::row::Row;
+use super::triangle::Triangle;
 use super::{Product, Sweep};
-use crate::sparse::csr;
 use crate::sparse::simd::{Cell, Stored, cell, cells, cells_mut, rows};
-
-/// The arrays of a `Lower`, which keep its invariant. The values are `unit` times those stored, in `L`
-/// lanes of which vectors have the first `V`.
-pub struct Triangle<'a, T, const L: usize, const V: usize, const K: usize> {
-    pub(super) starts: &'a [u32],
-    pub(super) columns: &'a [u32],
-    pub(super) values: &'a [[T; L]],
-    pub(super) unit: f64,
-}
 
 /// A [`Sweep`] with its vectors cut into the matrix's rows.
 struct Operands<'a, const L: usize, const V: usize, const K: usize> {
@@ -124,11 +114,6 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
     }
 
     #[inline(always)]
-    pub(super) fn rows(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline(always)]
     fn operands<'a>(&self, sweep: Sweep<'a>) -> Operands<'a, L, V, K> {
         let n = self.rows();
         Operands {
@@ -136,17 +121,6 @@ impl<T: Stored, const L: usize, const V: usize, const K: usize> Triangle<'_, T, 
             b: sweep.b.map(|b| &cells(b)[..n]),
             x: &mut cells_mut(sweep.x)[..n],
             work: &mut cells_mut(sweep.work)[..n],
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn row(&self, i: usize) -> Row<'_, T, L> {
-        let span = csr::span(self.starts, i);
-        // SAFETY: by the invariants of `Pattern` and `Lower`, a row's span lies inside both arrays,
-        // and its columns are numbers of rows.
-        unsafe {
-            let columns = self.columns.get_unchecked(span.clone());
-            Row::new(columns, self.values.get_unchecked(span), self.rows())
         }
     }
 }

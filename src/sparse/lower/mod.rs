@@ -3,6 +3,7 @@
 //! Row `i` of `L` is also column `i` of `Lᵀ`. Each kernel gathers along a row and scatters along
 //! the same row while it is in cache, so a product, or a sweep and its residual, is one pass.
 
+mod complex;
 mod damping;
 mod eisenstat;
 mod filling;
@@ -12,30 +13,34 @@ mod pattern;
 mod row;
 #[cfg(test)]
 mod tests;
+mod triangle;
 mod view;
 
 use std::sync::Arc;
 
 use super::Csr;
 use super::simd::{each, rows, with_cells, with_lanes};
+pub use complex::ComplexLower;
 pub use damping::{Damping, Diagonals};
 pub use eisenstat::CgVectors;
 pub use filling::{Batch, Filling, Lanes};
-use kernels::Triangle;
 pub use pattern::Pattern;
+use triangle::Triangle;
 pub use view::View;
 pub(crate) use view::with_view;
 
 /// Invariant, checked by [`Lower::on`] and relied on by the kernels: each entry of the pattern has
 /// `lanes` values, and `live` is 1 only where `lanes` is, and always there.
+#[derive(Clone)]
 pub struct Lower {
     pattern: Arc<Pattern>,
-    values: Values,
+    values: Arc<Values>,
     lanes: usize,
     /// The lanes after so many hold only zeros.
     live: usize,
 }
 
+#[derive(Clone)]
 pub enum Values {
     Double(Vec<f64>),
     /// Four lanes, whose values are `unit` times these. A single lane is not worth narrowing: its
@@ -65,7 +70,7 @@ impl Default for Values {
 /// Runs `$kernel` on a [`Triangle`] with the storage type, lanes and width made constant.
 macro_rules! with_triangle {
     ($lower:expr, $width:expr, |$triangle:ident| $kernel:expr) => {
-        match &$lower.values {
+        match &*$lower.values {
             Values::Double(values) => with_cells!($lower.live, $width, |L, V, K| {
                 let $triangle = $lower.triangle::<f64, L, V, K>(values, 1.0);
                 $kernel
@@ -92,7 +97,7 @@ impl Lower {
             Values::Double(all) => matches!(lanes, 1 | 4) && all.len() == lanes * pattern.entries(),
             Values::Single { values: all, .. } => lanes == 4 && all.len() == 4 * pattern.entries(),
         });
-        Self { pattern, values, lanes, live: lanes }
+        Self { pattern, values: values.into(), lanes, live: lanes }
     }
 
     /// Says that only so many lanes hold anything, so that wide vectors can leave out the others.
@@ -134,15 +139,25 @@ impl Lower {
     /// Unless the triangle has `L` lanes of `f64`.
     #[inline(always)]
     pub fn view<const L: usize>(&self) -> View<'_, f64, L> {
-        match &self.values {
-            Values::Double(values) if L == self.lanes => View::new(&self.pattern, values, 1.0),
-            _ => unreachable!("a triangle is read under the type that it is stored in"),
+        assert_eq!(L, self.lanes);
+        View::new(&self.pattern, self.values(), 1.0)
+    }
+
+    /// # Panics
+    /// Unless they are stored in `f64`.
+    #[inline(always)]
+    pub fn values(&self) -> &[f64] {
+        match &*self.values {
+            Values::Double(values) => values,
+            Values::Single { .. } => {
+                unreachable!("a triangle is read under the type that it is stored in")
+            }
         }
     }
 
     #[inline(always)]
     pub fn narrow_view(&self) -> Option<View<'_, f32, 4>> {
-        let Values::Single { values, unit } = &self.values else {
+        let Values::Single { values, unit } = &*self.values else {
             return None;
         };
         Some(View::new(&self.pattern, values, *unit))
@@ -155,7 +170,7 @@ impl Lower {
         for i in 0..self.rows() {
             for k in self.pattern.span(i) {
                 let widened: [f64; 4];
-                let value = match &self.values {
+                let value = match &*self.values {
                     Values::Double(values) => &values[k * lanes..][..lanes],
                     Values::Single { values, unit } => {
                         widened = each(|l| unit * f64::from(values[k * lanes + l % lanes]));
@@ -167,30 +182,31 @@ impl Lower {
         }
     }
 
-    /// Multiplies each entry of a single lane by `factor(row, column)`. If many are then zero, they
-    /// are dropped.
+    /// Multiplies each entry of a single lane by `factor(row, column)`. If many factors are zero, their
+    /// entries are dropped.
     #[inline]
     pub fn scale(&mut self, factor: impl Fn(usize, usize) -> f64) {
-        let (Values::Double(values), 1, pattern) = (&mut self.values, self.lanes, &*self.pattern)
+        let (Some(Values::Double(values)), 1, pattern) =
+            (Arc::get_mut(&mut self.values), self.lanes, &*self.pattern)
         else {
-            unreachable!("lanes are parted before they are scaled");
+            unreachable!("only a single lane that is not shared is scaled");
         };
         let mut zeros = 0;
         for i in 0..pattern.rows() {
             for (&j, value) in pattern.row(i).iter().zip(&mut values[pattern.span(i)]) {
-                *value *= factor(i, j as usize);
-                zeros += usize::from(*value == 0.0);
+                let factor = factor(i, j as usize);
+                *value *= factor;
+                zeros += usize::from(factor == 0.0);
             }
         }
         if zeros > values.len() / 8 {
             let mut kept = Csr::with_capacity(pattern.rows(), values.len() - zeros);
             for i in 0..pattern.rows() {
-                let nonzeros = pattern.span(i).filter(|&k| values[k] != 0.0);
-                nonzeros.for_each(|k| kept.push(pattern.columns[k], ()));
+                let entries = pattern.row(i).iter().zip(&values[pattern.span(i)]);
+                kept.push_flagged(entries.map(|(&j, &a)| (j, a, factor(i, j as usize) != 0.0)));
                 kept.end_row();
             }
-            values.retain(|&value| value != 0.0);
-            self.pattern = Arc::new(Pattern::of(kept));
+            *self = Self::new(kept.starts, kept.columns, kept.values, 1);
         }
     }
 

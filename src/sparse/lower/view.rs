@@ -72,6 +72,20 @@ impl<'a, T: Stored, const L: usize> View<'a, T, L> {
         columns.iter().zip(values).map(|(&j, values)| (j as usize, widen(values)))
     }
 
+    /// The stored values of a row, each beside that of an `other` triangle with the same pattern.
+    #[inline(always)]
+    pub fn row_beside(
+        self,
+        other: Self,
+        i: usize,
+    ) -> impl Iterator<Item = (usize, [[f64; L]; 2])> + 'a
+    where
+        T: 'a,
+    {
+        let others = &other.values[csr::span(self.starts, i)];
+        self.stored_row(i).zip(others).map(|((j, own), other)| (j, [own, widen(other)]))
+    }
+
     /// Asks for two rows that will be read out of order: the entries of one that is `near`, and
     /// the place of one that is `far`.
     #[inline(always)]
