@@ -8,6 +8,8 @@ class Result:
     """How the solve for one right-hand side went. `str` gives it as a sentence."""
 
     iterations: int
+    gmres_iterations: int
+    """Those of them that GMRES made, after COCG had stalled or broken down."""
     residual: float
     """The true relative residual of the x returned."""
     history: list[float] = field(repr=False)

@@ -17,7 +17,7 @@ macro_rules! fields {
 
 pub fn convergence<'py>(py: Python<'py>, result: &Convergence) -> PyResult<Bound<'py, PyDict>> {
     let fields = fields!(py, result:
-        iterations, residual, history, seconds, reductions, messages_sent, bytes_sent);
+        iterations, gmres_iterations, residual, history, seconds, reductions, messages_sent, bytes_sent);
     fields.set_item("failure", result.failure.as_ref().map(|failure| describe(failure).1))?;
     fields.set_item("text", result.to_string())?;
     Ok(fields)

@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind, Result};
 /// No smoother can work on a free row without a positive diagonal.
 pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
     let rows = shares.iter().enumerate().flat_map(|(t, share)| {
-        layout.numbering.share(t).iter().zip((0..).map(|i| share.definite.diagonal_size(i)))
+        layout.numbering.share(t).iter().zip((0..).map(|i| share.smoothed.diagonal_size(i)))
     });
     layout.halo.comm().agree(match rows.filter(|(_, d)| *d <= 0.0).min_by_key(|(row, _)| **row) {
         None => Ok(()),

@@ -116,7 +116,8 @@ impl Engine {
     /// The first global row on which a vector is of its largest order of magnitude.
     fn first_large_row(&self, vector: &[f64]) -> u64 {
         let largest = self.comm.max(vector.iter().fold(0.0, |most, x| x.abs().max(most)));
-        self.layout.first_of(vector.iter().position(|x| x.abs() >= 0.5 * largest)).unwrap_or(0)
+        let place = vector.iter().position(|x| x.abs() >= 0.5 * largest);
+        self.layout.first_of(place.map(|place| place / self.kind.field.parts())).unwrap_or(0)
     }
 
     /// Casts doubt on `G` if most gradients have the energy of a curl.

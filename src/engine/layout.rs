@@ -33,22 +33,22 @@ pub struct Layout {
 pub enum Substitute<'a> {
     None,
     Companion(&'a Distributed<'a>),
-    /// The same in complex numbers, with a shift if it has a negative mass term.
+    /// The system's matrix in complex numbers, with a shift if it has a negative mass term.
     Complex(Option<&'a Shift>),
 }
 
 /// One thread's share of the free rows.
 pub struct LocalMatrices {
     pub operator: Box<dyn Operator + Send>,
-    /// The same in half storage, which is only its symmetric part if it is not symmetric.
+    /// The operator's symmetric part, in half storage.
     pub system: Arc<Symmetric>,
-    /// What the preconditioner is built on.
-    pub definite: Arc<Symmetric>,
-    /// That without its shift.
+    /// The matrix that is smoothed: the system's, a companion, or a shifted complex one.
+    pub smoothed: Arc<Symmetric>,
+    /// The smoothed matrix without its shift.
     pub unshifted: Arc<Symmetric>,
-    /// Whether they are all one matrix.
+    /// Whether the smoothed matrix is the operator itself.
     pub is_shared: bool,
-    /// The bytes beside those of `definite`.
+    /// The bytes beside those of `smoothed`.
     pub bytes: usize,
 }
 
@@ -127,7 +127,7 @@ impl Layout {
         let local =
             team.map_with(systems.into_iter().zip(unshifted), |comm, (system, unshifted)| {
                 let share = self.numbering.share(comm.rank());
-                let definite = match substitute {
+                let smoothed = match substitute {
                     Substitute::Complex(Some(Shift { factor, diagonal })) => {
                         let diagonal =
                             Vec::from_iter(share.iter().map(|&row| diagonal[row as usize]));
@@ -150,10 +150,10 @@ impl Layout {
                 };
                 LocalMatrices {
                     operator,
-                    is_shared: is_symmetric && Arc::ptr_eq(&system, &definite),
+                    is_shared: is_symmetric && Arc::ptr_eq(&system, &smoothed),
                     system,
                     unshifted,
-                    definite,
+                    smoothed,
                     bytes,
                 }
             });

@@ -30,7 +30,7 @@ pub use setup::Changes;
 pub use solve::{Listener, counting_from, norm};
 use subdomain::Subdomain;
 
-/// Every method that does more than read a field is collective.
+/// Every method that sets up, solves or explains a failure is collective.
 pub struct Engine {
     comm: Comm,
     options: Options,

@@ -52,11 +52,11 @@ impl Engine {
         problem.check(options)?;
         earlier.iter_mut().for_each(|engine| engine.dump = None);
         let dump = Dump::begin(problem.matrix.comm(), problem, options)?;
-        Ok(Self { dump, ..Self::on_definite_matrix(problem, options, earlier, changes)? })
+        Ok(Self { dump, ..Self::on_chosen_matrix(problem, options, earlier, changes)? })
     }
 
     /// Builds on the matrix itself if it is real and definite, and else in complex arithmetic or on a companion.
-    fn on_definite_matrix(
+    fn on_chosen_matrix(
         problem: &Problem<'_>,
         options: &Options,
         mut earlier: Option<Self>,

@@ -37,8 +37,8 @@ impl Engine {
         Incompatible { part, share }
     }
 
-    /// Solves. If a null part of the residual keeps CG from the tolerance although
-    /// it is within it, or although the options ask to remove it, the solve goes on without it.
+    /// Runs the Krylov method. A null part of the residual may keep it from the tolerance. The solve then
+    /// goes on without that part, if it is within the tolerance or the options ask to remove it.
     pub(super) fn solve_in_range(
         &mut self,
         method: &Method,
@@ -66,7 +66,8 @@ impl Engine {
             Basis::Itself => self.report.obstacle.is_none(),
             _ => self.report.air_nodes > 0,
         };
-        if !may_recover || !first.iter().any(has_failed) || !may_be_singular {
+        let is_interrupted = first.iter().any(|outcome| outcome.stop == Stop::Interrupted);
+        if !may_recover || is_interrupted || !first.iter().any(has_failed) || !may_be_singular {
             return first;
         }
 
@@ -168,7 +169,8 @@ impl Engine {
         part
     }
 
-    /// Only a method that leaves few null vectors unknown, and whose preconditioner is definite, can.
+    /// Seeks the null vectors that are no gradients. That takes a definite preconditioner, and a method that
+    /// leaves only a few of them unknown.
     fn complete_null_space(&mut self) {
         let knows_most = self.options.method == Algorithm::Amg
             || self.subdomains[0].preconditioner.nodes().is_some();

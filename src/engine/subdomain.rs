@@ -27,7 +27,7 @@ pub trait Outermost: Preconditioner + Send {
 
     /// As [`Preconditioner::update`]. Collective over the team.
     fn follow(&mut self, matrices: &LocalMatrices, options: &Options, layout: &Layout) -> bool {
-        self.update(floored(matrices.definite.clone(), options, layout))
+        self.update(floored(matrices.smoothed.clone(), options, layout))
     }
 }
 
@@ -45,7 +45,7 @@ impl Outermost for Beck {
 fn beck(matrices: &LocalMatrices, maps: Maps, options: &Options) -> Beck {
     Beck::new(
         matrices.system.clone(),
-        matrices.definite.clone(),
+        matrices.smoothed.clone(),
         maps,
         options.method == Algorithm::Beck,
     )
@@ -57,7 +57,7 @@ impl Outermost for Ams {
     }
 
     fn follow(&mut self, matrices: &LocalMatrices, _: &Options, _: &Layout) -> bool {
-        self.renew([matrices.unshifted.clone(), matrices.definite.clone()])
+        self.renew([matrices.unshifted.clone(), matrices.smoothed.clone()])
     }
 }
 
@@ -75,7 +75,7 @@ pub fn preconditioner(
     options: &Options,
     layout: &Layout,
 ) -> Box<dyn Outermost> {
-    let a = matrices.definite.clone();
+    let a = matrices.smoothed.clone();
     let rows = layout.numbering.share(a.comm().rank());
     match (options.method, ingredients) {
         (Algorithm::JonesLee(scheme), Ingredients::Grid(placement)) => {
@@ -110,7 +110,7 @@ fn floored(a: Arc<Symmetric>, options: &Options, layout: &Layout) -> FlooredMatr
 pub struct Subdomain {
     pub operator: Box<dyn Operator + Send>,
     pub preconditioner: Box<dyn Outermost>,
-    /// The matrix that the preconditioner was built on, and whether it is the operator.
+    /// The matrix that the preconditioner was built on, without any shift, and whether it is the operator.
     pub matrix: Arc<Symmetric>,
     pub is_shared: bool,
     /// Whether it has a negative mass term, for which the complex cycle shifts it.
@@ -131,7 +131,7 @@ impl Subdomain {
         preconditioner: Box<dyn Outermost>,
         (mut x, mut workspace): (Buffer, Workspace),
     ) -> Self {
-        let is_shifted = !Arc::ptr_eq(&matrices.definite, &matrices.unshifted);
+        let is_shifted = !Arc::ptr_eq(&matrices.smoothed, &matrices.unshifted);
         let LocalMatrices { operator, unshifted: matrix, is_shared, bytes, .. } = matrices;
         let vectors = size_of_val(x.at_least(matrix.rows()))
             + size_of_val(workspace.spare().at_least(matrix.rows()));
@@ -152,7 +152,7 @@ impl Subdomain {
         self.null_space.is_some()
     }
 
-    /// That of the matrix, with the preconditioner by which to complete it. Collective over the team.
+    /// The matrix's null space, and the preconditioner that completes it. Collective over the team.
     pub fn null_space(&mut self) -> (&mut NullSpace, &mut dyn Preconditioner) {
         let null_space = self.null_space.get_or_insert_with(|| {
             let nodes = self.preconditioner.nodes();

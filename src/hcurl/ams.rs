@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::maps::{Maps, Storage};
+use super::maps::{MapStorage, Maps};
 use super::spaces::{NodalProblem, NodalProblems, NodeClasses, Poisson, joint_transfer};
 use super::{cross_points, flat_cells};
 use crate::amg::{AmgOptions, Hierarchy};
@@ -57,7 +57,7 @@ pub struct Ams {
 }
 
 impl Ams {
-    /// For a matrix and the same with a shift, which may be none.
+    /// Builds on `a`. Unless it is a wave's, `shifted` is that very matrix.
     pub fn new(
         [a, shifted]: [Arc<Symmetric>; 2],
         maps: Maps,
@@ -102,12 +102,12 @@ impl Ams {
             Poisson::default(),
             Some(symbolic),
         );
-        let renewed = |problem: NodalProblem| match earlier.remove(&problem.space) {
-            Some(Correction { mut solver, .. }) => {
-                solver.update(problem.matrix);
-                (problem.space, Correction::new(problem.transfer, solver))
+        let renewed = |problem: NodalProblem| {
+            let follows = |old: &mut Correction| old.solver.update(problem.matrix.clone());
+            match earlier.remove(&problem.space).take_if(follows) {
+                Some(old) => (problem.space, Correction::new(problem.transfer, old.solver)),
+                None => recipe.correction(problem),
             }
-            None => recipe.correction(problem),
         };
         let corrections = nodal.problems.into_iter().map(renewed).collect();
         self.space =
@@ -154,7 +154,7 @@ impl Recipe {
     ) -> AuxiliarySpace {
         let mut patches = maps.patches.clone();
         flat_cells::add_wedges(&a, &maps.short_edges, &mut patches);
-        if let (Storage::Implicit(edges), true) =
+        if let (MapStorage::Implicit(edges), true) =
             (&maps.storage, self.has_patches && has_plane_jumps(&a, maps))
         {
             cross_points::add_stars(&a, edges, maps.halo.extended(), &mut patches.members);

@@ -37,8 +37,8 @@ pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr
                 .for_each(|(p, q)| sectors.join(p, q, u32::MAX));
         }
     });
-    let mut is_on_border = vec![false; a.rows()];
-    a.off_diagonal_entries().for_each(|(e, _, _)| is_on_border[e] = true);
+    let mut is_on_interface = vec![false; a.rows()];
+    a.off_diagonal_entries().for_each(|(e, _, _)| is_on_interface[e] = true);
     let stars = Csr::from_entries(nodes, || {
         ends.iter().zip(0..).map(|(&node, end)| (node as usize, end, ()))
     });
@@ -50,7 +50,7 @@ pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr
             .map(|end| sectors.root(end));
         let first = stiff.next();
         let is_cross_point = stiff.any(|sector| Some(sector) != first);
-        if is_cross_point || star.clone().any(|end| is_on_border[end / 2]) {
+        if is_cross_point || star.clone().any(|end| is_on_interface[end / 2]) {
             star.for_each(|end| patches.push(end as u32 / 2, ()));
             patches.end_row();
         }

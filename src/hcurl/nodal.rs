@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::flat_cells::{self, Clusters};
 use super::input::{Gradient, NodalInput, NodeColumns, PiSource};
-use super::maps::{Edge, EdgeMaps, Maps, SparseMaps, Storage};
+use super::maps::{Edge, EdgeMaps, MapStorage, Maps, SparseMaps};
 use crate::Result;
 use crate::comm::{Comm, Ghosts, Id};
 use crate::error::fail;
@@ -65,9 +65,11 @@ impl<'a> NodalLayout<'a> {
         let mut columns = Ghosts::new(comm, self.numbering.run(comm.rank()).len());
         let storage = match &self.input.gradient {
             Gradient::Pairs(pairs) => {
-                Storage::Implicit(Arc::new(self.implicit(pairs, edges, &mut columns)))
+                MapStorage::Implicit(Arc::new(self.implicit(pairs, edges, &mut columns)))
             }
-            Gradient::General(g) => Storage::Stored(Arc::new(self.stored(g, edges, &mut columns))),
+            Gradient::General(g) => {
+                MapStorage::Stored(Arc::new(self.stored(g, edges, &mut columns)))
+            }
         };
         let is_fixed = |&node: &u32| self.fixed_edges.get(node as usize).is_some_and(|&n| n > 0.0);
         let maps = Maps {

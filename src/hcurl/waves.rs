@@ -27,7 +27,7 @@ pub struct Shift {
 }
 
 impl Shift {
-    /// That of a matrix with these parts, unless it has no negative mass term. Collective.
+    /// Finds the shift of a matrix with these parts, unless it has no negative mass term. Collective.
     ///
     /// The equation may have been multiplied by `−1` or by `± i`, so `K` is sought in both parts.
     pub fn new(
@@ -35,17 +35,18 @@ impl Shift {
         imaginary: Option<&Distributed<'_>>,
         g: &Distributed<'_>,
     ) -> Option<Self> {
-        let sign = |a: &Distributed<'_>| {
-            let signs =
-                (0..a.row_count()).map(|i| a.diagonal(i)).filter(|&d| d != 0.0).map(f64::signum);
-            Some(a.comm().sum(signs.sum())).filter(|&sum| sum != 0.0).map_or(0.0, f64::signum)
+        // The free rows vote on the sign of the losses. They are those in which `K` has couplings.
+        let sign = |losses: &Distributed<'_>, k: &Distributed<'_>| {
+            let free = (0..k.row_count()).filter(|&i| k.row(i).any(|(j, a)| j != i && a != 0.0));
+            let signs = free.map(|i| losses.diagonal(i)).filter(|&d| d != 0.0).map(f64::signum);
+            Some(k.comm().sum(signs.sum())).filter(|&sum| sum != 0.0).map_or(0.0, f64::signum)
         };
-        let mut energies = Energies::new(real, g);
-        let (mut curl, mut losses) = (Complex64::ONE, Complex64::I * imaginary.map_or(0.0, sign));
+        let (mut energies, mut curl) = (Energies::new(real, g), Complex64::ONE);
+        let mut losses = Complex64::I * imaginary.map_or(0.0, |part| sign(part, real));
         if let Some(imaginary) = imaginary.filter(|_| energies.sign_of_curl().is_none()) {
             let other = Energies::new(imaginary, g);
             if other.sign_of_curl().is_some() {
-                (energies, curl, losses) = (other, Complex64::I, sign(real).into());
+                (energies, curl, losses) = (other, Complex64::I, sign(real, imaginary).into());
             }
         }
         let sign = energies.sign_of_curl().unwrap_or(1.0);

@@ -24,7 +24,7 @@ pub trait Preconditioner<V: ?Sized = [f64]>: Operator<V> {
     /// Adds its hierarchies, under this `name`, and this rank's bytes to a report.
     fn report(&self, _name: &str, _into: &mut Report) {}
 
-    /// Itself in pieces, if it has those that spare CG its products with the matrix.
+    /// Offers its sweeps to CG, if Eisenstat's trick can spare CG its products with the matrix.
     fn eisenstat(&mut self) -> Option<&mut dyn Eisenstat<V>> {
         None
     }

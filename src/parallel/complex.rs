@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::symmetric::{OffDiagonal, Symmetric};
 use crate::comm::Ghosts;
-use crate::sparse::{ComplexLower, Lower, Scalar, Values, memory};
+use crate::sparse::{ComplexLower, Lower, Scalar, Values, memory, merge_repeats};
 
 impl Symmetric {
     /// The matrix with this real part and an `imaginary` one, or a zero one. Both have a single lane and
@@ -17,16 +17,14 @@ impl Symmetric {
             [Some(self), imaginary].into_iter().flatten().zip([Complex64::ONE, Complex64::I])
         {
             let named =
-                part.off_diagonal_entries().map(|(i, j, a)| (i, part.halo.id(j), unit * a[0]));
+                part.off_diagonal_entries().map(|(i, j, a)| ((i, part.halo.id(j)), unit * a[0]));
             entries.extend(named);
         }
-        entries.sort_by_key(|entry| (entry.0, entry.1));
-        let (mut ghosts, mut places, mut values) =
-            (Ghosts::new(self.comm(), self.rows()), Vec::new(), Vec::new());
-        for run in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            places.push([run[0].0 as u32, ghosts.number(run[0].1) - self.rows() as u32]);
-            values.push(run.iter().map(|entry| entry.2).sum::<Complex64>());
-        }
+        let mut ghosts = Ghosts::new(self.comm(), self.rows());
+        let numbered =
+            |((i, id), value)| ([i as u32, ghosts.number(id) - self.rows() as u32], value);
+        let (places, values): (Vec<_>, Vec<Complex64>) =
+            merge_repeats(entries.into_iter()).into_iter().map(numbered).unzip();
         let halo = Arc::new(ghosts.into_halo(self.comm()));
         let part = |lower: Lower, diagonal: Vec<f64>, part: fn(&Complex64) -> f64| {
             let values = values.iter().map(part).collect();
@@ -59,7 +57,7 @@ impl Symmetric {
         [self].into_iter().chain(self.imaginary.as_deref())
     }
 
-    /// Part 0 or 1.
+    /// The real part for 0, and the imaginary one for 1.
     #[inline(always)]
     pub fn part(&self, k: usize) -> &Self {
         if k == 0 { self } else { self.imaginary.as_deref().expect("the matrix is complex") }
@@ -80,7 +78,7 @@ impl Symmetric {
         T::from_parts(|part| self.part(part).diagonal[k])
     }
 
-    /// Its [`Scalar::size`].
+    /// The [size](Scalar::size) of entry `k` of the diagonal.
     #[inline(always)]
     pub fn diagonal_size(&self, k: usize) -> f64 {
         match self.imaginary {
@@ -90,10 +88,10 @@ impl Symmetric {
     }
 
     /// A real semidefinite matrix whose couplings are as strong as those of this complex one, by which to
-    /// coarsen it. If all entries have one phase, it is this matrix without that. Collective.
+    /// coarsen it. If all entries have one phase, it is this matrix divided by that phase. Collective.
     ///
-    /// Each coupling has its size, and the sign that it has beside its two diagonal entries. So has each
-    /// row sum, which keeps the constants as smooth as they were.
+    /// A coupling keeps its size, and takes the sign that it has relative to its two diagonal entries. The
+    /// diagonal is chosen to do the same for each row sum, so that constants stay as smooth as they were.
     pub fn moduli(&self) -> Self {
         let (lanes, imaginary) = (self.lanes(), self.part(1));
         let mut sums =
@@ -112,9 +110,8 @@ impl Symmetric {
 
         let mut diagonal = vec![0.0; sums.len()];
         let mut convert = |i: usize, j: usize, parts: [&[f64]; 2], values: &mut Vec<f64>| {
-            for l in 0..lanes {
-                let (a, [k, m]) =
-                    (Complex64::from_parts(|part| parts[part][l]), [i, j].map(|i| i * lanes + l));
+            for (l, (&re, &im)) in parts[0].iter().zip(parts[1]).enumerate() {
+                let (a, [k, m]) = (Complex64::new(re, im), [i, j].map(|i| i * lanes + l));
                 let value = signed(a, k, m);
                 values.push(value);
                 for k in [k, m].into_iter().filter(|&k| k < self.diagonal.len()) {

@@ -109,10 +109,10 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                         galerkin_after(Some(symbolic), &imported.matrix, &interpolation);
                     (coarse, Arc::ptr_eq(&pattern, &symbolic.left))
                 };
-                let [(replayed, is_replayed), (redone, is_kept)] =
+                let [(repeated, is_repeated), (redone, is_kept)] =
                     [&*scaled, &*diagonal].map(after);
-                assert!(is_replayed && !is_kept);
-                let products = [galerkin(&imported.matrix, &interpolation), replayed, redone];
+                assert!(is_repeated && !is_kept);
+                let products = [galerkin(&imported.matrix, &interpolation), repeated, redone];
                 for (coarse, w) in products.iter().flat_map(|c| (0..COARSE).map(move |w| (c, w))) {
                     let mut unit = vec![0.0; interpolation.halo.extended()];
                     mine.clone().zip(&mut unit).for_each(|(v, x)| *x = f64::from(v == w));
@@ -135,7 +135,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
 
 /// Rows of `P` that are longer than a byte can count, and coarse rows that wait for near and far ones.
 #[test]
-fn a_replayed_product_follows_long_rows_and_long_waits() {
+fn a_repeated_product_follows_long_rows_and_long_waits() {
     const ROWS: u64 = 400;
     let p = |i: u64, v: u64| {
         let is_there = if i == 7 { v < 300 } else { v == i || v == (i * i) % ROWS };

@@ -6,7 +6,7 @@ use super::gauss_seidel::strengthening;
 use super::iterate::Residual;
 use super::{Iterate, Relax, is_active};
 use crate::parallel::Symmetric;
-use crate::sparse::{ComplexLower, Scalar, dense, memory};
+use crate::sparse::{ComplexLower, Scalar, dense};
 
 pub struct ComplexGaussSeidel {
     /// The two parts of `M⁻¹`.
@@ -16,14 +16,12 @@ pub struct ComplexGaussSeidel {
 impl ComplexGaussSeidel {
     /// Collective.
     pub fn new(a: &Symmetric, floor: &[f64], weight: f64) -> Self {
-        let mut inverse = [(); 2].map(|()| memory::zeros(a.diagonal.len()));
-        for k in 0..a.diagonal.len() {
-            let d: Complex64 = a.diagonal_entry(k);
-            if is_active(d.size(), floor.get(k).copied().unwrap_or(0.0)) {
-                let value = weight * d.inverse();
-                (inverse[0][k], inverse[1][k]) = (value.re, value.im);
-            }
-        }
+        let entry = |k: usize| match a.diagonal_entry::<Complex64>(k) {
+            d if is_active(d.size(), floor.get(k).copied().unwrap_or(0.0)) => weight * d.inverse(),
+            _ => Complex64::ZERO,
+        };
+        let (re, im) = (0..a.diagonal.len()).map(entry).map(|z| (z.re, z.im)).unzip();
+        let mut inverse: [Vec<f64>; 2] = [re, im];
         for (k, factor) in strengthening(a, floor, weight) {
             inverse.iter_mut().for_each(|part| part[k] /= factor);
         }

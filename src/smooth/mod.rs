@@ -1,4 +1,4 @@
-//! Smoothers. Each keeps a cycle symmetric positive definite on any number of ranks.
+//! Smoothers. On any number of ranks, each keeps a cycle symmetric, and definite if its matrix is.
 
 mod chebyshev;
 mod complex;

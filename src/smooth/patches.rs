@@ -29,7 +29,7 @@ pub struct Patches<T> {
     /// The patches that touch no other rank. Their matrix has the rows of the border's too.
     inner: Blocks<T>,
     /// The own rows in the other patches, whoever hosts those.
-    border_rows: Vec<u32>,
+    interface_rows: Vec<u32>,
     /// Numbers those rows, followed by the guests.
     halo: Halo,
     /// The hosted patches that touch other ranks, in that numbering.
@@ -46,26 +46,33 @@ impl<T: Scalar> Patches<T> {
         let (comm, n, patches) = (a.comm(), a.rows(), &set.members);
         let guests = Halo::new(comm, n, set.guests.clone());
         let hosts = foreign_hosts(&guests);
-        let mut is_on_border = Vec::from_iter((0..guests.extended()).map(|i| i >= n));
-        a.off_diagonal_entries().for_each(|(i, _, _)| is_on_border[i] = true);
+        let mut is_on_interface = Vec::from_iter((0..guests.extended()).map(|i| i >= n));
+        a.off_diagonal_entries().for_each(|(i, _, _)| is_on_interface[i] = true);
         let (outer, inner): (Vec<_>, Vec<_>) =
-            (0..patches.rows()).partition(|&p| patches.neighbours(p).any(|i| is_on_border[i]));
+            (0..patches.rows()).partition(|&p| patches.neighbours(p).any(|i| is_on_interface[i]));
 
         let lent = (0..n).filter(|&i| !hosts.span(i).is_empty());
         let hosted = outer.iter().flat_map(|&p| patches.neighbours(p)).filter(|&i| i < n);
-        let border_rows = Vec::from_iter(BTreeSet::from_iter(lent.chain(hosted).map(|i| i as u32)));
-        let rows = full_rows(a, patches.columns.iter().chain(&border_rows));
+        let interface_rows =
+            Vec::from_iter(BTreeSet::from_iter(lent.chain(hosted).map(|i| i as u32)));
+        let rows = full_rows(a, patches.columns.iter().chain(&interface_rows));
 
         let mut names = vec![Id::NONE; n];
-        border_rows.iter().zip(0..).for_each(|(&i, k)| names[i as usize] = Id::new(comm.rank(), k));
+        interface_rows
+            .iter()
+            .zip(0..)
+            .for_each(|(&i, k)| names[i as usize] = Id::new(comm.rank(), k));
         let guest_names = guests.fetched(|i| names[i]);
-        let halo = Halo::new(comm, border_rows.len(), guest_names);
+        let halo = Halo::new(comm, interface_rows.len(), guest_names);
         let place = |i: usize| if i < n { names[i].index() } else { halo.owned() + i - n };
         let outer = outer.iter().map(|&p| patches.neighbours(p).map(place).collect());
-        let outer =
-            Blocks::new(border_matrix(a, &rows, &border_rows, &names, &halo), outer, singular);
+        let outer = Blocks::new(
+            interface_matrix(a, &rows, &interface_rows, &names, &halo),
+            outer,
+            singular,
+        );
 
-        let colour = colour(&coupled_hosts(a, &rows, &border_rows, &hosts));
+        let colour = colour(&coupled_hosts(a, &rows, &interface_rows, &hosts));
         let is_host = outer.members.rows() > 0;
         Self {
             point,
@@ -76,7 +83,7 @@ impl<T: Scalar> Patches<T> {
             ),
             colours: comm.max(if is_host { colour as f64 + 1.0 } else { 0.0 }) as usize,
             vectors: Mutex::new([(); 2].map(|()| Buffer::new(halo.extended()))),
-            border_rows,
+            interface_rows,
             halo,
             outer,
             colour,
@@ -93,20 +100,20 @@ impl<T: Scalar> Patches<T> {
         let (a, width) = (it.a, it.width);
         let [r, x, step] = it.update(true);
         let row = |i: usize| i * width..(i + 1) * width;
-        let border_rows = || self.border_rows.iter().map(|&i| i as usize).enumerate();
+        let interface_rows = || self.interface_rows.iter().map(|&i| i as usize).enumerate();
         a.off_diagonal_entries().for_each(|(i, ..)| step[row(i)].fill(0.0));
         let mut vectors = lock(&self.vectors);
         let [residual, change] =
             vectors.each_mut().map(|v| v.at_least(self.halo.extended() * width));
         for colour in colours {
-            border_rows().for_each(|(k, i)| residual[row(k)].copy_from_slice(&r[row(i)]));
+            interface_rows().for_each(|(k, i)| residual[row(k)].copy_from_slice(&r[row(i)]));
             self.halo.fetch(residual, width);
             change.fill(0.0);
             if colour == self.colour {
                 self.outer.solve(patches.clone(), residual, change, width);
             }
             self.halo.accumulate(change, width);
-            for (k, i) in border_rows() {
+            for (k, i) in interface_rows() {
                 let change = &change[row(k)];
                 step[row(i)].copy_from_slice(change);
                 if change.iter().any(|&change| change != 0.0) {
@@ -239,19 +246,19 @@ fn full_rows<'a, T: Scalar>(a: &Symmetric, used: impl Iterator<Item = &'a u32>) 
     })
 }
 
-/// The couplings among the `border_rows` and the guests, in the numbering of their `halo`. `names`
+/// The couplings among the `interface_rows` and the guests, in the numbering of their `halo`. `names`
 /// has each own row's name in that. Collective.
-fn border_matrix<T: Scalar>(
+fn interface_matrix<T: Scalar>(
     a: &Symmetric,
     rows: &Csr<T>,
-    border_rows: &[u32],
+    interface_rows: &[u32],
     names: &[Id],
     halo: &Halo,
 ) -> Csr<T> {
     let ghost_names = a.halo.fetched(|i| names[i]);
     let write =
         |k: usize, words: &mut Vec<u64>| {
-            let i = border_rows[k] as usize;
+            let i = interface_rows[k] as usize;
             let own = rows.row(i).map(|(j, value)| (names[j], value));
             let ghosts = a.off_diagonal.row(i).map(|k| {
                 let value = T::from_parts(|part| a.part(part).off_diagonal.values[k]);
@@ -294,13 +301,13 @@ fn block<T: Scalar>(rows: &Csr<T>, members: &[usize], place: &mut [u32]) -> Csr<
 
 /// A halo with one entry for each rank, whose ghosts are the hosts of rows that are coupled to those
 /// which this rank hosts. Collective.
-fn coupled_hosts<T>(a: &Symmetric, rows: &Csr<T>, border_rows: &[u32], hosts: &Csr<()>) -> Halo {
+fn coupled_hosts<T>(a: &Symmetric, rows: &Csr<T>, interface_rows: &[u32], hosts: &Csr<()>) -> Halo {
     let comm = a.comm();
     // The owner may have a patch of its own on a row that it has lent.
     let hosts_of = |i: usize| hosts.neighbours(i).chain([comm.rank()]).map(|host| host as u64);
     let of_ghosts = a.halo.fetch_records(|i, words| words.extend(hosts_of(i)));
     let mut pairs = BTreeSet::new();
-    for i in border_rows.iter().map(|&i| i as usize) {
+    for i in interface_rows.iter().map(|&i| i as usize) {
         let across =
             a.off_diagonal_row(i).flat_map(|(_, j, _)| of_ghosts[j - a.rows()].iter().copied());
         for other in BTreeSet::from_iter(rows.neighbours(i).flat_map(hosts_of).chain(across)) {

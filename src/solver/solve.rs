@@ -6,7 +6,7 @@ use super::Solver;
 use super::prepared::Prepared;
 use crate::engine::{Engine, counting_from};
 use crate::error::fail;
-use crate::krylov::{Control, Gmres, Method, Outcome};
+use crate::krylov::{Control, Gmres, Method, Outcome, Stop};
 use crate::linear::Field;
 use crate::report::Convergence;
 use crate::sparse::dense::all_finite;
@@ -30,8 +30,8 @@ impl Solver {
         Ok(&self.solve_many(1, b, x)?[0])
     }
 
-    /// As [`Solver::solve`], for `count` right-hand sides stored one after another. CG takes up to
-    /// eight through each pass over the matrices. The error is that of the first that fell short.
+    /// As [`Solver::solve`], for `count` right-hand sides stored one after another. CG and COCG take up
+    /// to eight through each pass over the matrices. The error is that of the first that fell short.
     pub fn solve_many(&mut self, count: usize, b: &[f64], x: &mut [f64]) -> Result<&[Convergence]> {
         self.solve_in(Field::Real, count, b, x)
     }
@@ -69,9 +69,6 @@ impl Solver {
             batch,
             length,
         ))?;
-        if !self.options.initial_guess {
-            x.fill(0.0);
-        }
         for first in (0..count).step_by(batch) {
             let last = count.min(first + batch);
             self.solve_batch(
@@ -167,6 +164,9 @@ impl Solver {
             ..options.control()
         };
         let (length, shape) = (prepared.engine().length(), method.shape());
+        if !options.initial_guess {
+            x.fill(0.0);
+        }
         let prints = if self.comm.rank() == 0 { options.print } else { 0 };
         let listener = &mut |iteration: usize, residuals: &[f64]| {
             let residual = residuals.iter().copied().fold(0.0, f64::max);
@@ -200,6 +200,8 @@ impl Solver {
             for_places(&mut |apart, together| x[apart] = iterates[together]);
             outcomes
         };
+        let may_switch =
+            may_switch && outcomes.iter().all(|outcome| outcome.stop != Stop::Interrupted);
         let mut results = Vec::new();
         for (k, mut outcome) in outcomes.into_iter().take(count).enumerate() {
             let (b, x, done) =
@@ -215,14 +217,15 @@ impl Solver {
                 });
                 let rest =
                     Control { max_iterations: control.max_iterations - done, ..options.control() };
-                self.vectors =
-                    self.comm.agree(self.vectors.after(&gmres, rest.max_iterations, 1, length))?;
-                outcome = outcome.followed_by(
-                    prepared
-                        .solve(&gmres, &rest, b, x, &mut counting_from(done, listener))
-                        .remove(0),
-                );
-                failure = prepared.failure(&outcome, &control, b);
+                // Without room for the basis, the breakdown stands.
+                let room = self.vectors.after(&gmres, rest.max_iterations, 1, length);
+                if let Ok(vectors) = self.comm.agree(room) {
+                    self.vectors = vectors;
+                    let later =
+                        prepared.solve(&gmres, &rest, b, x, &mut counting_from(done, listener));
+                    outcome = later.into_iter().fold(outcome, Outcome::followed_by);
+                    failure = prepared.failure(&outcome, &control, b);
+                }
             }
             let Outcome { iterations, residual, history, .. } = outcome;
             let gmres_iterations = iterations - done;

@@ -1,6 +1,6 @@
 //! Compressed sparse rows. Columns need no order, and repeated ones add up.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
 use super::memory;
 
@@ -221,7 +221,9 @@ pub fn entries<'a, T: Copy>(
 }
 
 /// The entries of a row by ascending column, with those in the same column added up.
-pub fn merge_repeats<C: Ord + Copy>(entries: impl Iterator<Item = (C, f64)>) -> Vec<(C, f64)> {
+pub fn merge_repeats<C: Ord + Copy, T: Copy + AddAssign>(
+    entries: impl Iterator<Item = (C, T)>,
+) -> Vec<(C, T)> {
     let mut row = Vec::from_iter(entries);
     row.sort_by_key(|entry| entry.0);
     row.dedup_by(|later, first| {

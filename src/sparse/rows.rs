@@ -15,7 +15,7 @@ pub trait RowAccess<const L: usize>: Send + Sync {
     /// Whether a row has only a few entries, which changes the best way to form products.
     const SHORT: bool = false;
 
-    /// Whether it joins two levels of a hierarchy, where lanes count as further right-hand sides.
+    /// Whether it joins two levels of a hierarchy, where one weight serves every lane of a vector.
     const BETWEEN_LEVELS: bool = false;
 
     fn count(&self) -> usize;

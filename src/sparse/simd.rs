@@ -68,7 +68,7 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
-/// As [`specialise`], for a single matrix that may take each lane of a cell as right-hand sides.
+/// As [`specialise`], for a single matrix that acts alike on all numbers of a cell.
 macro_rules! with_flat_cells {
     ($width:expr, |$K:ident| $kernel:expr) => {
         $crate::sparse::simd::specialise!($width, [1, 2, 4, 8, 12, 16, 24], |$K| $kernel)

@@ -7,11 +7,11 @@ use super::{Csr, random};
 /// The Laplacian of a path, numbered in strides of 7, with these conductances and a leak to earth.
 fn path(conductances: &[f64], leak: f64) -> Csr {
     let n = conductances.len() + 1;
-    let link = |k: usize| {
+    let spring = |k: usize| {
         let (i, j, c) = (7 * k % n, 7 * (k + 1) % n, conductances[k]);
         [(i, i as u32, c), (j, j as u32, c), (i, j as u32, -c), (j, i as u32, -c)]
     };
-    Csr::from_entries(n, || (0..n - 1).flat_map(link).chain((0..n).map(|i| (i, i as u32, leak))))
+    Csr::from_entries(n, || (0..n - 1).flat_map(spring).chain((0..n).map(|i| (i, i as u32, leak))))
 }
 
 fn product(a: &Csr, x: &[f64]) -> Vec<f64> {

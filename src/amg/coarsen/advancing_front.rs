@@ -28,11 +28,11 @@ pub fn split(graph: &Csr<()>, halo: &Halo) -> Vec<Point> {
 /// last front, so both are tried.
 fn masters(graph: &Csr<()>) -> Vec<bool> {
     let count = |is_master: &Vec<bool>| is_master.iter().filter(|&&is| is).count();
-    std::cmp::max_by_key(advance(graph, true), advance(graph, false), count)
+    std::cmp::max_by_key(run_front(graph, true), run_front(graph, false), count)
 }
 
 /// As the front reaches a node, that becomes a master unless it is next to one.
-fn advance(graph: &Csr<()>, by_contacts: bool) -> Vec<bool> {
+fn run_front(graph: &Csr<()>, by_contacts: bool) -> Vec<bool> {
     let n = graph.rows();
     let own_neighbours = |i| graph.neighbours(i).filter(|&j| j < n);
     // A front starts on the boundary, where nodes have the fewest neighbours.

@@ -22,7 +22,7 @@ pub const GRADIENT: usize = 3;
 /// One thread's rows of the maps.
 #[derive(Clone)]
 pub struct Maps {
-    pub storage: Storage,
+    pub storage: MapStorage,
     pub halo: Arc<Halo>,
     pub dimension: usize,
     /// Whether each own node has a Dirichlet edge.
@@ -36,7 +36,7 @@ pub struct Maps {
 }
 
 #[derive(Clone)]
-pub enum Storage {
+pub enum MapStorage {
     Implicit(Arc<EdgeMaps>),
     Stored(Arc<SparseMaps>),
 }
@@ -45,8 +45,8 @@ pub enum Storage {
 macro_rules! with_rows {
     ($maps:expr, |$rows:ident| $body:expr) => {
         match &$maps.storage {
-            $crate::hcurl::maps::Storage::Implicit($rows) => $body,
-            $crate::hcurl::maps::Storage::Stored($rows) => $body,
+            $crate::hcurl::maps::MapStorage::Implicit($rows) => $body,
+            $crate::hcurl::maps::MapStorage::Stored($rows) => $body,
         }
     };
 }
@@ -54,7 +54,7 @@ pub(crate) use with_rows;
 
 impl Maps {
     pub fn is_implicit(&self) -> bool {
-        matches!(self.storage, Storage::Implicit(_))
+        matches!(self.storage, MapStorage::Implicit(_))
     }
 
     /// The largest entry of `Π` on this thread.

@@ -112,7 +112,7 @@ fn balance(a: &mut Symmetric, may_jump: &[bool], noise: &mut [f64]) {
     }
 }
 
-/// That is beside a node that is left out, and across air, which shows as a coupling that is itself noise.
+/// A null potential may jump beside a node that is left out, and across air, which shows as a coupling that is itself noise.
 fn potential_may_jump(a: &Symmetric, signs: &[i8], noise: &[f64]) -> Vec<bool> {
     let least =
         memory::collect(noise.iter().zip(&a.diagonal).map(|(noise, d)| noise.min(0.01 * d.abs())));

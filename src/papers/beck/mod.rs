@@ -5,6 +5,9 @@
 //! need COCG, COCR or GMRES. For a real `A` every step is the paper's. For a complex one, the
 //! sweeps and cycles run in real arithmetic on the companion, and the potential is then turned by
 //! the phase of `A` on the gradients.
+//!
+//! The cycle is written out, and is no `Cycle`: the paper's step on the potentials differs before and
+//! after the others, while a correction is the same wherever it stands.
 
 mod setup;
 

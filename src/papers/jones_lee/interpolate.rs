@@ -4,7 +4,7 @@ use super::lattice::{Lattice, Site, is_node, points};
 use super::stencils::Stencils;
 use crate::comm::Ghosts;
 use crate::parallel::Prolongation;
-use crate::sparse::Csr;
+use crate::sparse::{Csr, merge_repeats};
 
 /// Coarse sites, each with its share in a fine unknown.
 type StencilWeights = Vec<(Site, f64)>;
@@ -18,14 +18,12 @@ pub fn prolongation(
     let mut columns = Ghosts::new(&coarse.comm, coarse.owned());
     let mut rows = Csr::default();
     for site in fine.lattice.sites() {
-        let mut weights = match fine.is_active(site) {
+        let weights = match fine.is_active(site) {
             true => rule(fine, site),
             false => Vec::new(),
         };
-        weights.sort_by_key(|entry| entry.0);
-        for run in weights.chunk_by(|a, b| a.0 == b.0) {
-            let weight: f64 = run.iter().map(|entry| entry.1).sum();
-            rows.push(columns.number(coarse.id(run[0].0)), weight as f32);
+        for (site, weight) in merge_repeats(weights.into_iter()) {
+            rows.push(columns.number(coarse.id(site)), weight as f32);
         }
         rows.end_row();
     }

@@ -37,7 +37,7 @@ pub struct SymbolicProduct {
     /// Of the result.
     halo: Arc<Halo>,
     transposed: TransposedPattern,
-    /// Made when the symbolic first serves again, since a first product has no use for it.
+    /// They are made by the first update, since a first product has no use for it.
     offsets: Option<Offsets>,
 }
 
@@ -122,7 +122,7 @@ pub fn product<const A: usize, const B: usize, const L: usize>(
     (matrices, symbolic)
 }
 
-/// The same for one part.
+/// Forms the product of a real matrix, or of one part of a complex one.
 fn real_product<const A: usize, const B: usize, const L: usize>(
     a: &Symmetric,
     view: View<'_, impl Stored, A>,
@@ -166,7 +166,7 @@ fn real_product<const A: usize, const B: usize, const L: usize>(
     (fillings.into_iter().map(matrix).collect(), symbolic)
 }
 
-/// Forms each row of `W` and folds it into the `fillings`. Collective.
+/// Forms each row of `W` and symmetrises it into the `fillings`. Collective.
 fn sum_rows<const A: usize, const B: usize, const L: usize, F: Symmetrisation<L>>(
     mut w: HalfProduct<'_, impl Stored, impl RowAccess<B>, A, B, L>,
     phase: &mut F,

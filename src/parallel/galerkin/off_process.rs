@@ -5,14 +5,14 @@ use crate::parallel::OffDiagonal;
 use crate::sparse::Lanes;
 use crate::sparse::simd::each;
 
-/// Those in this rank's rows, with columns in the extended numbering.
+/// The entries in this rank's rows, with columns in the extended numbering.
 #[derive(Default)]
 pub struct OffProcess<const L: usize> {
     pub places: Vec<[u32; 2]>,
     values: Vec<[f64; L]>,
 }
 
-/// That of `W + Wᵀ`, with places as in a [`OffDiagonal`].
+/// The ghost block of `W + Wᵀ`, with places as in an [`OffDiagonal`].
 pub struct GhostBlock<const L: usize>(OffProcess<L>);
 
 impl<const L: usize> OffProcess<L> {
