@@ -10,7 +10,7 @@ use crate::comm::{Comm, Halo, Team};
 use crate::hcurl::Shift;
 use crate::linear::Operator;
 use crate::parallel::{
-    Distributed, General, Imported, Interpolation, Renumbering, Selection, Symmetric, import,
+    Distributed, General, Imported, Interpolation, NOISE, Renumbering, Selection, Symmetric, import,
 };
 use crate::{Error, ErrorKind, Result};
 
@@ -98,7 +98,8 @@ impl Layout {
         let read = |comm: &Comm, selection: &Selection| {
             Vec::from_iter(parts.iter().map(|part| selection.read(comm, part, &self.numbering)))
         };
-        let imported = team.map_with(&self.selections, read);
+        let mut imported = team.map_with(&self.selections, read);
+        imported.iter_mut().for_each(|shares| weigh_asymmetries(&parts, shares));
         let (is_symmetric, asymmetry) = symmetry(a, imported.iter().flatten());
         let mut findings =
             Findings { couplings: Vec::new(), loose_rows: Vec::new(), is_symmetric, asymmetry };
@@ -198,6 +199,22 @@ fn joined(mut parts: impl Iterator<Item = Symmetric>) -> Arc<Symmetric> {
         Some(imaginary) => real.with_imaginary(Some(&imaginary)),
         None => real,
     })
+}
+
+/// Measures the asymmetry of each part against the whole row. The real part of a gradient's row, in a
+/// hierarchical basis, may be nothing but rounding.
+fn weigh_asymmetries(parts: &[&Distributed<'_>], shares: &mut [Imported]) {
+    let largest = |a: &Distributed<'_>, row: u32| {
+        a.row(row as usize).fold(0.0, |most, (_, a)| a.abs().max(most))
+    };
+    for (own, share) in parts.iter().zip(shares).filter(|_| parts.len() > 1) {
+        share.asymmetries.retain_mut(|(row, size)| {
+            let whole =
+                parts.iter().map(|part| largest(part, *row)).fold(f64::MIN_POSITIVE, f64::max);
+            *size *= largest(own, *row).max(f64::MIN_POSITIVE) / whole;
+            size.is_nan() || *size > NOISE
+        });
+    }
 }
 
 /// Whether `a` is symmetric to rounding, and the error if it is too far from that for CG. Collective.

@@ -77,16 +77,14 @@ impl Engine {
             || !matches!(options.krylov, None | Some(Krylov::Cg | Krylov::None))
             || earlier.as_ref().is_some_and(|engine| engine.kind.basis != Basis::Itself);
         if !is_suspected {
-            let engine = build(earlier, Basis::Itself, Substitute::None)?;
-            if engine
-                .report
-                .obstacle
-                .as_ref()
-                .is_none_or(|obstacle| obstacle.kind() != ErrorKind::Indefinite)
-            {
-                return Ok(engine);
+            let built = build(earlier, Basis::Itself, Substitute::None);
+            let fault = built.as_ref().map_or_else(Some, |engine| engine.report.obstacle.as_ref());
+            let is_indefinite = fault.is_some_and(|fault| fault.kind() == ErrorKind::Indefinite);
+            // A negative diagonal stops that setup, but may be a wave's all the same.
+            if !is_indefinite || built.is_err() && !options.allow_complex_cycle() {
+                return built;
             }
-            earlier = Some(engine);
+            earlier = built.ok();
         }
         // A gradient of the wrong size is left for the setup to describe.
         let (a, comm) = (problem.matrix, problem.matrix.comm());

@@ -150,10 +150,13 @@ fn coordinates_on_one_rank_and_interpolations_on_another() {
 }
 
 #[test]
-fn an_indefinite_matrix() {
+fn an_indefinite_matrix_under_cg() {
     for beta in [-100.0, -1e6] {
         let system = cube().beta(move |_| beta).whole();
-        refused(&system, |_| (), ErrorKind::Indefinite, "definite");
+        for ranks in [1, 3] {
+            let (error, _) = failure(&cut(&system, ranks), "krylov=cg");
+            assert!(error.kind() == ErrorKind::Indefinite && error.message().contains("definite"));
+        }
     }
 }
 

@@ -292,6 +292,29 @@ fn a_lossless_wave_needs_no_option_but_is_refused_by_cg() {
     assert!(system.real.relative_residual(&x) <= TOLERANCE);
 }
 
+/// On cells as coarse as these, the mass term outweighs the curl on the diagonal.
+#[test]
+fn a_real_wave_may_have_a_negative_diagonal() {
+    let mesh = Grid::new(Shape::Tetrahedron, 5).mesh();
+    let terms = Terms {
+        stiffness: mesh.curl_curl(|_| 1.0),
+        mass: mesh.edge_mass(|[x, y, z]| if x.max(y).max(z) < 0.4 { 1e4 } else { 3.0 }),
+        loss: mesh.edge_mass(|_| 0.0),
+        load: mesh.edge_load(|[x, y, _]| [y, x * x, 1.0]),
+    };
+    let system =
+        Harmonic::new(&mesh, terms, &mesh.fixed_edges(|_| true, |_| [0.0; 3]), Boundary::DIRICHLET);
+    assert!(relative_distance(&solve(&system, 2, Absent, "").x, &dense_solve(&system)) < 1e-6);
+}
+
+#[test]
+fn rounding_in_one_part_is_no_asymmetry() {
+    let mut system = cavity(Shape::Tetrahedron, 20.0, Boundary::DIRICHLET);
+    let entries = system.imaginary.values.iter_mut().zip(&system.real.matrix.values);
+    entries.zip(0..).for_each(|((loss, real), k)| *loss += 1e-16 * real * noise(&[k]));
+    solve(&system, 3, Absent, "");
+}
+
 #[test]
 fn waves_take_no_more_iterations_on_a_finer_mesh() {
     let [coarse, fine] =
