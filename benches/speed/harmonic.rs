@@ -11,8 +11,9 @@ use crate::{Result, Settings, timed};
 /// A name, and the system on a mesh with so many boxes along a side.
 type Problem = (&'static str, fn(usize) -> Harmonic);
 
-const PROBLEMS: [Problem; 2] = [
-    ("eddy", |boxes| Harmonic::ring_and_core(boxes, 50.0, 1.0)),
+const PROBLEMS: [Problem; 3] = [
+    ("eddy", |boxes| Harmonic::ring_around(1.0, boxes, 50.0, 1.0)),
+    ("eddy-iron", |boxes| Harmonic::ring_and_core(boxes, 50.0, 1.0)),
     ("absorbed", |boxes| Harmonic::dipole(boxes, std::f64::consts::TAU)),
 ];
 
@@ -32,8 +33,8 @@ pub fn compare(settings: &Settings) -> Result {
         let system = problem(boxes(settings.unknowns / 2));
         let staged = staged(&system, settings)?;
         let mut rivals = Vec::new();
-        for words in RIVAL_SETTINGS {
-            let run = || Ok(staged.run_last("harmonic", &words)?);
+        for words in &RIVAL_SETTINGS[..2] {
+            let run = || Ok(staged.run_last("harmonic", words)?);
             match settings.fastest(run, Cost::seconds) {
                 Ok(cost) => rivals.push((cost, words.join(","))),
                 Err(error) => eprintln!("{name}, cycle {}: {error}", words.join(",")),

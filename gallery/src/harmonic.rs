@@ -189,6 +189,11 @@ impl Harmonic {
     /// Eddy currents in SI units: a copper ring around an iron core, with a coil below the ring, in a
     /// cube of 10 cm of air that conducts `air` S/m. It has `boxes` boxes of tetrahedra along a side.
     pub fn ring_and_core(boxes: usize, hertz: f64, air: f64) -> Self {
+        Self::ring_around(1e3, boxes, hertz, air)
+    }
+
+    /// The same with a core that conducts as well, but has this relative permeability.
+    pub fn ring_around(permeability: f64, boxes: usize, hertz: f64, air: f64) -> Self {
         const SIDE: f64 = 0.1;
         const MU_0: f64 = 4e-7 * PI;
         let cylindrical = |at: Point| {
@@ -196,7 +201,7 @@ impl Harmonic {
             (x.hypot(y), z)
         };
         let material = |at| match cylindrical(at) {
-            (r, z) if r < 0.13 && z.abs() < 0.3 => (1e3 * MU_0, 1e7),
+            (r, z) if r < 0.13 && z.abs() < 0.3 => (permeability * MU_0, 1e7),
             (r, z) if (0.25..0.38).contains(&r) && (0.0..0.2).contains(&z) => (MU_0, 5.8e7),
             _ => (MU_0, air),
         };

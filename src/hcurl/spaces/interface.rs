@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use super::gradients::NodeClasses;
 use crate::comm::{Ghosts, Halo, Id};
 use crate::hcurl::maps::{Maps, NodalRows};
 use crate::parallel::{Interpolation, Symmetric, Transfer};
@@ -15,21 +16,25 @@ use crate::sparse::{Csr, Reader};
 /// The mass term dominates an edge if it makes this share of its diagonal.
 const DOMINANT: f64 = 0.5;
 
+/// A node touches a conductor if its gradient has this share of the energy of a neighbour's on the surface.
+const TOUCHES: f64 = 1e-3;
+
 /// The space is there for a few smooth fields. The others in it are in `Π` too, and a full correction
 /// would overshoot them, which costs a fifth more iterations on an iron powder.
 const DAMPING: f64 = 0.4;
 
-/// The cut gradient on the surface nodes, unless there are none. Mass terms are looked for around the
-/// `stiff` nodes alone. `with_boundary` counts the Dirichlet boundary as the surface of a perfect
-/// conductor. Collective.
+/// The cut gradient on the surface nodes, unless there are none. `energies` are those of the own
+/// nodes' gradients. Mass terms are looked for around the stiff nodes alone. If there is nothing but air,
+/// the Dirichlet boundary counts as the surface of a perfect conductor. Collective.
 pub fn cut_gradient(
     a: &Symmetric,
     rows: &impl NodalRows,
     maps: &Maps,
-    stiff: &[u32],
-    with_boundary: bool,
+    classes: &NodeClasses,
+    energies: &[f64],
 ) -> Option<Interpolation<Csr>> {
     let (comm, nodes) = (a.comm(), &*maps.halo);
+    let (stiff, with_boundary) = (&classes.stiff, classes.is_all_air);
     // At a Dirichlet boundary the curl does not cancel, and would pass for a mass term.
     let mut conducts = vec![false; nodes.owned()];
     stiff.iter().for_each(|&v| conducts[v as usize] = !maps.on_boundary[v as usize]);
@@ -52,13 +57,29 @@ pub fn cut_gradient(
         gradient(edge).for_each(|(v, ..)| sides[v][usize::from(is_cut)] = 1.0);
     }
     nodes.accumulate(sides.as_flattened_mut(), 2);
-    let mut count = 0;
-    let name = |(v, &[kept, cut]): (usize, &[f64; 2])| {
-        let is_on_surface = kept > 0.0 && (cut > 0.0 || with_boundary && maps.on_boundary[v]);
-        count += usize::from(is_on_surface);
-        if is_on_surface { Id::new(comm.rank(), count - 1) } else { Id::NONE }
+    let is_on_surface = |v: usize| {
+        let [kept, cut] = sides[v];
+        kept > 0.0 && (cut > 0.0 || with_boundary && maps.on_boundary[v])
     };
-    let mut names = Vec::from_iter(sides[..nodes.owned()].iter().enumerate().map(name));
+    let mut is_chosen = Vec::from_iter((0..nodes.owned()).map(is_on_surface));
+
+    // A rough surface has bumps, whose nodes touch the conductor but no cut edge. Left out, they would
+    // part from their neighbours inside it, at the cost of its mass term.
+    let beside = most_beside(
+        rows,
+        nodes,
+        energies.iter().zip(&is_chosen).map(|(e, &is)| e * f64::from(is)).collect(),
+    );
+    for v in (0..nodes.owned()).filter(|&v| sides[v][0] > 0.0 && !maps.on_boundary[v]) {
+        is_chosen[v] |= beside[v] > 0.0 && energies[v] > TOUCHES * beside[v];
+    }
+
+    let mut count = 0;
+    let name = |is_chosen: bool| {
+        count += usize::from(is_chosen);
+        if is_chosen { Id::new(comm.rank(), count - 1) } else { Id::NONE }
+    };
+    let mut names = Vec::from_iter(is_chosen.into_iter().map(name));
     if !comm.any(count > 0) {
         return None;
     }
@@ -72,6 +93,21 @@ pub fn cut_gradient(
         cut.end_row();
     }
     Some(Interpolation { rows: cut, halo: Arc::new(columns.into_halo(comm)) })
+}
+
+/// For each node, the largest of the `values` at the nodes that it shares an edge with. Collective.
+fn most_beside(rows: &impl NodalRows, nodes: &Halo, mut values: Vec<f64>) -> Vec<f64> {
+    nodes.extend(&mut values);
+    let mut beside = vec![0.0; nodes.extended()];
+    for edge in 0..rows.edges() {
+        let ends = || rows.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
+        let most = ends().fold(0.0, |most, v| values[v].max(most));
+        if most > 0.0 {
+            ends().for_each(|v| beside[v] = most.max(beside[v]));
+        }
+    }
+    nodes.combine(&mut beside, f64::max);
+    beside
 }
 
 /// The diagonals of `A G Gᵀ` and of `G Gᵀ`. The curl cancels in `A G`, so their quotient is about the

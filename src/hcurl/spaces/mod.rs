@@ -91,6 +91,8 @@ impl NodalProblems {
             formed.extend(others);
         }
         let classes = NodeClasses::new(exact, &formed[0], &maps.on_boundary);
+        let energies =
+            Vec::from_iter((0..formed[0].a.rows()).map(|v| formed[0].a.diagonal_size(v)));
         let mut formed = std::collections::BTreeMap::from_iter(spaces.into_iter().zip(formed));
 
         let field_floor = classes.noise.floor().max(NEARLY_A_GRADIENT);
@@ -114,11 +116,7 @@ impl NodalProblems {
                 ),
                 (Space::Interface, _) => {
                     let cut = with_rows!(maps, |rows| cut_gradient(
-                        a,
-                        &**rows,
-                        maps,
-                        &classes.stiff,
-                        classes.is_all_air
+                        a, &**rows, maps, &classes, &energies
                     ))?;
                     let matrix = screened(FlooredMatrix::galerkin(a, &cut), classes.noise);
                     (Box::new(ByColumns::from(cut)) as _, matrix, Vec::new())
