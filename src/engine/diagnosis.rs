@@ -95,7 +95,7 @@ pub fn indefiniteness(
         Some(edge.map_or(0, |edge| layout.numbering.share(thread)[edge] as usize))
     });
     let culprit = match (kind.field, kind.basis) {
-        (Field::Real, Basis::Shifted | Basis::MadeCompanion(_)) => "gradients have".into(),
+        (Field::Real, Basis::MadeCompanion(_)) => "gradients have".into(),
         (_, Basis::Itself) => {
             format!("the gradient at a node of row {} has", layout.first_of(rows.min())?)
         }

@@ -99,14 +99,7 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
             None if !vectors(&self.constants).is_empty() => {
                 Geometry::ConstantFields(vectors(&self.constants))
             }
-            None if !vectors(&self.coordinates).is_empty() => {
-                Geometry::Coordinates(vectors(&self.coordinates))
-            }
-            None => refuse!(
-                MissingInput,
-                "there are no coordinates; call HYPRE_AMSSetCoordinateVectors, \
-                 HYPRE_AMSSetEdgeConstantVectors or HYPRE_AMSSetInterpolations"
-            ),
+            None => Geometry::Coordinates(vectors(&self.coordinates)),
         };
         Ok(AuxiliaryData {
             gradient: optional(self.gradient, "the gradient")?,
@@ -117,14 +110,28 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
         })
     }
 
-    /// The dimension, if it is valid and there is a gradient.
+    fn has_geometry(&self, dimension: usize) -> bool {
+        let has_axis = |k: usize| {
+            self.components[k].is_some() || self.constants[k].or(self.coordinates[k]).is_some()
+        };
+        self.interpolation.is_some() || (0..dimension).any(has_axis)
+    }
+
+    /// The dimension, if it is valid and there are a gradient and a geometry.
     fn dimension(&self, settings: &AmsSettings) -> Fallible<usize> {
         match (self.gradient, settings.dimension) {
             (None, _) => refuse!(
                 MissingInput,
                 "there is no discrete gradient; call HYPRE_AMSSetDiscreteGradient"
             ),
-            (_, dimension @ 1..=3) => Ok(dimension as usize),
+            (_, dimension @ 1..=3) if self.has_geometry(dimension as usize) => {
+                Ok(dimension as usize)
+            }
+            (_, 1..=3) => refuse!(
+                MissingInput,
+                "there are no coordinates; call HYPRE_AMSSetCoordinateVectors, \
+                 HYPRE_AMSSetEdgeConstantVectors or HYPRE_AMSSetInterpolations"
+            ),
             (_, dimension) => refuse!(InvalidValue, "the dimension is {dimension}, not 1, 2 or 3"),
         }
     }
