@@ -13,8 +13,8 @@ type Problem = (&'static str, fn(usize) -> Harmonic);
 
 const PROBLEMS: [Problem; 3] = [
     ("eddy", |boxes| Harmonic::ring_around(1.0, boxes, 50.0, 1.0)),
-    ("eddy-iron", |boxes| Harmonic::ring_and_core(boxes, 50.0, 1.0)),
     ("absorbed", |boxes| Harmonic::dipole(boxes, std::f64::consts::TAU)),
+    ("eddy-iron", |boxes| Harmonic::ring_and_core(boxes, 50.0, 1.0)),
 ];
 
 /// A box of six tetrahedra has seven edges.
@@ -22,14 +22,15 @@ fn boxes(unknowns: usize) -> usize {
     (unknowns as f64 / 7.0).cbrt() as usize
 }
 
-/// Compares at half of `unknowns`, which gives the real form that many.
+/// Compares at half of `unknowns`, which gives the real form that many. The iron is left out, since hypre
+/// takes minutes on it.
 pub fn compare(settings: &Settings) -> Result {
     println!("Setup + solve of a complex system to 1e-8 in seconds (iterations)");
     println!(
         "{:14}{:>9}{:>24}{:>7}{:>24}{:>7}",
         "problem", "unknowns", "hypre", "cycle", "auxmax", "speed"
     );
-    for (name, problem) in PROBLEMS {
+    for (name, problem) in &PROBLEMS[..2] {
         let system = problem(boxes(settings.unknowns / 2));
         let staged = staged(&system, settings)?;
         let mut rivals = Vec::new();
@@ -41,7 +42,10 @@ pub fn compare(settings: &Settings) -> Result {
             }
         }
         let best = rivals.into_iter().min_by(|a, b| a.0.seconds().total_cmp(&b.0.seconds()));
-        let (rival, cycle) = best.ok_or("hypre never converged")?;
+        let Some((rival, cycle)) = best else {
+            println!("{name:14}{:9}{:>24}", system.real.unknowns(), "does not converge");
+            continue;
+        };
         let ours = settings.fastest(|| solve(&system, settings), Cost::seconds)?;
         let (speed, unknowns) = (rival.seconds() / ours.seconds(), system.real.unknowns());
         let [rival, ours] = [rival, ours]

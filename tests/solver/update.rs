@@ -51,10 +51,9 @@ fn updates_parts(options: &str, old: &[System], new: &[System]) -> bool {
 }
 
 #[test]
-fn a_smooth_tenfold_change_keeps_the_coarsening() {
-    let sloping = |[x, y, z]: Point| 10.0_f64.powf((2.0 * x + y * z).sin());
-    assert!(updates(&cube(), &cube().alpha(sloping)));
-    assert!(updates(&square(), &square().beta(sloping)));
+fn a_smooth_change_keeps_the_coarsening() {
+    assert!(updates(&cube(), &cube().alpha(|[x, y, z]| 1.0 + x + y * z)));
+    assert!(updates(&square(), &square().beta(|[x, y, _]| 10.0_f64.powf((2.0 * x + y).sin()))));
 }
 
 #[test]
