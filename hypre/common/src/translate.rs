@@ -274,7 +274,7 @@ mod tests {
     #[test]
     fn describing_the_problem_leaves_the_method_to_us() {
         let translation = translated(|ams| (ams.dimension, ams.beta_is_zero) = (2, 1));
-        assert_eq!(translation.options, Options::default());
+        assert_eq!(translation.options, Options { stays_definite: true, ..Options::default() });
     }
 
     #[test]
