@@ -66,7 +66,7 @@ pub struct LevelReport {
 #[non_exhaustive]
 pub struct Convergence {
     pub iterations: usize,
-    /// Those of them that GMRES made, after COCG had stalled or broken down.
+    /// The iterations that GMRES made, after COCG had stalled or broken down.
     pub gmres_iterations: usize,
     /// The true relative residual of the `x` returned.
     pub residual: f64,

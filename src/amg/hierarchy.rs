@@ -23,7 +23,7 @@ pub struct Hierarchy {
     /// Without it, the last level is only smoothed.
     coarsest: Option<Box<dyn DirectSolve>>,
     options: AmgOptions,
-    /// That of the matrix which the prolongators were made for, once an update has kept them.
+    /// The signature of the matrix which the prolongators were made for, once an update has kept them.
     made_for: Option<Signature>,
 }
 

@@ -55,7 +55,7 @@ pub unsafe fn collective<A>(
     unsafe { collective_on_handle(solver, name, |handle| arguments(handle.base), call) }
 }
 
-/// The same for `arguments` that are checked against the solver, which saves the call a reduction.
+/// As [`collective`], for `arguments` that are checked against the solver, which saves a reduction.
 ///
 /// # Safety
 /// `solver` keeps the contract of [`cast`].

@@ -113,11 +113,7 @@ pub unsafe extern "C" fn auxmax_solve_many_complex(
         collective(
             solver,
             "auxmax_solve_many_complex",
-            |_| {
-                let count = cast::size(count.into(), "count")?;
-                let length = cast::size(rows, "rows")?.saturating_mul(count);
-                Ok((count, cast::vectors((b, "b"), (x, "x"), length)?))
-            },
+            |_| cast::batch((count, rows), b, x),
             |handle, (count, (b, x))| handle.solver.solve_many_complex(count, b, x).map(drop),
         )
     }

@@ -76,11 +76,7 @@ pub unsafe extern "C" fn auxmax_solve_many(
         collective(
             solver,
             "auxmax_solve_many",
-            |_| {
-                let count = cast::size(count.into(), "count")?;
-                let length = cast::size(rows, "rows")?.saturating_mul(count);
-                Ok((count, cast::vectors((b, "b"), (x, "x"), length)?))
-            },
+            |_| cast::batch((count, rows), b, x),
             |handle, (count, (b, x))| handle.solver.solve_many(count, b, x).map(drop),
         )
     }

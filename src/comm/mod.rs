@@ -98,6 +98,11 @@ impl Comm {
         -self.max(-value)
     }
 
+    /// The inner product of two distributed vectors.
+    pub fn dot(&self, u: &[f64], v: &[f64]) -> f64 {
+        self.sum(u.iter().zip(v).map(|(u, v)| u * v).sum())
+    }
+
     /// The sum of a count over the ranks.
     pub fn total(&self, count: usize) -> u64 {
         self.sum(count as f64) as u64

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use num_complex::Complex64;
 
 use crate::comm::Halo;
-use crate::linear::Shape;
+use crate::linear::{Field, Shape};
 use crate::parallel::{Distributed, Matrix};
 
 /// Beside a penalty this much larger, a row's other entries change nothing that `f64` can hold.
 const NEGLIGIBLE: f64 = 1e-17;
 
-/// The same for an entry beside the root of its row's and its column's diagonals. A row that fails this
-/// test is no penalty, but an equation in larger units than its neighbours.
+/// So little beside the root of its row's and its column's diagonals is negligible in any units. A row
+/// that fails this test is no penalty, but an equation in larger units than its neighbours.
 const NEGLIGIBLE_WHEN_SCALED: f64 = 1e-8;
 
 /// A local row, a column in the extended numbering, and a value.
@@ -21,6 +21,8 @@ pub type Coupling = (u32, u32, Complex64);
 /// The rows that have nothing but a diagonal, or nothing else that counts, in the caller's local numbering.
 #[derive(Default)]
 pub struct DirichletRows {
+    /// The number of all rows, free ones included.
+    length: usize,
     /// Each one's number and diagonal, which may be zero.
     rows: Vec<(u32, Complex64)>,
     /// What is left beside a penalty.
@@ -32,7 +34,7 @@ pub struct DirichletRows {
 }
 
 impl DirichletRows {
-    /// Those of a matrix with these parts. Collective.
+    /// Finds the Dirichlet rows of a matrix with these parts. Collective.
     pub fn find(real: &Distributed<'_>, imaginary: Option<&Distributed<'_>>) -> Self {
         let rows =
             (0..real.row_count()).filter(|&i| imaginary.is_some() || !is_plainly_free(real, i));
@@ -47,7 +49,7 @@ impl DirichletRows {
     ) -> Self {
         let diagonal =
             |i| Complex64::new(real.diagonal(i), imaginary.map_or(0.0, |part| part.diagonal(i)));
-        let mut found = Self::default();
+        let mut found = Self { length: real.row_count(), ..Self::default() };
         for (place, &row) in candidates.iter().enumerate() {
             real.local.prefetch(&candidates[place..], &real.local.columns);
             real.local.prefetch(&candidates[place..], &real.local.values);
@@ -97,9 +99,9 @@ impl DirichletRows {
         own.symmetric_difference(&others).copied().find(|row| !penalties.contains(row))
     }
 
-    /// Whether each of `count` rows is free.
-    pub fn free_mask(&self, count: usize) -> Vec<bool> {
-        let mut is_free = vec![true; count];
+    /// Whether each row is free.
+    pub fn free_mask(&self) -> Vec<bool> {
+        let mut is_free = vec![true; self.length];
         self.rows().for_each(|i| is_free[i] = false);
         is_free
     }
@@ -110,19 +112,25 @@ impl DirichletRows {
         self.in_free_rows = in_free_rows;
     }
 
-    /// Sets a vector to zero on these rows.
-    pub fn clear(&self, vector: &mut [f64], width: usize) {
-        self.rows().for_each(|i| vector[i * width..][..width].fill(0.0));
+    /// Sets the columns of a vector to zero on these rows.
+    pub fn clear(&self, vector: &mut [f64], field: Field) {
+        self.entries(vector.len(), field)
+            .for_each(|(at, _)| write(vector, at, field, Complex64::ZERO));
+    }
+
+    /// Whether a vector is zero on these rows.
+    pub fn is_clear(&self, vector: &[f64], field: Field) -> bool {
+        self.entries(vector.len(), field).all(|(at, _)| read(vector, at, field) == Complex64::ZERO)
     }
 
     /// `x = b / d` on these rows, and zero where that has no answer.
-    pub fn divide(&self, b: &[f64], x: &mut [f64], shape: Shape) {
-        for (at, d) in self.entries(shape) {
-            write(x, at, shape, quotient(read(b, at, shape), d));
+    pub fn divide(&self, b: &[f64], x: &mut [f64], field: Field) {
+        for (at, d) in self.entries(b.len(), field) {
+            write(x, at, field, quotient(read(b, at, field), d));
         }
     }
 
-    /// The right-hand side of the free rows, if the prescribed values in `x` change it. Collective.
+    /// The right-hand sides of the free rows, if the prescribed values in `x` change them. Collective.
     pub fn reduced(&self, b: &[f64], x: &[f64], halo: &Halo, shape: Shape) -> Option<Vec<f64>> {
         self.is_coupled.then(|| subtract(&self.in_free_rows, b, x, halo, shape))
     }
@@ -130,35 +138,34 @@ impl DirichletRows {
     /// Solves the penalty rows, now that `x` holds their neighbours. Collective.
     pub fn complete(&self, b: &[f64], x: &mut [f64], halo: &Halo, shape: Shape) {
         if self.is_coupled {
-            self.divide(&subtract(&self.beside_penalties, b, x, halo, shape), x, shape);
+            self.divide(&subtract(&self.beside_penalties, b, x, halo, shape), x, shape.field);
         }
     }
 
     /// Writes what remains of `b` where it asks for an `x` beyond the range of `f64`, at either end.
-    pub fn write_unmet(&self, b: &[f64], rest: &mut [f64], shape: Shape) {
-        for (at, d) in self.entries(shape) {
-            let b = read(b, at, shape);
+    pub fn write_unmet(&self, b: &[f64], rest: &mut [f64], field: Field) {
+        for (at, d) in self.entries(b.len(), field) {
+            let b = read(b, at, field);
             if quotient(b, d).l1_norm() < f64::MIN_POSITIVE {
-                write(rest, at, shape, b - d * quotient(b, d));
+                write(rest, at, field, b - d * quotient(b, d));
             }
         }
     }
 
-    /// The place of each entry that a vector has in these rows, and its row's diagonal.
-    fn entries(&self, shape: Shape) -> impl Iterator<Item = (usize, Complex64)> {
-        self.rows.iter().flat_map(move |&(i, d)| {
-            (0..shape.columns).map(move |k| (i as usize * shape.columns + k, d))
-        })
+    /// The place of each entry in these rows, among the columns in so many `numbers`, and its row's diagonal.
+    fn entries(&self, numbers: usize, field: Field) -> impl Iterator<Item = (usize, Complex64)> {
+        let starts = (0..numbers / field.parts()).step_by(self.length.max(1));
+        starts.flat_map(|start| self.rows.iter().map(move |&(i, d)| (start + i as usize, d)))
     }
 }
 
-fn read(vector: &[f64], at: usize, shape: Shape) -> Complex64 {
-    let parts = &vector[at * shape.field.parts()..][..shape.field.parts()];
+fn read(vector: &[f64], at: usize, field: Field) -> Complex64 {
+    let parts = &vector[at * field.parts()..][..field.parts()];
     Complex64::new(parts[0], parts.get(1).copied().unwrap_or(0.0))
 }
 
-fn write(vector: &mut [f64], at: usize, shape: Shape, value: Complex64) {
-    let parts = vector[at * shape.field.parts()..][..shape.field.parts()].iter_mut();
+fn write(vector: &mut [f64], at: usize, field: Field, value: Complex64) {
+    let parts = vector[at * field.parts()..][..field.parts()].iter_mut();
     parts.zip([value.re, value.im]).for_each(|(part, value)| *part = value);
 }
 
@@ -181,15 +188,22 @@ fn is_plainly_free(a: &Matrix<'_>, i: usize) -> bool {
 
 /// `b − E x` for some entries `E`. Collective.
 fn subtract(entries: &[Coupling], b: &[f64], x: &[f64], halo: &Halo, shape: Shape) -> Vec<f64> {
-    let (mut rest, mut extended) = (b.to_vec(), x.to_vec());
-    extended.resize(halo.extended() * shape.width(), 0.0);
-    halo.fetch(&mut extended, shape.width());
-    for &(i, j, value) in entries {
-        for k in 0..shape.columns {
-            let [to, from] = [i, j].map(|row| row as usize * shape.columns + k);
-            let less = read(&rest, to, shape) - value * read(&extended, from, shape);
-            write(&mut rest, to, shape, less);
+    let (mut rest, field) = (b.to_vec(), shape.field);
+    let length = halo.owned() * field.parts();
+    for k in 0..shape.columns {
+        let mut extended = column(x, k, length).to_vec();
+        extended.resize(halo.extended() * field.parts(), 0.0);
+        halo.fetch(&mut extended, field.parts());
+        for &(i, j, value) in entries.iter().filter(|_| k * length < b.len()) {
+            let at = k * halo.owned() + i as usize;
+            let less = read(&rest, at, field) - value * read(&extended, j as usize, field);
+            write(&mut rest, at, field, less);
         }
     }
     rest
+}
+
+/// Column `k` of the caller's, which is empty if it only fills up a batch.
+pub fn column(columns: &[f64], k: usize, length: usize) -> &[f64] {
+    columns.get(k * length..(k + 1) * length).unwrap_or_default()
 }

@@ -2,7 +2,8 @@
 //! caller's vectors into theirs and back. It borrows its input only while it sets up.
 //!
 //! Every system takes the same path: its Dirichlet rows are eliminated, and a Krylov method runs on
-//! an operator and a preconditioner in the solver's order.
+//! an operator and a preconditioner in the solver's order. The caller's columns lie one after another,
+//! and a subdomain's are interleaved.
 
 mod diagnosis;
 mod dirichlet;
@@ -24,6 +25,7 @@ use crate::report::Report;
 use dirichlet::DirichletRows;
 use dump::Dump;
 use layout::Layout;
+pub use layout::symmetry;
 use method::{Basis, SystemKind};
 pub use problem::{AuxiliaryData, Problem};
 pub use setup::Changes;

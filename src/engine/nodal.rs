@@ -54,7 +54,7 @@ fn poisson_shares(
     let comm = matrix.comm();
     comm.agree(check_square(matrix, name).and_then(|()| check_rows(matrix, name, nodes)))?;
     let ghost_ids = nodes.ghost_ids(matrix.halo());
-    let is_free = DirichletRows::find(matrix, None).free_mask(matrix.row_count());
+    let is_free = DirichletRows::find(matrix, None).free_mask();
     let mut shares = team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
         let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));

@@ -119,7 +119,7 @@ impl Engine {
         let team = Team::new(comm, options.threads)?;
         clock.lap("checks");
 
-        let is_free = dirichlet.free_mask(a.row_count());
+        let is_free = dirichlet.free_mask();
         let EdgeOrder { edges, clusters } = match &input {
             Some(input) => order_edges(input, &is_free, team.threads(), options.wants_patches()),
             None => EdgeOrder::natural(&is_free),
@@ -206,7 +206,7 @@ impl Engine {
         let subdomains =
             self.team.map_with(self.subdomains.drain(..).zip(matrices), |_, (old, matrices)| {
                 let Subdomain { mut preconditioner, x, workspace, .. } = old;
-                let follows = preconditioner.follow(&matrices, options, &self.layout);
+                let follows = preconditioner.update_from(&matrices, options, &self.layout);
                 follows.then(|| Subdomain::new(matrices, preconditioner, (x, workspace)))
             });
         let Some(subdomains) = subdomains.into_iter().collect() else {

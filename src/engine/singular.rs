@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::Engine;
+use super::dirichlet::column;
 use super::method::Basis;
 use super::solve::{Listener, counting_from, norm};
 use crate::krylov::{Control, Method, Norm, Outcome, Reference, Stop};
@@ -118,7 +119,7 @@ impl Engine {
         first.into_iter().zip(second).map(|(first, second)| first.followed_by(second)).collect()
     }
 
-    /// `count` interleaved right-hand sides less the null parts of their residuals, and the norms of
+    /// `count` right-hand sides less the null parts of their residuals, and the norms of
     /// those parts. Without `x`, the residuals are the right-hand sides.
     fn less_null_parts(
         &mut self,
@@ -126,13 +127,12 @@ impl Engine {
         x: Option<&[f64]>,
         count: usize,
     ) -> (Vec<f64>, Vec<f64>) {
-        let (mut rest, mut norms, parts) = (b.to_vec(), Vec::new(), self.kind.field.parts());
-        for k in 0..count {
-            let places = || (0..b.len()).filter(|at| at / parts % count == k);
-            let one = |vectors: &[f64]| Vec::from_iter(places().map(|at| vectors[at]));
-            let part = self.null_part(&one(b), x.map(one).as_deref());
-            places().zip(&part).for_each(|(at, part)| rest[at] -= part);
-            norms.push(norm(&self.comm, &part));
+        let (mut rest, mut norms, length) = (b.to_vec(), vec![0.0; count], self.length());
+        let given = self.comm.max((b.len() / length.max(1)) as f64) as usize;
+        for (k, size) in norms.iter_mut().enumerate().take(given) {
+            let part = self.null_part(column(b, k, length), x.map(|x| column(x, k, length)));
+            dense::add(-1.0, &part, &mut rest[k * length..]);
+            *size = norm(&self.comm, &part);
         }
         (rest, norms)
     }
@@ -146,18 +146,18 @@ impl Engine {
         let (shape, parts) =
             (Shape { field: self.kind.field, columns: 1 }, self.kind.field.parts());
         if self.report.air_nodes > 0 || self.subdomains[0].knows_null_space() {
-            self.dirichlet.divide(b, &mut part, shape);
+            self.dirichlet.divide(b, &mut part, shape.field);
             let reduced = self.dirichlet.reduced(b, &part, &self.layout.halo, shape);
             let mut r = reduced.unwrap_or_else(|| b.to_vec());
             if let Some(x) = x {
-                self.map_vector(x, &mut part, parts, |subdomain, x, y| {
+                self.map_vector(x, &mut part, |subdomain, x, y| {
                     subdomain.operator.apply(x, y, parts)
                 });
                 dense::add(-1.0, &part, &mut r);
             }
             part.fill(0.0);
             // The null vectors are real, so they act on each part of a complex vector by itself.
-            self.map_vector(&r, &mut part, parts, |subdomain, r, null| {
+            self.map_vector(&r, &mut part, |subdomain, r, null| {
                 for k in 0..parts {
                     let mut rest = Vec::from_iter(r.iter().skip(k).step_by(parts).copied());
                     subdomain.null_space().0.remove_from(&mut rest);
@@ -165,7 +165,7 @@ impl Engine {
                 }
             });
         }
-        self.dirichlet.write_unmet(b, &mut part, shape);
+        self.dirichlet.write_unmet(b, &mut part, shape.field);
         part
     }
 

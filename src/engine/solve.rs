@@ -4,12 +4,13 @@ use std::mem::take;
 use std::ops::ControlFlow;
 
 use super::Engine;
+use super::dirichlet::column;
 use super::method::Basis;
 use super::subdomain::Subdomain;
 use crate::Result;
 use crate::comm::Comm;
 use crate::krylov::{self, Control, Method, Norm, Observer, Outcome, Reference, Stop, System};
-use crate::linear::{MAX_WIDTH, PerColumn, Shape, Vector};
+use crate::linear::{MAX_WIDTH, Shape, Vector};
 use crate::options::Options;
 
 /// An [`Observer`] that the threads of a team may be handed, although only the calling one uses it.
@@ -38,17 +39,13 @@ impl Engine {
 
     /// `z = B r`, with `B` the preconditioner.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) {
-        let shape = Shape { field: self.kind.field, columns: 1 };
-        self.map_vector(r, z, shape.width(), |subdomain, r, z| {
-            subdomain.preconditioner.apply(r, z, shape.width())
-        });
-        self.dirichlet.divide(r, z, shape);
-        if let Some(dump) = &mut self.dump {
-            dump.application(r, z, shape.width());
-        }
+        let (field, parts) = (self.kind.field, self.kind.field.parts());
+        self.map_vector(r, z, |subdomain, r, z| subdomain.preconditioner.apply(r, z, parts));
+        self.dirichlet.divide(r, z, field);
+        self.dump.iter_mut().for_each(|dump| dump.application(r, z));
     }
 
-    /// Solves `A x = b` from the guess in `x`, for as many interleaved vectors as `method` takes.
+    /// Solves `A x = b` from the guess in `x`, for at most as many columns as `method` takes.
     pub fn solve(
         &mut self,
         method: &Method,
@@ -82,7 +79,7 @@ impl Engine {
         listener: &mut Listener<'_>,
     ) -> Vec<Outcome> {
         let (shape, width) = (method.shape(), method.shape().width());
-        self.dirichlet.divide(b, x, shape);
+        self.dirichlet.divide(b, x, shape.field);
         let reduced = self.dirichlet.reduced(b, x, &self.layout.halo, shape);
         let free_b = reduced.as_deref().unwrap_or(b);
         let prescribed =
@@ -101,17 +98,17 @@ impl Engine {
                 let Subdomain { operator, preconditioner, matrix, is_shared, x, workspace, .. } =
                     subdomain;
                 let x = x.at_least(matrix.rows() * width);
-                numbering.gather(comm.rank(), guess, x, width);
+                numbering.gather(comm.rank(), guess, x, shape);
                 let system = System {
                     shares_matrix: *is_shared,
                     observer: listener.map(|listener| listener as &mut Observer<'_>),
                     ..System::new(comm, &mut **operator, &mut **preconditioner)
                 };
-                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, width);
+                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, shape);
                 krylov::solve(method, system, b, x, &free_control, workspace)
             })
             .swap_remove(0);
-        self.scatter(x, width);
+        self.scatter(x, shape);
 
         self.dirichlet.complete(b, x, &self.layout.halo, shape);
         for (outcome, norms) in outcomes.iter_mut().zip(prescribed.iter().flatten()) {
@@ -126,44 +123,43 @@ impl Engine {
         &mut self,
         input: &[f64],
         output: &mut [f64],
-        width: usize,
         map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) + Sync,
     ) {
-        let numbering = &self.layout.numbering;
+        let (numbering, shape) =
+            (&self.layout.numbering, Shape { field: self.kind.field, columns: 1 });
         self.team.run(&mut self.subdomains, |comm, subdomain| {
             let mut buffers = [take(subdomain.workspace.spare()), take(&mut subdomain.x)];
-            let [from, to] =
-                buffers.each_mut().map(|buffer| buffer.at_least(subdomain.matrix.rows() * width));
-            numbering.gather(comm.rank(), input, from, width);
+            let [from, to] = buffers
+                .each_mut()
+                .map(|buffer| buffer.at_least(subdomain.matrix.rows() * shape.width()));
+            numbering.gather(comm.rank(), input, from, shape);
             map(subdomain, from, to);
             [*subdomain.workspace.spare(), subdomain.x] = buffers;
         });
-        self.scatter(output, width);
+        self.scatter(output, shape);
     }
 
     /// Copies the subdomains' `x` to the caller's.
-    fn scatter(&self, x: &mut [f64], width: usize) {
+    fn scatter(&self, x: &mut [f64], shape: Shape) {
         for (thread, subdomain) in self.subdomains.iter().enumerate() {
-            self.layout.numbering.scatter(thread, &subdomain.x, x, width);
+            self.layout.numbering.scatter(thread, &subdomain.x, x, shape);
         }
     }
 
     /// The norms of each right-hand side, unless all are zero on the Dirichlet rows.
     fn prescribed(&self, b: &[f64], free_b: &[f64], shape: Shape) -> Option<Vec<RhsNorms>> {
-        let width = shape.width();
-        self.comm.any(self.dirichlet.rows().any(|i| !b[i * width..][..width].is_zero())).then(
-            || {
-                let mut part = free_b.to_vec();
-                self.dirichlet.clear(&mut part, width);
-                let [whole, free] = [b, &part].map(|vector| norms(&self.comm, vector, shape));
+        let (field, length) = (shape.field, self.length());
+        self.comm.any(!self.dirichlet.is_clear(b, field)).then(|| {
+            let of_column = |k: usize| {
+                let (b, mut part) = (column(b, k, length), column(free_b, k, length).to_vec());
+                self.dirichlet.clear(&mut part, field);
+                let [whole, free] = [b, &part].map(|vector| norm(&self.comm, vector));
                 part.fill(0.0);
-                self.dirichlet.write_unmet(b, &mut part, shape);
-                let unmet = norms(&self.comm, &part, shape);
-                (0..shape.columns)
-                    .map(|k| RhsNorms { whole: whole[k], free: free[k], unmet: unmet[k] })
-                    .collect()
-            },
-        )
+                self.dirichlet.write_unmet(b, &mut part, field);
+                RhsNorms { whole, free, unmet: norm(&self.comm, &part) }
+            };
+            (0..shape.columns).map(of_column).collect()
+        })
     }
 }
 
@@ -211,19 +207,6 @@ impl RhsNorms {
 
 /// The 2-norm of a distributed vector in any units; NaN if it holds one. Collective.
 pub fn norm(comm: &Comm, vector: &[f64]) -> f64 {
-    norms(comm, vector, Shape::ONE_REAL)[0]
-}
-
-/// The same for each column.
-fn norms(comm: &Comm, vector: &[f64], shape: Shape) -> PerColumn {
-    let mut units = [f64::MIN_POSITIVE; MAX_WIDTH];
-    for row in vector.chunks_exact(shape.width()) {
-        for (unit, entry) in units.iter_mut().zip(row.chunks_exact(shape.field.parts())) {
-            *unit = entry.iter().fold(*unit, |most, x| x.abs().max(most));
-        }
-    }
-    comm.max_each(&mut units);
-    let mut squares = vector.scaled_squares(&units.map(f64::recip), shape);
-    comm.sum_each(&mut squares);
-    std::array::from_fn(|k| units[k] * squares[k].sqrt())
+    let unit = comm.max(vector.iter().fold(f64::MIN_POSITIVE, |most, x| x.abs().max(most)));
+    unit * comm.sum(vector.scaled_squares(&[unit.recip(); MAX_WIDTH], Shape::ONE_REAL)[0]).sqrt()
 }

@@ -25,8 +25,13 @@ pub trait Outermost: Preconditioner + Send {
         None
     }
 
-    /// As [`Preconditioner::update`]. Collective over the team.
-    fn follow(&mut self, matrices: &LocalMatrices, options: &Options, layout: &Layout) -> bool {
+    /// As [`Preconditioner::update`], from all of a subdomain's matrices. Collective over the team.
+    fn update_from(
+        &mut self,
+        matrices: &LocalMatrices,
+        options: &Options,
+        layout: &Layout,
+    ) -> bool {
         self.update(floored(matrices.smoothed.clone(), options, layout))
     }
 }
@@ -36,7 +41,7 @@ impl Outermost for TvMultigrid {}
 
 impl Outermost for Beck {
     /// It keeps its maps, and is otherwise built anew.
-    fn follow(&mut self, matrices: &LocalMatrices, options: &Options, _: &Layout) -> bool {
+    fn update_from(&mut self, matrices: &LocalMatrices, options: &Options, _: &Layout) -> bool {
         *self = beck(matrices, self.maps.clone(), options);
         true
     }
@@ -56,8 +61,8 @@ impl Outermost for Ams {
         Some((&self.maps, &self.classes))
     }
 
-    fn follow(&mut self, matrices: &LocalMatrices, _: &Options, _: &Layout) -> bool {
-        self.renew([matrices.unshifted.clone(), matrices.smoothed.clone()])
+    fn update_from(&mut self, matrices: &LocalMatrices, _: &Options, _: &Layout) -> bool {
+        self.update_shifted([matrices.unshifted.clone(), matrices.smoothed.clone()])
     }
 }
 

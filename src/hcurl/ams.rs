@@ -86,9 +86,9 @@ impl Ams {
         }
     }
 
-    /// Forms the nodal matrices again on their old patterns, and has each space's solver follow its own.
+    /// Forms the nodal matrices again on their old patterns, and updates each space's solver with its own.
     /// It tells whether it could.
-    pub fn renew(&mut self, [a, shifted]: [Arc<Symmetric>; 2]) -> bool {
+    pub fn update_shifted(&mut self, [a, shifted]: [Arc<Symmetric>; 2]) -> bool {
         let (Some(symbolic), recipe) = (self.symbolic.take(), &self.recipe) else {
             return false;
         };
@@ -180,7 +180,7 @@ impl Operator for Ams {
 
 impl Preconditioner for Ams {
     fn update(&mut self, FlooredMatrix { a, .. }: FlooredMatrix) -> bool {
-        self.renew([a.clone(), a])
+        self.update_shifted([a.clone(), a])
     }
 
     fn report(&self, name: &str, into: &mut Report) {

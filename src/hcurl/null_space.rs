@@ -13,8 +13,8 @@ use super::input::STORED_NOISE;
 use super::maps::{Gradients, Maps, with_rows};
 use super::projector::GradientProjector;
 use crate::amg::AmgOptions;
-use crate::comm::{Comm, Ghosts, Id};
-use crate::krylov::{self, Control, System, Workspace};
+use crate::comm::{Ghosts, Id};
+use crate::krylov::{self, Control, Norm, System};
 use crate::linear::Preconditioner;
 use crate::parallel::{FlooredMatrix, Interpolation, Noise, Symmetric};
 use crate::sparse::{Accumulator, Csr, Reader, RowAccess, Sets, dense, random};
@@ -43,7 +43,7 @@ impl NullSpace {
     pub fn remove_from(&mut self, x: &mut [f64]) {
         self.gradients.iter_mut().for_each(|gradients| gradients.remove_from(x));
         for vector in self.others.iter().flatten() {
-            dense::add(-dot(self.a.comm(), vector, x), vector, x);
+            dense::add(-self.a.comm().dot(vector, x), vector, x);
         }
     }
 
@@ -55,43 +55,39 @@ impl NullSpace {
             return;
         }
         self.others = Some(Vec::new());
-        let cg = krylov::Method::Cg(Default::default());
         let control = Control { tolerance: 1e-10, settle: false, ..Control::default() };
-        let (a, workspace) = (self.a.clone(), &mut Workspace::default());
-        let (comm, mut y) = (a.comm(), vec![0.0; a.rows()]);
+        let a = self.a.clone();
+        let (comm, [mut b, mut y]) = (a.comm(), [(); 2].map(|()| vec![0.0; a.rows()]));
         for seed in 0..MOST_VECTORS {
             let key = |i: usize| Id::new(comm.rank() * MOST_VECTORS + seed, i).0;
             let mut v = Vec::from_iter((0..a.rows()).map(|i| random(key(i)) - 0.5));
             // The second round takes what the tolerance of the first has left.
             for _ in 0..2 {
                 y.fill(0.0);
-                let (mut operator, b) = (a.clone(), &|b: &mut [f64]| a.multiply(&v, b, 1));
+                a.multiply(&v, &mut b, 1);
+                let mut operator = a.clone();
                 let system = System {
                     shares_matrix: true,
                     ..System::new(comm, &mut operator, preconditioner)
                 };
-                krylov::solve(&cg, system, b, &mut y[..], &control, workspace);
+                krylov::cg(system, (Norm::Euclidean, 1), &b, &mut y, &control);
                 dense::add(-1.0, &y, &mut v);
                 self.remove_from(&mut v);
                 // The part of a random vector along any given one is of the order of 1.
-                if dot(comm, &v, &v) < 1e-8 {
+                if comm.dot(&v, &v) < 1e-8 {
                     return;
                 }
             }
             a.multiply(&v, &mut y, 1);
             let terms = comm.sum(v.iter().zip(&a.diagonal).map(|(v, d)| d * v * v).sum());
-            if dot(comm, &v, &y) > self.noise.floor() * terms {
+            if comm.dot(&v, &y) > self.noise.floor() * terms {
                 return;
             }
-            let length = dot(comm, &v, &v).sqrt();
+            let length = comm.dot(&v, &v).sqrt();
             v.iter_mut().for_each(|v| *v /= length);
             self.others.get_or_insert_default().push(v);
         }
     }
-}
-
-fn dot(comm: &Comm, u: &[f64], v: &[f64]) -> f64 {
-    comm.sum(u.iter().zip(v).map(|(u, v)| u * v).sum())
 }
 
 /// `G₀`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::amg::{AmgOptions, Hierarchy};
 use crate::comm::{Halo, Id};
-use crate::krylov::{self, Control, Method, System, Workspace};
+use crate::krylov::{self, Control, Norm, System};
 use crate::parallel::galerkin::galerkin;
 use crate::parallel::{
     Distributed, FlooredMatrix, Interpolation, OffDiagonal, Symmetric, Transfer,
@@ -88,10 +88,8 @@ impl GradientProjector {
             let (mut potential, hierarchy) = (vec![0.0; divergence.len()], self.laplacian());
             let (mut matrix, comm) =
                 (hierarchy.finest().clone(), hierarchy.finest().comm().clone());
-            let (cg, b) =
-                (Method::Cg(Default::default()), &|b: &mut [f64]| b.copy_from_slice(&divergence));
             let system = System::new(&comm, &mut matrix, hierarchy);
-            krylov::solve(&cg, system, b, &mut potential[..], &control, &mut Workspace::default());
+            krylov::cg(system, (Norm::Euclidean, 1), &divergence, &mut potential, &control);
             dense::add(-1.0, &self.gradient(&potential), x);
         }
     }

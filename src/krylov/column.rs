@@ -267,7 +267,7 @@ impl<'a> Column<'a> {
         is_less
     }
 
-    pub fn into_outcome(self, reductions: usize) -> Outcome {
+    pub fn into_outcome(self) -> Outcome {
         let State::Stopped(stop) = self.state else { unreachable!("the column is still active") };
         let residual = self.residual / self.reference;
         let stop = match stop {
@@ -288,7 +288,6 @@ impl<'a> Column<'a> {
             residual,
             reference: self.reference,
             history: self.history.iter().map(|norm| norm / self.reference).collect(),
-            reductions,
         }
     }
 }

@@ -23,7 +23,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// That of the vectors which it works on.
+    /// The shape of the vectors which it works on.
     pub fn shape(&self) -> Shape {
         match *self {
             Self::Cg(options) => Shape { field: Field::Real, columns: options.width },
@@ -101,9 +101,9 @@ impl Default for Gmres {
 /// The norm that a relative residual is relative to.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reference {
-    /// That of b. If b is zero, so is the answer, whatever the guess.
+    /// The norm of b. If b is zero, so is the answer, whatever the guess.
     RightHandSide,
-    /// That of the guess's residual.
+    /// The norm of the guess's residual.
     InitialResidual,
     /// One for each column, for a caller that has reduced a larger system to this one.
     Given(Vec<f64>),

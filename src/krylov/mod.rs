@@ -77,3 +77,16 @@ pub fn solve<V: Vector + ?Sized>(
     }
     run.finish(x, vectors)
 }
+
+/// Solves A x = b by CG in the given `norm`, with work vectors of its own. Collective.
+pub fn cg(
+    system: System<'_>,
+    (norm, width): (Norm, usize),
+    b: &[f64],
+    x: &mut [f64],
+    control: &Control,
+) -> Vec<Outcome> {
+    let method = Method::Cg(Cg { norm, width, ..Cg::default() });
+    let b = &|copy: &mut [f64]| copy.copy_from_slice(b);
+    solve(&method, system, b, x, control, &mut Workspace::default())
+}

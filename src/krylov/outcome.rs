@@ -40,20 +40,13 @@ pub struct Outcome {
     pub reference: f64,
     /// The relative residual of the guess and of each iterate, as the method knew it.
     pub history: Vec<f64>,
-    /// The number of global sums in the whole solve, which the columns share.
-    pub reductions: usize,
 }
 
 impl Outcome {
-    /// That of a solve which went on from this one's iterate.
+    /// The outcome of both runs, if a `later` one went on from this one's iterate.
     pub fn followed_by(mut self, later: Self) -> Self {
         self.history.extend(&later.history[1..]);
         *self.history.last_mut().expect("the guess has a residual") = later.residual;
-        Self {
-            iterations: self.iterations + later.iterations,
-            reductions: self.reductions + later.reductions,
-            history: self.history,
-            ..later
-        }
+        Self { iterations: self.iterations + later.iterations, history: self.history, ..later }
     }
 }

@@ -73,7 +73,6 @@ pub struct Run<'a, 's, V: Vector + ?Sized> {
     /// Writes out the right-hand side.
     b: &'a dyn Fn(&mut V),
     method: &'a Method,
-    reductions: usize,
     iterations: usize,
     /// The operand of a reduction, with one more number that tells all ranks of an interruption.
     operand: Vec<f64>,
@@ -101,7 +100,6 @@ impl<'a, 's, V: Vector + ?Sized> Run<'a, 's, V> {
             columns: Vec::new(),
             b,
             method,
-            reductions: 0,
             iterations: 0,
             operand: Vec::new(),
             wants_to_stop: false,
@@ -293,7 +291,7 @@ impl<'a, 's, V: Vector + ?Sized> Run<'a, 's, V> {
             let stays = from_fn(|k| f64::from(!(failed[k] && self.columns[k].prefers(b_norms[k]))));
             x.scale(&stays, self.shape);
         }
-        self.columns.into_iter().map(|column| column.into_outcome(self.reductions)).collect()
+        self.columns.into_iter().map(Column::into_outcome).collect()
     }
 
     fn tell_observer(&mut self) {
@@ -336,7 +334,7 @@ impl<'a, 's, V: Vector + ?Sized> Run<'a, 's, V> {
         self.lengths_of([v])[0]
     }
 
-    /// The same for several vectors, in one reduction. A square that is out of range is formed again.
+    /// The norms of several vectors, in one reduction. A square that is out of range is formed again.
     pub fn lengths_of<const N: usize>(&mut self, vectors: [&V; N]) -> [PerColumn; N] {
         const SHIFT: f64 = f64::from_bits((1023 + 600) << 52);
         const SAFE: std::ops::Range<f64> = 1e-250..f64::INFINITY;
@@ -382,7 +380,6 @@ impl<'a, 's, V: Vector + ?Sized> Run<'a, 's, V> {
 
     /// Sums over the ranks.
     pub fn sum(&mut self, values: &mut [f64]) {
-        self.reductions += 1;
         self.operand.clear();
         self.operand.extend(values.iter().chain([&f64::from(self.wants_to_stop)]));
         self.system.comm.sum_each(&mut self.operand);

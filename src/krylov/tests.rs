@@ -23,6 +23,7 @@ struct Dense {
     /// The iteration at which the observer asks to stop.
     patience: usize,
     heard: Vec<usize>,
+comm: Comm,
 }
 
 impl Dense {
@@ -39,7 +40,7 @@ impl Dense {
             products: Cell::new(0),
             applications: Cell::new(0),
             patience: usize::MAX,
-            heard: Vec::new(),
+            heard: Vec::new(), comm: Comm::serial(),
         }
     }
 
@@ -86,8 +87,7 @@ impl Dense {
     ) -> Vec<Outcome> {
         let mut heard = Vec::new();
         let system = System {
-            comm: &Comm::serial(),
-            operator: &mut |x: &[f64], y: &mut [f64], _| self.multiply(x, y),
+            comm: &self.comm, operator: &mut |x: &[f64], y: &mut [f64], _| self.multiply(x, y),
             preconditioner: &mut |r: &[f64], z: &mut [f64], _| self.precondition(r, z),
             shares_matrix: false,
             observer: Some(&mut |iteration, _: &[f64]| {
@@ -342,7 +342,7 @@ fn cg_does_no_needless_work() {
     let outcome = system.solve(cg(), &b, &mut x, &on_residual(1e-10), &mut workspace).remove(0);
     assert_eq!(system.applications.get(), outcome.iterations);
     assert_eq!(system.products.get(), outcome.iterations + 1);
-    assert!(outcome.reductions <= 2 * outcome.iterations + 8, "{outcome:?}");
+    assert!(system.comm.traffic().reductions as usize <= 2 * outcome.iterations + 8, "{outcome:?}");
     assert_eq!(workspace.lengths(), [N, N, N, 0]);
 }
 

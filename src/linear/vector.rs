@@ -5,41 +5,13 @@
 
 use num_complex::Complex64;
 
+pub use crate::sparse::{Field, Shape};
+
 /// The most real numbers in a row of a vector.
 pub const MAX_WIDTH: usize = 8;
 
 /// A number for each column. Those beyond the last column are unused.
 pub type PerColumn<T = f64> = [T; MAX_WIDTH];
-
-/// What the entries of a vector are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    Real,
-    Complex,
-}
-
-impl Field {
-    /// The real numbers in one entry.
-    pub fn parts(self) -> usize {
-        if self == Self::Real { 1 } else { 2 }
-    }
-}
-
-/// What a row of a vector holds. Its width must be 1, 2, 4 or 8.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub field: Field,
-    pub columns: usize,
-}
-
-impl Shape {
-    pub const ONE_REAL: Self = Self { field: Field::Real, columns: 1 };
-
-    /// The real numbers in a row.
-    pub fn width(self) -> usize {
-        self.columns * self.field.parts()
-    }
-}
 
 /// The passes that Krylov methods make over vectors. Sums are this rank's share, and their order
 /// depends on the length alone.

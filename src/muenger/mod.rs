@@ -16,8 +16,8 @@ use std::ops::ControlFlow;
 
 use crate::engine::{Engine, Listener, norm};
 use crate::hcurl::GradientProjector;
-use crate::krylov::{self, Cg, Control, Method, Norm, Outcome, Stop, System, Workspace};
-use crate::linear::{Operator, Shape};
+use crate::krylov::{self, Control, Method, Norm, Outcome, Stop, System};
+use crate::linear::{Field, Operator};
 use crate::parallel::Distributed;
 use crate::sparse::dense;
 
@@ -87,8 +87,8 @@ impl Regularised {
     ) -> Outcome {
         self.engine.record(method, control, j, a);
         let mut prescribed = vec![0.0; j.len()];
-        self.engine.dirichlet.divide(j, &mut prescribed, Shape::ONE_REAL);
-        self.engine.dirichlet.divide(j, a, Shape::ONE_REAL);
+        self.engine.dirichlet.divide(j, &mut prescribed, Field::Real);
+        self.engine.dirichlet.divide(j, a, Field::Real);
         let reference = match self.residual(j, &prescribed).1 {
             0.0 => {
                 a.copy_from_slice(&prescribed);
@@ -132,7 +132,6 @@ impl Regularised {
             residual: size / reference,
             reference,
             history,
-            reductions: 0,
         }
     }
 
@@ -190,19 +189,10 @@ impl Regularised {
         let multiply = &mut |x: &[f64], y: &mut [f64], _| between_weights(&mut laplacian, 1, x, y);
         let cycle = &mut |r: &[f64], z: &mut [f64], _| between_weights(multigrid, -1, r, z);
 
-        let (method, control) =
-            (Method::Cg(Cg { norm, ..Cg::default() }), account.control(tolerance));
+        let control = account.control(tolerance);
         let (system, mut y) =
             (System::new(self.engine.comm(), multiply, cycle), vec![0.0; b.len()]);
-        let b = &|copy: &mut [f64]| copy.copy_from_slice(&weighted(b, 1));
-        account.charge(krylov::solve(
-            &method,
-            system,
-            b,
-            &mut y[..],
-            &control,
-            &mut Workspace::default(),
-        ));
+        account.charge(krylov::cg(system, (norm, 1), &weighted(b, 1), &mut y, &control));
         weighted(&y, 1)
     }
 
@@ -215,8 +205,8 @@ impl Regularised {
         let mut r = j.to_vec();
         dense::add(-1.0, &self.curl_curl_times(a), &mut r);
         dense::add(-1.0, &self.spread(&p), &mut r);
-        self.engine.dirichlet.clear(&mut r, 1);
-        self.engine.dirichlet.write_unmet(j, &mut r, Shape::ONE_REAL);
+        self.engine.dirichlet.clear(&mut r, Field::Real);
+        self.engine.dirichlet.write_unmet(j, &mut r, Field::Real);
         let size = norm(self.engine.comm(), &r);
         (r, size)
     }
@@ -230,7 +220,7 @@ impl Regularised {
     /// `B p`, on the free rows.
     fn spread(&self, p: &[f64]) -> Vec<f64> {
         let mut field = self.projector.weighted(&self.projector.gradient(p));
-        self.engine.dirichlet.clear(&mut field, 1);
+        self.engine.dirichlet.clear(&mut field, Field::Real);
         field
     }
 

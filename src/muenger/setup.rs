@@ -1,10 +1,10 @@
 //! Finds the nodes that carry a potential, checks that the system splits, and forms `GᵀM G`.
 
 use super::Regularised;
-use crate::engine::{Engine, Problem};
+use crate::engine::{Engine, Problem, symmetry};
 use crate::error::fail;
 use crate::hcurl::GradientProjector;
-use crate::linear::Preconditioner;
+use crate::linear::{Field, Preconditioner};
 use crate::papers::kolev_vassilevski::classical;
 use crate::parallel::{Distributed, Matrix, Renumbering, import};
 use crate::report::Report;
@@ -13,9 +13,6 @@ use crate::{ErrorKind, Result};
 
 /// `A G φ` is zero if it is below this share of the terms that cancel in it.
 const CANCELLED: f64 = 1e-10;
-
-/// The mass matrix may differ from its transpose by this, as a file with few digits leaves it.
-const TOLERABLE_ASYMMETRY: f64 = 1e-6;
 
 impl Regularised {
     /// From an `engine` for the curl-curl matrix of a problem with masses. Collective.
@@ -34,8 +31,7 @@ impl Regularised {
 
         let numbering = Renumbering::natural(comm, mass.row_count(), 1);
         let imported = import(comm, mass, &numbering, &numbering.ghost_ids(mass.halo()));
-        let is_unsymmetric = imported.asymmetries.iter().any(|row| row.1 > TOLERABLE_ASYMMETRY);
-        if comm.any(is_unsymmetric) {
+        if symmetry(mass, [&imported].into_iter()).1.is_some() {
             fail!(
                 Unsymmetric,
                 "the edge mass matrix is not symmetric positive definite; pass both triangles"
@@ -84,7 +80,7 @@ impl Regularised {
     fn check_null(&self, nodes: std::ops::Range<u64>) -> Result<()> {
         let (a, rough) = (&self.curl_curl, Vec::from_iter(nodes.map(random)));
         let mut curls = self.curl_curl_times(&self.projector.gradient(&rough));
-        self.engine.dirichlet.clear(&mut curls, 1);
+        self.engine.dirichlet.clear(&mut curls, Field::Real);
         match (0..curls.len()).find(|&i| curls[i].abs() > CANCELLED * row_norm(a, i)) {
             None => Ok(()),
             Some(i) => fail!(
@@ -100,7 +96,7 @@ impl Regularised {
 /// `D` with zeros on the nodes of Dirichlet edges and on those of no edge, and whether every node of an
 /// edge is left. Collective.
 fn free_nodes(engine: &Engine, g: &Distributed<'_>, lumped: &[f64]) -> (Vec<f64>, bool) {
-    let is_free = engine.dirichlet.free_mask(g.row_count());
+    let is_free = engine.dirichlet.free_mask();
     let all = node_sums(g, |_, g| g.abs());
     let fixed = node_sums(g, |edge, g| g.abs() * f64::from(!is_free[edge]));
     let kept =

@@ -38,7 +38,7 @@ impl FlooredMatrix {
         Self::new(galerkin(a, p), floors(a, p))
     }
 
-    /// The same with a floor of this share of the terms that cancelled, in place of that of rounding.
+    /// Raises the floor from the level of rounding to this share of the terms that cancelled.
     pub fn with_floor(mut self, share: f64) -> Self {
         self.floor.iter_mut().for_each(|floor| *floor *= share / NOISE);
         self

@@ -132,7 +132,7 @@ impl Matrix<'_> {
         self.local.row(row).filter(|entry| entry.0 == row).fold(0.0, |sum, entry| sum + entry.1)
     }
 
-    /// The same rows, in this one's memory.
+    /// A matrix that borrows this one's arrays.
     pub fn borrowed(&self) -> Matrix<'_> {
         let [local, ghost] =
             [&self.local, &self.ghost].map(|Block { starts, columns, values }| Block {

@@ -24,7 +24,7 @@ const OCTAVES: std::ops::Range<usize> = 14..48;
 pub struct Noise(f64);
 
 impl Noise {
-    /// That of a matrix which was assembled and kept in `f64`.
+    /// The noise of a matrix which was assembled and kept in `f64`.
     pub const ROUNDING: Self = Self(1e-15);
 
     /// What the digits of the entries show. On a uniform mesh this is the only evidence, since every

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::comm::{Comm, Halo, Id};
+use crate::sparse::Shape;
 use crate::sparse::simd::{prefetch, rows, rows_mut, specialise};
 
 /// The position of an unknown that the solver leaves out.
@@ -76,28 +77,40 @@ impl Renumbering {
         halo.fetched(|number| self.id(number))
     }
 
-    /// The same for all entries in a halo's extended numbering.
+    /// The names in the team of all entries in a halo's extended numbering.
     pub fn ids(&self, halo: &Halo) -> Vec<Id> {
         (0..halo.owned()).map(|number| self.id(number)).chain(self.ghost_ids(halo)).collect()
     }
 
-    /// Copies a thread's share of the caller's vector, which has `width` numbers a row.
-    pub fn gather(&self, thread: usize, from: &[f64], to: &mut [f64], width: usize) {
-        specialise!(width, [1, 2, 4, 8], |K| {
-            let from = rows::<_, K>(from);
-            for (to, &number) in rows_mut::<_, K>(to).iter_mut().zip(self.share(thread)) {
-                *to = from[number as usize];
+    /// Interleaves a thread's share of the caller's columns, which lie one after another. Where there are
+    /// fewer than the `shape` has, the others are zero.
+    pub fn gather(&self, thread: usize, from: &[f64], to: &mut [f64], shape: Shape) {
+        let share = self.share(thread);
+        specialise!(shape.field.parts(), [1, 2], |PARTS| {
+            let columns = rows::<_, PARTS>(from).chunks_exact(self.positions.len().max(1));
+            let to = &mut rows_mut::<_, PARTS>(to)[..share.len() * shape.columns];
+            if columns.len() < shape.columns {
+                to.fill([0.0; PARTS]);
+            }
+            for (k, column) in columns.enumerate() {
+                for (row, &number) in to.chunks_exact_mut(shape.columns).zip(share) {
+                    row[k] = column[number as usize];
+                }
             }
         });
     }
 
-    /// Copies a thread's share back.
-    pub fn scatter(&self, thread: usize, from: &[f64], to: &mut [f64], width: usize) {
-        specialise!(width, [1, 2, 4, 8], |K| {
-            let (share, to) = (self.share(thread), rows_mut::<_, K>(to));
-            for (i, (from, &number)) in rows::<_, K>(from).iter().zip(share).enumerate() {
-                prefetch(to, share.get(i + 16).map_or(0, |&ahead| ahead as usize));
-                to[number as usize] = *from;
+    /// Copies a thread's share back, to as many columns as the caller has.
+    pub fn scatter(&self, thread: usize, from: &[f64], to: &mut [f64], shape: Shape) {
+        let share = self.share(thread);
+        specialise!(shape.field.parts(), [1, 2], |PARTS| {
+            let columns = rows_mut::<_, PARTS>(to).chunks_exact_mut(self.positions.len().max(1));
+            for (k, column) in columns.enumerate() {
+                let from = rows::<_, PARTS>(from).chunks_exact(shape.columns);
+                for (i, (row, &number)) in from.zip(share).enumerate() {
+                    prefetch(column, share.get(i + 16).map_or(0, |&ahead| ahead as usize));
+                    column[number as usize] = row[k];
+                }
             }
         });
     }

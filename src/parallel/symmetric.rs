@@ -17,8 +17,8 @@ pub struct Symmetric {
     pub diagonal: Vec<f64>,
     pub off_diagonal: OffDiagonal,
     pub halo: Arc<Halo>,
-    /// That of a complex matrix, whose real part the other fields hold. Both have their entries in the
-    /// same places.
+    /// The imaginary part of a complex matrix, whose real part the other fields hold. Both have their
+    /// entries in the same places.
     pub imaginary: Option<Box<Symmetric>>,
     ghost_values: Mutex<Buffer>,
 }
@@ -90,7 +90,7 @@ impl Symmetric {
         self.off_diagonal_entries_from(0)
     }
 
-    /// Those in one row.
+    /// The entries of the ghost block in one row.
     pub fn off_diagonal_row(&self, i: usize) -> impl Iterator<Item = (usize, usize, &[f64])> {
         let row = self.off_diagonal.row(i);
         self.off_diagonal_entries_from(row.start).take(row.len())

@@ -53,7 +53,6 @@ impl Relax for Chebyshev {
 
 /// Lanczos on `D^(-1/2) A D^(-1/2)`, from a fixed rough vector. Collective.
 fn largest_eigenvalue(a: &Symmetric, inverse: &[f64]) -> f64 {
-    let dot = |x: &[f64], y: &[f64]| a.comm().sum(x.iter().zip(y).map(|(x, y)| x * y).sum());
     let scale =
         |v: &[f64]| -> Vec<f64> { v.iter().zip(inverse).map(|(v, d)| v * d.sqrt()).collect() };
     let rough = |k: usize| random(Id::new(a.comm().rank(), k).0) - 0.5;
@@ -61,14 +60,14 @@ fn largest_eigenvalue(a: &Symmetric, inverse: &[f64]) -> f64 {
     let (mut v, mut product) = (vec![0.0; next.len()], vec![0.0; next.len()]);
     let mut tridiagonal = Vec::new();
     for _ in 0..LANCZOS_STEPS {
-        let beta = dot(&next, &next).sqrt();
+        let beta = a.comm().dot(&next, &next).sqrt();
         if beta < 1e-8 {
             break;
         }
         let previous = std::mem::replace(&mut v, next.iter().map(|x| x / beta).collect());
         a.multiply(&scale(&v), &mut product, 1);
         next = scale(&product);
-        let alpha = dot(&next, &v);
+        let alpha = a.comm().dot(&next, &v);
         dense::add(-alpha, &v, &mut next);
         dense::add(-beta, &previous, &mut next);
         tridiagonal.push((alpha, if tridiagonal.is_empty() { 0.0 } else { beta }));

@@ -10,7 +10,6 @@ use crate::krylov::{Control, Gmres, Method, Outcome, Stop};
 use crate::linear::Field;
 use crate::report::Convergence;
 use crate::sparse::dense::all_finite;
-use crate::sparse::memory;
 use crate::{ErrorKind, Result};
 
 /// COCG has stalled if so many iterations bring no smaller residual. Near a resonance it may well take
@@ -178,28 +177,7 @@ impl Solver {
         if let Prepared::Plain(engine) = prepared {
             engine.set_projection(options.project_rhs);
         }
-        let outcomes = if shape.columns == 1 {
-            prepared.solve(&method, &control, b, x, listener)
-        } else {
-            // Visits each number's place in the caller's vectors and in the interleaved ones.
-            let for_places = |visit: &mut dyn FnMut(usize, usize)| {
-                let parts = shape.field.parts();
-                for (row, column) in
-                    (0..length / parts).flat_map(|row| (0..count).map(move |k| (row, k)))
-                {
-                    let (apart, together) =
-                        (column * length + row * parts, row * shape.width() + column * parts);
-                    (0..parts).for_each(|part| visit(apart + part, together + part));
-                }
-            };
-            let [mut sides, mut iterates] = [(); 2].map(|()| memory::zeros(length * shape.columns));
-            for_places(&mut |apart, together| {
-                (sides[together], iterates[together]) = (b[apart], x[apart])
-            });
-            let outcomes = prepared.solve(&method, &control, &sides, &mut iterates, listener);
-            for_places(&mut |apart, together| x[apart] = iterates[together]);
-            outcomes
-        };
+        let outcomes = prepared.solve(&method, &control, b, x, listener);
         let may_switch =
             may_switch && outcomes.iter().all(|outcome| outcome.stop != Stop::Interrupted);
         let mut results = Vec::new();

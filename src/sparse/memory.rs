@@ -146,7 +146,7 @@ impl Buffer {
         self.first(length, Self::populated)
     }
 
-    /// The same, for numbers that may never be touched.
+    /// As [`Buffer::at_least`], for numbers that may never be touched.
     pub fn in_case(&mut self, length: usize) -> &mut [f64] {
         self.first(length, Self::new)
     }

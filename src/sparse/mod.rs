@@ -9,6 +9,7 @@ pub mod memory;
 pub mod rows;
 mod scalar;
 mod sets;
+mod shape;
 pub mod simd;
 pub mod skyline;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use memory::Buffer;
 pub use rows::{FULL_ROW, Reader, RowAccess};
 pub use scalar::Scalar;
 pub use sets::Sets;
+pub use shape::{Field, Shape};
 
 /// A number in `[0, 1)` that looks random and depends only on `key`: the SplitMix64 finaliser.
 pub const fn random(key: u64) -> f64 {

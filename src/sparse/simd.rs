@@ -209,7 +209,7 @@ pub fn prefetch<T>(items: &[T], at: usize) {
     fetch_into::<3, T>(items, at);
 }
 
-/// The same for an item that can wait in an outer cache.
+/// Hints at an item that is needed later, and so can wait in an outer cache.
 #[inline(always)]
 pub fn prefetch_early<T>(items: &[T], at: usize) {
     fetch_into::<1, T>(items, at);

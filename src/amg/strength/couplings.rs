@@ -36,7 +36,7 @@ impl<'a, T: Stored, const L: usize> Couplings<'a, T, L> {
         if self.class[j] == class { value } else { 0.0 }
     }
 
-    /// Those of an active row to the rows before it.
+    /// The couplings of an active row to the rows before it.
     #[inline(always)]
     fn left(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
         let (class, scale) = (self.class[i], -self.lower.scale());

@@ -12,6 +12,7 @@ use std::sync::Mutex;
 
 use auxmax_formats::{self as formats, Output, hypre::ij};
 
+use super::dirichlet::column;
 use super::problem::{AuxiliaryData, Problem};
 use crate::hcurl::Geometry;
 use crate::krylov::{Control, Method};
@@ -47,6 +48,7 @@ pub struct Dump {
     /// Which of the program's setups this is, from 1.
     number: usize,
     first_row: u64,
+    rows: usize,
     is_complex: bool,
     options: Options,
     stage: Stage,
@@ -80,6 +82,7 @@ impl Dump {
             folder: if number == 1 { root.clone() } else { root.join(number.to_string()) },
             number,
             first_row: problem.matrix.rows.start,
+            rows: problem.matrix.row_count(),
             is_complex: problem.imaginary.is_some(),
             options: options.clone(),
             stage: Stage::AwaitingRhs,
@@ -101,9 +104,9 @@ impl Dump {
             self.adopt(method, control);
         }
         self.options.initial_guess = self.comm.any(guess.iter().any(|&x| x != 0.0));
-        warn(self.write_vectors("rhs", method.shape().width(), b));
+        warn(self.write_vectors("rhs", method.shape().columns, b));
         if self.options.initial_guess {
-            warn(self.write_vectors("guess", method.shape().width(), guess));
+            warn(self.write_vectors("guess", method.shape().columns, guess));
         }
         warn(self.write_options());
     }
@@ -111,10 +114,10 @@ impl Dump {
     /// Records `z = B r` for a caller with its own Krylov method, which never shows its right-hand
     /// side or its tolerance. The first `r` is the right-hand side. For as long as the later ones
     /// are the residuals of CG, the tolerance is set just below the least of them.
-    pub fn application(&mut self, r: &[f64], z: &[f64], width: usize) {
+    pub fn application(&mut self, r: &[f64], z: &[f64]) {
         match &mut self.stage {
             Stage::AwaitingRhs if self.comm.any(r.iter().any(|&r| r != 0.0)) => {
-                warn(self.write_vectors("rhs", width, r));
+                warn(self.write_vectors("rhs", 1, r));
                 self.stage = Stage::Watching(Residuals::starting_with(&self.comm, r, z));
             }
             Stage::Watching(residuals) => match residuals.follow(&self.comm, r, z) {
@@ -242,18 +245,19 @@ impl Dump {
         ij::write_vector(&self.folder.join(name), self.comm.rank(), first as i64, values)
     }
 
-    /// Writes each of `width` interleaved real vectors, or parts of complex ones.
-    fn write_vectors(&self, name: &str, width: usize, vectors: &[f64]) -> formats::Result<()> {
+    /// Writes `count` columns, and the parts of complex ones apart.
+    fn write_vectors(&self, name: &str, count: usize, columns: &[f64]) -> formats::Result<()> {
         let parts: &[&str] = if self.is_complex { &["", "-imaginary"] } else { &[""] };
-        let named = |number: usize| {
-            let number = if width == parts.len() { String::new() } else { format!("-{number}") };
-            parts.iter().map(move |part| format!("{name}{part}{number}"))
-        };
-        let names = Vec::from_iter((1..=width / parts.len()).flat_map(named));
-        names.iter().enumerate().try_for_each(|(k, name)| {
-            let vector: Vec<f64> = vectors.iter().skip(k).step_by(names.len()).copied().collect();
-            self.write_vector(name, self.first_row, &vector)
-        })
+        for k in 0..count {
+            let number = if count == 1 { String::new() } else { format!("-{}", k + 1) };
+            for (first, part) in parts.iter().enumerate() {
+                let numbers = column(columns, k, self.rows * parts.len()).iter().skip(first);
+                let mut vector = Vec::from_iter(numbers.step_by(parts.len()).copied());
+                vector.resize(self.rows, 0.0);
+                self.write_vector(&format!("{name}{part}{number}"), self.first_row, &vector)?;
+            }
+        }
+        Ok(())
     }
 
     /// Writes the options that differ from the defaults and bear on the result.

@@ -36,7 +36,7 @@ struct UnitResidual(Vec<f64>);
 
 impl UnitResidual {
     fn of(comm: &Comm, r: &[f64], z: &[f64]) -> Self {
-        let length = dot(comm, r, z).sqrt();
+        let length = comm.dot(r, z).sqrt();
         Self(z.iter().map(|z| z / length).collect())
     }
 }
@@ -45,16 +45,16 @@ impl Residuals {
     /// `z` is `B r`, here and below.
     pub fn starting_with(comm: &Comm, r: &[f64], z: &[f64]) -> Self {
         let first = UnitResidual::of(comm, r, z);
-        Self { last: first.clone(), first, first_norm: dot(comm, r, r).sqrt(), least: None }
+        Self { last: first.clone(), first, first_norm: comm.dot(r, r).sqrt(), least: None }
     }
 
     pub fn follow(&mut self, comm: &Comm, r: &[f64], z: &[f64]) -> Observation {
-        let length = dot(comm, r, z).sqrt();
-        let cosine = |earlier: &UnitResidual| (dot(comm, r, &earlier.0) / length).abs();
+        let length = comm.dot(r, z).sqrt();
+        let cosine = |earlier: &UnitResidual| (comm.dot(r, &earlier.0) / length).abs();
         let (to_first, to_last) = (cosine(&self.first), cosine(&self.last));
         self.last = UnitResidual::of(comm, r, z);
         if to_last < ORTHOGONAL && to_first < PARALLEL {
-            let norm = dot(comm, r, r).sqrt() / self.first_norm;
+            let norm = comm.dot(r, r).sqrt() / self.first_norm;
             Observation::Reached(*self.least.insert(self.least.unwrap_or(1.0).min(norm)))
         } else if self.least.is_none() {
             self.least = Some(1.0);
@@ -63,8 +63,4 @@ impl Residuals {
             Observation::Unrelated
         }
     }
-}
-
-fn dot(comm: &Comm, u: &[f64], v: &[f64]) -> f64 {
-    comm.sum(u.iter().zip(v).map(|(u, v)| u * v).sum())
 }

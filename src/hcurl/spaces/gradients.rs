@@ -16,11 +16,11 @@ pub struct NodeClasses {
     pub noise: Noise,
     /// Nodes of some free edge.
     pub used: usize,
-    /// Those whose gradient is a null vector of `A`: β is zero around them.
+    /// The nodes whose gradient is a null vector of `A`: β is zero around them.
     pub air: usize,
     /// Whether, on all ranks, every node off the Dirichlet boundary is such a one.
     pub is_all_air: bool,
-    /// Those whose gradient has about as much energy as any other field. That is so on a
+    /// The nodes whose gradient has about as much energy as any other field. That is so on a
     /// Dirichlet boundary, where β dominates, and where `G` is wrong.
     pub stiff: Vec<u32>,
     /// The first whose gradient has negative energy.

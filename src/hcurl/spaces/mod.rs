@@ -47,7 +47,7 @@ pub struct NodalProblem {
 }
 
 pub struct NodalProblems {
-    /// Those that are not empty.
+    /// The problems of the spaces that are not empty.
     pub problems: Vec<NodalProblem>,
     pub classes: NodeClasses,
     pub symbolic: SymbolicProduct,
@@ -144,7 +144,7 @@ impl NodalProblems {
     }
 }
 
-/// That of the gradients, of one component, or of all components.
+/// The transfer of the gradients, of one component, or of all components.
 fn transfer(maps: &Maps, space: Space) -> Box<dyn Transfer> {
     let halo = maps.halo.clone();
     with_rows!(maps, |rows| match space {

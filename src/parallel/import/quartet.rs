@@ -18,7 +18,7 @@ pub enum Fate {
 }
 
 impl Fate {
-    /// That of column `j` in row `i`, if the column is not outside.
+    /// The fate of column `j` in row `i`, if the column is not outside.
     #[inline(always)]
     pub fn within(i: u32, j: u32) -> Self {
         let own = select_unpredictable(j < i, Self::Kept, Self::Diagonal);

@@ -52,7 +52,7 @@ pub struct Diagonals<'a> {
     pub damping: &'a Damping,
 }
 
-/// The same, cut into rows of `L` lanes.
+/// [`Diagonals`] cut into rows of `L` lanes.
 #[derive(Clone, Copy)]
 pub struct DiagonalRows<'a, const L: usize> {
     d: &'a [[f64; L]],

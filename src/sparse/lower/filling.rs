@@ -31,7 +31,7 @@ impl Lanes {
         if let Self::One(_) = self { 1 } else { 4 }
     }
 
-    /// Those that passes have to visit. Of four, that is two at least.
+    /// The number of lanes that a pass has to visit. Of four, that is two at least.
     pub fn live(self) -> usize {
         if let Self::First(count) = self { count.max(2) } else { 1 }
     }

@@ -24,7 +24,7 @@ impl<'a, T: Stored, const L: usize> Row<'a, T, L> {
         self.gather_while(x, || ())
     }
 
-    /// The same, and calls `meanwhile` once for each entry.
+    /// `Σⱼ aⱼ xⱼ`, with a call of `meanwhile` for each entry.
     #[inline(always)]
     pub fn gather_while<const V: usize, const K: usize>(
         &self,
