@@ -23,10 +23,19 @@ $(BENCH_FOLDER)/client-overlay: benches/speed/client.c benches/speed/client.h bu
 	@mkdir -p $(@D)
 	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(LINK) -lauxmax_overlay $(HYPRE_LINK)
 
-bench: $(addprefix $(BENCH_FOLDER)/client-,hypre harmonic auxmax overlay) ## Time auxmax beside hypre
+$(BENCH_FOLDER)/client-transient-hypre: benches/speed/transient.c benches/speed/client.h
+	@mkdir -p $(@D)
+	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) $< -o $@ $(HYPRE_LINK) -lm
+
+$(BENCH_FOLDER)/client-transient-auxmax: benches/speed/transient.c benches/speed/client.h build
+	@mkdir -p $(@D)
+	$(COMPILE_C) -I$(STAGE)/include/hypre $< -o $@ $(LINK) -lauxmax_hypre -lm
+
+CLIENTS := hypre harmonic auxmax overlay transient-hypre transient-auxmax
+bench: $(addprefix $(BENCH_FOLDER)/client-,$(CLIENTS)) ## Time auxmax beside hypre
 	$(CARGO) bench $(CARGO_FLAGS) --bench speed -- folder=$(BENCH_FOLDER) $(BENCH)
 
 lint-bench:
-	$(COMPILE_C) -Iinclude/hypre -fsyntax-only benches/speed/client.c
+	$(COMPILE_C) -Iinclude/hypre -fsyntax-only benches/speed/client.c benches/speed/transient.c
 	$(COMPILE_C) -isystem $(HYPRE_INCLUDE) -fsyntax-only benches/speed/harmonic.c
 endif

@@ -7,9 +7,11 @@ mod amg;
 mod auxiliary;
 mod capi;
 mod comm;
+mod eigen;
 mod engine;
 mod error;
 mod hcurl;
+mod hdiv;
 mod krylov;
 mod linear;
 mod muenger;
@@ -48,7 +50,8 @@ pub mod internal {
     pub use crate::amg::{AmgOptions, Coarsening, InterpolationKind};
     pub use crate::auxiliary::Cycle;
     pub use crate::comm::*;
-    pub use crate::engine::{AuxiliaryData, Changes, Engine, Problem};
+    pub use crate::eigen::Goal;
+    pub use crate::engine::{AuxiliaryData, Changes, Engine, Problem, mode_failure};
     pub use crate::hcurl::{Geometry, GradientProjector};
     pub use crate::options::{Algorithm, Krylov, Options, Precision, Tuning};
     pub mod output {

@@ -67,11 +67,14 @@ pub fn make_for_setup(
 /// The factors are half as large again as the most that awkward meshes were seen to need.
 fn setup_bytes(problem: &Problem<'_>, options: &Options) -> usize {
     let (data, is_complex) = (problem.data, problem.imaginary.is_some());
-    let maps: usize = match &data.geometry {
-        Some(Geometry::Components(parts)) => parts.iter().map(|part| part.entries()).sum(),
-        Some(Geometry::Whole(pi, _)) => pi.entries(),
+    let entries = |geometry: &Geometry<'_>| match geometry {
+        Geometry::Components(parts) => parts.iter().map(|part| part.entries()).sum(),
+        Geometry::Whole(pi, _) => pi.entries(),
         _ => 0,
     };
+    // The matrix of the curls has three times the entries of that of the faces.
+    let curls = data.curl.as_ref().map_or(0, |curl| curl.entries() + 3 * problem.matrix.entries());
+    let maps = curls + data.geometry.iter().chain(&data.face_geometry).map(entries).sum::<usize>();
     let others = [&data.gradient, &data.alpha_poisson, &data.beta_poisson];
     let others: usize = others.into_iter().flatten().map(|matrix| matrix.entries()).sum();
     let hierarchies = [&options.scalar_amg, &options.gradient_amg, &options.pi_amg];

@@ -44,7 +44,8 @@ int main(int argc, char **argv) {
 
   FILE *input = open_own(argv[1], "system", "rb"), *output = open_own(argv[1], "solution", "wb");
   Range edges = read_range(input), nodes = read_range(input);
-  read_geometry(input, ams, edges, nodes);
+  Geometry geometry = read_geometry(input, edges, nodes);
+  set_geometry(ams, &geometry);
   for (HYPRE_BigInt left = read_integer(input); left > 0; left--)
     solve_next(pcg, edges, input, output);
   fclose(input);

@@ -63,24 +63,44 @@ static inline HYPRE_BigInt *numbers_in(Range range) {
   return numbers;
 }
 
-static inline HYPRE_IJMatrix read_ij_matrix(FILE *file, Range rows, Range columns) {
-  HYPRE_Int height = (HYPRE_Int)(rows.end - rows.first);
-  HYPRE_Int *lengths = allocate(height, sizeof *lengths);
-  size_t entries = 0;
-  for (HYPRE_Int i = 0; i < height; i++) entries += lengths[i] = (HYPRE_Int)read_integer(file);
-  HYPRE_BigInt *places = allocate(entries, sizeof *places), *numbers = numbers_in(rows);
-  for (size_t k = 0; k < entries; k++) places[k] = read_integer(file);
-  double *values = read_reals(file, entries);
-
+/* Takes over `values`. */
+static inline HYPRE_IJMatrix make_matrix(Range rows, Range columns, HYPRE_Int *lengths,
+                                         HYPRE_BigInt *places, double *values) {
   HYPRE_IJMatrix matrix;
+  HYPRE_BigInt *numbers = numbers_in(rows);
   HYPRE_IJMatrixCreate(MPI_COMM_WORLD, rows.first, rows.end - 1, columns.first, columns.end - 1,
                        &matrix);
   HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
   HYPRE_IJMatrixSetRowSizes(matrix, lengths);
   HYPRE_IJMatrixInitialize(matrix);
-  HYPRE_IJMatrixSetValues(matrix, height, lengths, numbers, places, values);
+  HYPRE_IJMatrixSetValues(matrix, (HYPRE_Int)(rows.end - rows.first), lengths, numbers, places,
+                          values);
   HYPRE_IJMatrixAssemble(matrix);
-  free(lengths), free(places), free(numbers), free(values);
+  free(numbers), free(values);
+  return matrix;
+}
+
+/* The rows of a matrix as the file has them. */
+typedef struct {
+  HYPRE_Int *lengths;
+  HYPRE_BigInt *columns;
+  double *values;
+  size_t entries;
+} Arrays;
+
+static inline Arrays read_arrays(FILE *file, size_t rows) {
+  Arrays a = {allocate(rows, sizeof *a.lengths), NULL, NULL, 0};
+  for (size_t i = 0; i < rows; i++) a.entries += a.lengths[i] = (HYPRE_Int)read_integer(file);
+  a.columns = allocate(a.entries, sizeof *a.columns);
+  for (size_t k = 0; k < a.entries; k++) a.columns[k] = read_integer(file);
+  a.values = read_reals(file, a.entries);
+  return a;
+}
+
+static inline HYPRE_IJMatrix read_ij_matrix(FILE *file, Range rows, Range columns) {
+  Arrays a = read_arrays(file, rows.end - rows.first);
+  HYPRE_IJMatrix matrix = make_matrix(rows, columns, a.lengths, a.columns, a.values);
+  free(a.lengths), free(a.columns);
   return matrix;
 }
 
@@ -126,19 +146,28 @@ static inline void write_vector(FILE *file, HYPRE_IJVector vector, Range range) 
   free(numbers), free(values);
 }
 
-static inline void read_geometry(FILE *file, HYPRE_Solver ams, Range edges, Range nodes) {
-  int dimension = (int)read_integer(file), interpolations = (int)read_integer(file);
-  HYPRE_AMSSetDimension(ams, dimension);
-  HYPRE_AMSSetDiscreteGradient(ams, read_matrix(file, edges, nodes));
-  if (interpolations > 0) {
-    HYPRE_ParCSRMatrix pi[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < dimension; k++) pi[k] = read_matrix(file, edges, nodes);
-    HYPRE_AMSSetInterpolations(ams, NULL, pi[0], pi[1], pi[2]);
-  } else {
-    HYPRE_ParVector axes[3] = {NULL, NULL, NULL};
-    for (int k = 0; k < dimension; k++) axes[k] = read_vector(file, nodes);
-    HYPRE_AMSSetCoordinateVectors(ams, axes[0], axes[1], axes[2]);
-  }
+/* The gradient, and the interpolations or else the coordinates. */
+typedef struct {
+  int dimension;
+  HYPRE_ParCSRMatrix gradient, pi[3];
+  HYPRE_ParVector axes[3];
+} Geometry;
+
+static inline Geometry read_geometry(FILE *file, Range edges, Range nodes) {
+  Geometry geometry = {.dimension = (int)read_integer(file)};
+  int interpolations = (int)read_integer(file);
+  geometry.gradient = read_matrix(file, edges, nodes);
+  for (int k = 0; k < geometry.dimension; k++)
+    if (interpolations > 0) geometry.pi[k] = read_matrix(file, edges, nodes);
+    else geometry.axes[k] = read_vector(file, nodes);
+  return geometry;
+}
+
+static inline void set_geometry(HYPRE_Solver ams, const Geometry *g) {
+  HYPRE_AMSSetDimension(ams, g->dimension);
+  HYPRE_AMSSetDiscreteGradient(ams, g->gradient);
+  if (g->pi[0]) HYPRE_AMSSetInterpolations(ams, NULL, g->pi[0], g->pi[1], g->pi[2]);
+  else HYPRE_AMSSetCoordinateVectors(ams, g->axes[0], g->axes[1], g->axes[2]);
 }
 
 /* The settings that make hypre fastest, with a choice of cycle and of aggressive coarsening. */

@@ -92,7 +92,29 @@ impl Staged {
         arguments: &[&str],
         threads: usize,
     ) -> io::Result<Vec<Cost>> {
-        let solved = &self.systems[first..];
+        let (solved, costs) = (&self.systems[first..], self.launch(library, arguments, threads)?);
+        if costs.len() != solved.len() {
+            return Err(io::Error::other(format!("{library} has not solved every system")));
+        }
+        for (turn, parts) in solved.iter().enumerate() {
+            // The client stops on its recurrence, which drifts a little from the true residual.
+            match System::relative_residual_of(parts, &self.solution(turn)?) {
+                ..=2e-8 => {}
+                residual => Err(io::Error::other(format!(
+                    "{library} left a relative residual of {residual:.1e}"
+                )))?,
+            }
+        }
+        Ok(costs)
+    }
+
+    /// Runs a client, and returns the costs that it prints.
+    pub fn launch(
+        &self,
+        library: &str,
+        arguments: &[&str],
+        threads: usize,
+    ) -> io::Result<Vec<Cost>> {
         let inherited = std::env::var("AUXMAX_OPTIONS").unwrap_or_default();
         let ranks = self.systems[0].len();
         let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/launch"))
@@ -106,24 +128,16 @@ impl Staged {
             .output()?;
         let text = String::from_utf8_lossy(&output.stdout);
         let costs = Vec::from_iter(text.lines().filter_map(Cost::in_line));
-        if !output.status.success() || costs.len() != solved.len() {
+        if !output.status.success() || costs.is_empty() {
             return Err(io::Error::other(format!("{library} failed: {text}")));
-        }
-        for (turn, parts) in solved.iter().enumerate() {
-            // The client stops on its recurrence, which drifts a little from the true residual.
-            match System::relative_residual_of(parts, &self.solution(turn, parts)?) {
-                ..=2e-8 => {}
-                residual => Err(io::Error::other(format!(
-                    "{library} left a relative residual of {residual:.1e}"
-                )))?,
-            }
         }
         Ok(costs)
     }
 
-    fn solution(&self, turn: usize, parts: &[System]) -> io::Result<Vec<f64>> {
+    /// One of the vectors that the last client has written.
+    pub fn solution(&self, turn: usize) -> io::Result<Vec<f64>> {
         let mut x = Vec::new();
-        for (rank, part) in parts.iter().enumerate() {
+        for (rank, part) in self.systems[0].iter().enumerate() {
             let bytes = fs::read(self.folder.join(format!("solution.{rank}")))?;
             let own = &bytes.as_chunks().0[turn * part.rhs.len()..][..part.rhs.len()];
             x.extend(own.iter().copied().map(f64::from_ne_bytes));

@@ -49,7 +49,8 @@ int main(int argc, char **argv) {
   Range edges = read_range(input), nodes = read_range(input);
   Range parts = {2 * edges.first, 2 * edges.end};
   size_t length = edges.end - edges.first;
-  read_geometry(input, blocks.ams, edges, nodes);
+  Geometry geometry = read_geometry(input, edges, nodes);
+  set_geometry(blocks.ams, &geometry);
   require(read_integer(input) == 2, "find two systems");
   blocks.companion = read_matrix(input, edges, edges);
   blocks.r = read_vector(input, edges);

@@ -10,6 +10,7 @@ mod plot;
 mod resolve;
 mod rival;
 mod scale;
+mod transient;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -20,10 +21,11 @@ use models::{MODELS, Model};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Benchmark = fn(&Settings) -> Result;
 
-const BENCHMARKS: [(&str, Benchmark); 10] = [
+const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("hypre", rival::compare),
     ("kernels", kernels::bandwidth),
     ("complex", harmonic::compare),
+    ("transient", transient::compare),
     ("growth", harmonic::growth),
     ("update", resolve::update),
     ("again", resolve::again),
@@ -39,14 +41,15 @@ usage: make bench BENCH='[BENCHMARK]... [NAME=VALUE]...'
   hypre       time and memory beside hypre, and a plot of the ratios
   kernels     the bandwidth of the main kernels beside a plain copy
   complex     time-harmonic problems with half of `unknowns`, beside hypre on their real form
-  growth      their iterations, from a twentieth of `unknowns` to all
+  transient   50 time steps of a ring and core with half of `unknowns`, beside hypre
+  growth      the iterations of the time-harmonic problems, from a twentieth of `unknowns` to all
   update      an update beside a first setup
   again       a repeated Setup beside a first one, through each of the two hypre libraries
   many        eight right-hand sides together and one by one
   iterations  iterations from 10,000 to twice `unknowns`, for each shape of cell
   size        time and memory for each unknown, from half to five times `unknowns`
   ranks       iterations, memory and traffic on 8 to 64 ranks, each with a fiftieth of `unknowns`
-Without one, hypre, kernels and complex are run.
+Without one, hypre, kernels, complex and transient are run.
 
   unknowns=1000000   the size of a problem
   only=tet,hex       the problems of hypre, update, again and many; all by default
@@ -119,7 +122,7 @@ fn run() -> Result {
         understood.ok_or_else(|| format!("cannot understand {word}\n{USAGE}"))?;
     }
     if chosen.is_empty() {
-        chosen.extend(&BENCHMARKS[..3]);
+        chosen.extend(&BENCHMARKS[..4]);
     }
     for (_, benchmark) in chosen {
         benchmark(&settings)?;

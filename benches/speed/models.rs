@@ -45,7 +45,7 @@ pub fn perturbed(shape: Shape, edges: usize) -> Grid {
 }
 
 /// A material constant of an iron core within a copper ring, in air.
-fn air_ring_or_core([x, y, z]: Point, [air, ring, core]: [f64; 3]) -> f64 {
+pub fn air_ring_or_core([x, y, z]: Point, [air, ring, core]: [f64; 3]) -> f64 {
     let (radius, height) = ((x - 0.5).hypot(y - 0.5), (z - 0.5).abs());
     if radius < 0.12 && height < 0.3 {
         core

@@ -84,7 +84,7 @@ pub fn update(settings: &Settings) -> Result {
             let [mut setup, mut first, mut later] = [Run::default(); 3];
             for _ in 0..settings.repeat {
                 setup.add(first_setup(&mut solver(&comm, "")?, &new)?);
-                let solver = &mut solver(&comm, "")?;
+                let solver = &mut solver(&comm, "history=0")?;
                 first_setup(solver, &old)?;
                 first.add(updated(solver, &new)?);
                 solver.update(&old.matrix.values)?;
@@ -139,7 +139,7 @@ pub fn many(settings: &Settings) -> Result {
             system.matrix.rows().map(move |row| row.map(term).sum::<f64>())
         };
         let b: Vec<f64> = (0..COUNT as u64).flat_map(load).collect();
-        let (mut solver, mut x) = (set_up(&Comm::serial(), &system, "")?, b.clone());
+        let (mut solver, mut x) = (set_up(&Comm::serial(), &system, "history=0")?, b.clone());
         let mut in_batches_of = |count: usize| {
             let length = count * system.unknowns();
             let run = || {

@@ -14,7 +14,9 @@ fn main() {
     link_as("auxmax_overlay");
     println!("cargo::rerun-if-env-changed=HYPRE_INCLUDE");
     println!("cargo::rerun-if-changed=src/layout.c");
-    println!("cargo::rustc-check-cfg=cfg(hypre_found, hypre_bigint, hypre_mixedint)");
+    println!(
+        "cargo::rustc-check-cfg=cfg(hypre_found, hypre_bigint, hypre_mixedint, hypre_whole_fraction)"
+    );
 
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let named = env::var("HYPRE_INCLUDE").unwrap_or_else(|_| {
@@ -34,6 +36,13 @@ fn main() {
         |name| config.lines().any(|line| line.split_whitespace().take(2).eq(["#define", name]));
     println!("cargo::rerun-if-changed={}", path.display());
     println!("cargo::rustc-cfg=hypre_found");
+    let release = config.lines().find_map(|line| line.strip_prefix("#define HYPRE_RELEASE_NUMBER"));
+    if release
+        .and_then(|number| number.trim().parse().ok())
+        .is_some_and(|number: u32| number < 22900)
+    {
+        println!("cargo::rustc-cfg=hypre_whole_fraction");
+    }
     if defines("HYPRE_BIGINT") {
         println!("cargo::rustc-cfg=hypre_bigint");
     }

@@ -10,10 +10,10 @@ use super::prolongator;
 use super::update::{KEPT_LEVELS, Signature};
 use crate::linear::{Operator, Preconditioner};
 use crate::parallel::galerkin::{SymbolicProduct, galerkin_after};
-use crate::parallel::{FlooredMatrix, Prolongation, Symmetric, Transfer};
+use crate::parallel::{FlooredMatrix, Prolongation, RowRuns, Symmetric, Transfer};
 use crate::report::{HierarchyReport, Report};
 use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
-use crate::sparse::{Buffer, memory};
+use crate::sparse::{Buffer, memory, rows};
 
 /// Every method is collective.
 pub struct Hierarchy {
@@ -35,6 +35,9 @@ struct Level {
 
 struct Prolongator {
     p: Prolongation,
+    runs: RowRuns,
+    /// How many cycles the coarse problem gets.
+    visits: usize,
     /// The symbolic phase of its Galerkin product, once that has been formed.
     symbolic: Option<SymbolicProduct>,
     /// The coarse problem's right-hand side and solution, with their ghost tails.
@@ -43,7 +46,8 @@ struct Prolongator {
 
 impl From<Prolongation> for Prolongator {
     fn from(p: Prolongation) -> Self {
-        Self { p, symbolic: None, vectors: Default::default() }
+        let runs = RowRuns::new(p.rows.rows(), &p.halo, |i| p.rows.neighbours(i));
+        Self { p, runs, visits: 1, symbolic: None, vectors: Default::default() }
     }
 }
 
@@ -118,6 +122,7 @@ impl Hierarchy {
         let (mut levels, mut prolongators) = (Vec::new(), Vec::new());
         while let Some(mut prolongator) = next(&fine, levels.len()) {
             let coarse = prolongator.coarsened(&fine);
+            prolongator.visits = options.visit_count(&coarse.a.report());
             levels.push(Level::new(replace(&mut fine, coarse), options));
             prolongators.push(prolongator);
         }
@@ -150,15 +155,17 @@ impl Hierarchy {
 
     /// Has the cycle use these prolongators, in place of those that made the coarse matrices.
     pub fn set_transfers(&mut self, prolongations: Vec<Prolongation>) {
-        self.prolongators.iter_mut().zip(prolongations).for_each(|(old, p)| *old = p.into());
+        self.prolongators
+            .iter_mut()
+            .zip(prolongations)
+            .for_each(|(old, p)| *old = Prolongator { visits: old.visits, ..p.into() });
     }
 }
 
 /// One cycle from zero.
 impl Operator for Hierarchy {
     fn apply(&mut self, b: &[f64], x: &mut [f64], width: usize) {
-        let (coarsest, visits) = (self.coarsest.as_mut(), self.options.visit_count());
-        Descent { coarsest, visits, width }.solve(
+        Descent { coarsest: self.coarsest.as_mut(), width }.solve(
             &mut self.levels,
             &mut self.prolongators,
             b,
@@ -186,7 +193,7 @@ impl Preconditioner for Hierarchy {
         into.reused_coarsening &= self.made_for.is_some() || self.prolongators.is_empty();
         let level =
             |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
-        let prolongator = |Prolongator { p, symbolic, vectors }: &Prolongator| {
+        let prolongator = |Prolongator { p, symbolic, vectors, .. }: &Prolongator| {
             p.rows.bytes()
                 + symbolic.as_ref().map_or(0, SymbolicProduct::bytes)
                 + 2 * size_of_val(&*vectors[0])
@@ -214,7 +221,6 @@ impl Level {
 /// What stays the same all the way down a cycle.
 struct Descent<'a> {
     coarsest: Option<&'a mut Box<dyn DirectSolve>>,
-    visits: usize,
     width: usize,
 }
 
@@ -231,7 +237,9 @@ impl Descent<'_> {
         let (Level { a, smoother, work }, coarser) = levels.split_first_mut().expect("a level");
         let (mut iterate, per_row) =
             (Iterate::new(a, b, x, work, self.width), a.per_row(self.width));
-        let Some((Prolongator { p, vectors, .. }, lower)) = prolongators.split_first_mut() else {
+        let Some((Prolongator { p, runs, visits, vectors, .. }, lower)) =
+            prolongators.split_first_mut()
+        else {
             if let Some(coarsest) = &mut self.coarsest {
                 let (r, x) = iterate.correct();
                 coarsest.correct(r, x, per_row, self.width);
@@ -246,9 +254,13 @@ impl Descent<'_> {
         for _ in 0..cycles {
             smoother.smooth(Side::Before, &mut iterate);
             let (r, x) = iterate.correct();
-            p.restrict(r, coarse_b, per_row);
-            self.solve(coarser, lower, coarse_b, coarse_x, self.visits);
-            p.prolong(coarse_x, x, per_row);
+            runs.restrict(&p.halo, coarse_b, per_row, |runs, b| {
+                rows::restrict(&p.rows, runs, r, b, per_row)
+            });
+            self.solve(coarser, lower, coarse_b, coarse_x, *visits);
+            runs.prolong(&p.halo, coarse_x, per_row, |runs, y| {
+                rows::prolong(&p.rows, runs, y, x, per_row)
+            });
             smoother.smooth(Side::After, &mut iterate);
         }
     }

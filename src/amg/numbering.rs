@@ -4,7 +4,7 @@ use super::coarsen::Point;
 use crate::comm::{Comm, Ghosts, Halo, Id, Message};
 
 /// With fewer rows a rank than this, a level's messages cost more than its arithmetic.
-const ROWS_PER_RANK: u64 = 200;
+const ROWS_PER_RANK: u64 = 1000;
 /// A level that keeps more than this share of the rows is not worth having.
 const STALLED: f64 = 0.9;
 

@@ -1,6 +1,10 @@
 //! The choices that define a hierarchy.
 
+use crate::report::LevelReport;
 use crate::smooth::SmootherOptions;
+
+/// A level is thin if it has fewer rows than this on each rank that holds a part of it.
+const THIN: u64 = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coarsening {
@@ -85,8 +89,14 @@ impl AmgOptions {
         self.strength.unwrap_or(if self.method() == Coarsening::Aggregation { 0.28 } else { 0.25 })
     }
 
-    /// Aggregation coarsens so fast that a second visit is nearly free, and it needs one.
-    pub(super) fn visit_count(&self) -> usize {
-        self.visits.unwrap_or(if self.method() == Coarsening::Aggregation { 2 } else { 1 })
+    /// The cycles that a coarse `level` gets. Aggregation coarsens so fast that a second is nearly free,
+    /// and it needs one. But on a thin level of several ranks, that would double the messages again and again.
+    pub(super) fn visit_count(&self, level: &LevelReport) -> usize {
+        let is_thin = level.holders > 1 && level.rows < THIN * level.holders;
+        self.visits.unwrap_or(if self.method() == Coarsening::Aggregation && !is_thin {
+            2
+        } else {
+            1
+        })
     }
 }

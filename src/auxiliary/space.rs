@@ -91,15 +91,15 @@ impl Operator for AuxiliarySpace {
 }
 
 impl Preconditioner for AuxiliarySpace {
-    fn report(&self, _: &str, into: &mut Report) {
+    /// The hierarchies of a method that is itself a correction have its `name` before their own.
+    fn report(&self, name: &str, into: &mut Report) {
         into.memory += (self.a.bytes()
             + self.steps.smoother.method.bytes()
             + self.a.parts().count() * (1 + 2 * self.terms.len()) * size_of_val(&*self.a.diagonal))
             as u64;
-        self.steps
-            .corrections
-            .iter()
-            .for_each(|(space, correction)| correction.report(&space.to_string(), into));
+        self.steps.corrections.iter().for_each(|(space, correction)| {
+            correction.report(&format!("{}{space}", name.trim_start_matches('A')), into)
+        });
     }
 
     fn eisenstat(&mut self) -> Option<&mut dyn Eisenstat> {

@@ -213,21 +213,40 @@ impl Halo {
         width: usize,
         meanwhile: &mut dyn FnMut(),
     ) {
-        let sides = (&self.exports, &self.imports);
-        self.carry(sides, owned, ghosts, width, meanwhile, |to, from| *to = from);
+        let sides = [(&self.exports, 0), (&self.imports, 0)];
+        self.carry(sides, Some(owned), ghosts, width, &mut |_| meanwhile(), |to, from| *to = from);
     }
 
     /// Fills the ghost tail of an extended vector.
     pub fn fetch(&self, extended: &mut [f64], width: usize) {
-        let (owned, ghosts) = extended.split_at_mut(self.owned * width);
-        self.fetch_while(owned, ghosts, width, &mut || ());
+        self.fetch_during(extended, width, &mut |_| ());
+    }
+
+    /// As [`Halo::fetch`], and lends the vector for work on its owned part while the ghosts travel.
+    pub fn fetch_during(
+        &self,
+        extended: &mut [f64],
+        width: usize,
+        work: &mut dyn FnMut(&mut [f64]),
+    ) {
+        let sides = [(&self.exports, 0), (&self.imports, self.owned)];
+        self.carry(sides, None, extended, width, work, |to, from| *to = from);
     }
 
     /// Adds the ghost tail of an extended vector to the owners' entries.
     pub fn accumulate(&self, extended: &mut [f64], width: usize) {
-        let (owned, ghosts) = extended.split_at_mut(self.owned * width);
-        let sides = (&self.imports, &self.exports);
-        self.carry(sides, ghosts, owned, width, &mut || (), |to, from| *to += from);
+        self.accumulate_during(extended, width, &mut |_| ());
+    }
+
+    /// As [`Halo::accumulate`], and lends the vector for work on its owned part while the ghosts travel.
+    pub fn accumulate_during(
+        &self,
+        extended: &mut [f64],
+        width: usize,
+        work: &mut dyn FnMut(&mut [f64]),
+    ) {
+        let sides = [(&self.imports, self.owned), (&self.exports, 0)];
+        self.carry(sides, None, extended, width, work, |to, from| *to += from);
     }
 
     /// The ghosts' values of a per-entry property.
@@ -259,8 +278,8 @@ impl Halo {
         let value = |word: f64| T::from_word(word.to_bits());
         let store =
             |to: &mut f64, from| *to = f64::from_bits(merge(value(*to), value(from)).to_word());
-        let (owned, ghosts) = words.split_at_mut(self.owned);
-        self.carry((&self.imports, &self.exports), ghosts, owned, 1, &mut || (), store);
+        let sides = [(&self.imports, self.owned), (&self.exports, 0)];
+        self.carry(sides, None, &mut words, 1, &mut |_| (), store);
         self.fetch(&mut words, 1);
         *extended = words.into_iter().map(value).collect();
     }
@@ -300,25 +319,30 @@ impl Halo {
         }
     }
 
+    /// Sends entries of the `source`, or else of the `target`, and stores those that arrive. Each side
+    /// comes with the place from which its entries are counted.
     fn carry(
         &self,
-        (sending, receiving): (&Direction, &Direction),
-        source: &[f64],
+        [(sending, first_sent), (receiving, first_received)]: [(&Direction, usize); 2],
+        source: Option<&[f64]>,
         target: &mut [f64],
         width: usize,
-        meanwhile: &mut dyn FnMut(),
+        meanwhile: &mut dyn FnMut(&mut [f64]),
         store: impl Fn(&mut f64, f64),
     ) {
         let [outgoing, incoming] = &mut *lock(&self.buffers);
         outgoing.clear();
+        let source = &source.unwrap_or(target)[first_sent * width..];
         for &entry in &sending.entries {
             outgoing.extend(source[entry as usize * width..][..width].iter().copied());
         }
         incoming.resize(receiving.entries.len() * width, 0.0);
         let exchange = sending.towards(receiving, outgoing, incoming, width);
-        self.comm.exchange(exchange, meanwhile);
+        self.comm.exchange(exchange, &mut || meanwhile(target));
         for (&entry, item) in receiving.entries.iter().zip(incoming.chunks_exact(width)) {
-            for (to, &from) in target[entry as usize * width..].iter_mut().zip(item) {
+            for (to, &from) in
+                target[(first_received + entry as usize) * width..].iter_mut().zip(item)
+            {
                 store(to, from);
             }
         }

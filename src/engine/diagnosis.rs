@@ -5,6 +5,7 @@ use super::method::{Basis, SystemKind};
 use super::subdomain::Subdomain;
 use crate::error::fail;
 use crate::hcurl::consistency::{self, Evidence, LocalRow};
+use crate::hcurl::maps::NodalRows;
 use crate::hcurl::with_rows;
 use crate::linear::Field;
 use crate::parallel::Matrix;
@@ -32,15 +33,23 @@ pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
 pub fn check_gradient(layout: &Layout, subdomains: &[Subdomain], a: &Matrix<'_>) -> Result<()> {
     let (mut unconnected, mut reversed) = (Evidence::default(), Evidence::default());
     for (thread, subdomain) in subdomains.iter().enumerate() {
-        let Some((maps, classes)) = subdomain.preconditioner.nodes() else {
-            continue;
-        };
         let share = layout.numbering.share(thread);
         let row = |edge: usize| row_within(layout, thread, a, share[edge] as usize);
-        let found = with_rows!(maps, |maps| [
-            consistency::unconnected(&**maps, row),
-            consistency::reversed(&**maps, &classes.stiff, row)
-        ]);
+        let found = match (subdomain.preconditioner.nodes(), subdomain.preconditioner.curl()) {
+            (Some((maps, classes)), _) => with_rows!(maps, |maps| {
+                let nodes =
+                    |edge| maps.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
+                [
+                    consistency::unconnected(share.len(), nodes, row),
+                    consistency::reversed(&**maps, &classes.stiff, row),
+                ]
+            }),
+            (_, Some(curl)) => [
+                consistency::unconnected(share.len(), |face| curl.edges_of(face).into_iter(), row),
+                Evidence::default(),
+            ],
+            _ => continue,
+        };
         for (all, found) in [&mut unconnected, &mut reversed].into_iter().zip(found) {
             all.cases += found.cases;
             all.failures.extend(found.failures.iter().map(|&edge| share[edge] as usize));
@@ -55,10 +64,14 @@ pub fn check_gradient(layout: &Layout, subdomains: &[Subdomain], a: &Matrix<'_>)
             .filter(|_| failures >= (share * cases).max(4.0))
     };
     if let Some(row) = first_failure(&unconnected, 0.3) {
+        let [map, column, rows] = match subdomains[0].preconditioner.curl() {
+            Some(_) => ["curl", "edge", "faces"],
+            None => ["gradient", "node", "edges"],
+        };
         fail!(
             GradientMismatch,
-            "the gradient does not belong to the matrix: its row {row}, like many, shares no node \
-             with the rows that the matrix couples it to; number the edges alike in both"
+            "the {map} does not belong to the matrix: its row {row}, like many, shares no {column} \
+             with the rows that the matrix couples it to; number the {rows} alike in both"
         );
     }
     if let Some(row) = first_failure(&reversed, 0.05) {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use num_complex::Complex64;
 
-use crate::comm::Halo;
+use crate::comm::{Halo, Team};
 use crate::linear::{Field, Shape};
 use crate::parallel::{Distributed, Matrix};
 
@@ -35,10 +35,12 @@ pub struct DirichletRows {
 
 impl DirichletRows {
     /// Finds the Dirichlet rows of a matrix with these parts. Collective.
-    pub fn find(real: &Distributed<'_>, imaginary: Option<&Distributed<'_>>) -> Self {
-        let rows =
-            (0..real.row_count()).filter(|&i| imaginary.is_some() || !is_plainly_free(real, i));
-        Self::among(real, imaginary, &Vec::from_iter(rows.map(|i| i as u32)))
+    pub fn find(team: &Team, real: &Distributed<'_>, imaginary: Option<&Distributed<'_>>) -> Self {
+        let candidates = team.map_runs(real.row_count(), |rows| {
+            let rows = rows.filter(|&i| !is_plainly_free(real, imaginary, i));
+            Vec::from_iter(rows.map(|i| i as u32))
+        });
+        Self::among(real, imaginary, &candidates.concat())
     }
 
     /// Collective.
@@ -176,14 +178,23 @@ fn quotient(b: Complex64, d: Complex64) -> Complex64 {
 
 /// Most rows have two entries in different columns that are within reach of the largest.
 #[inline(always)]
-fn is_plainly_free(a: &Matrix<'_>, i: usize) -> bool {
+fn is_plainly_free(a: &Matrix<'_>, imaginary: Option<&Distributed<'_>>, i: usize) -> bool {
     let span = a.local.span(i);
-    let (values, columns) = (&a.local.values[span.clone()], &a.local.columns[span]);
+    let (values, columns) = (&a.local.values[span.clone()], &a.local.columns[span.clone()]);
     let (&[p, q, ..], &[j, k, ..]) = (values, columns) else {
         return false;
     };
     let reach = p.abs().min(q.abs()) / NEGLIGIBLE;
-    j != k && values.iter().fold(true, |within, value| within & (value.abs() < reach))
+    let are_within = |values: &[f64], reach: f64| {
+        values.iter().fold(true, |within, value| within & (value.abs() < reach))
+    };
+    j != k
+        && match imaginary {
+            None => are_within(values, reach),
+            Some(part) => {
+                [values, &part.local.values[span]].iter().all(|part| are_within(part, reach / 2.0))
+            }
+        }
 }
 
 /// `b − E x` for some entries `E`. Collective.

@@ -72,14 +72,14 @@ impl Layout {
             first_row: a.rows.start,
             numbering,
             halo: a.halo().clone(),
-            pattern: a.pattern_digest(),
+            pattern: a.pattern_digest(team),
             selections,
         }
     }
 
     /// The layout for a matrix with the same rows: this one, unless its pattern differs.
     pub fn renewed(self, team: &Team, a: &Distributed<'_>) -> Self {
-        if a.comm().any(a.pattern_digest() != self.pattern) {
+        if a.comm().any(a.pattern_digest(team) != self.pattern) {
             Self::new(team, a, self.numbering)
         } else {
             self
@@ -179,6 +179,13 @@ impl Layout {
             imported = shares(&Vec::from_iter(&parts));
         }
         Ok(team.map_with(imported, |_, parts| joined(parts.into_iter().map(|part| part.matrix))))
+    }
+
+    /// The caller's free rows that have entries outside their thread's triangle.
+    pub fn outer_rows(&self) -> impl Iterator<Item = u32> {
+        self.selections.iter().enumerate().flat_map(move |(thread, selection)| {
+            selection.outer_rows.iter().map(move |&i| self.numbering.share(thread)[i as usize])
+        })
     }
 
     /// The least global number of the ranks' local rows, if any has one.

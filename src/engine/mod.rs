@@ -11,12 +11,15 @@ mod dump;
 mod failure;
 mod layout;
 mod method;
-mod nodal;
+mod modes;
 mod problem;
 mod setup;
 mod singular;
 mod solve;
+mod spaces;
 mod subdomain;
+mod update;
+mod values;
 
 use crate::comm::{Comm, Team};
 use crate::linear::Field;
@@ -27,10 +30,11 @@ use dump::Dump;
 use layout::Layout;
 pub use layout::symmetry;
 use method::{Basis, SystemKind};
+pub use modes::mode_failure;
 pub use problem::{AuxiliaryData, Problem};
-pub use setup::Changes;
 pub use solve::{Listener, counting_from, norm};
 use subdomain::Subdomain;
+pub use update::Changes;
 
 /// Every method that sets up, solves or explains a failure is collective.
 pub struct Engine {
@@ -41,6 +45,7 @@ pub struct Engine {
     pub(crate) dirichlet: DirichletRows,
     subdomains: Vec<Subdomain>,
     kind: SystemKind,
+    is_symmetric: bool,
     /// A digest of all that the nodal maps were made from, by which a later setup knows it again.
     nodal_digest: u64,
     pub(crate) report: Report,

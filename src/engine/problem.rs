@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::auxiliary::Space;
+use crate::comm::Team;
 use crate::error::fail;
 use crate::hcurl::Geometry;
 use crate::linear::Field;
@@ -24,6 +25,10 @@ pub struct Problem<'a> {
 pub struct AuxiliaryData<'a> {
     pub gradient: Option<Distributed<'a>>,
     pub geometry: Option<Geometry<'a>>,
+    /// The discrete curl. With it, the rows of the matrix are faces, and those of the gradient its columns.
+    pub curl: Option<Distributed<'a>>,
+    /// The interpolation into the faces. The `geometry` is then that of the edges.
+    pub face_geometry: Option<Geometry<'a>>,
     /// A real definite matrix to build the preconditioner on.
     pub companion: Option<Distributed<'a>>,
     /// A nodal matrix to use for each component in the space `C` or `P`, in place of `ΠᵀA Π`.
@@ -79,6 +84,14 @@ impl Problem<'_> {
         };
         match options.method {
             Algorithm::Amg => Ok(()),
+            _ if data.curl.is_none()
+                && (data.face_geometry.is_some() || options.curl_cycle.is_some()) =>
+            {
+                fail!(
+                    MissingInput,
+                    "the discrete curl has not been set, without which curl_cycle and an interpolation into the faces are of no use"
+                )
+            }
             _ if data.gradient.is_none() => fail!(
                 MissingInput,
                 "the discrete gradient has not been set; set it, or use method=amg for a scalar problem"
@@ -87,6 +100,7 @@ impl Problem<'_> {
                 MissingInput,
                 "the geometry has not been set; set the coordinates, the constant fields or the interpolation"
             ),
+            _ if data.curl.is_some() => options.check_for_faces(),
             Algorithm::KolevVassilevski(variant) if variant.is_on_poisson_matrices() => {
                 let has_gradients = options.recipe().cycle.spaces().contains(&Space::Gradient);
                 require(data.alpha_poisson.is_some(), "the alpha Poisson matrix")?;
@@ -113,28 +127,31 @@ impl Problem<'_> {
 
     /// Which inputs are there, in words that only need to differ.
     fn kinds(&self) -> String {
-        let AuxiliaryData { gradient, companion, alpha_poisson, beta_poisson, geometry, .. } =
+        let AuxiliaryData { gradient, curl, companion, alpha_poisson, beta_poisson, .. } =
             self.data;
-        let given = [gradient, companion, alpha_poisson, beta_poisson].map(Option::is_some);
-        format!(
-            "{:?}{given:?}{:?}",
-            self.field(),
-            geometry.as_ref().map(|g| (g.name(), g.dimension()))
-        )
+        let given = [gradient, curl, companion, alpha_poisson, beta_poisson].map(Option::is_some);
+        let geometries = [&self.data.geometry, &self.data.face_geometry];
+        let geometries =
+            geometries.map(|geometry| geometry.as_ref().map(|g| (g.name(), g.dimension())));
+        format!("{:?}{given:?}{geometries:?}", self.field())
     }
 
     /// A digest of all that the nodal maps are made from.
-    pub(super) fn nodal_digest(&self) -> u64 {
+    pub(super) fn nodal_digest(&self, team: &Team) -> u64 {
         let mut digest = Digest::default();
         digest.add(self.kinds().as_bytes(), u64::from);
-        self.data.gradient.iter().for_each(|g| g.digest(&mut digest));
-        match &self.data.geometry {
-            Some(Geometry::Coordinates(parts) | Geometry::ConstantFields(parts)) => {
-                parts.iter().for_each(|part| digest.add(part, f64::to_bits));
+        let AuxiliaryData { gradient, curl, geometry, face_geometry, .. } = self.data;
+        gradient.iter().chain(curl).for_each(|matrix| matrix.digest(team, &mut digest));
+        for geometry in geometry.iter().chain(face_geometry) {
+            match geometry {
+                Geometry::Coordinates(parts) | Geometry::ConstantFields(parts) => {
+                    parts.iter().for_each(|part| digest.add(part, f64::to_bits));
+                }
+                Geometry::Components(parts) => {
+                    parts.iter().for_each(|pi| pi.digest(team, &mut digest))
+                }
+                Geometry::Whole(pi, _) => pi.digest(team, &mut digest),
             }
-            Some(Geometry::Components(parts)) => parts.iter().for_each(|pi| pi.digest(&mut digest)),
-            Some(Geometry::Whole(pi, _)) => pi.digest(&mut digest),
-            None => {}
         }
         digest.finish()
     }

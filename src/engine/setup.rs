@@ -6,16 +6,15 @@ use super::dirichlet::DirichletRows;
 use super::dump::Dump;
 use super::layout::{Findings, Layout, Substitute};
 use super::method::{Basis, SystemKind};
-use super::nodal::nodal_shares;
 use super::problem::Problem;
-use super::subdomain::{Ingredients, Subdomain, preconditioner};
-use super::{Engine, diagnosis};
+use super::spaces::Spaces;
+use super::subdomain::{Subdomain, preconditioner};
+use super::{Changes, Engine, diagnosis};
 use crate::comm::Team;
 use crate::error::fail;
-use crate::hcurl::{EdgeOrder, NodalInput, Shift, companion, order_edges};
+use crate::hcurl::{Shift, companion};
 use crate::options::{Algorithm, Krylov, Options};
-use crate::papers::jones_lee::Placement;
-use crate::parallel::{Distributed, Renumbering};
+use crate::parallel::Distributed;
 use crate::report::Report;
 use crate::sparse::memory;
 use crate::{ErrorKind, Result};
@@ -23,21 +22,13 @@ use crate::{ErrorKind, Result};
 /// With more rows than this, a setup leaves enough scratch memory to be worth giving back.
 const LARGE: usize = 100_000;
 
-/// What may have changed in a problem since an earlier setup.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Changes {
-    Anything,
-    /// The caller knows that only the matrix's values have.
-    Values,
-}
-
 /// One attempt at a setup.
 #[derive(Clone, Copy)]
-struct Request<'a> {
-    problem: &'a Problem<'a>,
-    options: &'a Options,
-    basis: Basis,
-    substitute: Substitute<'a>,
+pub struct Request<'a> {
+    pub problem: &'a Problem<'a>,
+    pub options: &'a Options,
+    pub basis: Basis,
+    pub substitute: Substitute<'a>,
 }
 
 impl Engine {
@@ -89,7 +80,9 @@ impl Engine {
         // A gradient of the wrong size is left for the setup to describe.
         let (a, comm) = (problem.matrix, problem.matrix.comm());
         let fits = |g: &&Distributed<'_>| {
-            options.method != Algorithm::Amg && !comm.any(g.row_count() != a.row_count())
+            options.method != Algorithm::Amg
+                && problem.data.curl.is_none()
+                && !comm.any(g.row_count() != a.row_count())
         };
         let (data, gradient) = (problem.data, problem.data.gradient.as_ref().filter(fits));
         let is_galerkin = data.alpha_poisson.is_none() && data.beta_poisson.is_none();
@@ -109,36 +102,14 @@ impl Engine {
 
     fn new(request: Request<'_>) -> Result<Self> {
         let (Request { problem, options, .. }, mut clock) = (request, Stopwatch::start());
-        let (a, data, comm) = (problem.matrix, problem.data, problem.matrix.comm());
-        let gradient = data.gradient.as_ref().filter(|_| options.method != Algorithm::Amg);
-        let input = gradient
-            .map(|g| NodalInput::new(comm, a.row_count(), g, data.geometry.as_ref()))
-            .transpose()?;
-        let dirichlet = DirichletRows::find(a, problem.imaginary);
-        request.check_companion(&dirichlet)?;
+        let (a, comm) = (problem.matrix, problem.matrix.comm());
         let team = Team::new(comm, options.threads)?;
+        let spaces = Spaces::new(&team, problem, options)?;
+        let dirichlet = DirichletRows::find(&team, a, problem.imaginary);
+        request.check_companion(&team, &dirichlet)?;
         clock.lap("checks");
 
-        let is_free = dirichlet.free_mask();
-        let EdgeOrder { edges, clusters } = match &input {
-            Some(input) => order_edges(input, &is_free, team.threads(), options.wants_patches()),
-            None => EdgeOrder::natural(&is_free),
-        };
-        let numbering = Renumbering::even(comm, a.row_count(), edges, team.threads());
-        let placement;
-        let ingredients: Vec<_> = match (&input, &data.grid, options.method) {
-            (Some(input), Some([x, y]), Algorithm::JonesLee(_)) => {
-                placement = Placement::new([x, y], input, a, a.halo())?;
-                (0..team.threads()).map(|_| Ingredients::Grid(&placement)).collect()
-            }
-            (Some(input), ..) => {
-                let shares =
-                    nodal_shares(&team, (data, options), input, &numbering, clusters.as_ref())?;
-                shares.into_iter().map(|share| Ingredients::Nodal(Box::new(share))).collect()
-            }
-            (None, ..) => (0..team.threads()).map(|_| Ingredients::None).collect(),
-        };
-        drop((input, clusters));
+        let (numbering, ingredients) = spaces.divide(&team, problem, options, &dirichlet)?;
         // Other threads have heaps of their own, and would not fill the holes in this one's.
         if team.threads() > 1 && a.row_count() > LARGE {
             memory::release();
@@ -159,7 +130,7 @@ impl Engine {
             memory::release();
         }
         let (comm, options, kind) = (comm.clone(), options.clone(), request.kind());
-        let (nodal_digest, report) = (problem.nodal_digest(), Report::default());
+        let (nodal_digest, report) = (problem.nodal_digest(&team), Report::default());
         let engine = Self {
             comm,
             options,
@@ -168,6 +139,7 @@ impl Engine {
             dirichlet,
             subdomains,
             kind,
+            is_symmetric: findings.is_symmetric,
             nodal_digest,
             report,
             dump: None,
@@ -175,50 +147,8 @@ impl Engine {
         engine.concluded(request, findings, clock, false)
     }
 
-    /// This engine for new values, unless more has changed or its method cannot follow.
-    fn updated(mut self, request: Request<'_>, changes: Changes) -> Result<Option<Self>> {
-        let (Request { problem, options, .. }, mut clock) = (request, Stopwatch::start());
-        let (a, comm) = (problem.matrix, problem.matrix.comm());
-        let is_alike = options.sets_up_like(&self.options)
-            && (request.basis == Basis::Shifted) == (self.kind.basis == Basis::Shifted)
-            && (a.rows.start, a.row_count()) == (self.layout.first_row, self.rows())
-            && (changes == Changes::Values || problem.nodal_digest() == self.nodal_digest);
-        if comm.any(!is_alike) {
-            return Ok(None);
-        } else if changes == Changes::Anything {
-            self.layout = self.layout.renewed(&self.team, a);
-        }
-        clock.lap("checks");
-
-        let (matrices, findings) = self.layout.read(&self.team, problem, request.substitute)?;
-        let mut candidates = Vec::from_iter(
-            self.dirichlet.rows().map(|row| row as u32).chain(findings.loose_rows.iter().copied()),
-        );
-        candidates.sort_unstable();
-        let dirichlet = DirichletRows::among(a, problem.imaginary, &candidates);
-        if comm.any(!dirichlet.rows().eq(self.dirichlet.rows())) {
-            return Ok(None);
-        }
-        request.check_companion(&dirichlet)?;
-        diagnosis::check_diagonal(&self.layout, &matrices)?;
-        clock.lap("matrix");
-
-        let subdomains =
-            self.team.map_with(self.subdomains.drain(..).zip(matrices), |_, (old, matrices)| {
-                let Subdomain { mut preconditioner, x, workspace, .. } = old;
-                let follows = preconditioner.update_from(&matrices, options, &self.layout);
-                follows.then(|| Subdomain::new(matrices, preconditioner, (x, workspace)))
-            });
-        let Some(subdomains) = subdomains.into_iter().collect() else {
-            return Ok(None);
-        };
-        let engine =
-            Self { subdomains, dirichlet, options: options.clone(), kind: request.kind(), ..self };
-        engine.concluded(request, findings, clock, true).map(Some)
-    }
-
     /// Checks the gradient against the matrix, and gathers the report from all threads and ranks.
-    fn concluded(
+    pub(super) fn concluded(
         mut self,
         request: Request<'_>,
         findings: Findings,
@@ -288,7 +218,7 @@ impl Engine {
 }
 
 impl Request<'_> {
-    fn kind(&self) -> SystemKind {
+    pub fn kind(&self) -> SystemKind {
         SystemKind { field: self.problem.field(), basis: self.basis }
     }
 
@@ -297,11 +227,11 @@ impl Request<'_> {
     }
 
     /// Checks that the companion has the system's `dirichlet` rows. Collective.
-    fn check_companion(&self, dirichlet: &DirichletRows) -> Result<()> {
+    pub fn check_companion(&self, team: &Team, dirichlet: &DirichletRows) -> Result<()> {
         let Some(companion) = self.companion() else {
             return Ok(());
         };
-        let difference = dirichlet.first_difference(&DirichletRows::find(companion, None));
+        let difference = dirichlet.first_difference(&DirichletRows::find(team, companion, None));
         let check = || match (difference.map(|row| companion.rows.start + row as u64), self.basis) {
             (None, _) => Ok(()),
             (Some(row), Basis::MadeCompanion(_)) => fail!(
@@ -318,18 +248,18 @@ impl Request<'_> {
 }
 
 /// The time of each phase.
-struct Stopwatch {
+pub struct Stopwatch {
     last: Instant,
     laps: Vec<(&'static str, f64)>,
 }
 
 impl Stopwatch {
-    fn start() -> Self {
+    pub fn start() -> Self {
         Self { last: Instant::now(), laps: Vec::new() }
     }
 
     /// Ends a phase.
-    fn lap(&mut self, name: &'static str) {
+    pub fn lap(&mut self, name: &'static str) {
         let start = std::mem::replace(&mut self.last, Instant::now());
         self.laps.push((name, (self.last - start).as_secs_f64()));
     }

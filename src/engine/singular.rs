@@ -53,8 +53,13 @@ impl Engine {
         let b = projected.as_deref().unwrap_or(b);
         let may_recover = control.keep_best && (projects || method.norm() == Norm::Euclidean);
         let stop_at_relapse = may_recover && self.report.air_nodes > 0;
-        let first =
-            self.iterate(method, &Control { stop_at_relapse, ..control.clone() }, b, x, listener);
+        let first = self.iterate_in_sequence(
+            method,
+            &Control { stop_at_relapse, ..control.clone() },
+            b,
+            x,
+            listener,
+        );
         let has_failed = |outcome: &Outcome| match outcome.stop {
             Stop::Converged
             | Stop::SmallChange

@@ -9,9 +9,11 @@ use super::method::Basis;
 use super::subdomain::Subdomain;
 use crate::Result;
 use crate::comm::Comm;
-use crate::krylov::{self, Control, Method, Norm, Observer, Outcome, Reference, Stop, System};
+use crate::error::fail;
+use crate::krylov::{self, Cg, Control, Method, Norm, Observer, Outcome, Reference, Stop, System};
 use crate::linear::{MAX_WIDTH, Shape, Vector};
 use crate::options::Options;
+use crate::sparse::memory;
 
 /// An [`Observer`] that the threads of a team may be handed, although only the calling one uses it.
 pub type Listener<'a> = dyn FnMut(usize, &[f64]) -> ControlFlow<()> + Send + 'a;
@@ -34,6 +36,9 @@ const PRESCRIBED_WEIGHT: f64 = 10.0;
 impl Engine {
     /// The Krylov method that `options` choose for as many of `count` right-hand sides as it can take.
     pub fn method(&self, options: &Options, count: usize) -> Result<Method> {
+        if options.project_rhs && self.subdomains[0].preconditioner.curl().is_some() {
+            fail!(InvalidValue, "project_rhs cannot be used on face elements; set it off");
+        }
         self.kind.krylov(options, self.report.obstacle.as_ref(), count)
     }
 
@@ -69,11 +74,44 @@ impl Engine {
         self.dump.iter_mut().for_each(|dump| dump.solve(method, control, b, guess));
     }
 
-    /// One run of the Krylov method.
+    /// Sets how many earlier solutions a first guess may draw on.
+    pub fn set_history(&mut self, solutions: usize) {
+        self.options.history = solutions;
+    }
+
+    /// One run of the Krylov method, from a guess that the earlier solutions have improved. They serve
+    /// where CG solves one system to a tolerance; a fixed number of iterations must stay what it was.
+    pub(super) fn iterate_in_sequence(
+        &mut self,
+        method: &Method,
+        control: &Control,
+        b: &[f64],
+        x: &mut [f64],
+        listener: &mut Listener<'_>,
+    ) -> Vec<Outcome> {
+        let is_suited = matches!(method, Method::Cg(Cg { width: 1, .. }))
+            && self.subdomains[0].is_shared
+            && control.tolerance.max(control.absolute_tolerance) > 0.0
+            && control.reference != Reference::InitialResidual;
+        self.run((method, control), self.options.history * usize::from(is_suited), b, x, listener)
+    }
+
+    /// One run of the Krylov method, from the guess as it is.
     pub(super) fn iterate(
         &mut self,
         method: &Method,
         control: &Control,
+        b: &[f64],
+        x: &mut [f64],
+        listener: &mut Listener<'_>,
+    ) -> Vec<Outcome> {
+        self.run((method, control), 0, b, x, listener)
+    }
+
+    fn run(
+        &mut self,
+        (method, control): (&Method, &Control),
+        history: usize,
         b: &[f64],
         x: &mut [f64],
         listener: &mut Listener<'_>,
@@ -95,17 +133,30 @@ impl Engine {
         let mut outcomes = self
             .team
             .map_with(self.subdomains.iter_mut().zip(listeners), |comm, (subdomain, listener)| {
-                let Subdomain { operator, preconditioner, matrix, is_shared, x, workspace, .. } =
+                let noise = (history > 0 && subdomain.vectors.is_solution)
+                    .then(|| subdomain.noise().level());
+                let Subdomain { operator, preconditioner, matrix, is_shared, vectors, .. } =
                     subdomain;
-                let x = x.at_least(matrix.rows() * width);
+                let (x, workspace) =
+                    (vectors.x.at_least(matrix.rows() * width), &mut vectors.workspace);
+                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, shape);
+                if noise.is_some() {
+                    vectors.history.remember(matrix, x, history);
+                }
                 numbering.gather(comm.rank(), guess, x, shape);
+                if let Some(noise) = noise {
+                    let load = workspace.spare().at_least(x.len());
+                    b(load);
+                    vectors.history.improve(matrix, noise, load, x);
+                }
                 let system = System {
                     shares_matrix: *is_shared,
                     observer: listener.map(|listener| listener as &mut Observer<'_>),
                     ..System::new(comm, &mut **operator, &mut **preconditioner)
                 };
-                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, shape);
-                krylov::solve(method, system, b, x, &free_control, workspace)
+                let outcomes = krylov::solve(method, system, b, x, &free_control, workspace);
+                vectors.is_solution = history > 0 && outcomes[0].stop == Stop::Converged;
+                outcomes
             })
             .swap_remove(0);
         self.scatter(x, shape);
@@ -128,22 +179,25 @@ impl Engine {
         let (numbering, shape) =
             (&self.layout.numbering, Shape { field: self.kind.field, columns: 1 });
         self.team.run(&mut self.subdomains, |comm, subdomain| {
-            let mut buffers = [take(subdomain.workspace.spare()), take(&mut subdomain.x)];
+            let vectors = &mut subdomain.vectors;
+            vectors.is_solution = false;
+            let mut buffers = [take(vectors.workspace.spare()), take(&mut vectors.x)];
             let [from, to] = buffers
                 .each_mut()
                 .map(|buffer| buffer.at_least(subdomain.matrix.rows() * shape.width()));
             numbering.gather(comm.rank(), input, from, shape);
             map(subdomain, from, to);
-            [*subdomain.workspace.spare(), subdomain.x] = buffers;
+            [*subdomain.vectors.workspace.spare(), subdomain.vectors.x] = buffers;
         });
         self.scatter(output, shape);
     }
 
     /// Copies the subdomains' `x` to the caller's.
-    fn scatter(&self, x: &mut [f64], shape: Shape) {
-        for (thread, subdomain) in self.subdomains.iter().enumerate() {
-            self.layout.numbering.scatter(thread, &subdomain.x, x, shape);
-        }
+    fn scatter(&mut self, x: &mut [f64], shape: Shape) {
+        let (numbering, x) = (&self.layout.numbering, memory::shared(x));
+        self.team.run(&mut self.subdomains, |comm, subdomain| {
+            numbering.scatter(comm.rank(), &subdomain.vectors.x, x, shape);
+        });
     }
 
     /// The norms of each right-hand side, unless all are zero on the Dirichlet rows.

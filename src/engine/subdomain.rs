@@ -6,7 +6,8 @@ use super::layout::{Layout, LocalMatrices};
 use crate::amg::Hierarchy;
 use crate::auxiliary::Cycle;
 use crate::hcurl::{Ams, Maps, NodeClasses, NullSpace, Poisson};
-use crate::krylov::Workspace;
+use crate::hdiv::{Ads, Curl, FaceSpaces};
+use crate::krylov::{History, Workspace};
 use crate::linear::{Operator, Preconditioner};
 use crate::options::{Algorithm, Options};
 use crate::papers::beck::Beck;
@@ -22,6 +23,11 @@ const COMPANION_CYCLE: &str = "SGSCSGS";
 pub trait Outermost: Preconditioner + Send {
     /// What it knows of the nodes, by which faults of the input are explained.
     fn nodes(&self) -> Option<(&Maps, &NodeClasses)> {
+        None
+    }
+
+    /// The curl, if the rows are faces.
+    fn curl(&self) -> Option<&Curl> {
         None
     }
 
@@ -66,17 +72,24 @@ impl Outermost for Ams {
     }
 }
 
+impl Outermost for Ads {
+    fn curl(&self) -> Option<&Curl> {
+        Some(self.curl())
+    }
+}
+
 /// What a preconditioner is built from beside its matrix.
-pub enum Ingredients<'a> {
+pub enum Ingredients {
     None,
     Nodal(Box<(Maps, Poisson)>),
-    Grid(&'a Placement),
+    Faces(Box<FaceSpaces>),
+    Grid(Arc<Placement>),
 }
 
 /// Builds the method's preconditioner. Collective over the team.
 pub fn preconditioner(
     matrices: &LocalMatrices,
-    ingredients: Ingredients<'_>,
+    ingredients: Ingredients,
     options: &Options,
     layout: &Layout,
 ) -> Box<dyn Outermost> {
@@ -84,7 +97,10 @@ pub fn preconditioner(
     let rows = layout.numbering.share(a.comm().rank());
     match (options.method, ingredients) {
         (Algorithm::JonesLee(scheme), Ingredients::Grid(placement)) => {
-            Box::new(TvMultigrid::new(a, placement, rows, &options.tv_recipe(scheme)))
+            Box::new(TvMultigrid::new(a, &placement, rows, &options.tv_recipe(scheme)))
+        }
+        (_, Ingredients::Faces(spaces)) => {
+            Box::new(Ads::new(a, *spaces, options.recipe(), options.curl_recipe()))
         }
         (method, Ingredients::Nodal(nodal)) if method.is_beck() => {
             Box::new(beck(matrices, nodal.0, options))
@@ -122,11 +138,20 @@ pub struct Subdomain {
     pub is_shifted: bool,
     /// The bytes beside the preconditioner's.
     pub bytes: usize,
-    /// The iterate and the Krylov method's vectors, in the solver's order.
-    pub x: Buffer,
-    pub workspace: Workspace,
+    pub vectors: Vectors,
     /// It is found when it is first needed, which is often never.
     null_space: Option<NullSpace>,
+}
+
+/// A subdomain's vectors, in the solver's order. They outlive an update.
+#[derive(Default)]
+pub struct Vectors {
+    pub x: Buffer,
+    /// Whether `x` is a solution that the history has yet to take in. It does so only when another solve
+    /// follows, so that a single solve pays nothing for it.
+    pub is_solution: bool,
+    pub history: History,
+    pub workspace: Workspace,
 }
 
 impl Subdomain {
@@ -134,11 +159,13 @@ impl Subdomain {
     pub fn new(
         matrices: LocalMatrices,
         preconditioner: Box<dyn Outermost>,
-        (mut x, mut workspace): (Buffer, Workspace),
+        mut vectors: Vectors,
     ) -> Self {
         let is_shifted = !Arc::ptr_eq(&matrices.smoothed, &matrices.unshifted);
         let LocalMatrices { operator, unshifted: matrix, is_shared, bytes, .. } = matrices;
-        let vectors = size_of_val(x.at_least(matrix.rows()))
+        let Vectors { x, workspace, .. } = &mut vectors;
+        let bytes = bytes
+            + size_of_val(x.at_least(matrix.rows()))
             + size_of_val(workspace.spare().at_least(matrix.rows()));
         Self {
             operator,
@@ -146,11 +173,16 @@ impl Subdomain {
             matrix,
             is_shared,
             is_shifted,
-            bytes: bytes + vectors,
-            x,
-            workspace,
+            bytes,
+            vectors,
             null_space: None,
         }
+    }
+
+    /// How inexact the entries of the matrix are. Collective over the team.
+    pub fn noise(&self) -> Noise {
+        let nodes = self.preconditioner.nodes();
+        nodes.map_or_else(|| Noise::of_digits(&self.matrix), |(_, classes)| classes.noise)
     }
 
     pub fn knows_null_space(&self) -> bool {
@@ -159,11 +191,10 @@ impl Subdomain {
 
     /// The matrix's null space, and the preconditioner that completes it. Collective over the team.
     pub fn null_space(&mut self) -> (&mut NullSpace, &mut dyn Preconditioner) {
+        let noise = self.noise();
         let null_space = self.null_space.get_or_insert_with(|| {
-            let nodes = self.preconditioner.nodes();
-            let noise =
-                nodes.map_or_else(|| Noise::of_digits(&self.matrix), |(_, classes)| classes.noise);
-            NullSpace::new(self.matrix.clone(), nodes.map(|(maps, _)| maps), noise)
+            let maps = self.preconditioner.nodes().map(|(maps, _)| maps);
+            NullSpace::new(self.matrix.clone(), maps, noise)
         });
         (null_space, &mut *self.preconditioner)
     }

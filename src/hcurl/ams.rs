@@ -30,6 +30,7 @@ const FLAT_STRENGTH: f64 = 0.6;
 const COMPLEX_CYCLE: &str = "G[S[C+I]S]G";
 
 /// The method, with every choice made.
+#[derive(Clone)]
 pub struct Recipe {
     pub cycle: Cycle,
     /// The cycle to take instead in 2D where the coefficients jump. Each component then has fields
@@ -64,18 +65,13 @@ impl Ams {
         mut recipe: Recipe,
         given: Poisson,
     ) -> Self {
-        if a.comm().any(maps.patches.members.rows() > 0) {
-            for amg in [&mut recipe.gradient_amg, &mut recipe.pi_amg] {
-                amg.strength.get_or_insert(FLAT_STRENGTH);
-            }
-        }
+        recipe.adapt_to(&maps);
         recipe.across_plane_jumps.take_if(|_| given.alpha.is_some());
         let is_galerkin = given.alpha.is_none() && given.beta.is_none();
 
         let cycle = recipe.cycle_for(&a, &maps);
         let nodal = NodalProblems::new([&a, &shifted], &maps, &cycle, recipe.narrow, given, None);
-        let corrections =
-            nodal.problems.into_iter().map(|problem| recipe.correction(problem)).collect();
+        let corrections = recipe.corrections(nodal.problems, &mut BTreeMap::new());
         let space = recipe.assemble([a, shifted], &maps, cycle, corrections, nodal.classes.noise);
         Self {
             space,
@@ -102,14 +98,7 @@ impl Ams {
             Poisson::default(),
             Some(symbolic),
         );
-        let renewed = |problem: NodalProblem| {
-            let follows = |old: &mut Correction| old.solver.update(problem.matrix.clone());
-            match earlier.remove(&problem.space).take_if(follows) {
-                Some(old) => (problem.space, Correction::new(problem.transfer, old.solver)),
-                None => recipe.correction(problem),
-            }
-        };
-        let corrections = nodal.problems.into_iter().map(renewed).collect();
+        let corrections = recipe.corrections(nodal.problems, &mut earlier);
         self.space =
             recipe.assemble([a, shifted], &self.maps, cycle, corrections, nodal.classes.noise);
         (self.classes, self.symbolic) = (nodal.classes, Some(nodal.symbolic));
@@ -118,6 +107,30 @@ impl Ams {
 }
 
 impl Recipe {
+    /// Raises the thresholds of strength if the `maps` have found flat cells. Collective.
+    pub fn adapt_to(&mut self, maps: &Maps) {
+        if maps.halo.comm().any(maps.patches.members.rows() > 0) {
+            for amg in [&mut self.gradient_amg, &mut self.pi_amg] {
+                amg.strength.get_or_insert(FLAT_STRENGTH);
+            }
+        }
+    }
+
+    /// A correction for each problem. It takes over an `earlier` solver that can be updated. Collective.
+    pub fn corrections(
+        &self,
+        problems: Vec<NodalProblem>,
+        earlier: &mut BTreeMap<Space, Correction>,
+    ) -> BTreeMap<Space, Correction> {
+        let correction = |problem: NodalProblem| {
+            let is_updated = |old: &mut Correction| old.solver.update(problem.matrix.clone());
+            match earlier.remove(&problem.space).take_if(is_updated) {
+                Some(old) => (problem.space, Correction::new(problem.transfer, old.solver)),
+                None => self.correction(problem),
+            }
+        };
+        problems.into_iter().map(correction).collect()
+    }
     fn cycle_for(&self, a: &Symmetric, maps: &Maps) -> Cycle {
         if a.imaginary.is_some() {
             return Cycle::named(COMPLEX_CYCLE);

@@ -25,11 +25,14 @@ pub type LocalRow = (Vec<(usize, f64)>, bool);
 
 /// The curl couples each edge to others at its nodes. Fails the edges that have no such neighbour.
 /// A row with a single node may be a gradient itself, as in a hierarchical basis, and has no curl.
-pub fn unconnected(maps: &impl NodalRows, row: impl Fn(usize) -> LocalRow) -> Evidence {
-    let nodes =
-        |edge: usize| maps.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
+/// The divergence does the same to faces, whose `nodes` are then their edges.
+pub fn unconnected<N: Iterator<Item = usize>>(
+    edges: usize,
+    nodes: impl Fn(usize) -> N,
+    row: impl Fn(usize) -> LocalRow,
+) -> Evidence {
     let mut evidence = Evidence::default();
-    for edge in (0..maps.edges()).step_by(1 + maps.edges() / SAMPLE) {
+    for edge in (0..edges).step_by(1 + edges / SAMPLE) {
         let (entries, is_whole) = row(edge);
         let norm = |on_diagonal| {
             entries.iter().filter(|e| (e.0 == edge) == on_diagonal).map(|e| e.1.abs()).sum::<f64>()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::periodic::Periods;
 use crate::Result;
-use crate::comm::{Comm, Halo, Partition};
+use crate::comm::{Comm, Halo, Partition, Team};
 use crate::error::fail;
 use crate::parallel::{Distributed, Matrix};
 use crate::sparse::simd::{each, plus};
@@ -68,6 +68,7 @@ pub fn check_dimension(dimension: usize, name: &str) -> Result<()> {
 }
 
 /// A matrix whose columns stand for nodes, or for `stride` components of each.
+#[derive(Clone)]
 pub struct NodeColumns<'a> {
     pub matrix: &'a Matrix<'a>,
     pub stride: usize,
@@ -156,11 +157,12 @@ pub struct NodalInput<'a> {
 impl<'a> NodalInput<'a> {
     /// Checks `g` and `geometry` against a matrix with `edges` rows on this rank. Collective.
     pub fn new(
-        comm: &Comm,
+        team: &Team,
         edges: usize,
         g: &'a Distributed<'a>,
         geometry: Option<&'a Geometry<'a>>,
     ) -> Result<Self> {
+        let comm = g.comm();
         let [all_edges, rows, columns] =
             [edges, g.row_count(), g.column_count()].map(|n| comm.total(n));
         if rows != all_edges && columns == all_edges {
@@ -173,19 +175,16 @@ impl<'a> NodalInput<'a> {
         comm.agree(check_rows(comm, g, edges, "the gradient"))?;
         comm.agree(geometry.map_or(Ok(()), |geometry| check_sizes(comm, edges, g, geometry)))?;
         let nodes = NodeColumns::new(comm, g, 1, "the gradient")?;
-        let interpolation = |pi, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
         let source = match geometry {
             None => PiSource::Absent,
-            Some(Geometry::Coordinates(axes)) => PiSource::Positions(positions(axes, &nodes.halo)),
-            Some(Geometry::ConstantFields(fields)) => PiSource::ConstantFields(fields),
-            Some(Geometry::Whole(pi, dimension)) => {
-                PiSource::Interpolations(vec![interpolation(pi, *dimension)?])
+            Some(Geometry::Coordinates(axes)) => {
+                PiSource::Positions(positions(team, axes, &nodes.halo))
             }
-            Some(Geometry::Components(parts)) => PiSource::Interpolations(
-                parts.iter().map(|pi| interpolation(pi, 1)).collect::<Result<_>>()?,
-            ),
+            Some(Geometry::ConstantFields(fields)) => PiSource::ConstantFields(fields),
+            Some(given) => PiSource::Interpolations(interpolations(comm, given)?),
         };
-        let pairs = pairs(&nodes).filter(|_| !matches!(source, PiSource::Interpolations(_)));
+        let pairs =
+            (!matches!(source, PiSource::Interpolations(_))).then(|| pairs(team, g)).flatten();
         let gradient = match (comm.any(pairs.is_none()), pairs) {
             (false, Some(pairs)) => Gradient::Pairs(pairs),
             _ => Gradient::General(cleaned(&nodes, comm)),
@@ -198,6 +197,22 @@ impl<'a> NodalInput<'a> {
         };
         let dimension = geometry.map_or(0, Geometry::dimension);
         Ok(Self { nodes, gradient, source, dimension, periods })
+    }
+
+    /// A given interpolation from these nodes into so many other `rows`, beside a gradient of zero.
+    /// Collective.
+    pub fn beside(&self, rows: usize, geometry: &'a Geometry<'a>) -> Result<Self> {
+        let (nodes, comm) = (self.nodes.clone(), self.nodes.halo.comm());
+        comm.agree(check_sizes(comm, rows, nodes.matrix, geometry))?;
+        let gradient = Gradient::General(Csr { starts: vec![0; rows + 1], ..Csr::default() });
+        let source = PiSource::Interpolations(interpolations(comm, geometry)?);
+        Ok(Self {
+            nodes,
+            gradient,
+            source,
+            dimension: geometry.dimension(),
+            periods: Periods::default(),
+        })
     }
 
     /// The nodes of one of the caller's edges.
@@ -258,6 +273,16 @@ impl<'a> NodalInput<'a> {
     }
 }
 
+/// The matrices of a geometry that consists of some. Collective.
+fn interpolations<'a>(comm: &Comm, geometry: &'a Geometry<'a>) -> Result<Vec<NodeColumns<'a>>> {
+    let interpolation = |pi, stride| NodeColumns::new(comm, pi, stride, "the interpolation");
+    match geometry {
+        Geometry::Whole(pi, dimension) => Ok(vec![interpolation(pi, *dimension)?]),
+        Geometry::Components(parts) => parts.iter().map(|pi| interpolation(pi, 1)).collect(),
+        Geometry::Coordinates(_) | Geometry::ConstantFields(_) => Ok(Vec::new()),
+    }
+}
+
 fn check_rows(comm: &Comm, matrix: &Matrix<'_>, edges: usize, name: &str) -> Result<()> {
     match (comm.rank(), matrix.row_count()) {
         (_, rows) if rows == edges => Ok(()),
@@ -292,31 +317,38 @@ fn check_sizes(comm: &Comm, edges: usize, g: &Matrix<'_>, geometry: &Geometry<'_
     }
 }
 
-fn positions(axes: &[Cow<'_, [f64]>], halo: &Halo) -> Vec<[f64; 3]> {
-    let mut positions = memory::zeros::<[f64; 3]>(halo.extended());
-    for (c, axis) in axes.iter().enumerate() {
-        positions.iter_mut().zip(&**axis).for_each(|(position, &x)| position[c] = x);
-    }
+fn positions(team: &Team, axes: &[Cow<'_, [f64]>], halo: &Halo) -> Vec<[f64; 3]> {
+    let mut positions = vec![[0.0; 3]; halo.extended()];
+    team.map_slices(&mut positions, |first, positions| {
+        memory::populate(positions);
+        for (c, axis) in axes.iter().enumerate() {
+            positions
+                .iter_mut()
+                .zip(axis.iter().skip(first))
+                .for_each(|(position, &x)| position[c] = x);
+        }
+    });
     halo.fetch(positions.as_flattened_mut(), 3);
     positions
 }
 
 /// The ends of each edge, if every row of `G` is one −1 and one +1.
-fn pairs(nodes: &NodeColumns<'_>) -> Option<Vec<[u32; 2]>> {
+fn pairs(team: &Team, g: &Matrix<'_>) -> Option<Vec<[u32; 2]>> {
     const MISSING: u32 = u32::MAX;
-    let mut pairs = memory::room(nodes.matrix.row_count());
-    for edge in 0..nodes.matrix.row_count() {
-        let (mut ends, mut found, mut exact) = ([MISSING; 2], 0, true);
-        nodes.matrix.row(edge).filter(|(_, g)| g.abs() > STORED_NOISE).for_each(|(j, g)| {
-            ends[usize::from(g > 0.0)] = nodes.node(j).0 as u32;
-            (found, exact) = (found + 1, exact && (g.abs() - 1.0).abs() <= STORED_NOISE);
-        });
-        if !exact || found != 2 || ends.contains(&MISSING) || ends[0] == ends[1] {
-            return None;
-        }
-        pairs.push(ends);
-    }
-    Some(pairs)
+    let mut pairs = vec![[0; 2]; g.row_count()];
+    let are_pairs = team.map_slices(&mut pairs, |first, pairs| {
+        memory::populate(pairs);
+        pairs.iter_mut().zip(first..).all(|(pair, edge)| {
+            let (mut ends, mut found, mut exact) = ([MISSING; 2], 0, true);
+            g.row(edge).filter(|(_, g)| g.abs() > STORED_NOISE).for_each(|(j, g)| {
+                ends[usize::from(g > 0.0)] = j as u32;
+                (found, exact) = (found + 1, exact && (g.abs() - 1.0).abs() <= STORED_NOISE);
+            });
+            *pair = ends;
+            exact && found == 2 && !ends.contains(&MISSING) && ends[0] != ends[1]
+        })
+    });
+    (!are_pairs.contains(&false)).then_some(pairs)
 }
 
 /// `G` without the entries that are noise beside their row, or whose whole row is. Collective.

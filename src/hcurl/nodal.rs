@@ -6,10 +6,11 @@ use super::flat_cells::{self, Clusters};
 use super::input::{Gradient, NodalInput, NodeColumns, PiSource};
 use super::maps::{Edge, EdgeMaps, MapStorage, Maps, SparseMaps};
 use crate::Result;
-use crate::comm::{Comm, Ghosts, Id};
+use crate::comm::{Comm, Ghosts, Id, Team};
 use crate::error::fail;
 use crate::parallel::{Block, LEFT_OUT, Renumbering};
-use crate::sparse::{Accumulator, Csr, memory};
+use crate::sparse::simd::each;
+use crate::sparse::{Csr, memory};
 
 /// The solver's order of a rank's nodes.
 pub struct NodalLayout<'a> {
@@ -27,25 +28,14 @@ impl<'a> NodalLayout<'a> {
     /// The columns of a given `Π` take the places of `G`'s with the same local numbers. That is
     /// right where they are the same nodes, and harmless where not: no lane reads another.
     /// Collective over the ranks.
-    pub fn new(comm: &Comm, input: &'a NodalInput<'a>, edges: &Renumbering) -> Self {
+    pub fn new(team: &Team, input: &'a NodalInput<'a>, edges: &Renumbering) -> Self {
+        let nodes = &input.nodes.halo;
         let matrices = || [&input.nodes].into_iter().chain(given_interpolations(input));
         let count = matrices().map(|matrix| matrix.halo.owned()).fold(0, usize::max);
-        let mut is_placed = vec![false; count.max(input.nodes.halo.extended())];
-        let (mut order, mut cuts) = (Vec::with_capacity(count), vec![0]);
-        for thread in 0..edges.threads() {
-            for &node in edges.share(thread).iter().flat_map(|&edge| input.nodes_of(edge as usize))
-            {
-                if (node as usize) < input.nodes.halo.owned()
-                    && !std::mem::replace(&mut is_placed[node as usize], true)
-                {
-                    order.push(node);
-                }
-            }
-            cuts.push(order.len());
-        }
-        order.extend((0..count as u32).filter(|&node| !is_placed[node as usize]));
-        cuts[edges.threads()] = count;
-        let numbering = Renumbering::new(comm, count, order, cuts);
+        let numbering =
+            Renumbering::following((team, nodes.comm()), [count, nodes.owned()], edges, |edge| {
+                input.nodes_of(edge)
+            });
         let mut fixed_edges = vec![0.0; input.nodes.halo.extended()];
         for edge in (0..edges.positions().len()).filter(|&e| edges.positions()[e] == LEFT_OUT) {
             input.nodes_of(edge).iter().for_each(|&node| fixed_edges[node as usize] += 1.0);
@@ -58,6 +48,28 @@ impl<'a> NodalLayout<'a> {
             ghost_ids: matrices().map(|matrix| numbering.ghost_ids(&matrix.halo)).collect(),
             numbering,
         }
+    }
+
+    /// The same order of the nodes, for an interpolation into other rows. Collective over the ranks.
+    pub fn beside<'b>(&self, input: &'b NodalInput<'b>) -> Result<NodalLayout<'b>> {
+        let (numbering, given) = (self.numbering.clone(), given_interpolations(input));
+        let (comm, most) = (input.nodes.halo.comm(), given.iter().map(|pi| pi.halo.owned()).max());
+        if comm.any(most > Some(numbering.positions().len())) {
+            fail!(
+                SizeMismatch,
+                "a rank owns more nodes of the interpolation into the faces than of the gradient; divide them alike"
+            );
+        }
+        let halos = [&input.nodes].into_iter().chain(given).map(|matrix| &matrix.halo);
+        let ghost_ids = halos.map(|halo| numbering.ghost_ids(halo)).collect();
+        Ok(NodalLayout { input, numbering, ghost_ids, fixed_edges: Vec::new() })
+    }
+
+    /// The team's name for one of the nodes of `G`, ghosts included.
+    #[inline]
+    pub fn id(&self, node: usize) -> Id {
+        let ghost = node.checked_sub(self.input.nodes.halo.owned());
+        ghost.map_or_else(|| self.numbering.id(node), |ghost| self.ghost_ids[0][ghost])
     }
 
     /// The maps onto a thread's `edges`. Collective over the team `comm`.
@@ -137,14 +149,7 @@ impl<'a> NodalLayout<'a> {
     fn stored(&self, g: &Csr, edges: &[u32], columns: &mut Ghosts) -> SparseMaps {
         let nodes = &self.input.nodes;
         let given = given_interpolations(self.input);
-        let mut cache = vec![NumberCache::new(nodes.halo.extended())];
-        cache.extend(
-            given.iter().map(|pi| {
-                NumberCache::new(pi.matrix.column_count() + pi.matrix.ghost_columns.len())
-            }),
-        );
-        let ghosts: usize = self.ghost_ids.iter().map(Vec::len).sum();
-        let mut row = Accumulator::<4>::new(self.numbering.positions().len() + ghosts);
+        let mut row: Vec<(u32, [f64; 4])> = Vec::new();
         let mut maps =
             SparseMaps::with_capacity(edges.len(), 2 * g.entries() / self.numbering.threads());
         let gradient = Block::from(g);
@@ -156,19 +161,16 @@ impl<'a> NodalLayout<'a> {
             let pi = if given.is_empty() { self.spread_constants(g, edge) } else { [0.0; 3] };
             for (node, g) in g.row(edge) {
                 let [x, y, z] = pi.map(|pi| pi * g.abs());
-                let (j, _) = cache[0].get(node, || (self.number(0, nodes, node, columns), 0));
-                row.add(j, [x, y, z, g]);
+                add_to_row(&mut row, self.number(0, nodes, node, columns), [x, y, z, g]);
             }
             for (m, pi) in given.iter().enumerate() {
                 pi.matrix.row(edge).filter(|entry| entry.1 != 0.0).for_each(|(column, weight)| {
-                    let (j, lane) = cache[1 + m].get(column, || {
-                        let (node, component) = pi.node(column);
-                        (self.number(1 + m, pi, node, columns), m + component)
-                    });
-                    row.add(j, UNIT[lane].map(|unit| unit * weight));
+                    let (node, component) = pi.node(column);
+                    let node = self.number(1 + m, pi, node, columns);
+                    add_to_row(&mut row, node, UNIT[m + component].map(|unit| unit * weight));
                 });
             }
-            row.drain(|j, weights| maps.push(j, weights));
+            row.drain(..).for_each(|(j, weights)| maps.push(j as usize, weights));
             maps.end_row();
         }
         maps
@@ -192,21 +194,11 @@ fn given_interpolations<'a>(input: &'a NodalInput<'a>) -> &'a [NodeColumns<'a>] 
     }
 }
 
-/// Each column's number and lane, looked up once. Zero stands for a column not yet seen.
-struct NumberCache(Vec<u32>);
-
-impl NumberCache {
-    fn new(columns: usize) -> Self {
-        Self(memory::zeros(columns))
-    }
-
-    #[inline(always)]
-    fn get(&mut self, column: usize, look_up: impl FnOnce() -> (u32, usize)) -> (usize, usize) {
-        let entry = &mut self.0[column];
-        if *entry == 0 {
-            let (number, lane) = look_up();
-            *entry = 4 * number + lane as u32 + 1;
-        }
-        (*entry as usize / 4, *entry as usize % 4 - 1)
+/// A row has few nodes, so a search along it costs less than a dense row for each thread would.
+#[inline(always)]
+fn add_to_row(row: &mut Vec<(u32, [f64; 4])>, node: u32, weights: [f64; 4]) {
+    match row.iter_mut().find(|entry| entry.0 == node) {
+        Some((_, sums)) => *sums = each(|l| sums[l] + weights[l]),
+        None => row.push((node, weights)),
     }
 }

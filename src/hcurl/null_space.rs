@@ -90,13 +90,34 @@ impl NullSpace {
     }
 }
 
+/// The gradients that an eigensolver keeps out: all that are null vectors if `a` is singular, those of
+/// floating conductors included, and else those of the nodes off the Dirichlet boundary. Collective.
+pub fn spurious_gradients(
+    a: &Symmetric,
+    maps: &Maps,
+    noise: Noise,
+    is_singular: bool,
+) -> Interpolation<Csr> {
+    if is_singular {
+        return null_gradients(a, maps, noise);
+    }
+    let name = |node| if maps.on_boundary[node] { Id::NONE } else { maps.halo.id(node) };
+    merged(&stored_gradient(maps), (0..maps.halo.owned()).map(name).collect())
+}
+
+fn stored_gradient(maps: &Maps) -> Interpolation<Csr> {
+    Interpolation {
+        rows: with_rows!(maps, |rows| stored(&Gradients(rows.clone()))),
+        halo: maps.halo.clone(),
+    }
+}
+
 /// `G₀`.
 fn null_gradients(a: &Symmetric, maps: &Maps, noise: Noise) -> Interpolation<Csr> {
     let galerkin = |p: &Interpolation<Csr>| {
         FlooredMatrix::galerkin(a, p).with_floor(noise.floor()).as_real(Clone::clone)
     };
-    let rows = with_rows!(maps, |rows| stored(&Gradients(rows.clone())));
-    let gradient = Interpolation { rows, halo: maps.halo.clone() };
+    let gradient = stored_gradient(maps);
     let bodies = merged(&gradient, bodies(&galerkin(&gradient)));
     // A body has energy after all if it lies on a boundary whose nodes `G` does not have.
     let energy = galerkin(&bodies);

@@ -9,19 +9,23 @@ use crate::parallel::galerkin::galerkin;
 use crate::parallel::{
     Distributed, FlooredMatrix, Interpolation, OffDiagonal, Symmetric, Transfer,
 };
-use crate::sparse::{Csr, Lower, dense};
+use crate::sparse::{Csr, Lower};
 
 /// Every method is collective.
 pub struct GradientProjector {
     gradient: Interpolation<Csr>,
-    mass: Option<Symmetric>,
+    mass: Option<Arc<Symmetric>>,
     options: AmgOptions,
     /// For `GᵀM G`. It is set up at the first use, which often never comes.
     laplacian: Option<Hierarchy>,
 }
 
 impl GradientProjector {
-    pub fn new(gradient: Interpolation<Csr>, mass: Option<Symmetric>, options: AmgOptions) -> Self {
+    pub fn new(
+        gradient: Interpolation<Csr>,
+        mass: Option<Arc<Symmetric>>,
+        options: AmgOptions,
+    ) -> Self {
         Self { gradient, mass, options, laplacian: None }
     }
 
@@ -39,7 +43,7 @@ impl GradientProjector {
         let rows = (0..g.row_count()).map(Some);
         Self::new(
             Interpolation::import(g.comm(), g, rows, (&names, g.column_count())),
-            mass,
+            mass.map(Arc::new),
             options,
         )
     }
@@ -55,6 +59,11 @@ impl GradientProjector {
         })
     }
 
+    /// The number of this rank's potentials.
+    pub fn nodes(&self) -> usize {
+        self.gradient.halo.owned()
+    }
+
     /// `G φ`.
     pub fn gradient(&self, potential: &[f64]) -> Vec<f64> {
         let (mut extended, mut field) = (potential.to_vec(), vec![0.0; self.gradient.rows.rows()]);
@@ -65,10 +74,15 @@ impl GradientProjector {
 
     /// `Gᵀ j`.
     pub fn divergence(&self, load: &[f64]) -> Vec<f64> {
-        let mut divergence = vec![0.0; self.gradient.halo.extended()];
-        self.gradient.restrict(load, &mut divergence, 1);
-        divergence.truncate(self.gradient.halo.owned());
-        divergence
+        self.divergences(load, 1)
+    }
+
+    /// `Gᵀ j`, for `width` interleaved vectors.
+    pub fn divergences(&self, loads: &[f64], width: usize) -> Vec<f64> {
+        let mut divergences = vec![0.0; self.gradient.halo.extended() * width];
+        self.gradient.restrict(loads, &mut divergences, width);
+        divergences.truncate(self.nodes() * width);
+        divergences
     }
 
     /// `M x`.
@@ -80,18 +94,34 @@ impl GradientProjector {
 
     /// Removes from `x` its part in the space, tightly enough to pass for a linear operator.
     pub fn remove_from(&mut self, x: &mut [f64]) {
-        let control =
-            Control { tolerance: 1e-9, max_iterations: 200, settle: false, ..Control::default() };
         // The second round takes what the tolerance of the first has left.
-        for _ in 0..2 {
-            let divergence = self.divergence(&self.weighted(x));
-            let (mut potential, hierarchy) = (vec![0.0; divergence.len()], self.laplacian());
-            let (mut matrix, comm) =
-                (hierarchy.finest().clone(), hierarchy.finest().comm().clone());
-            let system = System::new(&comm, &mut matrix, hierarchy);
-            krylov::cg(system, (Norm::Euclidean, 1), &divergence, &mut potential, &control);
-            dense::add(-1.0, &self.gradient(&potential), x);
-        }
+        (0..2).for_each(|_| self.reduce(x, 1, 1e-9));
+    }
+
+    /// Reduces the parts that `width` interleaved vectors have in the space to this share of themselves.
+    pub fn reduce(&mut self, x: &mut [f64], width: usize, tolerance: f64) {
+        let divergences = match &self.mass {
+            Some(mass) => {
+                let mut loads = vec![0.0; x.len()];
+                mass.multiply(x, &mut loads, width);
+                self.divergences(&loads, width)
+            }
+            None => self.divergences(x, width),
+        };
+        let control = Control {
+            tolerance,
+            max_iterations: 200,
+            settle: false,
+            confirm: false,
+            ..Control::default()
+        };
+        let (mut potentials, hierarchy) = (vec![0.0; divergences.len()], self.laplacian());
+        let (mut matrix, comm) = (hierarchy.finest().clone(), hierarchy.finest().comm().clone());
+        let system = System::new(&comm, &mut matrix, hierarchy);
+        krylov::cg(system, (Norm::Euclidean, width), &divergences, &mut potentials, &control);
+        potentials.iter_mut().for_each(|potential| *potential = -*potential);
+        potentials.resize(self.gradient.halo.extended() * width, 0.0);
+        self.gradient.prolong(&mut potentials, x, width);
     }
 }
 

@@ -12,6 +12,7 @@ mod column;
 mod control;
 mod eisenstat;
 mod gmres;
+mod history;
 mod minres;
 mod outcome;
 mod run;
@@ -23,6 +24,7 @@ mod tests;
 
 use crate::linear::{MAX_WIDTH, Vector};
 pub use control::{Cg, Control, Gmres, Method, Norm, Reference};
+pub use history::History;
 pub use outcome::{Outcome, Stop};
 use run::Run;
 pub use run::{Observer, System};

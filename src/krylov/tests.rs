@@ -23,7 +23,7 @@ struct Dense {
     /// The iteration at which the observer asks to stop.
     patience: usize,
     heard: Vec<usize>,
-comm: Comm,
+    comm: Comm,
 }
 
 impl Dense {
@@ -40,7 +40,8 @@ impl Dense {
             products: Cell::new(0),
             applications: Cell::new(0),
             patience: usize::MAX,
-            heard: Vec::new(), comm: Comm::serial(),
+            heard: Vec::new(),
+            comm: Comm::serial(),
         }
     }
 
@@ -87,7 +88,8 @@ impl Dense {
     ) -> Vec<Outcome> {
         let mut heard = Vec::new();
         let system = System {
-            comm: &self.comm, operator: &mut |x: &[f64], y: &mut [f64], _| self.multiply(x, y),
+            comm: &self.comm,
+            operator: &mut |x: &[f64], y: &mut [f64], _| self.multiply(x, y),
             preconditioner: &mut |r: &[f64], z: &mut [f64], _| self.precondition(r, z),
             shares_matrix: false,
             observer: Some(&mut |iteration, _: &[f64]| {

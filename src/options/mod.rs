@@ -79,11 +79,13 @@ pub struct Options {
     pub norm: krylov::Norm,
     pub restart: usize,
     pub initial_guess: bool,
+    pub history: usize,
     pub project_rhs: bool,
     pub print: usize,
     pub threads: usize,
     pub method: Algorithm,
     pub cycle: Option<Cycle>,
+    pub curl_cycle: Option<Cycle>,
     pub subspace_iterations: usize,
     pub edge_interpolation: Option<EdgeInterpolation>,
     pub precision: Precision,
@@ -111,11 +113,13 @@ impl Default for Options {
             norm: krylov::Norm::Euclidean,
             restart: krylov::Gmres::default().restart,
             initial_guess: false,
+            history: 16,
             project_rhs: false,
             print: 0,
             threads: 1,
             method: Algorithm::Ams,
             cycle: None,
+            curl_cycle: None,
             subspace_iterations: 0,
             edge_interpolation: None,
             precision: Precision::Mixed,
@@ -165,7 +169,7 @@ impl Options {
         let hierarchies = |o: &Self| [o.scalar_amg, o.gradient_amg, o.pi_amg];
         choices(self) == choices(other)
             && hierarchies(self) == hierarchies(other)
-            && self.cycle == other.cycle
+            && (&self.cycle, &self.curl_cycle) == (&other.cycle, &other.curl_cycle)
             && self.dump == other.dump
     }
 
@@ -237,6 +241,13 @@ impl Options {
             Algorithm::KolevVassilevski(variant) => variant.recipe(self.cycle.clone(), recipe),
             _ => recipe,
         }
+    }
+
+    /// The method for the curls inside that for face elements. Their matrix has no use for the gradients.
+    pub fn curl_recipe(&self) -> Recipe {
+        let default = if self.is_stationary() { "SXYZYXS" } else { "SCS" };
+        let cycle = self.curl_cycle.clone().unwrap_or_else(|| Cycle::named(default));
+        Recipe { cycle, pi_amg: self.gradient_amg, ..self.recipe() }
     }
 
     pub fn tv_recipe(&self, scheme: Scheme) -> TvRecipe {

@@ -41,6 +41,7 @@ const SOLVE: &[Entry<Options>] = entries! {
     "norm" => norm, "The norm of cg's stopping test: euclidean or preconditioned.";
     "restart" => restart [1, 1000], "The iterations between restarts of gmres; four times as many when it takes over from cocg.";
     "initial_guess" => initial_guess, "on starts from the x passed in; off starts from zero.";
+    "history" => history [0, 100], "cg improves the first guess for a single right-hand side from the earlier solutions, and keeps at most this many vectors for that. 0 makes each solve independent of those before it.";
     "project_rhs" => project_rhs, "on first removes the part of the right-hand side that a singular matrix cannot produce.";
     "print" => print [0, 2], "On rank 0, 1 prints the hierarchy and the result, and 2 every iteration too.";
     "tuning" => tuning, "In the hypre libraries: default follows a program's hypre options unless all are at their defaults, auto never follows them, literal always does.";
@@ -52,6 +53,7 @@ const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
     "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother; kolev-vassilevski-1 to -5 and jones-lee-1 to -4 for the methods of those papers; muenger for regularised magnetostatics.";
     "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; I in those that are cut off at the surfaces of conductors; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C+I]S; in 2D with large jumps, SGIXYXIGS; for complex and indefinite systems, G[S[C+I]S]G in complex arithmetic, or SGSCSGS if a complex one has a companion; with krylov=none, SGIXYZYXIGS.";
+    "curl_cycle" => curl_cycle, "On face elements, G corrects in the curls, by this cycle on the edges and with the hierarchies that gradient.x sets. auto is SCS; with krylov=none, SXYZYXS.";
     "subspace_iterations" => subspace_iterations, "0 makes one multigrid cycle on each nodal problem. More gives the two-level form: CG solves each to 1e-8, or for this many iterations.";
     "edge_interpolation" => edge_interpolation, "With jones-lee: operator, nedelec, or mixed for operator-based transfers between coarse matrices that nedelec has made. auto is operator.";
     "precision" => precision, "mixed stores nodal matrices in f32 where that is safe; double never does. Arithmetic is always in f64.";
@@ -82,7 +84,7 @@ const AMG: &[Entry<AmgOptions>] = entries! {
     "chebyshev_fraction" => smoother.chebyshev_fraction [0.001, 0.99], "As chebyshev_fraction, on the levels.";
     "max_levels" => max_levels [1, 100], "The most levels.";
     "coarse_size" => coarse_size [1, 1000], "A level with no more rows than this is solved directly.";
-    "visits" => visits [1, 2], "1 for V-cycles, 2 for W-cycles. auto is 2 with aggregation and 1 otherwise.";
+    "visits" => visits [1, 2], "1 for V-cycles, 2 for W-cycles. auto is 2 with aggregation, except on levels that several ranks share with under 2000 rows each, and 1 otherwise.";
     "functions" => functions [1, 1000], "With method=amg, the number of interleaved fields, which are coarsened apart.";
 };
 

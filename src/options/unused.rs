@@ -17,6 +17,7 @@ impl Options {
         let is_foreign = |name: &str| match name.split('.').next().unwrap_or(name) {
             _ if name == "amg.functions" => self.method != Algorithm::Amg,
             "subspace_iterations" => !has_spaces,
+            "curl_cycle" => self.method != Algorithm::Ams,
             "edge_interpolation" => !is_tv,
             "sweeps" => self.method.is_beck(),
             "cycle" | "smoother" | "weight" | "chebyshev_order" | "chebyshev_fraction"
@@ -54,6 +55,20 @@ impl Options {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Refuses a choice that has no meaning on face elements.
+    pub fn check_for_faces(&self) -> Result<()> {
+        if self.method != Algorithm::Ams {
+            fail!(
+                InvalidValue,
+                "method={} is for edge elements, and a curl has been set; use method=ams",
+                self.method_name()
+            );
+        } else if self.recipe().cycle.spaces().contains(&Space::Joint) {
+            fail!(InvalidValue, "face elements have no space Q; give them a cycle with G");
+        }
+        Ok(())
     }
 
     pub fn method_name(&self) -> String {

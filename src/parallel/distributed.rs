@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::matrix::{Matrix, MatrixBuilder};
 use crate::Result;
-use crate::comm::{Comm, Halo, Message, Partition};
+use crate::comm::{Comm, Halo, Message, Partition, Team};
 use crate::error::fail;
 use crate::sparse::{Csr, merge_repeats};
 
@@ -19,7 +19,12 @@ pub struct Distributed<'a> {
 impl<'a> Distributed<'a> {
     /// `name` is the matrix in a sentence. Collective.
     pub fn new(comm: &Comm, matrix: Matrix<'a>, name: &str) -> Result<Self> {
-        comm.agree(matrix.check_finite(name))?;
+        Self::checked_by(&Team::new(comm, 1)?, comm, matrix, name)
+    }
+
+    /// As [`Distributed::new`], with a `team` to look at the values. Collective.
+    pub fn checked_by(team: &Team, comm: &Comm, matrix: Matrix<'a>, name: &str) -> Result<Self> {
+        comm.agree(matrix.check_finite(team, name))?;
         Partition::new(comm, matrix.rows.clone(), &format!("the ranks' rows of {name}"))?;
         Ok(Self { halo: Arc::new(matrix.column_halo(comm, name)?), matrix })
     }
@@ -73,6 +78,18 @@ impl<'a> Distributed<'a> {
     /// The values of the local and the ghost block. They must stay finite.
     pub fn values_mut(&mut self) -> [&mut [f64]; 2] {
         [self.matrix.local.values.to_mut(), self.matrix.ghost.values.to_mut()]
+    }
+
+    /// Leaves the local block without values, so that only its pattern can be used.
+    pub fn take_local_values(&mut self) -> Vec<f64> {
+        std::mem::take(&mut self.matrix.local.values).into_owned()
+    }
+
+    /// This matrix with other finite values in its local block.
+    pub fn with_local_values<'b>(&'b self, values: &'b [f64]) -> Distributed<'b> {
+        let mut matrix = self.matrix.borrowed();
+        matrix.local.values = values.into();
+        Distributed { matrix, halo: self.halo.clone() }
     }
 
     /// One that borrows nothing.

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::Result;
+use crate::comm::Team;
 use crate::error::fail;
 use crate::sparse::dense::all_finite;
 use crate::sparse::simd::prefetch;
@@ -159,29 +160,32 @@ impl Matrix<'_> {
         }
     }
 
-    pub fn digest(&self, digest: &mut Digest) {
-        digest.add(&[self.pattern_digest()], u64::from);
-        digest.add(&self.local.values, f64::to_bits);
-        digest.add(&self.ghost.values, f64::to_bits);
+    /// Adds the pattern and the values to a digest, which also depends on the size of the `team`.
+    pub fn digest(&self, team: &Team, digest: &mut Digest) {
+        digest.add(&[self.pattern_digest(team)], u64::from);
+        for values in [&self.local.values, &self.ghost.values] {
+            let of_run = |run| Digest::of(|digest| digest.add(&values[run], f64::to_bits));
+            digest.add(&team.map_runs(values.len(), of_run), u64::from);
+        }
     }
 
-    pub fn pattern_digest(&self) -> u64 {
-        let mut digest = Digest::default();
-        digest.add(
-            &[self.rows.start, self.rows.end, self.columns.start, self.columns.end],
-            u64::from,
-        );
-        digest.add(&self.ghost_columns, u64::from);
-        for block in [&self.local, &self.ghost] {
-            digest.add_indices(&block.starts);
-            digest.add_indices(&block.columns);
-        }
-        digest.finish()
+    pub fn pattern_digest(&self, team: &Team) -> u64 {
+        let Self { rows, columns, local, ghost, ghost_columns } = self;
+        Digest::of(|digest| {
+            digest.add(&[rows.start, rows.end, columns.start, columns.end], u64::from);
+            digest.add(ghost_columns, u64::from);
+            for indices in [&local.starts, &local.columns, &ghost.starts, &ghost.columns] {
+                let of_run = |run| Digest::of(|digest| digest.add_indices(&indices[run]));
+                digest.add(&team.map_runs(indices.len(), of_run), u64::from);
+            }
+        })
     }
 
     /// Finds the first value that is NaN or infinite. `name` is the matrix in a sentence.
-    pub fn check_finite(&self, name: &str) -> Result<()> {
-        if all_finite(&self.local.values) && all_finite(&self.ghost.values) {
+    pub fn check_finite(&self, team: &Team, name: &str) -> Result<()> {
+        let runs =
+            team.map_runs(self.local.values.len(), |run| all_finite(&self.local.values[run]));
+        if !runs.contains(&false) && all_finite(&self.ghost.values) {
             return Ok(());
         }
         match self.triplets().find(|entry| !entry.2.is_finite()) {

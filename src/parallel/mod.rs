@@ -9,6 +9,7 @@ mod import;
 mod matrix;
 mod noise;
 mod renumbering;
+pub mod small;
 mod symmetric;
 #[cfg(test)]
 mod tests;
@@ -22,4 +23,4 @@ pub use matrix::{Block, Matrix, MatrixBuilder};
 pub use noise::{NOISE, Noise};
 pub use renumbering::{LEFT_OUT, Renumbering};
 pub use symmetric::{OffDiagonal, Symmetric};
-pub use transfer::{Interpolation, Prolongation, Transfer};
+pub use transfer::{Interpolation, Prolongation, RowRuns, Transfer};

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::comm::{Comm, Halo, Id};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use crate::comm::{Comm, Halo, Id, Team};
 use crate::sparse::Shape;
 use crate::sparse::simd::{prefetch, rows, rows_mut, specialise};
 
@@ -10,9 +12,10 @@ use crate::sparse::simd::{prefetch, rows, rows_mut, specialise};
 pub const LEFT_OUT: u32 = u32::MAX;
 
 /// Gives the caller's unknowns *positions*; each thread owns a run of them.
+#[derive(Clone)]
 pub struct Renumbering {
-    /// The caller's local number at each position.
-    order: Vec<u32>,
+    /// The caller's local numbers of each thread's unknowns.
+    shares: Vec<Vec<u32>>,
     /// The position of each local number.
     positions: Vec<u32>,
     /// Where each thread's run starts, and the end of the last.
@@ -22,24 +25,78 @@ pub struct Renumbering {
 }
 
 impl Renumbering {
-    /// `order` lists some of the local numbers below `count`. `comm` is that of the whole rank.
-    pub fn new(comm: &Comm, count: usize, order: Vec<u32>, cuts: Vec<usize>) -> Self {
-        let mut positions = vec![LEFT_OUT; count];
-        for (position, &number) in order.iter().enumerate() {
-            positions[number as usize] = position as u32;
-        }
-        Self { order, positions, first_rank: comm.rank() * (cuts.len() - 1), cuts }
+    /// The `shares` list some of the local numbers below `count`. `comm` is that of the whole rank.
+    pub fn new(team: &Team, comm: &Comm, count: usize, shares: Vec<Vec<u32>>) -> Self {
+        let ends = shares.iter().scan(0, |end, share| {
+            *end += share.len();
+            Some(*end)
+        });
+        let cuts = Vec::from_iter([0].into_iter().chain(ends));
+        let positions = Vec::from_iter((0..count).map(|_| AtomicU32::new(LEFT_OUT)));
+        team.map_with(shares.iter().zip(&cuts), |_, (share, &first)| {
+            for (&number, position) in share.iter().zip(first as u32..) {
+                positions[number as usize].store(position, Relaxed);
+            }
+        });
+        let positions = positions.into_iter().map(AtomicU32::into_inner).collect();
+        Self { first_rank: comm.rank() * shares.len(), shares, positions, cuts }
     }
 
-    /// As [`Renumbering::new`], in equal runs.
+    /// `order` lists some of the local numbers below `count`, for equal runs.
+    #[cfg(test)]
     pub fn even(comm: &Comm, count: usize, order: Vec<u32>, threads: usize) -> Self {
-        let cuts = (0..=threads).map(|t| order.len() * t / threads).collect();
-        Self::new(comm, count, order, cuts)
+        let cut = |thread: usize| order.len() * thread / threads;
+        let shares = (0..threads).map(|t| order[cut(t)..cut(t + 1)].to_vec()).collect();
+        Self::new(&Team::new(&Comm::serial(), threads).unwrap(), comm, count, shares)
     }
 
     /// All numbers in their own order, in equal runs.
     pub fn natural(comm: &Comm, count: usize, threads: usize) -> Self {
-        Self::even(comm, count, (0..count as u32).collect(), threads)
+        let cuts = Vec::from_iter((0..=threads).map(|thread| count * thread / threads));
+        let shares = cuts.windows(2).map(|run| (run[0] as u32..run[1] as u32).collect()).collect();
+        Self {
+            shares,
+            positions: (0..count as u32).collect(),
+            cuts,
+            first_rank: comm.rank() * threads,
+        }
+    }
+
+    /// Numbers the columns of a matrix whose `rows` have been numbered. A column goes to the first thread
+    /// whose rows name it, in the order in which they do. Of `count`, only so many are `named` at all, and
+    /// those from there on are ghosts.
+    pub fn following<'r>(
+        (team, comm): (&Team, &Comm),
+        [count, named]: [usize; 2],
+        rows: &Self,
+        columns_of: impl Fn(usize) -> &'r [u32] + Sync,
+    ) -> Self {
+        const PLACED: u32 = u32::MAX;
+        let last = team.threads() - 1;
+        let owners = Vec::from_iter((0..count).map(|_| AtomicU32::new(last as u32)));
+        let own_columns = |thread: usize| {
+            let columns = rows.share(thread).iter().flat_map(|&row| columns_of(row as usize));
+            columns.copied().filter(|&column| (column as usize) < named)
+        };
+        team.map_with(0..=last, |_, thread| {
+            for column in (thread < last).then(|| own_columns(thread)).into_iter().flatten() {
+                if owners[column as usize].load(Relaxed) > thread as u32 {
+                    owners[column as usize].fetch_min(thread as u32, Relaxed);
+                }
+            }
+        });
+        let shares = team.map_with(0..=last, |_, thread| {
+            let (mut share, unnamed) =
+                (Vec::new(), 0..if thread == last { count as u32 } else { 0 });
+            own_columns(thread).chain(unnamed).for_each(|column| {
+                if owners[column as usize].load(Relaxed) == thread as u32 {
+                    owners[column as usize].store(PLACED, Relaxed);
+                    share.push(column);
+                }
+            });
+            share
+        });
+        Self::new(team, comm, count, shares)
     }
 
     pub fn positions(&self) -> &[u32] {
@@ -58,7 +115,7 @@ impl Renumbering {
 
     /// The caller's local numbers of a thread's unknowns.
     pub fn share(&self, thread: usize) -> &[u32] {
-        &self.order[self.run(thread)]
+        &self.shares[thread % self.threads()]
     }
 
     /// The name in the team of one of the caller's local numbers.
@@ -67,9 +124,15 @@ impl Renumbering {
         if self.positions[number] == LEFT_OUT {
             return Id::NONE;
         }
-        let position = self.positions[number] as usize;
-        let thread = self.cuts.partition_point(|&cut| cut <= position) - 1;
-        Id::new(self.first_rank + thread, position - self.cuts[thread])
+        let (thread, place) = self.locate(self.positions[number]);
+        Id::new(self.first_rank + thread, place)
+    }
+
+    /// The thread of this rank that owns a position, and the place of that in its run.
+    #[inline]
+    pub fn locate(&self, position: u32) -> (usize, usize) {
+        let thread = self.cuts.partition_point(|&cut| cut <= position as usize) - 1;
+        (thread, position as usize - self.cuts[thread])
     }
 
     /// The names in the team of a halo's ghosts. Collective over the ranks.
@@ -101,21 +164,24 @@ impl Renumbering {
     }
 
     /// Copies a thread's share back, to as many columns as the caller has.
-    pub fn scatter(&self, thread: usize, from: &[f64], to: &mut [f64], shape: Shape) {
+    pub fn scatter(&self, thread: usize, from: &[f64], to: &[AtomicU64], shape: Shape) {
         let share = self.share(thread);
         specialise!(shape.field.parts(), [1, 2], |PARTS| {
-            let columns = rows_mut::<_, PARTS>(to).chunks_exact_mut(self.positions.len().max(1));
-            for (k, column) in columns.enumerate() {
+            for (k, column) in
+                rows::<_, PARTS>(to).chunks_exact(self.positions.len().max(1)).enumerate()
+            {
                 let from = rows::<_, PARTS>(from).chunks_exact(shape.columns);
                 for (i, (row, &number)) in from.zip(share).enumerate() {
                     prefetch(column, share.get(i + 16).map_or(0, |&ahead| ahead as usize));
-                    column[number as usize] = row[k];
+                    for (to, from) in column[number as usize].iter().zip(row[k]) {
+                        to.store(from.to_bits(), Relaxed);
+                    }
                 }
             }
         });
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.order) + size_of_val(&*self.positions)
+        size_of::<u32>() * (self.cuts[self.threads()] + self.positions.len())
     }
 }

@@ -78,7 +78,7 @@ impl Solver {
         Ok(())
     }
 
-    fn check_same(&self, value: u64, what: &str) -> Result<()> {
+    pub(super) fn check_same(&self, value: u64, what: &str) -> Result<()> {
         if !self.comm.same(value) {
             fail!(
                 RanksDisagree,

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use sprs::SpIndex;
 
-use super::{Rows, Solver};
+use super::{Part, Rows, Solver};
 use crate::Result;
 use crate::linear::Field;
 use crate::report::{Convergence, Report};
@@ -15,8 +15,10 @@ impl Solver {
     /// sign of `i` will do. Use the calls that end in `_complex` until a real matrix is set.
     pub fn set_complex_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I, Complex64>) -> Result<()> {
         self.enter("set_complex_matrix")?;
-        let part =
-            |part: fn(&Complex64) -> f64| rows.copy(&self.comm, rows.range(), "the matrix", part);
+        let part = |part: fn(&Complex64) -> f64| {
+            let copied = rows.copy(&self.comm, rows.range(), "the matrix", part);
+            copied.map(|(matrix, ghost_entries)| Part::new(matrix, ghost_entries))
+        };
         (self.parts, self.is_current) = (vec![part(|z| z.re)?, part(|z| z.im)?], false);
         Ok(())
     }

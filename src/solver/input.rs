@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use sprs::SpIndex;
 
-use super::{Rows, Solver};
+use super::{Part, Rows, Solver};
 use crate::error::fail;
 use crate::hcurl::input::{Geometry, check_dimension};
 use crate::parallel::Distributed;
@@ -16,8 +16,9 @@ impl Solver {
     /// that cover the matrix, empty ones too.
     pub fn set_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I>) -> Result<()> {
         self.enter("set_matrix")?;
-        let copied = rows.copy(&self.comm, rows.range(), "the matrix", |&value| value)?;
-        (self.parts, self.is_current) = (vec![copied], false);
+        let (copied, ghost_entries) =
+            rows.copy(&self.comm, rows.range(), "the matrix", |&value| value)?;
+        (self.parts, self.is_current) = (vec![Part::new(copied, ghost_entries)], false);
         Ok(())
     }
 
@@ -67,6 +68,14 @@ impl Solver {
         nodes: Range<u64>,
     ) -> Result<()> {
         self.enter("set_interpolation_components")?;
+        self.set_geometry(Ok(self.copy_components(components, nodes)?))
+    }
+
+    pub(super) fn copy_components<I: SpIndex>(
+        &self,
+        components: &[Rows<'_, I>],
+        nodes: Range<u64>,
+    ) -> Result<Geometry<'static>> {
         self.comm.agree(check_dimension(components.len(), "the interpolation"))?;
         if !self.comm.same(components.len() as u64) {
             fail!(
@@ -77,7 +86,7 @@ impl Solver {
         let copy = |(&rows, name)| self.copy(rows, nodes.clone(), name);
         let parts =
             components.iter().zip(["Pi_x", "Pi_y", "Pi_z"]).map(copy).collect::<Result<_>>()?;
-        self.set_geometry(Ok(Geometry::Components(parts)))
+        Ok(Geometry::Components(parts))
     }
 
     fn set_geometry(&mut self, geometry: Result<Geometry<'static>>) -> Result<()> {
@@ -91,7 +100,7 @@ impl Solver {
         columns: Range<u64>,
         name: &str,
     ) -> Result<Distributed<'static>> {
-        Ok(rows.copy(&self.comm, columns, name, |&value| value)?.matrix)
+        Ok(rows.copy(&self.comm, columns, name, |&value| value)?.0)
     }
 }
 

@@ -1,12 +1,17 @@
 //! The safe Rust API, which the C API wraps.
 
 mod extras;
+mod faces;
 mod harmonic;
 mod input;
+mod matrix;
+mod modes;
 mod monitor;
 mod prepared;
 mod rows;
 mod solve;
+
+use std::borrow::Cow;
 
 use crate::engine::{AuxiliaryData, Changes, Engine, Problem};
 use crate::error::fail;
@@ -16,10 +21,10 @@ use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
 use crate::{Comm, Result, room};
 pub(crate) use harmonic::{parts, parts_mut};
+use matrix::Part;
 pub use monitor::Monitor;
 use monitor::Progress;
 use prepared::Prepared;
-use rows::Copied;
 pub use rows::Rows;
 
 /// A solver for one distributed system.
@@ -31,7 +36,7 @@ pub struct Solver {
     comm: Comm,
     options: Options,
     /// The matrix, or its real and imaginary parts.
-    parts: Vec<Copied>,
+    parts: Vec<Part>,
     data: AuxiliaryData<'static>,
     prepared: Option<Prepared>,
     /// Whether that was set up from the present input.
@@ -87,7 +92,14 @@ impl Solver {
     /// this does what [`Solver::update`] does.
     pub fn setup(&mut self) -> Result<&Report> {
         self.enter("setup")?;
-        self.set_up(Changes::Anything)
+        if self.parts.is_empty() {
+            fail!(OutOfOrder, "the matrix has not been set; set it before setup");
+        }
+        self.comm.agree(self.parts.iter().try_for_each(Part::check_room))?;
+        let engine = self.prepared.as_ref().map(Prepared::engine);
+        let values = self.parts.iter_mut().enumerate();
+        let values = values.map(|(k, part)| part.take_values(engine, k).into()).collect();
+        self.set_up(values, Changes::Anything)
     }
 
     /// Takes new values for the matrix, in the order in which the old ones were given, and sets up
@@ -145,21 +157,31 @@ impl Solver {
         self.comm.agree(
             self.parts.iter().zip(values).try_for_each(|(part, values)| part.check_values(values)),
         )?;
-        self.parts.iter_mut().zip(values).for_each(|(part, values)| part.replace_values(values));
-        self.set_up(if self.is_current { Changes::Values } else { Changes::Anything })
+        let values =
+            self.parts.iter_mut().zip(values).map(|(part, values)| part.replace_values(values));
+        let changes = if self.is_current { Changes::Values } else { Changes::Anything };
+        let values = values.collect();
+        self.set_up(values, changes)
     }
 
-    fn set_up(&mut self, changes: Changes) -> Result<&Report> {
-        let mut parts = self.parts.iter().map(|part| &part.matrix);
-        let Some(matrix) = parts.next() else {
-            fail!(OutOfOrder, "the matrix has not been set; set it before setup");
-        };
-        let problem = Problem { matrix, imaginary: parts.next(), data: &self.data };
+    /// Sets up with these `values` in the local block of each part.
+    fn set_up(&mut self, values: Vec<Cow<'_, [f64]>>, changes: Changes) -> Result<&Report> {
         (self.is_current, self.vectors) = (false, room::Vectors::default());
+        // A panic would lose the values, and must then leave the solver without a matrix.
+        let mut parts = std::mem::take(&mut self.parts);
+        let matrices =
+            Vec::from_iter(parts.iter().zip(&values).map(|(part, values)| part.with(values)));
+        let problem =
+            Problem { matrix: &matrices[0], imaginary: matrices.get(1), data: &self.data };
         let mut earlier = self.prepared.take().map(Prepared::into_engine);
-        room::make_for_setup(&problem, &self.options, &mut earlier)?;
-        let engine = Engine::set_up(&problem, &self.options, earlier, changes)?;
-        let report = self.prepared.insert(Prepared::new(engine, &problem)?).engine().report();
+        let prepared = room::make_for_setup(&problem, &self.options, &mut earlier)
+            .and_then(|()| Engine::set_up(&problem, &self.options, earlier, changes))
+            .and_then(|engine| Prepared::new(engine, &problem));
+        drop(matrices);
+        let engine = prepared.as_ref().ok().map(Prepared::engine);
+        parts.iter_mut().zip(values).for_each(|(part, values)| part.keep(values, engine));
+        self.parts = parts;
+        let report = self.prepared.insert(prepared?).engine().report();
         self.is_current = true;
         if self.options.print > 0 && self.comm.rank() == 0 {
             self.monitor.log(&report.to_string());

@@ -19,6 +19,20 @@ pub trait Monitor: Send {
     }
 }
 
+/// What tells a `monitor` of the iterations, and has it log them if it `prints` at level 2.
+pub fn listener(
+    monitor: &mut dyn Monitor,
+    prints: usize,
+) -> impl FnMut(usize, &[f64]) -> ControlFlow<()> + Send {
+    move |iteration, residuals| {
+        let residual = residuals.iter().copied().fold(0.0, f64::max);
+        if prints > 1 {
+            monitor.log(&format!("iteration {iteration:4}: relative residual {residual:.3e}"));
+        }
+        monitor.iteration(iteration, residual)
+    }
+}
+
 /// A monitor that only passes the iterations on to a function.
 pub struct Progress<F>(pub F);
 

@@ -7,7 +7,6 @@ use sprs::{CsMatViewI, SpIndex};
 use crate::comm::Comm;
 use crate::error::fail;
 use crate::parallel::{Distributed, Matrix, MatrixBuilder};
-use crate::sparse::dense::all_finite;
 use crate::{Result, room};
 
 /// This rank's rows of a distributed matrix, borrowed. Columns are global numbers; they need no
@@ -53,16 +52,17 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
         self.first_row..self.first_row.saturating_add(count)
     }
 
-    /// Checks the rows, and copies them with the real numbers that `part` takes from the values. Collective.
+    /// Checks the rows, and copies them with the real numbers that `part` takes from the values. It also
+    /// returns the caller's positions of the entries in the ghost block. Collective.
     pub(crate) fn copy(
         &self,
         comm: &Comm,
         owned_columns: Range<u64>,
         name: &str,
         part: impl Fn(&T) -> f64,
-    ) -> Result<Copied> {
+    ) -> Result<(Distributed<'static>, Vec<u32>)> {
         let (matrix, ghost_entries) = comm.agree(self.split(owned_columns, name, part))?;
-        Ok(Copied { matrix: Distributed::new(comm, matrix, name)?, ghost_entries })
+        Ok((Distributed::new(comm, matrix, name)?, ghost_entries))
     }
 
     /// The rows in two blocks, and the places of the ghost block's entries.
@@ -145,41 +145,4 @@ const LIMIT: u64 = 1 << 31;
 #[inline(always)]
 fn wide<I: SpIndex>(index: I) -> i128 {
     index.to_i128().unwrap_or(i128::MAX)
-}
-
-/// A matrix that remembers the order in which its values were given.
-pub(crate) struct Copied {
-    pub matrix: Distributed<'static>,
-    /// The caller's positions of the entries in the ghost block, ascending.
-    ghost_entries: Vec<u32>,
-}
-
-impl Copied {
-    /// Checks that `values` can replace this matrix's.
-    pub fn check_values(&self, values: &[f64]) -> Result<()> {
-        if values.len() != self.matrix.entries() {
-            fail!(
-                SizeMismatch,
-                "there are {} new values for a rank's {} entries; give one for each",
-                values.len(),
-                self.matrix.entries()
-            );
-        }
-        if all_finite(values) {
-            return Ok(());
-        }
-        let k = values.iter().take_while(|value| value.is_finite()).count();
-        fail!(NotFinite, "the new values hold {} at position {k}; check their assembly", values[k])
-    }
-
-    /// Takes values that have passed [`Copied::check_values`].
-    pub fn replace_values(&mut self, values: &[f64]) {
-        let [local, ghost] = self.matrix.values_mut();
-        let mut from = 0;
-        for (g, &k) in self.ghost_entries.iter().enumerate() {
-            local[from - g..k as usize - g].copy_from_slice(&values[from..k as usize]);
-            (ghost[g], from) = (values[k as usize], k as usize + 1);
-        }
-        local[from - ghost.len()..].copy_from_slice(&values[from..]);
-    }
 }

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use super::Solver;
 use super::prepared::Prepared;
+use super::{Solver, monitor};
+use crate::comm::Traffic;
 use crate::engine::{Engine, counting_from};
 use crate::error::fail;
 use crate::krylov::{Control, Gmres, Method, Outcome, Stop};
@@ -83,6 +84,10 @@ impl Solver {
                 return Err(failure);
             }
         }
+        self.first_failure()
+    }
+
+    pub(super) fn first_failure(&self) -> Result<&[Convergence]> {
         match self.results.iter().find_map(|result| result.failure.clone()) {
             Some(failure) => Err(failure),
             None => Ok(&self.results),
@@ -125,14 +130,8 @@ impl Solver {
         Ok(())
     }
 
-    /// Checks on this rank that the solver is set up and that an input and an output fit it.
-    fn check_call(
-        &self,
-        field: Field,
-        count: usize,
-        vectors: [&[f64]; 2],
-        name: &str,
-    ) -> Result<&Engine> {
+    /// The engine, if it is set up for the present input and options. It does not communicate.
+    pub(super) fn engine_for(&self, field: Field) -> Result<&Engine> {
         self.check_field(field)?;
         let Some(engine) = self.prepared.as_ref().map(Prepared::engine).filter(|_| self.is_current)
         else {
@@ -141,6 +140,18 @@ impl Solver {
         if !self.options.sets_up_like(engine.options()) {
             fail!(OutOfOrder, "an option of the preconditioner has changed; call setup again");
         }
+        Ok(engine)
+    }
+
+    /// Checks on this rank that the solver is set up and that an input and an output fit it.
+    fn check_call(
+        &self,
+        field: Field,
+        count: usize,
+        vectors: [&[f64]; 2],
+        name: &str,
+    ) -> Result<&Engine> {
+        let engine = self.engine_for(field)?;
         let (rows, lengths) = (engine.rows(), vectors.map(|v| v.len() / field.parts()));
         if count == 0 || lengths.map(Some) != [rows.checked_mul(count); 2] {
             fail!(
@@ -154,7 +165,7 @@ impl Solver {
     /// Solves for as many right-hand sides as the method takes at once.
     fn solve_batch(&mut self, count: usize, b: &[f64], x: &mut [f64]) -> Result<()> {
         let (started, before) = (Instant::now(), self.comm.traffic());
-        let (options, monitor) = (&self.options, &mut self.monitor);
+        let options = &self.options;
         let prepared = self.prepared.as_mut().expect("the call was checked");
         let method = prepared.engine().method(options, count)?;
         let may_switch = options.krylov.is_none() && matches!(method, Method::Cocg(_));
@@ -167,17 +178,12 @@ impl Solver {
             x.fill(0.0);
         }
         let prints = if self.comm.rank() == 0 { options.print } else { 0 };
-        let listener = &mut |iteration: usize, residuals: &[f64]| {
-            let residual = residuals.iter().copied().fold(0.0, f64::max);
-            if prints > 1 {
-                monitor.log(&format!("iteration {iteration:4}: relative residual {residual:.3e}"));
-            }
-            monitor.iteration(iteration, residual)
-        };
+        let mut listener = monitor::listener(&mut *self.monitor, prints);
         if let Prepared::Plain(engine) = prepared {
             engine.set_projection(options.project_rhs);
+            engine.set_history(options.history);
         }
-        let outcomes = prepared.solve(&method, &control, b, x, listener);
+        let outcomes = prepared.solve(&method, &control, b, x, &mut listener);
         let may_switch =
             may_switch && outcomes.iter().all(|outcome| outcome.stop != Stop::Interrupted);
         let mut results = Vec::new();
@@ -199,8 +205,13 @@ impl Solver {
                 let room = self.vectors.after(&gmres, rest.max_iterations, 1, length);
                 if let Ok(vectors) = self.comm.agree(room) {
                     self.vectors = vectors;
-                    let later =
-                        prepared.solve(&gmres, &rest, b, x, &mut counting_from(done, listener));
+                    let later = prepared.solve(
+                        &gmres,
+                        &rest,
+                        b,
+                        x,
+                        &mut counting_from(done, &mut listener),
+                    );
                     outcome = later.into_iter().fold(outcome, Outcome::followed_by);
                     failure = prepared.failure(&outcome, &control, b);
                 }
@@ -217,6 +228,18 @@ impl Solver {
             });
         }
 
+        drop(listener);
+        self.conclude(results, started, before);
+        Ok(())
+    }
+
+    /// Adds to the `results` what the work has cost since it `started`, and keeps them.
+    pub(super) fn conclude(
+        &mut self,
+        results: Vec<Convergence>,
+        started: Instant,
+        before: Traffic,
+    ) {
         let (seconds, after) = (started.elapsed().as_secs_f64(), self.comm.traffic());
         for result in results {
             let result = Convergence {
@@ -226,12 +249,11 @@ impl Solver {
                 bytes_sent: after.bytes - before.bytes,
                 ..result
             };
-            if prints > 0 {
+            if self.options.print > 0 && self.comm.rank() == 0 {
                 self.monitor.log(&result.to_string());
             }
             self.results.push(result);
         }
-        Ok(())
     }
 }
 

@@ -6,10 +6,15 @@
 pub struct Digest([u64; 4]);
 
 impl Digest {
-    pub fn of_text(text: &str) -> u64 {
+    /// The digest of all that `fill` adds.
+    pub fn of(fill: impl FnOnce(&mut Self)) -> u64 {
         let mut digest = Self::default();
-        digest.add(text.as_bytes(), u64::from);
+        fill(&mut digest);
         digest.finish()
+    }
+
+    pub fn of_text(text: &str) -> u64 {
+        Self::of(|digest| digest.add(text.as_bytes(), u64::from))
     }
 
     #[inline]

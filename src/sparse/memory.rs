@@ -6,6 +6,7 @@
 
 use std::alloc::{Layout, handle_alloc_error};
 use std::ops::{Deref, DerefMut, Range};
+use std::sync::atomic::AtomicU64;
 
 use memmap2::MmapMut;
 
@@ -53,6 +54,14 @@ pub fn expect<T>(vector: &mut Vec<T>, count: usize) {
     populate(&mut spare[..count]);
 }
 
+/// The bits of a vector, for several threads that each write some of its entries.
+pub fn shared(vector: &mut [f64]) -> &[AtomicU64] {
+    const { assert!(align_of::<f64>() == align_of::<AtomicU64>()) };
+    // SAFETY: the two types have one size and alignment, any bits are valid in both, and the result takes
+    // over the exclusive borrow.
+    unsafe { std::slice::from_raw_parts(vector.as_mut_ptr().cast(), vector.len()) }
+}
+
 /// Returns to the system the holes that scratch vectors have left in the heap. The GNU allocator
 /// keeps them, and they would add to the peak of the solve.
 pub fn release() {
@@ -64,7 +73,7 @@ pub fn release() {
 }
 
 /// Has the system map the pages under some items now. It is a hint, which old kernels refuse.
-fn populate<T>(items: &mut [T]) {
+pub fn populate<T>(items: &mut [T]) {
     #[cfg(target_os = "linux")]
     {
         // The range must start on a page, and this is a multiple of every usual page size.

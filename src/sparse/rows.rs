@@ -1,5 +1,8 @@
 //! Rectangular operators, given by a rule for their rows so that they need not be stored.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::simd::{
     Stored, each, plus, prefetch, rows, rows_mut, specialise, stay_rolled, with_flat_cells,
 };
@@ -72,6 +75,29 @@ impl<T: Stored> RowAccess<1> for Csr<T> {
     }
 }
 
+impl<const L: usize, P: RowAccess<L>> RowAccess<L> for Arc<P> {
+    const SHORT: bool = P::SHORT;
+
+    fn count(&self) -> usize {
+        P::count(self)
+    }
+
+    #[inline(always)]
+    fn reader(&self) -> impl Reader<(usize, [f64; L])> {
+        P::reader(self)
+    }
+
+    #[inline(always)]
+    fn weight(&self, row: usize, k: usize) -> [f64; L] {
+        P::weight(self, row, k)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: usize, far: usize) {
+        P::prefetch(self, near, far);
+    }
+}
+
 /// Runs `$kernel` with the width made constant.
 macro_rules! with_width {
     ($P:ident, $width:expr, |$K:ident| $kernel:expr) => {
@@ -83,31 +109,46 @@ macro_rules! with_width {
     };
 }
 
-/// `coarse = Pᵀ fine`.
-pub fn restrict<P: RowAccess<1>>(p: &P, fine: &[f64], coarse: &mut [f64], width: usize) {
-    coarse.fill(0.0);
+/// `coarse += Pᵀ fine`, from some runs of rows.
+pub fn restrict<P: RowAccess<1>>(
+    p: &P,
+    runs: &[Range<usize>],
+    fine: &[f64],
+    coarse: &mut [f64],
+    width: usize,
+) {
     with_width!(P, width, |K| {
         let (coarse, weights) = (rows_mut::<_, K>(coarse), p.reader());
-        for (i, &fine) in rows::<_, K>(fine)[..p.count()].iter().enumerate() {
-            for (j, weight) in weights.row(i) {
-                coarse[j] = plus(coarse[j], weight, fine);
-                stay_rolled();
+        for run in runs {
+            for (i, &fine) in run.clone().zip(&rows::<_, K>(fine)[run.clone()]) {
+                for (j, weight) in weights.row(i) {
+                    coarse[j] = plus(coarse[j], weight, fine);
+                    stay_rolled();
+                }
             }
         }
     });
 }
 
-/// `fine += P coarse`.
-pub fn prolong<P: RowAccess<1>>(p: &P, coarse: &[f64], fine: &mut [f64], width: usize) {
+/// `fine += P coarse`, in some runs of rows.
+pub fn prolong<P: RowAccess<1>>(
+    p: &P,
+    runs: &[Range<usize>],
+    coarse: &[f64],
+    fine: &mut [f64],
+    width: usize,
+) {
     with_width!(P, width, |K| {
         let (coarse, weights) = (rows::<_, K>(coarse), p.reader());
-        for (i, fine) in rows_mut::<_, K>(fine)[..p.count()].iter_mut().enumerate() {
-            let mut sum = [0.0; K];
-            for (j, weight) in weights.row(i) {
-                sum = plus(sum, weight, coarse[j]);
-                stay_rolled();
+        for run in runs {
+            for (i, fine) in run.clone().zip(&mut rows_mut::<_, K>(fine)[run.clone()]) {
+                let mut sum = [0.0; K];
+                for (j, weight) in weights.row(i) {
+                    sum = plus(sum, weight, coarse[j]);
+                    stay_rolled();
+                }
+                *fine = each(|k| fine[k] + sum[k]);
             }
-            *fine = each(|k| fine[k] + sum[k]);
         }
     });
 }

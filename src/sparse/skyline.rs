@@ -19,6 +19,7 @@ impl<T> Default for Skyline<T> {
 impl<T: Scalar> Skyline<T> {
     /// Appends the factor of a symmetric block, of which the lower triangle is read. A singular
     /// block, in which a pivot is below the share `singular` of its diagonal, is made definite.
+/// The unknown of an empty row stays zero.
     pub fn push(&mut self, block: &Csr<T>, singular: f64) {
         let first_row = self.starts.len() - 1;
         for i in 0..block.rows() {
@@ -36,7 +37,9 @@ impl<T: Scalar> Skyline<T> {
             let (diagonal, row) = row.split_last_mut().expect("a row has a diagonal");
             let pivot = *diagonal - dot_of_ends(row, row);
             let is_regular = pivot.size() > singular * diagonal.size();
-            *diagonal = if is_regular { pivot } else { *diagonal }.root().inverse();
+            if diagonal.size() != 0.0 {
+*diagonal = if is_regular { pivot } else { *diagonal }.root().inverse();
+}
             self.starts.push(self.values.len());
         }
     }

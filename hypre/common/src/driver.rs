@@ -9,6 +9,7 @@ use auxmax::internal::output::print_line;
 use auxmax::internal::room;
 use auxmax::internal::{
     AmgOptions, AuxiliaryData, Changes, Distributed, Engine, GradientProjector, Matrix, Problem,
+    Team,
 };
 
 use crate::output::{error_bits, print_cycles};
@@ -47,7 +48,7 @@ impl Progress {
     const ONE_APPLICATION: Self = Self { iterations: 1, residual: 0.0 };
 }
 
-/// The state of one AMS or BoomerAMG solver. All that takes `ranks` is collective.
+/// The state of one AMS, ADS or BoomerAMG solver. All that takes `ranks` is collective.
 #[derive(Default)]
 pub struct Driver {
     engine: Option<Engine>,
@@ -111,12 +112,15 @@ impl Driver {
         let mut translation = agree(ranks, translation)?;
         let data = match &settings {
             Settings::Ams(ams) => inputs.data(ranks, ams)?,
+            Settings::Ads(ads) => inputs.face_data(ranks, ads)?,
             Settings::BoomerAmg(_) => AuxiliaryData::default(),
         };
         announce(ranks, &settings, source.iteration(), &mut translation);
 
         let options = &translation.options;
-        let mut matrix = Distributed::new(ranks, matrix.borrowed(), "the matrix")?;
+        let team = Team::new(ranks, options.threads)?;
+        let mut matrix = Distributed::checked_by(&team, ranks, matrix.borrowed(), "the matrix")?;
+        drop(team);
         room::make_for_setup(
             &Problem { matrix: &matrix, imaginary: None, data: &data },
             options,
@@ -280,6 +284,19 @@ impl Driver {
         Ok(())
     }
 
+    /// The engine for the matrix and the settings as they are now.
+    pub(crate) fn current_engine(
+        &mut self,
+        ranks: &Comm,
+        source: &dyn Source,
+    ) -> Fallible<&mut Engine> {
+        agree(ranks, self.engine().map(drop))?;
+        if ranks.any(self.settings != Some(source.settings()) || self.has_changed(source)) {
+            self.set_up(ranks, source)?;
+        }
+        self.engine()
+    }
+
     /// hypre reads the matrix and most settings in each Solve. Here a change takes a new Setup.
     fn follow_settings(&mut self, ranks: &Comm, source: &dyn Source, is_stale: bool) -> Fallible {
         let translation = agree(
@@ -330,14 +347,17 @@ fn announce(
     iteration: Iteration,
     translation: &mut Translation,
 ) {
-    let is_ams = matches!(settings, Settings::Ams(_));
-    if !is_ams && iteration.print_level % 2 == 1 {
+    let name = match settings {
+        Settings::Ams(_) => "AMS",
+        Settings::Ads(_) => "ADS",
+        Settings::BoomerAmg(_) => "BoomerAMG",
+    };
+    if matches!(settings, Settings::BoomerAmg(_)) && iteration.print_level % 2 == 1 {
         translation.options.print = translation.options.print.max(1);
     }
     if ranks.rank() == 0 {
         translation.remarks.iter().for_each(|remark| say_once(remark));
         if translation.options.print > 0 {
-            let name = if is_ams { "AMS" } else { "BoomerAMG" };
             let whose = if translation.is_literal { "the program's" } else { "its own" };
             print_line(format_args!(
                 "auxmax {} runs in the place of hypre's {name}, with {whose} options",

@@ -1,11 +1,12 @@
-//! What AMS is given beside its matrix, and which of it counts.
+//! What AMS or ADS is given beside its matrix, and which of it counts.
 
 use auxmax::Comm;
 use auxmax::internal::{AuxiliaryData, Digest, Distributed, Geometry, Matrix};
 
-use crate::{AmsSettings, Fallible, agree, refuse};
+use crate::{AdsSettings, AmsSettings, Fallible, agree, refuse};
 
-/// The arguments of AMS's input setters, in some form of matrix `M` and of vector `V`.
+/// The arguments of the input setters, in some form of matrix `M` and of vector `V`.
+#[derive(Clone)]
 pub struct Inputs<M, V> {
     pub gradient: Option<M>,
     pub interpolation: Option<M>,
@@ -15,6 +16,9 @@ pub struct Inputs<M, V> {
     pub coordinates: [Option<V>; 3],
     pub constants: [Option<V>; 3],
     pub interior: Option<V>,
+    pub curl: Option<M>,
+    pub face_interpolation: Option<M>,
+    pub face_components: [Option<M>; 3],
 }
 
 impl<M, V> Default for Inputs<M, V> {
@@ -28,6 +32,9 @@ impl<M, V> Default for Inputs<M, V> {
             coordinates: [None, None, None],
             constants: [None, None, None],
             interior: None,
+            curl: None,
+            face_interpolation: None,
+            face_components: [None, None, None],
         }
     }
 }
@@ -42,24 +49,86 @@ impl<M, V> Inputs<M, V> {
         let matrix = |given: &'a Option<M>| given.as_ref().map(&matrix).transpose();
         let vector = |given: &'a Option<V>| given.as_ref().map(&vector).transpose();
         let vectors = |[x, y, z]: &'a [_; 3]| Fallible::Ok([vector(x)?, vector(y)?, vector(z)?]);
-        let [x, y, z] = &self.components;
+        let matrices = |[x, y, z]: &'a [_; 3]| Fallible::Ok([matrix(x)?, matrix(y)?, matrix(z)?]);
         Ok(Inputs {
             gradient: matrix(&self.gradient)?,
             interpolation: matrix(&self.interpolation)?,
-            components: [matrix(x)?, matrix(y)?, matrix(z)?],
+            components: matrices(&self.components)?,
             alpha: matrix(&self.alpha)?,
             beta: matrix(&self.beta)?,
             coordinates: vectors(&self.coordinates)?,
             constants: vectors(&self.constants)?,
             interior: vector(&self.interior)?,
+            curl: matrix(&self.curl)?,
+            face_interpolation: matrix(&self.face_interpolation)?,
+            face_components: matrices(&self.face_components)?,
         })
+    }
+
+    /// These matrices, with the vectors that a Setup has copied.
+    pub fn with_vectors(self, copies: &Inputs<(), Vec<f64>>) -> Inputs<M, &[f64]> {
+        let Self {
+            gradient,
+            interpolation,
+            components,
+            alpha,
+            beta,
+            curl,
+            face_interpolation,
+            face_components,
+            ..
+        } = self;
+        let [coordinates, constants] = [&copies.coordinates, &copies.constants]
+            .map(|parts| parts.each_ref().map(Option::as_deref));
+        let interior = copies.interior.as_deref();
+        Inputs {
+            gradient,
+            interpolation,
+            components,
+            alpha,
+            beta,
+            coordinates,
+            constants,
+            interior,
+            curl,
+            face_interpolation,
+            face_components,
+        }
     }
 }
 
 impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
-    /// What these inputs amount to under these settings. Collective.
+    /// What these inputs amount to for ADS. Collective.
+    pub(crate) fn face_data(
+        &self,
+        ranks: &Comm,
+        settings: &AdsSettings,
+    ) -> Fallible<AuxiliaryData<'a>> {
+        let required = || match (self.curl, self.gradient, self.has_geometry(3)) {
+            (Some(curl), Some(_), true) => Ok(curl),
+            (None, ..) => {
+                refuse!(MissingInput, "there is no discrete curl; call HYPRE_ADSSetDiscreteCurl")
+            }
+            (_, None, _) => refuse!(
+                MissingInput,
+                "there is no discrete gradient; call HYPRE_ADSSetDiscreteGradient"
+            ),
+            _ => refuse!(
+                MissingInput,
+                "there are no coordinates; call HYPRE_ADSSetCoordinateVectors or HYPRE_ADSSetInterpolations"
+            ),
+        };
+        let curl = Distributed::new(ranks, agree(ranks, required())?.borrowed(), "the curl")?;
+        let data =
+            self.data(ranks, &AmsSettings { cycle: settings.curl_cycle, ..settings.faces })?;
+        let given = (self.face_interpolation, &self.face_components[..]);
+        let face_geometry = interpolation(ranks, given, is_by_component(settings.faces.cycle))?;
+        Ok(AuxiliaryData { curl: Some(curl), face_geometry, ..data })
+    }
+
+    /// What these inputs amount to for AMS under these settings. Collective.
     pub(crate) fn data(&self, ranks: &Comm, settings: &AmsSettings) -> Fallible<AuxiliaryData<'a>> {
-        let by_component = (11..=14).contains(&settings.cycle);
+        let by_component = is_by_component(settings.cycle);
         let (alpha, beta) = (
             self.alpha.filter(|_| !by_component),
             self.beta.filter(|_| settings.beta_is_zero == 0),
@@ -70,12 +139,14 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
             self.constants.map(|part| part.is_some()),
             self.coordinates.map(|part| part.is_some()),
         ];
-        let matrices = [alpha, beta, self.interpolation].map(|matrix| matrix.is_some());
+        let [x, y, z] = self.face_components;
+        let matrices = [alpha, beta, self.interpolation, self.face_interpolation, x, y, z]
+            .map(|matrix| matrix.is_some());
         let given = (dimension, by_component, matrices, components, constants, coordinates);
         if !ranks.same(Digest::of_text(&format!("{given:?}"))) {
             refuse!(
                 RanksDisagree,
-                "the ranks have given AMS different kinds of input; make the same calls on all"
+                "the ranks have given different kinds of input; make the same calls on all"
             );
         }
 
@@ -87,15 +158,10 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
         let vectors = |parts: &[Option<&'a [f64]>; 3]| {
             Vec::from_iter(parts[..dimension].iter().flatten().map(|&part| part.into()))
         };
-        let components = Vec::from_iter(self.components[..dimension].iter().flatten());
-        // Interpolations win over constant fields, and those over coordinates. Either form of Π serves
-        // every cycle, and absent components are skipped.
-        let geometry = match self.interpolation.filter(|_| components.is_empty() || !by_component) {
-            Some(pi) => Geometry::Whole(checked(pi, "the interpolation")?, dimension),
-            None if !components.is_empty() => {
-                let parts = components.into_iter().map(|&pi| checked(pi, "the interpolation"));
-                Geometry::Components(parts.collect::<auxmax::Result<_>>()?)
-            }
+        // Interpolations win over constant fields, and those over coordinates.
+        let given = (self.interpolation, &self.components[..dimension]);
+        let geometry = match interpolation(ranks, given, by_component)? {
+            Some(geometry) => geometry,
             None if !vectors(&self.constants).is_empty() => {
                 Geometry::ConstantFields(vectors(&self.constants))
             }
@@ -135,4 +201,25 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
             (_, dimension) => refuse!(InvalidValue, "the dimension is {dimension}, not 1, 2 or 3"),
         }
     }
+}
+
+fn is_by_component(cycle: i32) -> bool {
+    (11..=14).contains(&cycle)
+}
+
+/// The form of Π that the cycle prefers. Either serves, and absent components are skipped. Collective.
+fn interpolation<'a>(
+    ranks: &Comm,
+    (whole, components): (Option<&'a Matrix<'a>>, &[Option<&'a Matrix<'a>>]),
+    by_component: bool,
+) -> auxmax::Result<Option<Geometry<'a>>> {
+    let checked = |pi: &'a Matrix<'a>| Distributed::new(ranks, pi.borrowed(), "the interpolation");
+    let parts = Vec::from_iter(components.iter().flatten().copied());
+    Ok(match whole.filter(|_| parts.is_empty() || !by_component) {
+        Some(pi) => Some(Geometry::Whole(checked(pi)?, components.len())),
+        None if parts.is_empty() => None,
+        None => Some(Geometry::Components(
+            parts.into_iter().map(checked).collect::<auxmax::Result<_>>()?,
+        )),
+    })
 }

@@ -12,6 +12,12 @@ pub struct Iteration {
     pub tolerance: f64,
 }
 
+impl Default for Iteration {
+    fn default() -> Self {
+        Self { limit: 20, print_level: 1, tolerance: 1e-6 }
+    }
+}
+
 /// What AMS lets a caller choose about each of its two kinds of hierarchy.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
@@ -23,6 +29,20 @@ pub struct AmgSettings {
     pub interpolation: i32,
     pub max_entries: i32,
     pub threshold: f64,
+}
+
+impl AmgSettings {
+    /// Takes the whole numbers among a setter's arguments, in their order, and its threshold.
+    pub fn set(&mut self, codes: [impl Into<i64>; 5], threshold: f64) {
+        [
+            self.coarsening,
+            self.aggressive_levels,
+            self.relaxation,
+            self.interpolation,
+            self.max_entries,
+        ] = codes.map(|code| code.into() as i32);
+        self.threshold = threshold;
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +89,20 @@ impl Default for AmsSettings {
             alpha: amg,
             beta: amg,
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AdsSettings {
+    /// What AMS has too. The curls take the place of the gradients.
+    pub faces: AmsSettings,
+    /// The cycle of the AMS on the curls.
+    pub curl_cycle: i32,
+}
+
+impl Default for AdsSettings {
+    fn default() -> Self {
+        Self { faces: AmsSettings::default(), curl_cycle: 11 }
     }
 }
 
@@ -124,6 +158,7 @@ impl Default for BoomerSettings {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Settings {
     Ams(AmsSettings),
+    Ads(AdsSettings),
     BoomerAmg(BoomerSettings),
 }
 
@@ -141,6 +176,7 @@ impl Settings {
                     ..Default::default()
                 }
             }
+            Self::Ads(ads) => *ads == AdsSettings::default(),
             Self::BoomerAmg(amg) => {
                 *amg == BoomerSettings { functions: amg.functions, ..Default::default() }
             }

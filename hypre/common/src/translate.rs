@@ -4,11 +4,11 @@ use std::fmt::Display;
 
 use auxmax::Result;
 use auxmax::internal::{
-    Algorithm, AmgOptions, Coarsening, InterpolationKind, Krylov, Options, Relaxation,
+    Algorithm, AmgOptions, Coarsening, Cycle, InterpolationKind, Krylov, Options, Relaxation,
     SmootherOptions, Tuning,
 };
 
-use crate::{AmgSettings, AmsSettings, BoomerSettings, Settings};
+use crate::{AdsSettings, AmgSettings, AmsSettings, BoomerSettings, Settings};
 
 /// hypre's cycle types, each as it is and as it is where β is zero.
 const CYCLES: [(i32, &str, &str); 14] = [
@@ -71,6 +71,7 @@ impl Translation {
         let mut this = Self { options: Options::default(), is_literal, remarks: Vec::new() };
         match settings {
             Settings::Ams(ams) if is_literal => this.follow_ams(ams),
+            Settings::Ads(ads) if is_literal => this.follow_ads(ads),
             Settings::BoomerAmg(amg) if is_literal => this.follow_boomeramg(amg),
             _ => {}
         }
@@ -93,14 +94,26 @@ impl Translation {
         Ok(this)
     }
 
-    fn follow_ams(&mut self, ams: &AmsSettings) {
-        let (_, normal, without_beta) = match CYCLES.into_iter().find(|cycle| cycle.0 == ams.cycle)
-        {
+    /// A cycle type as it is, or as it is where β is zero.
+    fn cycle(&mut self, code: i32, beta_is_zero: bool) -> Option<Cycle> {
+        let (_, normal, without_beta) = match CYCLES.into_iter().find(|cycle| cycle.0 == code) {
             Some(cycle) => cycle,
-            None => self.instead(format!("cycle type {}", ams.cycle), "type 1", CYCLES[1]),
+            None => self.instead(format!("cycle type {code}"), "type 1", CYCLES[1]),
         };
-        let cycle = if ams.beta_is_zero == 0 { normal } else { without_beta };
-        self.options.cycle = Some(cycle.parse().expect("the table's cycles are valid"));
+        Some(Cycle::named(if beta_is_zero { without_beta } else { normal }))
+    }
+
+    fn follow_ads(&mut self, ads: &AdsSettings) {
+        let cycle = match ads.faces.cycle {
+            code @ (0 | 20) => self.instead(format!("cycle type {code} in ADS"), "type 1", 1),
+            code => code,
+        };
+        self.follow_ams(&AmsSettings { cycle, ..ads.faces });
+        self.options.curl_cycle = self.cycle(ads.curl_cycle, true);
+    }
+
+    fn follow_ams(&mut self, ams: &AmsSettings) {
+        self.options.cycle = self.cycle(ams.cycle, ams.beta_is_zero != 0);
         self.options.smoother = self.edge_smoother(ams);
         self.options.pi_amg = self.hierarchy(&ams.alpha);
         self.options.gradient_amg = self.hierarchy(&ams.beta);

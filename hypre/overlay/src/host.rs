@@ -73,10 +73,9 @@ impl Host {
         call!(self, "HYPRE_GetError", () -> Int).unwrap_or(bits as Int)
     }
 
-    /// A new vector that is distributed as the matrix's rows, or else as its columns.
-    pub fn vector_for(&self, matrix: Matrix, as_rows: bool) -> Option<Vector> {
-        let name = if as_rows { "hypre_ParVectorInRangeOf" } else { "hypre_ParVectorInDomainOf" };
-        call!(self, name, (matrix => Matrix) -> Option<Vector>).flatten()
+    /// A new vector that is distributed as the matrix's rows.
+    pub fn vector_for(&self, matrix: Matrix) -> Option<Vector> {
+        call!(self, "hypre_ParVectorInRangeOf", (matrix => Matrix) -> Option<Vector>).flatten()
     }
 
     /// Whether this hypre lays its objects out as the one whose headers we were built with.

@@ -88,11 +88,6 @@ struct ams auxmax_read_ams(const hypre_AMSData *ams) {
   };
 }
 
-void auxmax_write_vectors(hypre_AMSData *ams, hypre_ParVector *const vectors[VECTORS]) {
-  ams->x = vectors[0], ams->y = vectors[1], ams->z = vectors[2];
-  ams->Gx = vectors[3], ams->Gy = vectors[4], ams->Gz = vectors[5];
-  ams->interior_nodes = vectors[6];
-}
 
 void auxmax_write_alpha(hypre_AMSData *ams, hypre_ParCSRMatrix *matrix) {
   ams->A_Pi = matrix, ams->owns_A_Pi = 0;

@@ -25,6 +25,31 @@ pub type BigInt = i32;
 #[cfg(hypre_mixedint)]
 pub type BigInt = i64;
 
+/// The type of a Chebyshev fraction.
+#[cfg(hypre_whole_fraction)]
+pub type Fraction = Int;
+#[cfg(not(hypre_whole_fraction))]
+pub type Fraction = f64;
+
+/// The caller's variable for a result.
+#[repr(transparent)]
+pub struct Out<T>(NonNull<T>);
+
+impl<T> Clone for Out<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Out<T> {}
+
+impl<T> Out<T> {
+    pub fn set(self, value: T) {
+        // SAFETY: an `Out` is only ever an argument for which hypre's header asks for such a variable.
+        unsafe { self.0.write(value) }
+    }
+}
+
 macro_rules! pointers {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
@@ -38,20 +63,20 @@ macro_rules! pointers {
 }
 
 pointers! {
-    /// A `HYPRE_Solver` made by `HYPRE_AMSCreate`.
-    Ams,
-    /// A `HYPRE_Solver` made by `HYPRE_ADSCreate`.
-    Ads,
-    /// A `HYPRE_Solver` made by `HYPRE_AMECreate`.
-    Ame,
+    /// A `HYPRE_Solver`. Only one that is passed as an AMS solver is looked into.
+    Solver,
     /// A `HYPRE_ParCSRMatrix`.
     Matrix,
     /// A `HYPRE_ParVector`.
     Vector,
 }
 
-/// Three coordinates, three constant fields and the interior nodes.
-pub type Vectors<T> = [Option<T>; 7];
+impl Solver {
+    /// A handle for some state of our own.
+    pub fn naming<T>(state: &T) -> Self {
+        Self(NonNull::from(state).cast())
+    }
+}
 
 /// What hypre's setters have left in a handle.
 #[repr(C)]
@@ -63,7 +88,8 @@ pub struct Contents {
     pub components: [Option<Matrix>; 3],
     pub alpha: Option<Matrix>,
     pub beta: Option<Matrix>,
-    pub vectors: Vectors<Vector>,
+    /// Three coordinates, three constant fields and the interior nodes.
+    pub vectors: [Option<Vector>; 7],
     pub set_up_by_hypre: i32,
 }
 
@@ -100,22 +126,20 @@ unsafe extern "C" {
     #[link_name = "auxmax_hypre_release"]
     pub safe static RELEASE: i64;
     #[link_name = "auxmax_read_ams"]
-    pub safe fn contents(ams: Ams) -> Contents;
-    #[link_name = "auxmax_write_vectors"]
-    pub safe fn set_vectors(ams: Ams, vectors: &Vectors<Vector>);
+    pub safe fn contents(ams: Solver) -> Contents;
     /// Stores the matrix and, unlike hypre's setter, leaves its values alone.
     #[link_name = "auxmax_write_alpha"]
-    pub safe fn set_alpha(ams: Ams, matrix: Option<Matrix>);
+    pub safe fn set_alpha(ams: Solver, matrix: Option<Matrix>);
     /// The same; no matrix says that β is zero.
     #[link_name = "auxmax_write_beta"]
-    pub safe fn set_beta(ams: Ams, matrix: Option<Matrix>);
-    safe fn auxmax_write_result(ams: Ams, iterations: Int, residual: f64);
+    pub safe fn set_beta(ams: Solver, matrix: Option<Matrix>);
+    safe fn auxmax_write_result(ams: Solver, iterations: Int, residual: f64);
     safe fn auxmax_read_matrix(matrix: Matrix) -> RawMatrix;
     safe fn auxmax_read_vector(vector: Vector) -> RawVector;
 }
 
 /// Leaves a solve's result where hypre's getters look for it.
-pub fn set_progress(ams: Ams, progress: Progress) {
+pub fn set_progress(ams: Solver, progress: Progress) {
     auxmax_write_result(ams, progress.iterations as Int, progress.residual);
 }
 

@@ -4,6 +4,7 @@ mod barrier;
 mod member;
 mod pool;
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
 
@@ -66,6 +67,27 @@ impl Team {
     /// Runs `program` on all threads at once and collects its results.
     pub fn map<R: Send>(&self, program: impl Fn(&Comm) -> R + Sync) -> Vec<R> {
         self.map_with(vec![(); self.threads()], |comm, ()| program(comm))
+    }
+
+    /// Cuts `0..count` into a run for each thread, and collects what `program` makes of them.
+    pub fn map_runs<R: Send>(
+        &self,
+        count: usize,
+        program: impl Fn(Range<usize>) -> R + Sync,
+    ) -> Vec<R> {
+        let cut = |thread: usize| count * thread / self.threads();
+        self.map_with(0..self.threads(), |_, thread| program(cut(thread)..cut(thread + 1)))
+    }
+
+    /// Hands each thread a run of the `items`, with the place of its first one.
+    pub fn map_slices<T: Send, R: Send>(
+        &self,
+        items: &mut [T],
+        program: impl Fn(usize, &mut [T]) -> R + Sync,
+    ) -> Vec<R> {
+        let length = items.len().div_ceil(self.threads()).max(1);
+        let runs = items.chunks_mut(length).chain(std::iter::repeat_with(Default::default));
+        self.map_with(runs.take(self.threads()).enumerate(), |_, (k, run)| program(k * length, run))
     }
 
     /// As [`Team::map`], handing each thread one of `inputs`.

@@ -25,7 +25,9 @@ use residuals::{Observation, Residuals};
 const OPTIONS_FILE: &str = "options.txt";
 
 /// How the names of a dump's other files begin.
-const INPUTS: [&str; 13] = [
+const INPUTS: [&str; 15] = [
+    "curl",
+    "face-interpolation",
     "matrix",
     "companion",
     "gradient",
@@ -185,6 +187,7 @@ impl Dump {
             ("matrix-imaginary", problem.imaginary),
             ("companion", data.companion.as_ref()),
             ("gradient", data.gradient.as_ref()),
+            ("curl", data.curl.as_ref()),
             ("alpha-poisson", data.alpha_poisson.as_ref()),
             ("beta-poisson", data.beta_poisson.as_ref()),
             ("mass", data.masses.as_ref().map(|masses| &masses.0)),
@@ -196,19 +199,30 @@ impl Dump {
             return Ok(());
         };
         self.write_extras(data, gradient.columns.start)?;
+        self.write_geometry("interpolation", geometry, gradient)?;
+        data.face_geometry
+            .iter()
+            .try_for_each(|pi| self.write_geometry("face-interpolation", pi, gradient))
+    }
+
+    /// `name` is that of an interpolation.
+    fn write_geometry(
+        &self,
+        name: &str,
+        geometry: &Geometry<'_>,
+        g: &Matrix<'_>,
+    ) -> formats::Result<()> {
         (0..).zip(1..=geometry.dimension()).try_for_each(|(k, number)| match geometry {
-            Geometry::Coordinates(axes) => self.write_vector(
-                &format!("coordinates-{number}"),
-                gradient.columns.start,
-                &axes[k],
-            ),
+            Geometry::Coordinates(axes) => {
+                self.write_vector(&format!("coordinates-{number}"), g.columns.start, &axes[k])
+            }
             Geometry::ConstantFields(fields) => {
-                self.write_vector(&format!("constant-fields-{number}"), self.first_row, &fields[k])
+                self.write_vector(&format!("constant-fields-{number}"), g.rows.start, &fields[k])
             }
             Geometry::Components(parts) => {
-                self.write_matrix(&format!("interpolation-{number}"), &parts[k])
+                self.write_matrix(&format!("{name}-{number}"), &parts[k])
             }
-            Geometry::Whole(pi, _) if k == 0 => self.write_matrix("interpolation", pi),
+            Geometry::Whole(pi, _) if k == 0 => self.write_matrix(name, pi),
             Geometry::Whole(..) => Ok(()),
         })
     }

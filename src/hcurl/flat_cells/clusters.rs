@@ -1,6 +1,6 @@
 //! Finds the short edges, and joins their nodes into clusters.
 
-use crate::comm::{Ghosts, Halo, Id};
+use crate::comm::{Ghosts, Halo, Id, Team};
 use crate::hcurl::input::NodalInput;
 use crate::sparse::{Csr, Sets};
 
@@ -31,15 +31,42 @@ pub struct Clusters {
 }
 
 impl Clusters {
-    /// `edges_at` lists each node's free edges. Unless `forced`, a mesh with hardly any short edge
-    /// has no clusters, and is not searched in full. Collective.
-    pub fn find(input: &NodalInput<'_>, edges_at: &Csr<()>, forced: bool) -> Option<Self> {
+    /// Whether a sample of the nodes has enough short edges for a search in full. Collective.
+    pub fn are_likely(team: &Team, input: &NodalInput<'_>, is_free: &[bool]) -> bool {
+        let (halo, nodes) = (&input.nodes.halo, input.nodes.halo.extended());
+        let (sample, mut is_wanted) = ((0..nodes).step_by(1 + nodes / SAMPLE), vec![false; nodes]);
+        sample.clone().for_each(|node| is_wanted[node] = true);
+        let edges_at = |is_wanted: &[bool]| {
+            let found = team.map_runs(is_free.len(), |edges| {
+                let mut found = Vec::new();
+                for edge in edges.filter(|&edge| is_free[edge]) {
+                    let wanted =
+                        input.nodes_of(edge).iter().filter(|&&node| is_wanted[node as usize]);
+                    wanted.for_each(|&node| found.push((node as usize, edge as u32, ())));
+                }
+                found
+            });
+            Csr::from_entries(nodes, || found.iter().flatten().copied())
+        };
+        let drawn = edges_at(&is_wanted);
+        let suspects = sample.clone().filter_map(|node| short_edge(input, &drawn, node));
+        let (suspects, enough) = (Vec::from_iter(suspects), NOTICEABLE * sample.len() as f64);
+
+        // An edge is short only if it is so at its other nodes too, which takes a second pass.
+        let are_many = SEVERITY_CAP * suspects.len() as f64 > enough;
+        halo.comm().any(
+            are_many && {
+                let ends = suspects.iter().flat_map(|&(edge, _)| input.nodes_of(edge));
+                ends.for_each(|&node| is_wanted[node as usize] = true);
+                let around = edges_at(&is_wanted);
+                suspects.iter().map(|&edge| severity(input, &around, edge)).sum::<f64>() > enough
+            },
+        )
+    }
+
+    /// `edges_at` lists each node's free edges. Collective.
+    pub fn find(input: &NodalInput<'_>, edges_at: &Csr<()>) -> Self {
         let (nodes, halo) = (edges_at.rows(), &input.nodes.halo);
-        let sample = (0..nodes).step_by(1 + nodes / SAMPLE);
-        let severities = sample.clone().map(|node| severity(input, edges_at, node));
-        if !halo.comm().any(forced || severities.sum::<f64>() > NOTICEABLE * sample.len() as f64) {
-            return None;
-        }
 
         let lengths: Vec<f64> =
             (0..input.nodes.matrix.row_count()).map(|edge| input.length(edge)).collect();
@@ -69,7 +96,7 @@ impl Clusters {
         let (names, has_company) = joined_across_ranks(halo, &root);
         short.retain(|&edge| input.nodes_of(edge).len() > 2);
         short.sort_unstable();
-        Some(Self { root, members, names, has_company, short_of_high_order: short })
+        Self { root, members, names, has_company, short_of_high_order: short }
     }
 
     /// The nodes that this rank's edges join to one, itself included.
@@ -133,16 +160,16 @@ fn aspect(
 }
 
 /// How flat the cells at a node are: see [`NOTICEABLE`].
-fn severity(input: &NodalInput<'_>, edges_at: &Csr<()>, node: usize) -> f64 {
-    let lengths = |node: usize| edges_at.neighbours(node).map(|edge| (edge, input.length(edge)));
-    let longest_at = |node: usize| lengths(node).map(|edge| edge.1).fold(0.0, f64::max);
-    let mut own: Vec<_> = lengths(node).filter(|edge| edge.1 > 0.0).collect();
+fn severity(input: &NodalInput<'_>, edges_at: &Csr<()>, (edge, length): (usize, f64)) -> f64 {
+    let longest_at =
+        |node| edges_at.neighbours(node).map(|edge| input.length(edge)).fold(0.0, f64::max);
+    ((aspect(input, edge, length, longest_at) / ASPECT).powi(2) - 1.0).clamp(0.0, SEVERITY_CAP)
+}
+
+/// A node's shortest edge and its length, if that is short beside its longest.
+fn short_edge(input: &NodalInput<'_>, edges_at: &Csr<()>, node: usize) -> Option<(usize, f64)> {
+    let lengths = edges_at.neighbours(node).map(|edge| (edge, input.length(edge)));
+    let mut own = Vec::from_iter(lengths.filter(|edge| edge.1 > 0.0));
     own.sort_by(|p, q| p.1.total_cmp(&q.1));
-    match own[..] {
-        [(edge, shortest), .., (_, longest)] if ASPECT * shortest <= longest => {
-            let excess = (aspect(input, edge, shortest, longest_at) / ASPECT).powi(2) - 1.0;
-            excess.clamp(0.0, SEVERITY_CAP)
-        }
-        _ => 0.0,
-    }
+    own.first().copied().filter(|shortest| ASPECT * shortest.1 <= own[own.len() - 1].1)
 }

@@ -2,6 +2,7 @@
 //!
 //! `Π` only has to approximate, so it is kept in `f32`. `G` must be curl-free to the last bit.
 
+mod faces;
 mod implicit;
 mod stored;
 mod views;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use crate::comm::Halo;
 use crate::smooth::PatchSet;
 use crate::sparse::{Reader, RowAccess};
+pub use faces::{Face, FaceMaps};
 pub use implicit::{Edge, EdgeMaps};
 pub use stored::SparseMaps;
 pub use views::{AllLanes, Gradients, Interleaved};
@@ -39,6 +41,7 @@ pub struct Maps {
 pub enum MapStorage {
     Implicit(Arc<EdgeMaps>),
     Stored(Arc<SparseMaps>),
+    Faces(Arc<FaceMaps>),
 }
 
 /// Evaluates `$body` with `$rows` bound to the storage under its own type.
@@ -47,14 +50,29 @@ macro_rules! with_rows {
         match &$maps.storage {
             $crate::hcurl::maps::MapStorage::Implicit($rows) => $body,
             $crate::hcurl::maps::MapStorage::Stored($rows) => $body,
+            $crate::hcurl::maps::MapStorage::Faces($rows) => $body,
         }
     };
 }
 pub(crate) use with_rows;
 
 impl Maps {
+    /// Maps with no boundary and no flat cells.
+    pub fn plain(storage: MapStorage, halo: Arc<Halo>, dimension: usize) -> Self {
+        let (on_boundary, patches) = (vec![false; halo.owned()], PatchSet::default());
+        Self {
+            storage,
+            halo,
+            dimension,
+            on_boundary,
+            patches,
+            short_edges: Vec::new(),
+            flat_nodes: 0,
+        }
+    }
+
     pub fn is_implicit(&self) -> bool {
-        matches!(self.storage, MapStorage::Implicit(_))
+        !matches!(self.storage, MapStorage::Stored(_))
     }
 
     /// The largest entry of `Π` on this thread.

@@ -83,9 +83,10 @@ mod tests {
             let numbers =
                 |count: usize| (0..(count * width) as u64).map(random).collect::<Vec<_>>();
             let (fine, coarse) = (numbers(view.count()), numbers(NODES * lanes));
-            let (mut restricted, mut prolonged) = (coarse.clone(), fine.clone());
-            restrict(view, &fine, &mut restricted, width);
-            prolong(view, &coarse, &mut prolonged, width);
+            let (mut restricted, mut prolonged) = (vec![0.0; coarse.len()], fine.clone());
+            let runs = [2..view.count(), 0..2];
+            restrict(view, &runs, &fine, &mut restricted, width);
+            prolong(view, &runs, &coarse, &mut prolonged, width);
             for (f, c) in (0..fine.len())
                 .flat_map(|f| (f % width..coarse.len()).step_by(width).map(move |c| (f, c)))
             {

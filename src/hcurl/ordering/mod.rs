@@ -1,154 +1,109 @@
-//! Orders the edges for locality: breadth-first over the nodes, each edge with its first node.
-//!
-//! The search fills one small region at a time, so that a sweep works within the cache however
-//! wide the mesh is. It takes a cluster of flat cells whole, so that threads do not share one.
+//! Divides the edges among the threads, and orders each one's for locality.
 
 mod planes;
-
-use std::collections::VecDeque;
+mod search;
 
 use super::NodalInput;
 use super::flat_cells::Clusters;
-use super::input::{Gradient, PiSource};
-use crate::sparse::simd::prefetch;
+use super::input::PiSource;
+use crate::comm::Team;
+use crate::sparse::csr::CountingSort;
 use crate::sparse::{Csr, memory};
+use search::Search;
 
-/// The edges in a region.
-const REGION: usize = 8192;
+/// So many runs of so many of the caller's edges show whether their order is good. The vectors of such
+/// a run just fit the cache.
+const RUNS: usize = 4;
+const RUN: usize = 1 << 16;
+/// A run is compact if it touches at most this many times its share of the nodes.
+const COMPACT: f64 = 1.6;
 
 pub struct EdgeOrder {
-    /// The free edges. Cut into equal runs, one for each thread, each run is compact.
-    pub edges: Vec<u32>,
+    /// Each thread's free edges.
+    pub shares: Vec<Vec<u32>>,
     pub clusters: Option<Clusters>,
 }
 
 impl EdgeOrder {
     /// The free rows as they come, for a matrix without a mesh.
-    pub fn natural(is_free: &[bool]) -> Self {
-        let mut edges = memory::room(is_free.len());
-        edges.extend((0..is_free.len() as u32).filter(|&i| is_free[i as usize]));
-        Self { edges, clusters: None }
+    pub fn natural(team: &Team, is_free: &[bool]) -> Self {
+        let shares = team.map_runs(is_free.len(), |rows| free_among(rows, is_free));
+        Self { shares, clusters: None }
     }
 }
 
-/// `patches` says whether to look for flat cells in full, not at all, or as a sample suggests.
+/// `patches` says whether to look for flat cells in full, not at all, or as a sample suggests. Collective.
 pub fn order_edges(
+    team: &Team,
+    input: &NodalInput<'_>,
+    is_free: &[bool],
+    patches: Option<bool>,
+) -> EdgeOrder {
+    let is_flat = patches.unwrap_or_else(|| Clusters::are_likely(team, input, is_free));
+    let ordered = |_: &_, mut edges: Vec<u32>| {
+        if !is_local(input, &edges) {
+            Search::new(input, edges_at(input, &edges), None).reorder(&mut edges);
+        }
+        edges
+    };
+    let shares = match (&input.source, team.threads()) {
+        (_, 1) if !is_flat => EdgeOrder::natural(team, is_free).shares,
+        (PiSource::Positions(at), _) if !is_flat => planes::divide(team, is_free, |edge| {
+            let nodes = input.nodes_of(edge);
+            [nodes.first(), nodes.last()].map(|node| node.map_or([0.0; 3], |&v| at[v as usize]))
+        }),
+        _ => return divided_by_searches(input, is_free, team.threads(), is_flat),
+    };
+    EdgeOrder { shares: team.map_with(shares, ordered), clusters: None }
+}
+
+/// Without planes, the cuts are fronts of searches over the whole rank. Collective.
+fn divided_by_searches(
     input: &NodalInput<'_>,
     is_free: &[bool],
     threads: usize,
-    patches: Option<bool>,
+    is_flat: bool,
 ) -> EdgeOrder {
-    let nodes_of = |edge: usize| if is_free[edge] { input.nodes_of(edge) } else { &[] };
-    let edges_at = Csr::transpose_of([is_free.len(), input.nodes.halo.extended()], |edge| {
-        nodes_of(edge).iter().map(|&node| (node as usize, ()))
-    });
-    let clusters = (patches != Some(false))
-        .then(|| Clusters::find(input, &edges_at, patches.is_some()))
-        .flatten();
-    let mut search = Search { input, edges_at, clusters, is_open: vec![false; is_free.len()] };
-    let mut edges = EdgeOrder::natural(is_free).edges;
-    if let (Gradient::Pairs(pairs), PiSource::Positions(at), None) =
-        (&input.gradient, &input.source, &search.clusters)
-    {
-        planes::divide(&mut edges, threads, |edge| pairs[edge as usize].map(|v| at[v as usize]));
-        let count = edges.len();
-        for thread in 0..threads {
-            search.reorder(&mut edges[count * thread / threads..count * (thread + 1) / threads]);
-        }
-    } else {
-        search.reorder(&mut edges);
-        search.bisect(&mut edges, threads);
-    }
-    EdgeOrder { edges, clusters: search.clusters }
+    let mut edges = free_among(0..is_free.len(), is_free);
+    let edges_at = edges_at(input, &edges);
+    let clusters = is_flat.then(|| Clusters::find(input, &edges_at));
+    let mut search = Search::new(input, edges_at, clusters.as_ref());
+    search.reorder(&mut edges);
+    search.bisect(&mut edges, threads);
+    let cut = |thread: usize| edges.len() * thread / threads;
+    let shares = (0..threads).map(|thread| edges[cut(thread)..cut(thread + 1)].to_vec());
+    EdgeOrder { shares: shares.collect(), clusters }
 }
 
-struct Search<'a> {
-    input: &'a NodalInput<'a>,
-    edges_at: Csr<()>,
-    clusters: Option<Clusters>,
-    is_open: Vec<bool>,
+/// Whether runs of the `edges` are compact already, so that a search would gain nothing.
+fn is_local(input: &NodalInput<'_>, edges: &[u32]) -> bool {
+    let nodes = input.nodes.halo.extended();
+    let share = (nodes * RUN) as f64 / input.nodes.matrix.row_count() as f64;
+    let is_compact = |run: usize| {
+        let (run, mut is_seen) = (&edges[edges.len() * run / RUNS..][..RUN], vec![false; nodes]);
+        let touched = run.iter().flat_map(|&edge| input.nodes_of(edge as usize));
+        let count =
+            touched.filter(|&&node| !std::mem::replace(&mut is_seen[node as usize], true)).count();
+        count as f64 <= COMPACT * share
+    };
+    edges.len() >= RUNS * RUN && (0..RUNS).all(is_compact)
 }
 
-/// The nodes that a search has reached and not yet taken.
-struct Front {
-    /// Of the present region, and of those before it.
-    near: VecDeque<u32>,
-    far: VecDeque<u32>,
-    /// The last region that reached each node, counted from 1, or [`TAKEN`].
-    reached_by: Vec<u32>,
-    region: u32,
+fn free_among(rows: std::ops::Range<usize>, is_free: &[bool]) -> Vec<u32> {
+    let mut free = memory::room(rows.len());
+    free.extend(rows.filter(|&row| is_free[row]).map(|row| row as u32));
+    free
 }
 
-const TAKEN: u32 = u32::MAX;
-
-impl Search<'_> {
-    /// Puts some edges in the order of a search among them alone. Each connected piece starts at
-    /// the first of them that is in it.
-    fn reorder(&mut self, edges: &mut [u32]) {
-        edges.iter().for_each(|&edge| self.is_open[edge as usize] = true);
-        let mut order = memory::room(edges.len());
-        let mut front = Front {
-            near: VecDeque::new(),
-            far: VecDeque::new(),
-            reached_by: memory::zeros(self.edges_at.rows()),
-            region: 1,
-        };
-        let (input, is_open) = (self.input, &mut self.is_open);
-        let mut take = |edge: usize, front: &mut Front, order: &mut Vec<u32>| {
-            if std::mem::take(&mut is_open[edge]) {
-                order.push(edge as u32);
-                for &node in input.nodes_of(edge) {
-                    if front.reached_by[node as usize] < front.region {
-                        front.reached_by[node as usize] = front.region;
-                        front.near.push_back(node);
-                        prefetch(
-                            &self.edges_at.columns,
-                            self.edges_at.starts[node as usize] as usize,
-                        );
-                    }
-                }
-            }
-        };
-        let mut region_start = 0;
-
-        for &seed in &*edges {
-            take(seed as usize, &mut front, &mut order);
-            while let Some(node) = front.near.pop_front().or_else(|| front.far.pop_front()) {
-                if front.reached_by[node as usize] == TAKEN {
-                    continue;
-                }
-                let together = self
-                    .clusters
-                    .as_ref()
-                    .map_or(std::slice::from_ref(&node), |c| c.around(node as usize));
-                for &node in together {
-                    front.reached_by[node as usize] = TAKEN;
-                    self.edges_at
-                        .neighbours(node as usize)
-                        .for_each(|edge| take(edge, &mut front, &mut order));
-                }
-                if order.len() >= region_start + REGION {
-                    front.far.append(&mut front.near);
-                    (region_start, front.region) = (order.len(), front.region + 1);
-                }
-            }
-        }
-        edges.copy_from_slice(&order);
+/// Which of the `edges` each node has.
+fn edges_at(input: &NodalInput<'_>, edges: &[u32]) -> Csr<()> {
+    let mut sort = CountingSort::new(input.nodes.halo.extended());
+    for &edge in edges {
+        input.nodes_of(edge as usize).iter().for_each(|&node| sort.count(node as usize, 1));
     }
-
-    /// Cuts an ordered list in two, and searches each half that must be cut again from a point on
-    /// the cut, so that the next cut runs across it.
-    fn bisect(&mut self, edges: &mut [u32], parts: usize) {
-        let low_parts = parts / 2;
-        let (low, high) = edges.split_at_mut(edges.len() * low_parts / parts);
-        if low_parts > 1 {
-            low.reverse();
-        }
-        for (half, parts) in [(low, low_parts), (high, parts - low_parts)] {
-            if parts > 1 {
-                self.reorder(half);
-                self.bisect(half, parts);
-            }
-        }
+    let mut slots = sort.into_slots();
+    for &edge in edges {
+        input.nodes_of(edge as usize).iter().for_each(|&node| slots.put(node as usize, edge, ()));
     }
+    slots.finish()
 }

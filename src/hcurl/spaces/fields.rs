@@ -2,12 +2,13 @@
 //!
 //! That saves two passes over the edges.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::auxiliary::JointTransfer;
 use crate::comm::Halo;
-use crate::hcurl::maps::{Maps, NodalRows};
-use crate::parallel::Transfer;
+use crate::hcurl::maps::NodalRows;
+use crate::parallel::{RowRuns, Transfer};
 use crate::sparse::simd::{
     add_scaled, cells, cells_mut, each, plus, rows, rows_mut, stay_rolled, vector_lanes, widen,
     with_lanes,
@@ -18,52 +19,69 @@ pub struct NodalFields<R> {
     maps: Arc<R>,
     halo: Arc<Halo>,
     live: usize,
+    runs: RowRuns,
 }
 
 impl<R: NodalRows> NodalFields<R> {
-    pub fn new(rows: Arc<R>, maps: &Maps) -> Self {
-        Self { maps: rows, halo: maps.halo.clone(), live: Lanes::First(maps.dimension).live() }
+    pub fn new(maps: Arc<R>, halo: Arc<Halo>, dimension: usize) -> Self {
+        let runs =
+            RowRuns::new(maps.edges(), &halo, |edge| maps.entries(edge).map(|entry| entry.0));
+        Self { runs, maps, halo, live: Lanes::First(dimension).live() }
     }
 
-    /// `fields = Πᵀ edges`, and if `G` then `potential = Gᵀ edges`.
-    fn gather<const G: bool>(&self, edges: &[f64], nodal: [&mut [f64]; 2], width: usize) {
+    /// `fields += Πᵀ edges`, and if `G` then `potential += Gᵀ edges`, from some runs of edges.
+    fn gather<const G: bool>(
+        &self,
+        runs: &[Range<usize>],
+        edges: &[f64],
+        nodal: [&mut [f64]; 2],
+        width: usize,
+    ) {
         let [fields, potential] = nodal;
-        fields.fill(0.0);
-        potential.fill(0.0);
         with_lanes!(self.live, width, |V, K| {
             let (fields, maps) = (cells_mut::<V, K>(fields), self.maps.reader());
             let potential = rows_mut::<_, K>(potential);
-            for (e, &edge) in rows::<_, K>(edges)[..self.maps.edges()].iter().enumerate() {
-                for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut fields[node], widen(&pi), &[edge; V]);
-                    if G {
-                        potential[node] = plus(potential[node], [g], edge);
+            for run in runs {
+                for (e, &edge) in run.clone().zip(&rows::<_, K>(edges)[run.clone()]) {
+                    for (node, pi, g) in maps.row(e) {
+                        add_scaled(&mut fields[node], widen(&pi), &[edge; V]);
+                        if G {
+                            potential[node] = plus(potential[node], [g], edge);
+                        }
+                        stay_rolled();
                     }
-                    stay_rolled();
                 }
             }
         });
     }
 
-    /// `edges += Π fields`, and if `G` then `edges += G potential`.
-    fn spread<const G: bool>(&self, nodal: [&[f64]; 2], edges: &mut [f64], width: usize) {
+    /// `edges += Π fields`, and if `G` then `edges += G potential`, in some runs of edges.
+    fn spread<const G: bool>(
+        &self,
+        runs: &[Range<usize>],
+        nodal: [&[f64]; 2],
+        edges: &mut [f64],
+        width: usize,
+    ) {
         with_lanes!(self.live, width, |V, K| {
             let (fields, potential) = (cells::<V, K>(nodal[0]), rows::<_, K>(nodal[1]));
             let maps = self.maps.reader();
-            for (e, edge) in rows_mut::<_, K>(edges)[..self.maps.edges()].iter_mut().enumerate() {
-                let (mut components, mut gradient) = ([[0.0; K]; V], [0.0; K]);
-                for (node, pi, g) in maps.row(e) {
-                    add_scaled(&mut components, widen(&pi), &fields[node]);
-                    if G {
-                        gradient = plus(gradient, [g], potential[node]);
+            for run in runs {
+                for (e, edge) in run.clone().zip(&mut rows_mut::<_, K>(edges)[run.clone()]) {
+                    let (mut components, mut gradient) = ([[0.0; K]; V], [0.0; K]);
+                    for (node, pi, g) in maps.row(e) {
+                        add_scaled(&mut components, widen(&pi), &fields[node]);
+                        if G {
+                            gradient = plus(gradient, [g], potential[node]);
+                        }
+                        stay_rolled();
                     }
-                    stay_rolled();
-                }
-                for lane in &components[..V.min(3)] {
-                    *edge = each(|k| edge[k] + lane[k]);
-                }
-                if G {
-                    *edge = each(|k| edge[k] + gradient[k]);
+                    for lane in &components[..V.min(3)] {
+                        *edge = each(|k| edge[k] + lane[k]);
+                    }
+                    if G {
+                        *edge = each(|k| edge[k] + gradient[k]);
+                    }
                 }
             }
         });
@@ -80,27 +98,32 @@ impl<R: NodalRows> Transfer for NodalFields<R> {
     }
 
     fn restrict(&self, edges: &[f64], fields: &mut [f64], width: usize) {
-        self.gather::<false>(edges, [fields, &mut []], width);
-        self.halo.accumulate(fields, self.per_row(width));
+        self.runs.restrict(&self.halo, fields, self.per_row(width), |runs, fields| {
+            self.gather::<false>(runs, edges, [fields, &mut []], width);
+        });
     }
 
     fn prolong(&self, fields: &mut [f64], edges: &mut [f64], width: usize) {
-        self.halo.fetch(fields, self.per_row(width));
-        self.spread::<false>([fields, &[]], edges, width);
+        self.runs.prolong(&self.halo, fields, self.per_row(width), |runs, fields| {
+            self.spread::<false>(runs, [fields, &[]], edges, width);
+        });
     }
 }
 
 impl<R: NodalRows> JointTransfer for NodalFields<R> {
     fn restrict_both(&self, edges: &[f64], [fields, potential]: [&mut [f64]; 2], width: usize) {
-        self.gather::<true>(edges, [fields, potential], width);
-        self.halo.accumulate(fields, self.per_row(width));
+        potential.fill(0.0);
+        self.runs.restrict(&self.halo, fields, self.per_row(width), |runs, fields| {
+            self.gather::<true>(runs, edges, [fields, potential], width);
+        });
         self.halo.accumulate(potential, width);
     }
 
     fn prolong_both(&self, [fields, potential]: [&mut [f64]; 2], edges: &mut [f64], width: usize) {
-        self.halo.fetch(fields, self.per_row(width));
         self.halo.fetch(potential, width);
-        self.spread::<true>([fields, potential], edges, width);
+        self.runs.prolong(&self.halo, fields, self.per_row(width), |runs, fields| {
+            self.spread::<true>(runs, [fields, potential], edges, width);
+        });
     }
 }
 
@@ -125,11 +148,7 @@ mod tests {
     fn fields(live: usize) -> NodalFields<EdgeMaps> {
         let edge = |e| Edge::new(ends(e), half_tangent(e, live).map(|half| 2.0 * half));
         let halo = Arc::new(Halo::new(&Comm::serial(), NODES, Vec::new()));
-        NodalFields {
-            maps: Arc::new(EdgeMaps { edges: (0..EDGES).map(edge).collect() }),
-            halo,
-            live,
-        }
+        NodalFields::new(Arc::new(EdgeMaps { edges: (0..EDGES).map(edge).collect() }), halo, live)
     }
 
     fn assert_close(fast: &[f64], plain: &[f64]) {

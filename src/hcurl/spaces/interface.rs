@@ -164,7 +164,8 @@ impl Transfer for ByColumns {
 
     fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {
         coarse.fill(0.0);
-        crate::sparse::rows::prolong(&self.columns, fine, coarse, width);
+        let all = 0..self.columns.rows();
+        crate::sparse::rows::prolong(&self.columns, &[all], fine, coarse, width);
         self.halo.accumulate(coarse, width);
     }
 

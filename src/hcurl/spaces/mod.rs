@@ -13,8 +13,7 @@ use crate::parallel::galerkin::SymbolicProduct;
 use crate::parallel::{FlooredMatrix, Interpolation, Prolongation, Symmetric, Transfer};
 use crate::sparse::Lanes;
 use fields::NodalFields;
-pub use gradients::NodeClasses;
-use gradients::screened;
+pub use gradients::{NodeClasses, screened};
 use interface::{ByColumns, cut_gradient};
 
 /// A nodal vector field whose energy is below this share of its terms is a gradient but for the error
@@ -150,13 +149,17 @@ fn transfer(maps: &Maps, space: Space) -> Box<dyn Transfer> {
     with_rows!(maps, |rows| match space {
         Space::Gradient => Box::new(Interpolation { rows: Gradients(rows.clone()), halo }),
         Space::Component(c) => Box::new(Interpolation { rows: rows.component(c), halo }),
-        _ => Box::new(NodalFields::new(rows.clone(), maps)),
+        _ => Box::new(NodalFields::new(rows.clone(), maps.halo.clone(), maps.dimension)),
     })
 }
 
 /// `Π` and `G` at once.
 pub fn joint_transfer(maps: &Maps) -> Box<dyn JointTransfer> {
-    with_rows!(maps, |rows| Box::new(NodalFields::new(rows.clone(), maps)))
+    with_rows!(maps, |rows| Box::new(NodalFields::new(
+        rows.clone(),
+        maps.halo.clone(),
+        maps.dimension
+    )))
 }
 
 /// The transfer and the matrix of a space that has several coupled unknowns at each node. Collective.

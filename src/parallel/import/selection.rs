@@ -13,7 +13,7 @@ pub struct Selection {
     pub(super) quartets: Vec<Quartet>,
     pub(super) pattern: Arc<Pattern>,
     /// The rows, ascending, with entries in columns that are not this thread's.
-    pub(super) outer_rows: Vec<u32>,
+    pub outer_rows: Vec<u32>,
     /// The team's names for the matrix's ghost columns.
     pub(super) ghost_ids: Arc<[Id]>,
 }

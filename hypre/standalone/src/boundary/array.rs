@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::ptr::NonNull;
 
-use auxmax_hypre_common::{Failure, Fallible, MEMORY};
+use auxmax_hypre_common::Fallible;
 
 use super::{Argument, Place};
 
@@ -85,18 +85,5 @@ impl<T> Argument for Out<T> {
 
     unsafe fn from_fortran(address: *mut c_void) -> *mut T {
         address.cast()
-    }
-}
-
-/// A copy of `items` that the caller will `free`.
-pub fn malloced<T: Copy>(items: &[T]) -> Fallible<*mut T> {
-    // SAFETY: the block is as large as `items`, and `malloc` aligns it for any number.
-    unsafe {
-        let block = libc::malloc(size_of_val(items)).cast::<T>();
-        if block.is_null() {
-            return Err(Failure::new(MEMORY, "out of memory"));
-        }
-        block.copy_from_nonoverlapping(items.as_ptr(), items.len());
-        Ok(block)
     }
 }

@@ -41,6 +41,7 @@ type RawSolverFunction =
 unsafe extern "C" {
     fn HYPRE_AMSSetup(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void) -> Int;
     fn HYPRE_AMSSolve(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void) -> Int;
+    fn HYPRE_ADSSolve(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void) -> Int;
     fn HYPRE_BoomerAMGSetup(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void) -> Int;
     fn HYPRE_BoomerAMGSolve(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void) -> Int;
     fn HYPRE_ParCSRDiagScale(_: *mut c_void, _: *mut c_void, _: *mut c_void, _: *mut c_void)
@@ -55,6 +56,7 @@ impl SolverFunction {
     pub const NONE: Self = Self(None);
     pub const AMS_SETUP: Self = Self(Some(HYPRE_AMSSetup));
     pub const AMS_SOLVE: Self = Self(Some(HYPRE_AMSSolve));
+    pub const ADS_SOLVE: Self = Self(Some(HYPRE_ADSSolve));
     pub const AMG_SETUP: Self = Self(Some(HYPRE_BoomerAMGSetup));
     pub const AMG_SOLVE: Self = Self(Some(HYPRE_BoomerAMGSolve));
     pub const DIAGONAL: Self = Self(Some(HYPRE_ParCSRDiagScale));

@@ -20,7 +20,8 @@ use mpi::ffi::{
     RSMPI_Fint,
 };
 
-pub use array::{Array, Buffer, Out, malloced};
+pub use array::{Array, Buffer, Out};
+pub use auxmax_hypre_common::malloced;
 pub use callback::{Hook, Opaque, SolverFunction};
 pub use shared::{Handle, Kind, Shared, Watch};
 

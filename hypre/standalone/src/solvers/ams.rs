@@ -1,6 +1,6 @@
 //! AMS's inputs and settings.
 
-use auxmax_hypre_common::{AmgSettings, Failure, Fallible, collectively};
+use auxmax_hypre_common::{Failure, Fallible, collectively};
 
 use super::multigrid::{Ams, Multigrid, Variant};
 use super::setters;
@@ -9,16 +9,10 @@ use crate::parcsr::{Matrix, Vector};
 
 pub fn with_ams(solver: &Shared<Multigrid>, access: impl FnOnce(&mut Ams)) -> Fallible {
     match &mut solver.write()?.given.variant {
-        Variant::Ams(ams) => access(ams),
+        Variant::Ams(ams) | Variant::Ads(ams, _) => access(ams),
         Variant::BoomerAmg(_) => return Err(Failure::argument(1, "`solver` is not an AMS solver")),
     }
     Ok(())
-}
-
-fn set_amg(amg: &mut AmgSettings, codes: [Int; 5], threshold: Real) {
-    [amg.coarsening, amg.aggressive_levels, amg.relaxation, amg.interpolation, amg.max_entries] =
-        codes.map(|code| code as _);
-    amg.threshold = threshold;
 }
 
 exports! {
@@ -33,13 +27,13 @@ exports! {
         with_ams(&solver, |ams| ams.settings.dimension = dimension as _)?;
     }
     /// Edges by nodes, with no boundary condition applied. Required.
-    HYPRE_AMSSetDiscreteGradient / hypre_amssetdiscretegradient_
+    HYPRE_AMSSetDiscreteGradient, HYPRE_ADSSetDiscreteGradient / hypre_amssetdiscretegradient_
     (solver: Shared<Multigrid>, g: Option<Shared<Matrix>>) {
         with_ams(&solver, |ams| ams.inputs.gradient = g)?
     }
     /// One of the next three is required; a later one wins over an earlier. Components beyond the
     /// dimension may be null.
-    HYPRE_AMSSetCoordinateVectors / hypre_amssetcoordinatevectors_
+    HYPRE_AMSSetCoordinateVectors, HYPRE_ADSSetCoordinateVectors / hypre_amssetcoordinatevectors_
     (solver: Shared<Multigrid>, x: Option<Shared<Vector>>, y: Option<Shared<Vector>>,
      z: Option<Shared<Vector>>) {
         with_ams(&solver, |ams| ams.inputs.coordinates = [x, y, z])?
@@ -78,7 +72,7 @@ exports! {
         collectively(comm.ranks()?, || solver.write()?.driver.project(comm.ranks()?, values))?;
     }
     /// The smoother on the edges: 2, 1, 1.0 and 1.0 by default.
-    HYPRE_AMSSetSmoothingOptions / hypre_amssetsmoothingoptions_
+    HYPRE_AMSSetSmoothingOptions, HYPRE_ADSSetSmoothingOptions / hypre_amssetsmoothingoptions_
     (solver: Shared<Multigrid>, smoother: Int, sweeps: Int, weight: Real, omega: Real) {
         with_ams(&solver, |Ams { settings, .. }| {
             (settings.smoother, settings.sweeps) = (smoother as _, sweeps as _);
@@ -86,7 +80,7 @@ exports! {
         })?
     }
     /// For smoother 16: 2 and 0.3 by default.
-    HYPRE_AMSSetChebySmoothingOptions / hypre_amssetchebysmoothingoptions_
+    HYPRE_AMSSetChebySmoothingOptions, HYPRE_ADSSetChebySmoothingOptions / hypre_amssetchebysmoothingoptions_
     (solver: Shared<Multigrid>, order: Int, fraction: Real) {
         with_ams(&solver, |Ams { settings, .. }| {
             (settings.chebyshev_order, settings.chebyshev_fraction) = (order as _, fraction);
@@ -97,20 +91,20 @@ exports! {
     (solver: Shared<Multigrid>, coarsening: Int, aggressive_levels: Int, relaxation: Int,
      threshold: Real, interpolation: Int, max_entries: Int) {
         let codes = [coarsening, aggressive_levels, relaxation, interpolation, max_entries];
-        with_ams(&solver, |ams| set_amg(&mut ams.settings.alpha, codes, threshold))?;
+        with_ams(&solver, |ams| ams.settings.alpha.set(codes, threshold))?;
     }
     /// The same in the gradient space.
     HYPRE_AMSSetBetaAMGOptions / hypre_amssetbetaamgoptions_
     (solver: Shared<Multigrid>, coarsening: Int, aggressive_levels: Int, relaxation: Int,
      threshold: Real, interpolation: Int, max_entries: Int) {
         let codes = [coarsening, aggressive_levels, relaxation, interpolation, max_entries];
-        with_ams(&solver, |ams| set_amg(&mut ams.settings.beta, codes, threshold))?;
+        with_ams(&solver, |ams| ams.settings.beta.set(codes, threshold))?;
     }
 }
 
 setters! { Multigrid, with_ams;
     /// 0 to 9, 11 to 14, or 20; 1 by default.
-    HYPRE_AMSSetCycleType / hypre_amssetcycletype_ (Int) => settings.cycle;
+    HYPRE_AMSSetCycleType, HYPRE_ADSSetCycleType / hypre_amssetcycletype_ (Int) => settings.cycle;
     /// With interior nodes, every so many solves that iterate first take from a copy of b what
     /// the matrix cannot produce; 5 by default.
     HYPRE_AMSSetProjectionFrequency / hypre_amssetprojectionfrequency_

@@ -9,7 +9,7 @@ use crate::boundary::{Handle, Int, Out, Real, Shared, exports};
 fn with(solver: &Shared<Multigrid>, access: impl FnOnce(&mut BoomerSettings)) -> Fallible {
     match &mut solver.write()?.given.variant {
         Variant::BoomerAmg(settings) => access(settings),
-        Variant::Ams(_) => return Err(Failure::argument(1, "`solver` is not a BoomerAMG solver")),
+        _ => return Err(Failure::argument(1, "`solver` is not a BoomerAMG solver")),
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The solvers. Each holds hypre's settings and hands the work to the core.
 
+mod ads;
+mod ame;
 mod ams;
 mod boomeramg;
 mod diagonal;

@@ -1,11 +1,11 @@
-//! What AMS and BoomerAMG have in common: Setup, Solve, and the limits of the iteration.
+//! What AMS, ADS and BoomerAMG have in common: Setup, Solve, and the limits of the iteration.
 
 use auxmax::Comm;
 use auxmax::internal::krylov::{Control, Method, Outcome};
 use auxmax::internal::room;
 use auxmax_hypre_common::{
-    AmsSettings, BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration, Settings, Source,
-    agree, collectively, refuse,
+    AdsSettings, AmsSettings, BoomerSettings, Borrower, Driver, Fallible, Inputs, Iteration,
+    Settings, Source, agree, collectively, refuse,
 };
 
 use super::{getters, setters, with_system};
@@ -20,6 +20,8 @@ pub struct Ams {
 
 pub enum Variant {
     Ams(Ams),
+    /// With the cycle of the AMS inside.
+    Ads(Ams, i32),
     BoomerAmg(BoomerSettings),
 }
 
@@ -39,12 +41,12 @@ pub struct Multigrid {
 }
 
 impl Kind for Multigrid {
-    const NAME: &str = "an AMS or BoomerAMG solver";
+    const NAME: &str = "an AMS, ADS or BoomerAMG solver";
 }
 
 impl Multigrid {
     pub fn create(variant: Variant, print_level: i32) -> Handle<Self> {
-        let iteration = Iteration { limit: 20, tolerance: 1e-6, print_level };
+        let iteration = Iteration { print_level, ..Iteration::default() };
         let given = Given { variant, iteration, matrix: None, vectors: Inputs::default() };
         Shared::new(Self { given, driver: Driver::default() }).give()
     }
@@ -69,13 +71,15 @@ impl Multigrid {
     /// Without a matrix, the gradient still tells which ranks to answer with.
     fn set_up(&mut self, a: Fallible<Shared<Matrix>>) -> Fallible {
         let any_matrix = match (&a, &self.given.variant) {
-            (Err(_), Variant::Ams(ams)) => ams.inputs.gradient.clone().map_or(a.clone(), Ok),
+            (Err(_), Variant::Ams(ams) | Variant::Ads(ams, _)) => {
+                ams.inputs.gradient.clone().map_or(a.clone(), Ok)
+            }
             _ => a.clone(),
         };
         let ranks = any_matrix?.read()?.comm.ranks()?.clone();
         collectively(&ranks, || {
             let a = agree(&ranks, a)?;
-            if let Variant::Ams(ams) = &self.given.variant {
+            if let Variant::Ams(ams) | Variant::Ads(ams, _) = &self.given.variant {
                 self.given.vectors = agree(&ranks, ams.inputs.map(|_| Ok(()), copy_of))?;
             }
             self.given.matrix = Some(a.watch());
@@ -94,6 +98,9 @@ impl Source for Given {
     fn settings(&self) -> Settings {
         match &self.variant {
             Variant::Ams(ams) => Settings::Ams(ams.settings),
+            Variant::Ads(ams, curl_cycle) => {
+                Settings::Ads(AdsSettings { faces: ams.settings, curl_cycle: *curl_cycle })
+            }
             Variant::BoomerAmg(amg) => Settings::BoomerAmg(amg.clone()),
         }
     }
@@ -112,24 +119,12 @@ impl Source for Given {
         };
         let none = Inputs::default();
         let inputs = match &self.variant {
-            Variant::Ams(ams) => &ams.inputs,
+            Variant::Ams(ams) | Variant::Ads(ams, _) => &ams.inputs,
             Variant::BoomerAmg(_) => &none,
         };
         let locked = inputs.map(Shared::read, |_| Ok(()))?;
-        let Inputs { gradient, interpolation, components, alpha, beta, .. } =
-            locked.map(|matrix| matrix.entries(), |_| Ok(()))?;
-        let Inputs { coordinates, constants, interior, .. } =
-            self.vectors.map(Ok, |values| Ok(&values[..]))?;
-        let borrowed = Inputs {
-            gradient,
-            interpolation,
-            components,
-            alpha,
-            beta,
-            coordinates,
-            constants,
-            interior,
-        };
+        let borrowed =
+            locked.map(|matrix| matrix.entries(), |_| Ok(()))?.with_vectors(&self.vectors);
         borrower(matrix.read()?.entries()?, &borrowed)
     }
 }
@@ -139,30 +134,30 @@ fn with(solver: &Shared<Multigrid>, access: impl FnOnce(&mut Iteration)) -> Fall
 }
 
 exports! {
-    HYPRE_AMSDestroy, HYPRE_BoomerAMGDestroy / hypre_amsdestroy_, hypre_boomeramgdestroy_
+    HYPRE_AMSDestroy, HYPRE_ADSDestroy, HYPRE_BoomerAMGDestroy / hypre_amsdestroy_, hypre_boomeramgdestroy_
     (solver: Shared<Multigrid>) {
         solver.destroy()
     }
     /// May be repeated with a new matrix, and then reuses what still fits. b and x may be null.
     /// Collective.
-    HYPRE_AMSSetup, HYPRE_BoomerAMGSetup / hypre_amssetup_, hypre_boomeramgsetup_
+    HYPRE_AMSSetup, HYPRE_ADSSetup, HYPRE_BoomerAMGSetup / hypre_amssetup_, hypre_boomeramgsetup_
     (solver: Shared<Multigrid>, a: Fallible<Shared<Matrix>>, _b: Fallible<Shared<Vector>>,
      _x: Fallible<Shared<Vector>>) {
         solver.write()?.set_up(a)?
     }
     /// Cycles from the guess in x, on the matrix that Setup was given, as it is now. Collective.
-    HYPRE_AMSSolve, HYPRE_BoomerAMGSolve / hypre_amssolve_, hypre_boomeramgsolve_
+    HYPRE_AMSSolve, HYPRE_ADSSolve, HYPRE_BoomerAMGSolve / hypre_amssolve_, hypre_boomeramgsolve_
     (solver: Shared<Multigrid>, a: Shared<Matrix>, b: Fallible<Shared<Vector>>,
      x: Fallible<Shared<Vector>>) {
         let Multigrid { given, driver, .. } = &mut *solver.write()?;
         with_system(&a, b, x, |b, x| driver.solve(a.read()?.comm.ranks()?, given, Ok((b, x))))?;
     }
-    HYPRE_AMSGetNumIterations, HYPRE_BoomerAMGGetNumIterations
+    HYPRE_AMSGetNumIterations, HYPRE_ADSGetNumIterations, HYPRE_BoomerAMGGetNumIterations
     / hypre_amsgetnumiterations_, hypre_boomeramggetnumiterations_
     (solver: Shared<Multigrid>, iterations: Out<Int>) {
         iterations.set(solver.read()?.driver.progress().iterations as Int)
     }
-    HYPRE_AMSGetFinalRelativeResidualNorm, HYPRE_BoomerAMGGetFinalRelativeResidualNorm
+    HYPRE_AMSGetFinalRelativeResidualNorm, HYPRE_ADSGetFinalRelativeResidualNorm, HYPRE_BoomerAMGGetFinalRelativeResidualNorm
     / hypre_amsgetfinalrelativeresidualnorm_, hypre_boomeramggetfinalreltvres_
     (solver: Shared<Multigrid>, norm: Out<Real>) {
         norm.set(solver.read()?.driver.progress().residual)
@@ -171,11 +166,11 @@ exports! {
 
 setters! { Multigrid, with;
     /// 20 cycles by default; 1 for a preconditioner.
-    HYPRE_AMSSetMaxIter, HYPRE_BoomerAMGSetMaxIter
+    HYPRE_AMSSetMaxIter, HYPRE_ADSSetMaxIter, HYPRE_BoomerAMGSetMaxIter
     / hypre_amssetmaxiter_, hypre_boomeramgsetmaxiter_ (Int) => limit;
     /// The relative residual at which to stop; 1e-6 by default.
-    HYPRE_AMSSetTol, HYPRE_BoomerAMGSetTol / hypre_amssettol_, hypre_boomeramgsettol_ (Real) => tolerance;
-    HYPRE_AMSSetPrintLevel, HYPRE_BoomerAMGSetPrintLevel
+    HYPRE_AMSSetTol, HYPRE_ADSSetTol, HYPRE_BoomerAMGSetTol / hypre_amssettol_, hypre_boomeramgsettol_ (Real) => tolerance;
+    HYPRE_AMSSetPrintLevel, HYPRE_ADSSetPrintLevel, HYPRE_BoomerAMGSetPrintLevel
     / hypre_amssetprintlevel_, hypre_boomeramgsetprintlevel_ (Int) => print_level;
 }
 

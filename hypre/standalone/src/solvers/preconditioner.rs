@@ -17,7 +17,7 @@ pub struct Preconditioner {
     solve: SolverFunction,
     setup: SolverFunction,
     pub data: Opaque,
-    /// The solver that `data` is, if `solve` is that of our AMS or our BoomerAMG.
+    /// The solver that `data` is, if `solve` is that of our AMS, ADS or BoomerAMG.
     pub multigrid: Option<Shared<Multigrid>>,
 }
 
@@ -31,7 +31,9 @@ impl Preconditioner {
 
     pub fn new(solve: SolverFunction, setup: SolverFunction, data: Opaque) -> Fallible<Self> {
         let place = Place { position: 4, name: "preconditioner" };
-        let is_ours = solve.is(SolverFunction::AMS_SOLVE) || solve.is(SolverFunction::AMG_SOLVE);
+        let ours =
+            [SolverFunction::AMS_SOLVE, SolverFunction::ADS_SOLVE, SolverFunction::AMG_SOLVE];
+        let is_ours = ours.into_iter().any(|function| solve.is(function));
         let multigrid = is_ours.then(|| data.solver(place)).transpose()?;
         Ok(Self { solve, setup, data, multigrid })
     }
