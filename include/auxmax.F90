@@ -56,6 +56,7 @@ module auxmax
     procedure :: create_serial, destroy, set_option, set_options
     procedure :: set_matrix, set_gradient, set_coordinates, set_constant_fields
     procedure :: set_interpolation, set_interpolation_components, set_companion, clear_companion
+    procedure :: set_curl, set_face_interpolation, set_face_interpolation_components, eigenmodes
     procedure :: set_alpha_poisson, set_beta_poisson, set_prolongation, set_grid, set_masses
     procedure :: setup
     procedure, private :: update_real, update_complex, apply_real, apply_complex
@@ -224,8 +225,57 @@ contains
     class(auxmax_solver), intent(inout) :: self
     type(auxmax_rows), intent(in), target :: g
     integer, intent(out), optional :: status
-    call finish(c_set_gradient(self%handle, g%first_row, g%rows, g%entries, starts_of(g), &
-                               columns_of(g), values_of(g), g%first_node, g%nodes), status)
+    call set_rectangular(self, c_set_gradient, g, status)
+  end subroutine
+
+  ! The first_node and the nodes of `c` are the rank's edges.
+  subroutine set_curl(self, c, status)
+    class(auxmax_solver), intent(inout) :: self
+    type(auxmax_rows), intent(in), target :: c
+    integer, intent(out), optional :: status
+    call set_rectangular(self, c_set_curl, c, status)
+  end subroutine
+
+  subroutine set_face_interpolation(self, pi, status)
+    class(auxmax_solver), intent(inout) :: self
+    type(auxmax_rows), intent(in), target :: pi
+    integer, intent(out), optional :: status
+    call set_rectangular(self, c_set_face_interpolation, pi, status)
+  end subroutine
+
+  subroutine set_rectangular(self, set, a, status)
+    class(auxmax_solver), intent(inout) :: self
+    procedure(takes_rectangular) :: set
+    type(auxmax_rows), intent(in), target :: a
+    integer, intent(out), optional :: status
+    call finish(set(self%handle, a%first_row, a%rows, a%entries, starts_of(a), columns_of(a), &
+                    values_of(a), a%first_node, a%nodes), status)
+  end subroutine
+
+  subroutine set_face_interpolation_components(self, pi, status)
+    class(auxmax_solver), intent(inout) :: self
+    type(auxmax_rows), intent(in), target :: pi(3)
+    integer, intent(out), optional :: status
+    integer(i8) :: entries(3)
+    integer :: c
+    entries = pi%entries
+    call finish(c_set_face_components( &
+                self%handle, shared(pi%first_row), shared(pi%rows), entries, &
+                [(starts_of(pi(c)), c=1, 3)], [(columns_of(pi(c)), c=1, 3)], &
+                [(values_of(pi(c)), c=1, 3)], shared(pi%first_node), shared(pi%nodes)), status)
+  end subroutine
+
+  ! Finds as many modes as there are eigenvalues, one in each column of `modes`.
+  subroutine eigenmodes(self, mass, eigenvalues, modes, status)
+    class(auxmax_solver), intent(inout) :: self
+    type(auxmax_rows), intent(in), target :: mass
+    real(dp), intent(inout) :: eigenvalues(:), modes(:, :)
+    integer, intent(out), optional :: status
+    integer(c_int) :: count
+    count = int(shared([size(eigenvalues, kind=i8), size(modes, 2, i8)]), c_int)
+    call finish(c_eigenmodes(self%handle, mass%first_row, shared([mass%rows, size(modes, 1, i8)]), &
+                             mass%entries, starts_of(mass), columns_of(mass), values_of(mass), &
+                             count, eigenvalues, modes), status)
   end subroutine
 
   ! table(c, i) is coordinate c of the rank's node i.

@@ -6,6 +6,7 @@
 #define AUXMAX_HPP
 
 #include <algorithm>
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -120,20 +121,18 @@ public:
     call_on(after(auxmax_set_interpolation, dimension), pi, nodes.first, nodes.count);
   }
   void set_interpolation_components(const std::vector<Rows<>> &components, Nodes nodes) {
-    std::vector<std::int64_t> entries;
-    std::vector<const std::int64_t *> starts, columns;
-    std::vector<const double *> values;
-    std::int64_t first = components.empty() ? 0 : components[0].first;
-    std::int64_t rows = components.empty() ? 0 : components[0].count();
-    for (const Rows<> &pi : components) {
-      rows = pi.first == first ? common(rows, pi.count()) : mismatch;
-      entries.push_back(pi.entries());
-      starts.push_back(pi.starts.span().data);
-      columns.push_back(pi.columns.span().data);
-      values.push_back(pi.values.data);
-    }
-    call(auxmax_set_interpolation_components, static_cast<int>(components.size()), first, rows,
-         entries.data(), starts.data(), columns.data(), values.data(), nodes.first, nodes.count);
+    int dimension = static_cast<int>(components.size());
+    call_on_all(after(auxmax_set_interpolation_components, dimension), components, nodes);
+  }
+
+  void set_curl(const Rows<> &c, Nodes edges) {
+    call_on(auxmax_set_curl, c, edges.first, edges.count);
+  }
+  void set_face_interpolation(const Rows<> &pi, Nodes nodes) {
+    call_on(auxmax_set_face_interpolation, pi, nodes.first, nodes.count);
+  }
+  void set_face_interpolation_components(const std::array<Rows<>, 3> &components, Nodes nodes) {
+    call_on_all(auxmax_set_face_interpolation_components, components, nodes);
   }
 
   void set_complex_matrix(const Rows<Complex> &a) { call_on(auxmax_set_complex_matrix, a); }
@@ -167,6 +166,13 @@ public:
   }
   void apply(Span<const double> r, Span<double> z) { map(auxmax_apply, r, z); }
   void apply(Span<const Complex> r, Span<Complex> z) { map(auxmax_apply_complex, r, z); }
+
+  // As many modes are found as `eigenvalues` has room for.
+  void eigenmodes(const Rows<> &mass, Span<double> eigenvalues, Span<double> modes) {
+    bool fits = modes.size == eigenvalues.size * mass.count();
+    int count = static_cast<int>(fits ? eigenvalues.size : mismatch);
+    call_on(auxmax_eigenmodes, mass, count, eigenvalues.data, modes.data);
+  }
 
   std::string summary() const { return auxmax_summary(handle()); }
   int iterations(int rhs = 0) const { return static_cast<int>(result("iterations", rhs)); }
@@ -209,6 +215,23 @@ private:
     auxmax_solver *solver = nullptr;
     check(create(arguments..., &solver));
     handle_.reset(solver);
+  }
+
+  template <class F, class List> void call_on_all(F function, const List &components, Nodes nodes) {
+    std::vector<std::int64_t> entries;
+    std::vector<const std::int64_t *> starts, columns;
+    std::vector<const double *> values;
+    std::int64_t first = components.empty() ? 0 : components[0].first;
+    std::int64_t rows = components.empty() ? 0 : components[0].count();
+    for (const Rows<> &pi : components) {
+      rows = pi.first == first ? common(rows, pi.count()) : mismatch;
+      entries.push_back(pi.entries());
+      starts.push_back(pi.starts.span().data);
+      columns.push_back(pi.columns.span().data);
+      values.push_back(pi.values.data);
+    }
+    call(function, first, rows, entries.data(), starts.data(), columns.data(), values.data(),
+         nodes.first, nodes.count);
   }
 
   template <class F, class... A> void call(F function, A... arguments) const {

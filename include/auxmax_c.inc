@@ -13,6 +13,13 @@
       integer(c_int64_t), value :: first_row, rows, entries
     end function
 
+    integer(c_int) function takes_rectangular(solver, first_row, rows, entries, starts, columns, &
+                                              values, first_node, nodes) bind(c)
+      import
+      type(c_ptr), value :: solver, starts, columns, values
+      integer(c_int64_t), value :: first_row, rows, entries, first_node, nodes
+    end function
+
     integer(c_int) function takes_numbered(solver, number, first_row, rows, entries, starts, &
                                            columns, values, first_node, nodes) bind(c)
       import
@@ -64,6 +71,10 @@
   procedure(takes_square), bind(c, name='auxmax_set_companion') :: c_set_companion
   procedure(takes_square), bind(c, name='auxmax_set_alpha_poisson') :: c_set_alpha_poisson
   procedure(takes_square), bind(c, name='auxmax_set_beta_poisson') :: c_set_beta_poisson
+  procedure(takes_rectangular), bind(c, name='auxmax_set_gradient') :: c_set_gradient
+  procedure(takes_rectangular), bind(c, name='auxmax_set_curl') :: c_set_curl
+  procedure(takes_rectangular), bind(c, name='auxmax_set_face_interpolation') :: &
+    c_set_face_interpolation
   procedure(takes_numbered), bind(c, name='auxmax_set_interpolation') :: c_set_interpolation
   procedure(takes_numbered), bind(c, name='auxmax_set_prolongation') :: c_set_prolongation
   procedure(takes_table), bind(c, name='auxmax_set_coordinates') :: c_set_coordinates
@@ -121,11 +132,22 @@
       complex(c_double_complex), intent(in) :: values(*)
     end function
 
-    integer(c_int) function c_set_gradient(solver, first_row, rows, entries, starts, columns, &
-        values, first_node, nodes) bind(c, name='auxmax_set_gradient')
+    integer(c_int) function c_set_face_components(solver, first_row, rows, entries, starts, &
+        columns, values, first_node, nodes) bind(c, name='auxmax_set_face_interpolation_components')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: first_row, rows, first_node, nodes
+      integer(c_int64_t), intent(in) :: entries(3)
+      type(c_ptr), intent(in) :: starts(3), columns(3), values(3)
+    end function
+
+    integer(c_int) function c_eigenmodes(solver, first_row, rows, entries, starts, columns, &
+        values, count, eigenvalues, modes) bind(c, name='auxmax_eigenmodes')
       import
       type(c_ptr), value :: solver, starts, columns, values
-      integer(c_int64_t), value :: first_row, rows, entries, first_node, nodes
+      integer(c_int64_t), value :: first_row, rows, entries
+      integer(c_int), value :: count
+      real(c_double), intent(inout) :: eigenvalues(*), modes(*)
     end function
 
     integer(c_int) function c_set_interpolation_components(solver, dimension, first_row, rows, &

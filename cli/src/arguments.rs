@@ -35,6 +35,21 @@ pub fn command() -> Command {
         ))
         .args(system(&unsolved.collect::<Vec<_>>()))
         .args(running());
+    let of_modes = [
+        Input::Matrix,
+        Input::Mass,
+        Input::Gradient,
+        Input::Coordinates,
+        Input::ConstantFields,
+        Input::Interpolation,
+    ];
+    let modes = Command::new("modes")
+    .about("Find the lowest non-zero eigenvalues of A u = lambda M u")
+    .after_help(format!("{FILES}\n\nExit status: 0 converged, 1 not converged, 2 bad input."))
+    .arg(count())
+    .arg(path("output", "FILE", "Write the modes: for ParaView if FILE ends in .vtu, and else as `auxmax solve` writes x"))
+    .args(system(&of_modes))
+    .args(running());
     let options = Command::new("options")
         .about("List the library's options, with their defaults and meanings")
         .arg(flag("markdown", "Print the page of the manual").conflicts_with("json"));
@@ -59,6 +74,7 @@ pub fn command() -> Command {
                 .default_value("50000"),
         )
         .arg(flag("no-solve", "Write only the system").conflicts_with("plot"))
+        .arg(count())
         .arg(plot())
         .args(running());
     let json = flag("json", "Print the result as JSON");
@@ -68,7 +84,7 @@ pub fn command() -> Command {
         .about("Algebraic multigrid for Maxwell's equations on edge elements. Runs alone or under mpirun.")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([solve, check, options, gallery].map(|command| command.arg(&json)))
+        .subcommands([solve, modes, check, options, gallery].map(|command| command.arg(&json)))
 }
 
 /// The library options on the command line, as names and values in the order given.
@@ -121,7 +137,7 @@ fn system(inputs: &[Input]) -> Vec<Arg> {
                 | Input::ConstantFields
                 | Input::Interpolation
                 | Input::Rhs
-        );
+        ) || *input == Input::Mass && !inputs.contains(&Input::Rhs);
         let arg = path(about.name, "FILE", about.help).help_heading(if is_usual {
             "System"
         } else {
@@ -168,6 +184,12 @@ fn running() -> Vec<Arg> {
         flag("progress", "Show progress even if standard error is no terminal, as under mpirun"),
     ];
     library.map(|arg| arg.help_heading("Solver")).chain(own).collect()
+}
+
+fn count() -> Arg {
+    value("count", "N", "The number of modes to find")
+        .value_parser(RangedU64ValueParser::<usize>::new().range(1..=10_000))
+        .default_value("6")
 }
 
 fn plot() -> Arg {

@@ -8,13 +8,23 @@ use crate::status::mistake;
 use crate::system::System;
 
 /// A matrix with its row starts as wide as its columns, which is how the solver takes it.
-struct Csr {
+pub struct Csr {
     matrix: SparseRows,
     starts: Vec<u64>,
 }
 
+impl From<SparseRows> for Csr {
+    fn from(matrix: SparseRows) -> Self {
+        Self { starts: matrix.starts.iter().map(|&k| k as u64).collect(), matrix }
+    }
+}
+
 impl Csr {
-    fn real(&self) -> Rows<'_, u64> {
+    pub fn row_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn real(&self) -> Rows<'_, u64> {
         let SparseRows { rows, columns, real, .. } = &self.matrix;
         Rows::new(rows.start, &self.starts, columns, real)
     }
@@ -23,10 +33,7 @@ impl Csr {
 /// Gives the solver its input, and frees each part as soon as the solver has its copy.
 pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> Result<()> {
     let mut take = |input| -> Vec<Csr> {
-        let matrices = system.matrices.remove(&input).unwrap_or_default().into_iter();
-        matrices
-            .map(|matrix| Csr { starts: matrix.starts.iter().map(|&k| k as u64).collect(), matrix })
-            .collect()
+        system.matrices.remove(&input).unwrap_or_default().into_iter().map(Csr::from).collect()
     };
     let nodes = system.nodes.rows;
     let matrix = take(Input::Matrix).remove(0);
@@ -38,6 +45,21 @@ pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> R
     for companion in take(Input::Companion) {
         solver.set_companion(companion.real())?;
     }
+    for curl in take(Input::Curl) {
+        solver.set_curl(curl.real(), system.edges.rows.clone())?;
+    }
+    match &take(Input::FaceInterpolation)[..] {
+        [] => {}
+        [whole] => solver.set_face_interpolation(whole.real(), 3 * nodes.start..3 * nodes.end)?,
+        [x, y, z] => {
+            solver.set_face_interpolation_components(&[x, y, z].map(Csr::real), nodes.clone())?
+        }
+        _ => {
+            return Err(mistake(
+                "--face-interpolation takes one file, or one for each of three axes",
+            ));
+        }
+    }
     for gradient in take(Input::Gradient) {
         solver.set_gradient(gradient.real(), nodes.clone())?;
     }
@@ -47,8 +69,8 @@ pub fn hand_over(mut system: System, is_complex: bool, solver: &mut Solver) -> R
     for beta in take(Input::BetaPoisson) {
         solver.set_beta_poisson(beta.real())?;
     }
-    for mass in take(Input::Mass) {
-        solver.set_masses(mass.real(), &system.tables[&Input::LumpedMass].real)?;
+    for (mass, lumped) in take(Input::Mass).iter().zip(system.tables.get(&Input::LumpedMass)) {
+        solver.set_masses(mass.real(), &lumped.real)?;
     }
     let (rank, ranks) = (solver.comm().rank(), solver.comm().size());
     for (level, prolongation) in take(Input::Prolongation).into_iter().enumerate() {

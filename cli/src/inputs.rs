@@ -12,6 +12,9 @@ use crate::status::mistake;
 /// What a file's rows or columns stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Space {
+    /// The rows of the matrix.
+    Unknowns,
+    /// The unknowns too, unless a curl says that those are faces.
     Edges,
     Nodes,
     /// The components of each node in turn.
@@ -26,7 +29,7 @@ pub enum Form {
     Matrix(Space, Space),
     /// A table with a column for each axis.
     Components(Space),
-    /// A table with a row for each edge and a column for each right-hand side.
+    /// A table with a row for each unknown and a column for each right-hand side.
     Vectors,
     /// A few numbers that every rank has.
     List,
@@ -42,7 +45,7 @@ pub struct Description {
 
 macro_rules! inputs {
     ($($input:ident: $name:literal, $form:expr, $most_files:literal, $help:literal;)*) => {
-        /// In the order of reading: the matrix fixes the edges, and the gradient the nodes.
+        /// In the order of reading: the matrix fixes the unknowns, the curl the edges, and the gradient the nodes.
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Input { $($input),* }
 
@@ -60,16 +63,18 @@ macro_rules! inputs {
 }
 
 inputs! {
-    Matrix: "matrix", Form::Matrix(Edges, Edges), 1, "The matrix A, real or complex";
-    MatrixImaginary: "matrix-imaginary", Form::Matrix(Edges, Edges), 1, "The imaginary part of A, if it has a real file of its own";
-    Companion: "companion", Form::Matrix(Edges, Edges), 1, "A definite real matrix to build the preconditioner on, in place of A";
+    Matrix: "matrix", Form::Matrix(Unknowns, Unknowns), 1, "The matrix A, real or complex";
+    MatrixImaginary: "matrix-imaginary", Form::Matrix(Unknowns, Unknowns), 1, "The imaginary part of A, if it has a real file of its own";
+    Companion: "companion", Form::Matrix(Unknowns, Unknowns), 1, "A definite real matrix to build the preconditioner on, in place of A";
+    Curl: "curl", Form::Matrix(Unknowns, Edges), 1, "For face elements, the discrete curl: a row for each face, a column for each edge";
     Gradient: "gradient", Form::Matrix(Edges, Nodes), 1, "The discrete gradient G: a row for each edge, a column for each node";
     Coordinates: "coordinates", Components(Nodes), 3, "A table with a row for each node, or a file for each axis";
     ConstantFields: "constant-fields", Components(Edges), 3, "In place of coordinates: the unit constant fields in the edge basis";
     Interpolation: "interpolation", Form::Matrix(Edges, NodalFields), 3, "In place of coordinates: Pi as one matrix, or one for each axis";
+    FaceInterpolation: "face-interpolation", Form::Matrix(Unknowns, NodalFields), 3, "For face elements of higher order: Pi into the faces, as one matrix or one for each axis";
     AlphaPoisson: "alpha-poisson", Form::Matrix(Nodes, Nodes), 1, "A nodal matrix to use for the vector fields, as in hypre";
     BetaPoisson: "beta-poisson", Form::Matrix(Nodes, Nodes), 1, "A nodal matrix to use for the gradients, as in hypre";
-    Mass: "mass", Form::Matrix(Edges, Edges), 1, "For method=muenger: the edge mass matrix";
+    Mass: "mass", Form::Matrix(Unknowns, Unknowns), 1, "The edge mass matrix M, for modes and for method=muenger";
     LumpedMass: "lumped-mass", Components(Nodes), 1, "For method=muenger: the lumped mass of each node";
     Prolongation: "prolongation", Form::Matrix(Nodes, CoarseNodes), 32, "For geometric multigrid: the nodal prolongations, that into the finest mesh first";
     Grid: "grid", List, 2, "For Jones and Lee's methods: a list of the grid's x lines, and one of its y lines";
@@ -95,7 +100,7 @@ impl Input {
             }
             Self::RhsImaginary | Self::Guess => &[Self::Rhs],
             Self::GuessImaginary => &[Self::Guess],
-            Self::Mass => &[Self::LumpedMass],
+            Self::FaceInterpolation => &[Self::Curl],
             Self::LumpedMass => &[Self::Mass, Self::Gradient],
             _ => &[Self::Gradient],
         }

@@ -31,6 +31,7 @@ pub fn convergence(result: &Convergence) -> Value {
     json!({
         "converged": result.failure.is_none(),
         "iterations": result.iterations,
+        "gmres_iterations": result.gmres_iterations,
         "residual": result.residual,
         "history": result.history,
         "failure": result.failure.as_ref().map(error),

@@ -8,6 +8,7 @@ mod hand_over;
 mod inputs;
 mod json;
 mod launch;
+mod modes;
 mod options;
 mod outputs;
 mod partition;
@@ -16,6 +17,8 @@ mod prepare;
 mod solve;
 mod status;
 mod system;
+mod vtu;
+mod wireframe;
 
 use std::ffi::OsString;
 
@@ -42,6 +45,7 @@ fn run_on(comm: &Comm, words: &[OsString]) -> Status {
     let console = Console::new(comm, is_set("json")).with_progress(is_set("progress"));
     let status = match name {
         "solve" => solve::run(comm, &console, arguments),
+        "modes" => modes::run(comm, &console, arguments),
         "check" => check::run(comm, &console, arguments),
         "gallery" => gallery::run(comm, &console, arguments),
         _ => options::run(&console, arguments),

@@ -1,5 +1,6 @@
 //! From the arguments to a solver that is set up: what `solve`, `check` and `gallery` share.
 
+use std::ops::Range;
 use std::path::Path;
 use std::time::Instant;
 
@@ -24,7 +25,7 @@ pub struct Prepared {
     /// The right-hand sides and the guess, divided as the solver's rows are.
     pub rhs: Option<DenseRows>,
     pub guess: Option<DenseRows>,
-    /// This rank's edges in the numbering of the files, and how they became the solver's.
+    /// This rank's unknowns in the numbering of the files, and how they became the solver's.
     pub file_rows: Owned,
     pub migration: Option<Migration>,
     /// What was read, in words.
@@ -39,6 +40,17 @@ pub fn prepare(
     arguments: &ArgMatches,
     sources: &Sources,
 ) -> Result<Prepared> {
+    Ok(prepare_keeping(comm, console, arguments, sources, |_| Ok(()))?.0)
+}
+
+/// As [`prepare`], and returns what `keep` makes of the divided system. Collective.
+pub fn prepare_keeping<T>(
+    comm: &Comm,
+    console: &Console,
+    arguments: &ArgMatches,
+    sources: &Sources,
+    keep: impl FnOnce(&mut System) -> Result<T>,
+) -> Result<(Prepared, T)> {
     let mut solver = Solver::new(comm)?;
     let options = comm.agree(configure(&mut solver, arguments, sources))?;
 
@@ -46,7 +58,7 @@ pub fn prepare(
     let how = arguments.get_one::<String>("partition").expect("it has a default");
     let as_written = shares_as_written(comm, sources).filter(|_| how != "bisection");
     let mut system = System::read(comm, console, sources, &as_written)?;
-    let file_rows = system.edges.clone();
+    let file_rows = system.unknowns.clone();
     let migration = (comm.size() > 1 && how != "file" && as_written.is_none()).then(|| {
         console.progress("partitioning");
         partition::bisect(comm, &mut system)
@@ -56,12 +68,12 @@ pub fn prepare(
     console.progress("setting up");
     let rhs = vectors(&mut system, Input::Rhs, Input::RhsImaginary)?;
     let guess = vectors(&mut system, Input::Guess, Input::GuessImaginary)?;
-    let summary = system.summary();
+    let (summary, kept) = (system.summary(), keep(&mut system)?);
     let has_complex_matrix = system.has_complex_matrix();
     let report =
         hand_over(system, has_complex_matrix, &mut solver).and_then(|()| solver.setup().cloned());
     let report = report.map_err(|error| with_numbering(error, migration.is_some()))?;
-    Ok(Prepared {
+    let prepared = Prepared {
         solver,
         options,
         report,
@@ -72,7 +84,8 @@ pub fn prepare(
         migration,
         summary,
         reading_seconds,
-    })
+    };
+    Ok((prepared, kept))
 }
 
 /// Says how the rows that a message of the library names are to be found in the files.
@@ -130,16 +143,21 @@ fn read_options(path: &Path) -> Result<Vec<(String, String)>> {
     })?)
 }
 
-/// The edges and nodes that this rank had, if as many ranks wrote the system as IJ files.
+/// The unknowns, edges and nodes that this rank had, if as many ranks wrote the system as IJ files.
 fn shares_as_written(comm: &Comm, sources: &Sources) -> crate::system::OwnedRanges {
     let share =
         |input| formats::share_as_written(&sources.files.get(&input)?[0], comm.rank(), comm.size());
-    let shares = || match sources.has(Input::Gradient) {
-        true => share(Input::Matrix).and(share(Input::Gradient)),
-        false => share(Input::Matrix),
+    let shares = || {
+        let [unknowns, _] = share(Input::Matrix)?;
+        let next = |input, rows: &Range<u64>| match sources.has(input) {
+            true => share(input).filter(|[own, _]| own == rows).map(|[_, columns]| columns),
+            false => Some(rows.clone()),
+        };
+        let edges = next(Input::Curl, &unknowns)?;
+        let nodes = next(Input::Gradient, &edges)?;
+        Some([unknowns, edges, nodes])
     };
-    let shares =
-        shares().filter(|[edges, _]| share(Input::Matrix).is_some_and(|[rows, _]| rows == *edges));
+    let shares = shares();
     if comm.any(shares.is_none()) { None } else { shares }
 }
 

@@ -49,16 +49,7 @@ pub fn solve(
         &sources.all_files(),
     )?;
     let mut prepared = prepare(comm, console, arguments, sources)?;
-    console.say(format_args!(
-        "read {} in {:.3} s\n{}",
-        prepared.summary, prepared.reading_seconds, prepared.report
-    ));
-
-    let (screen, prints_all) = (*console, prepared.options.print > 1);
-    prepared.solver.on_iteration(move |iteration, residual| {
-        let line = format!("iteration {iteration:4}: relative residual {residual:.3e}");
-        if prints_all { screen.remark(line) } else { screen.progress(line) }
-    });
+    follow_progress(console, &mut prepared);
     let is_renumbered = prepared.migration.is_some();
     let (mut x, mut results) =
         iterate(&mut prepared).map_err(|error| with_numbering(error, is_renumbered))?;
@@ -80,6 +71,19 @@ pub fn solve(
         "setup": json::report(&prepared.report),
     });
     Ok(Solution { x, rows: prepared.file_rows, results, json })
+}
+
+/// Prints what was read and set up, and has the iterations shown.
+pub fn follow_progress(console: &Console, prepared: &mut Prepared) {
+    console.say(format_args!(
+        "read {} in {:.3} s\n{}",
+        prepared.summary, prepared.reading_seconds, prepared.report
+    ));
+    let (screen, prints_all) = (*console, prepared.options.print > 1);
+    prepared.solver.on_iteration(move |iteration, residual| {
+        let line = format!("iteration {iteration:4}: relative residual {residual:.3e}");
+        if prints_all { screen.remark(line) } else { screen.progress(line) }
+    });
 }
 
 fn iterate(prepared: &mut Prepared) -> Result<(DenseRows, Vec<Convergence>)> {
@@ -136,7 +140,7 @@ fn solve_complex(
 }
 
 /// Falling short of the tolerance is a result here, not an error.
-fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
+pub fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
     match solved {
         Err(error) if solver.results().is_empty() => Err(error),
         _ => Ok(solver.results().to_vec()),
@@ -144,7 +148,7 @@ fn results(solver: &Solver, solved: Result<()>) -> Result<Vec<Convergence>> {
 }
 
 /// The columns, one after another, of a table of the given width.
-fn transposed<T: Copy>(table: &[T], width: usize) -> Vec<T> {
+pub fn transposed<T: Copy>(table: &[T], width: usize) -> Vec<T> {
     (0..width).flat_map(|k| table.iter().skip(k).step_by(width)).copied().collect()
 }
 

@@ -19,6 +19,7 @@ pub struct Owned {
 
 #[derive(Default)]
 pub struct System {
+    pub unknowns: Owned,
     pub edges: Owned,
     pub nodes: Owned,
     pub matrices: BTreeMap<Input, Vec<SparseRows>>,
@@ -26,8 +27,8 @@ pub struct System {
     pub lists: BTreeMap<Input, Vec<Vec<f64>>>,
 }
 
-/// The edges and the nodes of a rank, where they are not simply an even share.
-pub type OwnedRanges = Option<[Range<u64>; 2]>;
+/// The unknowns, the edges and the nodes of a rank, where they are not simply an even share.
+pub type OwnedRanges = Option<[Range<u64>; 3]>;
 
 impl System {
     /// Collective. A rank that cannot read a file stops all of them.
@@ -37,8 +38,8 @@ impl System {
         sources: &Sources,
         shares: &OwnedRanges,
     ) -> Result<Self> {
-        let share = |side: usize, total| match shares {
-            Some(shares) => shares[side].clone(),
+        let share = |space: Space, total| match shares {
+            Some(shares) => shares[(space as usize).min(2)].clone(),
             None => formats::even_share(total, comm.rank(), comm.size()),
         };
         let mut system = Self::default();
@@ -59,7 +60,7 @@ impl System {
                         Form::Vectors => system.read_table(
                             input,
                             path,
-                            Space::Edges,
+                            Space::Unknowns,
                             system.vector_meaning(input, sources),
                         ),
                     });
@@ -76,7 +77,10 @@ impl System {
     /// The sizes, by which a user can tell that the files were understood.
     pub fn summary(&self) -> String {
         let field = if self.has_complex_matrix() { "complex" } else { "real" };
-        let mut words = format!("a {field} matrix of {} rows", self.edges.total);
+        let mut words = format!("a {field} matrix of {} rows", self.unknowns.total);
+        if self.matrices.contains_key(&Input::Curl) {
+            words += &format!(", {} edges", self.edges.total);
+        }
         if self.nodes.total > 0 {
             words += &format!(" and {} nodes", self.nodes.total);
         }
@@ -107,6 +111,10 @@ impl System {
     /// The rows of a space, and what each stands for.
     fn space(&self, space: Space) -> (&Owned, &'static str) {
         match space {
+            Space::Edges if self.matrices.contains_key(&Input::Curl) => {
+                (&self.edges, "column of the curl")
+            }
+            Space::Unknowns => (&self.unknowns, "row of the matrix"),
             Space::Edges => (&self.edges, "row of the matrix"),
             _ => (&self.nodes, "column of the gradient"),
         }
@@ -118,14 +126,17 @@ impl System {
         path: &Path,
         [rows, columns]: [Space; 2],
         files: usize,
-        share: &dyn Fn(usize, u64) -> Range<u64>,
+        share: &dyn Fn(Space, u64) -> Range<u64>,
     ) -> formats::Result<()> {
-        let mut matrix =
-            formats::read_sparse(path, &|total| share(usize::from(rows != Space::Edges), total))?;
+        let mut matrix = formats::read_sparse(path, &|total| share(rows, total))?;
         let size = (matrix.global_rows, matrix.global_columns);
         match input {
-            Input::Matrix => self.edges = Owned { total: size.0, rows: matrix.rows.clone() },
-            Input::Gradient => self.nodes = Owned { total: size.1, rows: share(1, size.1) },
+            Input::Matrix => {
+                self.unknowns = Owned { total: size.0, rows: matrix.rows.clone() };
+                self.edges = self.unknowns.clone();
+            }
+            Input::Curl => self.edges = Owned { total: size.1, rows: share(columns, size.1) },
+            Input::Gradient => self.nodes = Owned { total: size.1, rows: share(columns, size.1) },
             _ => {}
         }
 

@@ -71,6 +71,10 @@ impl Frame {
         }
     }
 
+    pub fn determinant(&self) -> f64 {
+        self.determinant
+    }
+
     /// |det J|.
     pub fn volume(&self) -> f64 {
         self.determinant.abs()

@@ -20,6 +20,7 @@ mod assembly;
 mod blocks;
 mod boundary;
 mod element;
+mod faces;
 mod forms;
 mod geometry;
 mod grid;
@@ -40,6 +41,7 @@ mod system;
 mod tests;
 
 pub use boundary::{Boundary, Fixed};
+pub use faces::Faces;
 pub use forms::{Errors, SineField};
 pub use geometry::Point;
 pub use grid::Grid;

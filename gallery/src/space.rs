@@ -13,6 +13,7 @@ use crate::rows::Rows;
 pub(crate) enum Kind {
     Nodal,
     Edge,
+    Face,
 }
 
 /// The reference functions at one quadrature point.
@@ -71,6 +72,10 @@ impl<'a> Space<'a> {
             let (at, frame) = self.mesh.locate(cell, &table.hats);
             let mapped = |(jet, (_, sign)): (&Jet, (usize, f64))| match self.kind {
                 Kind::Nodal => Jet::scalar(jet.value[0], frame.covariant(jet.derivative)),
+                Kind::Face => Jet {
+                    value: scale(sign, frame.contravariant(jet.value)),
+                    derivative: scale(sign / frame.determinant(), jet.derivative),
+                },
                 Kind::Edge => Jet {
                     value: scale(sign, frame.covariant(jet.value)),
                     derivative: scale(sign, frame.contravariant(jet.derivative)),
@@ -83,7 +88,8 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// (α Du, Dv) + (β u, v), where D is the gradient or the curl. The coefficients are constant in
+    /// (α Du, Dv) + (β u, v), where D is the gradient, the curl or the divergence.
+    /// The coefficients are constant in
     /// each cell, with their values at its centre.
     pub fn matrix(&self, alpha: impl Fn(Point) -> f64, beta: impl Fn(Point) -> f64) -> Rows {
         let numbering = self.numbering;

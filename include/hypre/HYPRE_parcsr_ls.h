@@ -326,6 +326,88 @@ HYPRE_Int HYPRE_ParCSRBiCGSTABSetStopCrit(HYPRE_Solver solver, HYPRE_Int value);
 HYPRE_Int HYPRE_ParCSRBiCGSTABSetLogging(HYPRE_Solver solver, HYPRE_Int value);
 HYPRE_Int HYPRE_ParCSRBiCGSTABSetPrintLevel(HYPRE_Solver solver, HYPRE_Int value);
 
+/* ADS, for face elements. What has no comment is as in AMS. */
+
+HYPRE_Int HYPRE_ADSCreate(HYPRE_Solver *solver);
+HYPRE_Int HYPRE_ADSDestroy(HYPRE_Solver solver);
+HYPRE_Int HYPRE_ADSSetup(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
+                         HYPRE_ParVector x);
+HYPRE_Int HYPRE_ADSSolve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
+                         HYPRE_ParVector x);
+
+/* Faces by edges, with no boundary condition applied. Required. */
+HYPRE_Int HYPRE_ADSSetDiscreteCurl(HYPRE_Solver solver, HYPRE_ParCSRMatrix C);
+
+HYPRE_Int HYPRE_ADSSetDiscreteGradient(HYPRE_Solver solver, HYPRE_ParCSRMatrix G);
+HYPRE_Int HYPRE_ADSSetCoordinateVectors(HYPRE_Solver solver, HYPRE_ParVector x, HYPRE_ParVector y,
+                                        HYPRE_ParVector z);
+
+/* In place of coordinates: the interpolations into the faces, and then those into the edges. */
+HYPRE_Int HYPRE_ADSSetInterpolations(HYPRE_Solver solver, HYPRE_ParCSRMatrix rt_pi,
+                                     HYPRE_ParCSRMatrix rt_x, HYPRE_ParCSRMatrix rt_y,
+                                     HYPRE_ParCSRMatrix rt_z, HYPRE_ParCSRMatrix nd_pi,
+                                     HYPRE_ParCSRMatrix nd_x, HYPRE_ParCSRMatrix nd_y,
+                                     HYPRE_ParCSRMatrix nd_z);
+
+HYPRE_Int HYPRE_ADSSetMaxIter(HYPRE_Solver solver, HYPRE_Int value);
+HYPRE_Int HYPRE_ADSSetTol(HYPRE_Solver solver, HYPRE_Real value);
+HYPRE_Int HYPRE_ADSSetPrintLevel(HYPRE_Solver solver, HYPRE_Int value);
+
+/* 1 to 8, or 11 to 14; 1 by default. */
+HYPRE_Int HYPRE_ADSSetCycleType(HYPRE_Solver solver, HYPRE_Int value);
+
+HYPRE_Int HYPRE_ADSSetSmoothingOptions(HYPRE_Solver solver, HYPRE_Int smoother, HYPRE_Int sweeps,
+                                       HYPRE_Real weight, HYPRE_Real omega);
+HYPRE_Int HYPRE_ADSSetChebySmoothingOptions(HYPRE_Solver solver, HYPRE_Int order,
+                                            HYPRE_Real fraction);
+
+/* The cycle and the AMG of the AMS on the curls: 11, 10, 1, 3, 0.25, 0 and 0 by default. */
+HYPRE_Int HYPRE_ADSSetAMSOptions(HYPRE_Solver solver, HYPRE_Int cycle, HYPRE_Int coarsening,
+                                 HYPRE_Int aggressive_levels, HYPRE_Int relaxation,
+                                 HYPRE_Real threshold, HYPRE_Int interpolation,
+                                 HYPRE_Int max_entries);
+
+/* AMG in the vector nodal space: 10, 1, 3, 0.25, 0 and 0 by default. */
+HYPRE_Int HYPRE_ADSSetAMGOptions(HYPRE_Solver solver, HYPRE_Int coarsening,
+                                 HYPRE_Int aggressive_levels, HYPRE_Int relaxation,
+                                 HYPRE_Real threshold, HYPRE_Int interpolation,
+                                 HYPRE_Int max_entries);
+
+HYPRE_Int HYPRE_ADSGetNumIterations(HYPRE_Solver solver, HYPRE_Int *iterations);
+HYPRE_Int HYPRE_ADSGetFinalRelativeResidualNorm(HYPRE_Solver solver, HYPRE_Real *norm);
+
+/* AME, for the lowest non-zero eigenvalues of A u = lambda M u. Before 3.0, hypre declares it in a
+ * private header. */
+
+HYPRE_Int HYPRE_AMECreate(HYPRE_Solver *solver);
+HYPRE_Int HYPRE_AMEDestroy(HYPRE_Solver solver);
+
+/* A is the matrix that `ams` has been set up for. Both of these are required. */
+HYPRE_Int HYPRE_AMESetAMSSolver(HYPRE_Solver solver, HYPRE_Solver ams);
+HYPRE_Int HYPRE_AMESetMassMatrix(HYPRE_Solver solver, HYPRE_ParCSRMatrix M);
+
+/* The number of modes; 1 by default. */
+HYPRE_Int HYPRE_AMESetBlockSize(HYPRE_Solver solver, HYPRE_Int value);
+
+/* A mode with u'M u = 1 has converged if its residual is at most Tol + RTol lambda. Both are 1e-6
+ * by default, and MaxIter is 100. */
+HYPRE_Int HYPRE_AMESetTol(HYPRE_Solver solver, HYPRE_Real value);
+HYPRE_Int HYPRE_AMESetRTol(HYPRE_Solver solver, HYPRE_Real value);
+HYPRE_Int HYPRE_AMESetMaxIter(HYPRE_Solver solver, HYPRE_Int value);
+
+/* It has no effect, and says so. */
+HYPRE_Int HYPRE_AMESetMaxPCGIter(HYPRE_Solver solver, HYPRE_Int value);
+
+HYPRE_Int HYPRE_AMESetPrintLevel(HYPRE_Solver solver, HYPRE_Int value);
+
+/* Setup only checks that both inputs are there. Solve is collective. */
+HYPRE_Int HYPRE_AMESetup(HYPRE_Solver solver);
+HYPRE_Int HYPRE_AMESolve(HYPRE_Solver solver);
+
+/* Each gives a new array for the caller to free. The caller destroys the vectors too. */
+HYPRE_Int HYPRE_AMEGetEigenvalues(HYPRE_Solver solver, HYPRE_Real **eigenvalues);
+HYPRE_Int HYPRE_AMEGetEigenvectors(HYPRE_Solver solver, HYPRE_ParVector **eigenvectors);
+
 #ifdef __cplusplus
 }
 #endif

@@ -20,6 +20,8 @@ class Sparse(Protocol):
 
 Matrix: TypeAlias = Sparse | ArrayLike
 Array: TypeAlias = NDArray[Any]
+# A rank's rows as the extension takes them: the first row, the pattern and the values.
+Csr: TypeAlias = tuple[int, tuple[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def at(self, first_row: int) -> tuple[int, tuple[Array, Array], Array]:
-        """The rows as the extension takes them."""
+    def at(self, first_row: int) -> Csr:
         return first_row, (self.starts, self.columns), self.values
 
 

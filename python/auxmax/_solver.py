@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -23,8 +25,15 @@ if TYPE_CHECKING:
 Callback: TypeAlias = Callable[[int, float], object]
 
 
+def _check_callback(callback: Callback | None) -> None:
+    if callback is not None and not callable(callback):
+        raise InputError("the callback must be a function of iteration and residual")
+
+
 class Solver:
     """A solver for curl(α curl u) + β u = f on edge elements, which is set up as it is made.
+
+    With `curl`, it is one for β u − grad(α div u) = f on face elements.
 
     Matrices may have any SciPy format, and arrays any numeric type and memory order. The solver
     copies them, and never writes to them. Give the gradient and one form of the geometry;
@@ -43,6 +52,11 @@ class Solver:
     interpolation
         For any order, Π from nodal vector fields whose components are interleaved, or a list of
         Πx, Πy and Πz.
+    curl
+        For face elements, the discrete curl, faces by edges. The gradient and the geometry are
+        then those of the edges.
+    face_interpolation
+        For face elements of higher order, Π into the faces, in either form of `interpolation`.
     companion
         A real semidefinite matrix to build the preconditioner on, for a complex or indefinite one.
     alpha_poisson, beta_poisson, prolongations, grid, masses
@@ -71,6 +85,8 @@ class Solver:
         *,
         constant_fields: ArrayLike | None = None,
         interpolation: Matrix | Sequence[Matrix] | None = None,
+        curl: Matrix | None = None,
+        face_interpolation: Matrix | Sequence[Matrix] | None = None,
         companion: Matrix | None = None,
         alpha_poisson: Matrix | None = None,
         beta_poisson: Matrix | None = None,
@@ -93,6 +109,8 @@ class Solver:
             coordinates,
             constant_fields,
             interpolation,
+            curl,
+            face_interpolation,
             nodes,
             alpha_poisson,
             beta_poisson,
@@ -156,7 +174,7 @@ class Solver:
             This rank's part of the right-hand side.
         x0
             Where to start. By default that is zero, or with `initial_guess=True` the last solution
-            if it has the same shape.
+            if it has the same shape. Earlier solutions improve it, unless `history=0`.
         callback
             Called with each iteration's number and relative residual. An exception from it stops
             the solve and is passed on; `StopIteration` becomes `Interrupted`.
@@ -171,8 +189,7 @@ class Solver:
             with self._ranks.agree("solve"):
                 sides = _arrays.vectors(b, "the right-hand side", self.shape[0])
                 guess = None if x0 is None else self._guess(x0, sides)
-                if callback is not None and not callable(callback):
-                    raise InputError("the callback must be a function of iteration and residual")
+                _check_callback(callback)
             in_parts = self._needs_parts(sides)
             lines = _arrays.stacked(sides, as_complex=self._is_complex, in_parts=in_parts)
             x, last = np.zeros(lines.shape, lines.dtype), self._last
@@ -180,13 +197,54 @@ class Solver:
                 x[...] = _arrays.stacked(guess, as_complex=self._is_complex, in_parts=in_parts)
             elif last is not None and last.shape == x.shape and last.dtype == x.dtype:
                 x[...] = last
-            error = self._iterate(lines, x, callback, from_guess=guess is not None)
+            solve = self._core.solve_complex if self._is_complex else self._core.solve
+            work = partial(solve, len(lines), lines.ravel(), x.ravel())
+            error = self._iterate(work, callback, from_guess=guess is not None)
             solution = _arrays.unstacked(x, sides.shape, in_parts=in_parts)
             if error is not None:
                 error.x, error.result = solution, self.result
                 raise error
             self._last = None if self._initial_guess is None else x.copy()
             return solution
+
+    def eigenmodes(
+        self, mass: Matrix, count: int = 1, *, callback: Callback | None = None
+    ) -> tuple[Array, Array]:
+        """Find the lowest non-zero eigenvalues of A u = λ M u, and their modes.
+
+        Parameters
+        ----------
+        mass
+            This rank's rows of M. Those that are Dirichlet rows of A may hold anything.
+        count
+            How many modes to find. Each multiple eigenvalue comes as often as it counts.
+        callback
+            As for `solve`.
+
+        Returns
+        -------
+        The eigenvalues in ascending order, and a table with this rank's part of a mode in each
+        column. The modes are orthonormal in M.
+
+        Raises
+        ------
+        ConvergenceError
+            If the search falls short. Its `x` is the table of the last approximations.
+        """
+        with self._call():
+            self._results = []
+            with self._ranks.agree("eigenmodes"):
+                rows = _arrays.rows(mass, "the mass matrix")
+                if operator.index(count) < 1:
+                    raise InputError(f"count is {count}; ask for at least one mode")
+                _check_callback(callback)
+                values, modes = np.zeros(count), np.zeros((count, len(rows)))
+            find = partial(_system.find_modes, self._core, self._ranks, rows, values, modes)
+            error = self._iterate(find, callback, from_guess=False)
+            if error is not None:
+                error.x, error.result = modes.T, self.result
+                raise error
+            return values, modes.T
 
     def apply(self, r: ArrayLike) -> Array:
         """Apply the preconditioner alone, to a vector or to each column of a table."""
@@ -287,15 +345,14 @@ class Solver:
         return bool(is_complex) and not self._is_complex
 
     def _iterate(
-        self, b: Array, x: Array, callback: Callback | None, *, from_guess: bool
+        self, work: Callable[[], None], callback: Callback | None, *, from_guess: bool
     ) -> ConvergenceError | None:
-        """Solve for each row of `b` in place of `x`, and return the reason if any fell short."""
+        """Run an iteration, and return the reason if any of its results fell short."""
         self._core.set_callback(callback)
         if from_guess:
             self._core.set_option("initial_guess", "on")
         try:
-            solve = self._core.solve_complex if self._is_complex else self._core.solve
-            solve(len(b), b.ravel(), x.ravel())
+            work()
         except StopIteration:
             return Interrupted("the callback stopped the solve", "Interrupted")
         except _core.Failure as failure:

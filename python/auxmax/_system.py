@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arrays import Matrix, Rows
+from ._arrays import Array, Csr, Matrix, Rows
 from ._errors import InputError
 from ._ranks import Ranks
 
@@ -32,6 +32,11 @@ def set_companion(core: _core.Solver, ranks: Ranks, companion: Rows) -> None:
     core.set_companion(companion.at(first))
 
 
+def find_modes(core: _core.Solver, ranks: Ranks, mass: Rows, values: Array, modes: Array) -> None:
+    first, _ = _owned(ranks, len(mass), mass.width, "the mass matrix", "rows")
+    core.eigenmodes(mass.at(first), values, modes.ravel())
+
+
 @dataclass(frozen=True)
 class Discretisation:
     """The arguments of `Solver` that stay the same when its matrix changes."""
@@ -40,6 +45,8 @@ class Discretisation:
     coordinates: ArrayLike | None
     constant_fields: ArrayLike | None
     interpolation: Matrix | Sequence[Matrix] | None
+    curl: Matrix | None
+    face_interpolation: Matrix | Sequence[Matrix] | None
     nodes: int | None
     alpha_poisson: Matrix | None
     beta_poisson: Matrix | None
@@ -64,6 +71,7 @@ class Discretisation:
         core.set_gradient(gradient.at(first), nodes)
         self._set_tables(core, ranks)
         self._set_interpolation(core, ranks, gradient.width, nodes)
+        self._set_faces(core, ranks, len(gradient), gradient.width, nodes)
         self._set_extras(core, ranks)
 
     def _check_choice(self) -> None:
@@ -99,12 +107,8 @@ class Discretisation:
     ) -> None:
         name = "the interpolation"
         if isinstance(self.interpolation, list | tuple):
-            with ranks.agree(f"Solver with {len(self.interpolation)} components of {name}"):
-                parts = [_arrays.rows(part, name, wide=True) for part in self.interpolation]
-                for part in parts:
-                    _check_width(part.width, total, f"a component of {name}", "nodes")
-            placed = [part.at(ranks.before(len(part))) for part in parts]
-            core.set_interpolation_components(placed, nodes)
+            parts = _components(ranks, self.interpolation, total, name)
+            core.set_interpolation_components(parts, nodes)
         elif self.interpolation is not None:
             with ranks.agree("Solver"):
                 pi = _arrays.rows(self.interpolation, name)
@@ -116,6 +120,26 @@ class Discretisation:
                     )
             columns = dimension * nodes[0], dimension * nodes[1]
             core.set_interpolation(dimension, pi.at(ranks.before(len(pi))), columns)
+
+    def _set_faces(
+        self, core: _core.Solver, ranks: Ranks, edges: int, total: int, nodes: tuple[int, int]
+    ) -> None:
+        if self.curl is not None:
+            with ranks.agree("Solver"):
+                curl = _arrays.rows(self.curl, "the curl")
+            owned = _owned(ranks, edges, curl.width, "the curl", "rows of the gradient")
+            core.set_curl(curl.at(ranks.before(len(curl))), owned)
+        name = "the interpolation into the faces"
+        if isinstance(self.face_interpolation, list | tuple):
+            parts = _components(ranks, self.face_interpolation, total, name)
+            if len(parts) != 3:
+                raise InputError(f"{name} has {len(parts)} components; give three", "SizeMismatch")
+            core.set_face_interpolation_components(parts, nodes)
+        elif self.face_interpolation is not None:
+            with ranks.agree("Solver"):
+                pi = _arrays.rows(self.face_interpolation, name)
+                _check_width(pi.width, 3 * total, name, "components of nodes")
+            core.set_face_interpolation(pi.at(ranks.before(len(pi))), (3 * nodes[0], 3 * nodes[1]))
 
     def _set_extras(self, core: _core.Solver, ranks: Ranks) -> None:
         for matrix, name, setter in [
@@ -140,6 +164,15 @@ class Discretisation:
                 rows = _arrays.rows(edge_mass, "the edge mass matrix")
                 lumped = _arrays.line(nodal_masses, "the lumped masses")
             core.set_masses(rows.at(ranks.before(len(rows))), lumped)
+
+
+def _components(ranks: Ranks, matrices: Sequence[Matrix], total: int, name: str) -> list[Csr]:
+    """The components of an interpolation from `total` nodes."""
+    with ranks.agree(f"Solver with {len(matrices)} components of {name}"):
+        parts = [_arrays.rows(part, name, wide=True) for part in matrices]
+        for part in parts:
+            _check_width(part.width, total, f"a component of {name}", "nodes")
+    return [part.at(ranks.before(len(part))) for part in parts]
 
 
 def _set_prolongations(core: _core.Solver, ranks: Ranks, levels: list[Rows]) -> None:

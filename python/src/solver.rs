@@ -119,6 +119,36 @@ impl Solver {
         self.call(py, |s| s.set_interpolation_components(&rows, nodes.0..nodes.1))
     }
 
+    fn set_curl(&self, py: Python<'_>, c: Csr, edges: (u64, u64)) -> PyResult<()> {
+        with_rows!(c, |rows| self.call(py, |s| s.set_curl(rows, edges.0..edges.1)))
+    }
+
+    fn set_face_interpolation(&self, py: Python<'_>, pi: Csr, columns: (u64, u64)) -> PyResult<()> {
+        with_rows!(pi, |rows| self
+            .call(py, |s| s.set_face_interpolation(rows, columns.0..columns.1)))
+    }
+
+    fn set_face_interpolation_components(
+        &self,
+        py: Python<'_>,
+        components: [Csr; 3],
+        nodes: (u64, u64),
+    ) -> PyResult<()> {
+        let rows = [components[0].wide()?, components[1].wide()?, components[2].wide()?];
+        self.call(py, |s| s.set_face_interpolation_components(&rows, nodes.0..nodes.1))
+    }
+
+    fn eigenmodes(
+        &self,
+        py: Python<'_>,
+        mass: Csr,
+        mut eigenvalues: Output<f64>,
+        mut modes: Output<f64>,
+    ) -> PyResult<()> {
+        let (eigenvalues, modes) = (eigenvalues.as_slice_mut()?, modes.as_slice_mut()?);
+        with_rows!(mass, |rows| self.call(py, |s| s.eigenmodes(rows, eigenvalues, modes).map(drop)))
+    }
+
     fn set_companion(&self, py: Python<'_>, companion: Csr) -> PyResult<()> {
         with_rows!(companion, |rows| self.call(py, |s| s.set_companion(rows)))
     }

@@ -90,6 +90,32 @@ pub unsafe fn table<'a>(
     Ok((width, unsafe { array(pointer, length, "table") }?))
 }
 
+pub fn bytes_of<T>(array: &[T]) -> Range<usize> {
+    array.as_ptr().addr()..array.as_ptr().addr() + size_of_val(array)
+}
+
+/// An array to write, which must lie apart from the bytes that other arguments have `taken`, and takes its own.
+pub unsafe fn output<'a>(
+    (pointer, name): (*mut f64, &str),
+    length: usize,
+    taken: &mut Vec<Range<usize>>,
+) -> Result<&'a mut [f64]> {
+    if length == 0 {
+        return Ok(&mut []);
+    }
+    check(pointer, length, name)?;
+    let own = pointer.addr()..pointer.addr().saturating_add(length * size_of::<f64>());
+    if taken.iter().any(|other| other.start.max(own.start) < other.end.min(own.end)) {
+        fail!(
+            InvalidValue,
+            "`{name}` overlaps another argument; pass an array of {length} numbers"
+        );
+    }
+    taken.push(own);
+    // SAFETY: as in `array`, and the other arrays of the call lie elsewhere.
+    Ok(unsafe { std::slice::from_raw_parts_mut(pointer, length) })
+}
+
 /// An array to read and one of the same length to write.
 pub unsafe fn vectors<'a, T>(
     (input, input_name): (*const T, &str),
@@ -140,6 +166,9 @@ pub fn c_text(text: &str) -> CString {
 /// The arguments of every matrix: `[first_row, rows, entries]`, `starts`, `columns` and `values`.
 pub type CsrArrays<T> = ([i64; 3], *const i64, *const i64, *const T);
 
+/// The `entries`, `starts`, `columns` and `values` of several matrices.
+pub type CsrLists = (*const i64, *const *const i64, *const *const i64, *const *const f64);
+
 /// The number that a caller gives to the first row, column and entry: 0 or 1.
 #[derive(Clone, Copy, Default)]
 pub struct Base(i64);
@@ -153,7 +182,7 @@ impl Base {
     }
 
     /// The global numbers that a rank owns, counted from 0. An empty range may start anywhere.
-    fn range(self, (first, name): (i64, &str), count: (i64, &str)) -> Result<Range<u64>> {
+    pub fn range(self, (first, name): (i64, &str), count: (i64, &str)) -> Result<Range<u64>> {
         let (Self(base), count) = (self, size(count.0, count.1)? as u64);
         if first < base && count > 0 {
             fail!(BadPartition, "`{name}` is {first}; number from {base}");
@@ -164,6 +193,34 @@ impl Base {
 
     pub fn nodes(self, first_node: i64, nodes: i64) -> Result<Range<u64>> {
         self.range((first_node, "first_node"), (nodes, "nodes"))
+    }
+
+    /// The columns of the nodes' vector fields.
+    pub fn fields(self, dimension: usize, first_node: i64, nodes: i64) -> Result<Range<u64>> {
+        let (nodes, column) =
+            (self.nodes(first_node, nodes)?, |node: u64| node.saturating_mul(dimension as u64));
+        Ok(column(nodes.start)..column(nodes.end))
+    }
+
+    /// `count` matrices with the same rows.
+    pub unsafe fn components<'a>(
+        self,
+        count: usize,
+        [first_row, rows]: [i64; 2],
+        (entries, starts, columns, values): CsrLists,
+    ) -> Result<Vec<Rows<'a>>> {
+        // SAFETY: these are the lengths that the header states.
+        unsafe {
+            let (entries, starts) =
+                (array(entries, count, "entries")?, array(starts, count, "starts")?);
+            let (columns, values) =
+                (array(columns, count, "columns")?, array(values, count, "values")?);
+            (0..count)
+                .map(|c| {
+                    self.rows(([first_row, rows, entries[c]], starts[c], columns[c], values[c]))
+                })
+                .collect()
+        }
     }
 
     pub unsafe fn rows<'a, T>(self, csr: CsrArrays<T>) -> Result<Rows<'a, i64, T>> {

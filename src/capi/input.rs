@@ -134,9 +134,7 @@ pub unsafe extern "C" fn auxmax_set_interpolation(
             |base| {
                 let dimension = cast::dimension(dimension)?;
                 let rows = base.rows(([first_row, rows, entries], starts, columns, values))?;
-                let nodes = base.nodes(first_node, nodes)?;
-                let column = |node: u64| node.saturating_mul(dimension as u64);
-                Ok((dimension, rows, column(nodes.start)..column(nodes.end)))
+                Ok((dimension, rows, base.fields(dimension, first_node, nodes)?))
             },
             |handle, (dimension, rows, columns)| {
                 handle.solver.set_interpolation(dimension, rows, columns)
@@ -166,15 +164,9 @@ pub unsafe extern "C" fn auxmax_set_interpolation_components(
             solver,
             "auxmax_set_interpolation_components",
             |base| {
-                let count = cast::dimension(dimension)?;
-                let entries = cast::array(entries, count, "entries")?;
-                let starts = cast::array(starts, count, "starts")?;
-                let columns = cast::array(columns, count, "columns")?;
-                let values = cast::array(values, count, "values")?;
-                let components = (0..count).map(|c| {
-                    base.rows(([first_row, rows, entries[c]], starts[c], columns[c], values[c]))
-                });
-                let components = components.collect::<Result<Vec<_>>>()?;
+                let lists = (entries, starts, columns, values);
+                let components =
+                    base.components(cast::dimension(dimension)?, [first_row, rows], lists)?;
                 Ok((components, base.nodes(first_node, nodes)?))
             },
             |handle, (components, nodes)| {

@@ -21,4 +21,6 @@ mod query;
 
 mod harmonic;
 
+mod family;
+
 mod extras;

@@ -58,11 +58,7 @@ impl<'a> FaceInput<'a> {
     pub fn free_edges(&self, dirichlet_faces: impl Iterator<Item = usize>) -> Vec<bool> {
         let halo = self.curl.halo();
         let mut is_fixed = vec![false; halo.extended()];
-        if std::env::var_os("KEEP").is_none() {
-            dirichlet_faces
-                .flat_map(|face| self.row(face))
-                .for_each(|(edge, _)| is_fixed[edge] = true);
-        }
+        dirichlet_faces.flat_map(|face| self.row(face)).for_each(|(edge, _)| is_fixed[edge] = true);
         halo.combine(&mut is_fixed, |here, there| here | there);
         is_fixed[..halo.owned()].iter().map(|is_fixed| !is_fixed).collect()
     }

@@ -19,7 +19,7 @@ impl<T> Default for Skyline<T> {
 impl<T: Scalar> Skyline<T> {
     /// Appends the factor of a symmetric block, of which the lower triangle is read. A singular
     /// block, in which a pivot is below the share `singular` of its diagonal, is made definite.
-/// The unknown of an empty row stays zero.
+    /// The unknown of an empty row stays zero.
     pub fn push(&mut self, block: &Csr<T>, singular: f64) {
         let first_row = self.starts.len() - 1;
         for i in 0..block.rows() {
@@ -38,8 +38,8 @@ impl<T: Scalar> Skyline<T> {
             let pivot = *diagonal - dot_of_ends(row, row);
             let is_regular = pivot.size() > singular * diagonal.size();
             if diagonal.size() != 0.0 {
-*diagonal = if is_regular { pivot } else { *diagonal }.root().inverse();
-}
+                *diagonal = if is_regular { pivot } else { *diagonal }.root().inverse();
+            }
             self.starts.push(self.values.len());
         }
     }

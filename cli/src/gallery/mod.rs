@@ -3,7 +3,6 @@
 //! Rank 0 makes the mesh and the picture alone. All ranks take part in the solve.
 
 pub mod models;
-mod vtu;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,15 +11,14 @@ use auxmax::{Comm, Result};
 use auxmax_formats::{self as formats, DenseRows, DenseWriter, SparseRows};
 use auxmax_gallery::{Grid, Mesh, Point, Problem, Rows};
 use clap::ArgMatches;
+use clap::parser::ValueSource;
 use serde_json::json;
 
 use crate::console::Console;
 use crate::inputs::{Input, Sources};
-use crate::status::Status;
-use crate::{outputs, solve};
+use crate::status::{Status, mistake};
+use crate::{modes, outputs, solve, vtu};
 use models::{CELLS, Coefficient, MODELS, Model, in_ring, ring_current};
-
-const INPUTS: [Input; 4] = [Input::Matrix, Input::Gradient, Input::Coordinates, Input::Rhs];
 
 pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Status> {
     let word = |name| arguments.get_one::<String>(name).expect("it has a default").as_str();
@@ -30,7 +28,13 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     let folder = arguments.get_one("output").cloned().unwrap_or(PathBuf::from(model.name));
     let grid = (model.grid)(Grid::with_edges(*shape, unknowns));
 
-    let paths = INPUTS.map(|input| folder.join(format!("{}.mtx", input.name())));
+    let (last, unused) =
+        if model.permittivity.is_some() { (Input::Mass, "plot") } else { (Input::Rhs, "count") };
+    if arguments.value_source(unused) == Some(ValueSource::CommandLine) {
+        return Err(mistake(format!("the model {} has no use for --{unused}", model.name)));
+    }
+    let inputs = [Input::Matrix, Input::Gradient, Input::Coordinates, last];
+    let paths = inputs.map(|input| folder.join(format!("{}.mtx", input.name())));
     console.progress("assembling");
     outputs::on_first_rank(comm, || {
         let unmade =
@@ -39,7 +43,8 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
         write_system(model, &grid, &paths)
     })?;
     let written = format!(
-        "wrote matrix.mtx, gradient.mtx, coordinates.mtx and rhs.mtx to {}",
+        "wrote matrix.mtx, gradient.mtx, coordinates.mtx and {}.mtx to {}",
+        last.name(),
         folder.display()
     );
     if arguments.get_flag("no-solve") {
@@ -51,27 +56,41 @@ pub fn run(comm: &Comm, console: &Console, arguments: &ArgMatches) -> Result<Sta
     }
     console.say(written);
 
-    let files = INPUTS.into_iter().zip(paths.map(|path| vec![path])).collect();
+    let files = inputs.into_iter().zip(paths.map(|path| vec![path])).collect();
     let sources = Sources { files, folder: None };
     let picture = folder.join("solution.vtu");
+    if model.permittivity.is_some() {
+        outputs::check_writable(comm, &[&picture], &sources.all_files())?;
+        let modes = modes::find(comm, console, arguments, &sources, None)?;
+        let (mut table, count) = (Vec::new(), modes.vectors.width);
+        outputs::in_turn(comm, &modes.vectors, &modes.rows, |block| table.extend(&block.real));
+        let column =
+            |k: usize| (format!("_{k}"), table.iter().skip(k).step_by(count).copied().collect());
+        outputs::on_first_rank(comm, || {
+            write_picture(model, &grid.mesh(), (0..count).map(column), &picture)
+        })?;
+        return modes.conclude(console, Some(&picture));
+    }
     let solution = solve::solve(comm, console, arguments, &sources, Some(&picture))?;
     let mut parts = [Vec::new(), Vec::new()];
     outputs::in_turn(comm, &solution.x, &solution.rows, |block| {
         parts[0].extend(&block.real);
         parts[1].extend(block.imaginary.iter().flatten());
     });
-    outputs::on_first_rank(comm, || write_picture(model, &grid.mesh(), &parts, &picture))?;
+    let parts =
+        ["", "_imaginary"].map(String::from).into_iter().zip(parts).filter(|(_, x)| !x.is_empty());
+    outputs::on_first_rank(comm, || write_picture(model, &grid.mesh(), parts, &picture))?;
     solution.conclude(console, Some(&picture))
 }
 
 fn write_system(
     model: &Model,
     grid: &Grid,
-    [matrix, gradient, coordinates, rhs]: &[PathBuf; 4],
+    [matrix, gradient, coordinates, last]: &[PathBuf; 4],
 ) -> formats::Result<()> {
     let mut system = Problem::new(grid.clone()).alpha(model.alpha).beta(model.beta).whole();
-    let mut imaginary = None;
-    if model.is_driven || model.beta_imaginary.is_some() {
+    let (mut imaginary, mut weighted) = (None, None);
+    if model.is_driven || model.beta_imaginary.or(model.permittivity).is_some() {
         let mesh = grid.mesh();
         let fixed = mesh.fixed_edges(|_| true, |_| [0.0; 3]);
         let mass = |weight: &dyn Fn(Point) -> f64| {
@@ -85,10 +104,14 @@ fn write_system(
         }
         // Every form on the edges has the same pattern.
         imaginary = model.beta_imaginary.map(|beta| mass(&beta).values);
+        weighted = model.permittivity.map(|permittivity| mass(&permittivity));
     }
     let table = |width, real| DenseRows { width, real, imaginary: None };
     DenseWriter::whole(coordinates, &table(system.dimension, system.coordinate_table()))?;
-    DenseWriter::whole(rhs, &table(1, system.rhs))?;
+    match weighted {
+        Some(mass) => formats::write_sparse(last, &sparse(mass, None))?,
+        None => DenseWriter::whole(last, &table(1, system.rhs))?,
+    }
     formats::write_sparse(gradient, &sparse(system.gradient, None))?;
     formats::write_sparse(matrix, &sparse(system.matrix, imaginary))
 }
@@ -105,11 +128,11 @@ fn sparse(rows: Rows, imaginary: Option<Vec<f64>>) -> SparseRows {
     }
 }
 
-/// `parts` has the real part of the solution and its imaginary one, which may be empty.
+/// Each of the `fields` comes with the ending of its name.
 fn write_picture(
     model: &Model,
     mesh: &Mesh,
-    parts: &[Vec<f64>; 2],
+    fields: impl Iterator<Item = (String, Vec<f64>)>,
     path: &Path,
 ) -> formats::Result<()> {
     let centre = |cell: &[u32]| -> Point {
@@ -122,6 +145,7 @@ fn write_picture(
         ("alpha", Some(model.alpha)),
         ("beta", Some(model.beta)),
         ("beta_imaginary", model.beta_imaginary),
+        ("permittivity", model.permittivity),
     ];
     let sampled = |(name, f): (_, Option<Coefficient>)| {
         Some((name, mesh.cells().map(centre).map(f?).collect()))
@@ -129,8 +153,8 @@ fn write_picture(
     let scalars: Vec<_> = coefficients.into_iter().filter_map(sampled).collect();
 
     let mut vectors = Vec::new();
-    for (x, ending) in parts.iter().zip(["", "_imaginary"]).filter(|(x, _)| !x.is_empty()) {
-        let (values, curls) = mesh.cell_fields(x);
+    for (ending, x) in fields {
+        let (values, curls) = mesh.cell_fields(&x);
         vectors.extend([(format!("u{ending}"), values), (format!("curl_u{ending}"), curls)]);
     }
     formats::Output::whole(path, |out| vtu::write(out, mesh, &scalars, &vectors))

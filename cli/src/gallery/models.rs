@@ -23,6 +23,8 @@ pub struct Model {
     pub beta_imaginary: Option<Coefficient>,
     /// The source is a current around the ring. Otherwise the load is made from a smooth field.
     pub is_driven: bool,
+    /// The permittivity, which makes the model an eigenproblem with no source.
+    pub permittivity: Option<Coefficient>,
 }
 
 const UNIFORM: Model = Model {
@@ -33,9 +35,10 @@ const UNIFORM: Model = Model {
     beta: |_| 1.0,
     beta_imaginary: None,
     is_driven: false,
+    permittivity: None,
 };
 
-pub const MODELS: [Model; 6] = [
+pub const MODELS: [Model; 7] = [
     UNIFORM,
     Model {
         name: "jumps",
@@ -73,6 +76,13 @@ pub const MODELS: [Model; 6] = [
         name: "flat",
         about: "cells a hundred times as wide as they are thick",
         grid: |grid| grid.stretched([0.01, 1.0, 1.0]),
+        ..UNIFORM
+    },
+    Model {
+        name: "cavity",
+        about: "the modes of a metal box with a dielectric ring in it",
+        beta: |_| 0.0,
+        permittivity: Some(|at| if in_ring(at) { 10.0 } else { 1.0 }),
         ..UNIFORM
     },
 ];

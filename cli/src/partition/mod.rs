@@ -14,21 +14,27 @@ use even::EvenPartition;
 pub use migration::Migration;
 
 /// Moves a system from even shares of its files to the pieces of a coordinate bisection, and
-/// returns how the edges moved. Collective.
+/// returns how the unknowns moved. Collective.
 pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
-    let edges = EvenPartition::new(comm, system.edges.total);
-    let nodes = EvenPartition::new(comm, system.nodes.total);
-    let gradient = system.matrix(Input::Gradient);
-    let points = match (gradient, system.tables.get(&Input::Coordinates)) {
-        (Some(gradient), Some(coordinates)) => positions::midpoints(gradient, &nodes, coordinates),
-        _ => positions::landmark_distances(&system.matrices[&Input::Matrix][0], &edges),
+    let [unknowns, edges, nodes] = [&system.unknowns, &system.edges, &system.nodes]
+        .map(|all| EvenPartition::new(comm, all.total));
+    let (curl, gradient) = (system.matrix(Input::Curl), system.matrix(Input::Gradient));
+    let points = match (curl, gradient, system.tables.get(&Input::Coordinates)) {
+        (None, Some(gradient), Some(coordinates)) => {
+            positions::midpoints(gradient, &nodes, coordinates)
+        }
+        _ => positions::landmark_distances(&system.matrices[&Input::Matrix][0], &unknowns),
     };
-    let edge_owners = bisection::owners(comm, &points, edges.mine.start);
-    let node_owners = gradient.map_or(Vec::new(), |g| follow_edges(g, &edge_owners, &nodes));
-    let (edges, nodes) = (Migration::new(edges, edge_owners), Migration::new(nodes, node_owners));
-
-    let of = |space| {
-        if space == Space::Edges { &edges } else { &nodes }
+    let owners = bisection::owners(comm, &points, unknowns.mine.start);
+    let edge_owners = curl.map(|c| follow_rows(c, &owners, &edges));
+    let node_owners = gradient
+        .map_or(Vec::new(), |g| follow_rows(g, edge_owners.as_ref().unwrap_or(&owners), &nodes));
+    let (unknowns, nodes) = (Migration::new(unknowns, owners), Migration::new(nodes, node_owners));
+    let edges = edge_owners.map(|owners| Migration::new(edges, owners));
+    let of = |space| match space {
+        Space::Unknowns => &unknowns,
+        Space::Edges => edges.as_ref().unwrap_or(&unknowns),
+        _ => &nodes,
     };
     for (input, matrices) in &mut system.matrices {
         match input.description().form {
@@ -45,15 +51,16 @@ pub fn bisect(comm: &Comm, system: &mut System) -> Migration {
     for (input, table) in &mut system.tables {
         match input.description().form {
             Form::Components(rows) => of(rows).move_table(table),
-            _ => edges.move_table(table),
+            _ => unknowns.move_table(table),
         }
     }
-    (system.edges.rows, system.nodes.rows) = (edges.owned.clone(), nodes.owned);
-    edges
+    [system.unknowns.rows, system.edges.rows, system.nodes.rows] =
+        [Space::Unknowns, Space::Edges, Space::Nodes].map(|space| of(space).owned.clone());
+    unknowns
 }
 
-/// Each node goes where one of its edges goes. One that has no edge stays.
-fn follow_edges(gradient: &SparseRows, edge_owners: &[usize], nodes: &EvenPartition) -> Vec<usize> {
+/// Each node goes where one of its edges goes, and one that has no edge stays. Edges follow faces alike.
+fn follow_rows(gradient: &SparseRows, edge_owners: &[usize], nodes: &EvenPartition) -> Vec<usize> {
     let owner_of = |edge: u64| edge_owners[(edge - gradient.rows.start) as usize] as u64;
     let ends = gradient.entries().filter(|(_, _, weight)| weight.re != 0.0);
     let mut owners = vec![nodes.comm.rank(); nodes.count()];

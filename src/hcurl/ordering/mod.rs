@@ -15,8 +15,9 @@ use search::Search;
 /// a run just fit the cache.
 const RUNS: usize = 4;
 const RUN: usize = 1 << 16;
-/// A run is compact if it touches at most this many times its share of the nodes.
-const COMPACT: f64 = 1.6;
+/// A run is compact if the nodes that it touches beyond its share are at most so many times as many as a
+/// layer across a cube or a square of them has.
+const LAYERS: f64 = 24.0;
 
 pub struct EdgeOrder {
     /// Each thread's free edges.
@@ -84,7 +85,8 @@ fn is_local(input: &NodalInput<'_>, edges: &[u32]) -> bool {
         let touched = run.iter().flat_map(|&edge| input.nodes_of(edge as usize));
         let count =
             touched.filter(|&&node| !std::mem::replace(&mut is_seen[node as usize], true)).count();
-        count as f64 <= COMPACT * share
+        count as f64
+            <= share * (1.0 + LAYERS / (RUN as f64).powf(1.0 / input.dimension.max(2) as f64))
     };
     edges.len() >= RUNS * RUN && (0..RUNS).all(is_compact)
 }
