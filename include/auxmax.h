@@ -317,6 +317,63 @@ auxmax_status auxmax_apply_complex(auxmax_solver *solver,
                                    const auxmax_complex *r,
                                    auxmax_complex *z);
 
+// Says that the matrix is that of (alpha div u, div v) + (beta u, v) on face elements in three
+// dimensions. The discrete curl has a row for each row of the matrix and a column for each edge, of
+// which this rank owns `edges` from `first_edge`. The gradient and the geometry are then those of
+// these edges. Collective.
+auxmax_status auxmax_set_curl(auxmax_solver *solver,
+                              int64_t first_row,
+                              int64_t rows,
+                              int64_t entries,
+                              const int64_t *starts,
+                              const int64_t *columns,
+                              const double *values,
+                              int64_t first_edge,
+                              int64_t edges);
+
+// As auxmax_set_interpolation in three dimensions, into the faces. Lowest-order elements need none.
+// Collective.
+auxmax_status auxmax_set_face_interpolation(auxmax_solver *solver,
+                                            int64_t first_row,
+                                            int64_t rows,
+                                            int64_t entries,
+                                            const int64_t *starts,
+                                            const int64_t *columns,
+                                            const double *values,
+                                            int64_t first_node,
+                                            int64_t nodes);
+
+// As auxmax_set_face_interpolation, with one matrix for each component: `entries`, `starts`,
+// `columns` and `values` have three items each. Collective.
+auxmax_status auxmax_set_face_interpolation_components(auxmax_solver *solver,
+                                                       int64_t first_row,
+                                                       int64_t rows,
+                                                       const int64_t *entries,
+                                                       const int64_t *const *starts,
+                                                       const int64_t *const *columns,
+                                                       const double *const *values,
+                                                       int64_t first_node,
+                                                       int64_t nodes);
+
+// Finds the `count` lowest non-zero eigenvalues of A u = lambda M u, where A is the curl-curl matrix
+// that was set up, and the first arguments are this rank's rows of M. Mode `k` begins at
+// `modes[k * rows]`. The modes are orthonormal in M and zero on the Dirichlet rows of A, and each has
+// its own result.
+//
+// AUXMAX_OK means that each residual is within the tolerance, relative to lambda M u. If the iteration
+// falls short, the outputs hold its last approximations; after any other failure they are untouched.
+// Collective.
+auxmax_status auxmax_eigenmodes(auxmax_solver *solver,
+                                int64_t first_row,
+                                int64_t rows,
+                                int64_t entries,
+                                const int64_t *starts,
+                                const int64_t *columns,
+                                const double *values,
+                                int count,
+                                double *eigenvalues,
+                                double *modes);
+
 // Sets the nodal matrix of (alpha grad u, grad v) + (beta u, v), with a row for each owned node,
 // to stand for Pi^T A Pi in each component. Kolev and Vassilevski's variants 3 to 5 need it.
 // Collective.

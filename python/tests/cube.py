@@ -12,6 +12,8 @@ from scipy.sparse.linalg import spsolve
 class Cube:
     stiffness: sp.csr_array
     gradient: sp.csr_array
+    curl: sp.csr_array
+    divergence: sp.csr_array
     coordinates: np.ndarray
     is_free: np.ndarray
     b: np.ndarray
@@ -42,23 +44,24 @@ def cube(cells):
     step = sp.diags([-1.0, 1.0], [0, 1], shape=(cells, cells + 1))
 
     def difference(axis, along):
-        """The difference across `axis` of values that sit midway between nodes on `along`."""
-        factors = [step if k == axis else sp.identity(cells + (k != along)) for k in range(3)]
+        """The difference across `axis` of values midway between nodes on the axes `along`."""
+        factors = [step if k == axis else sp.identity(cells + (k not in along)) for k in range(3)]
         return reduce(lambda a, b: sp.kron(a, b, "csr"), factors)
 
-    gradient = sp.csr_array(sp.vstack([difference(axis, None) for axis in range(3)]))
+    gradient = sp.csr_array(sp.vstack([difference(axis, []) for axis in range(3)]))
     faces = [[None] * 3 for _ in range(3)]
     for normal, i, j in [(0, 1, 2), (1, 2, 0), (2, 0, 1)]:
-        faces[normal][j], faces[normal][i] = difference(i, j), -difference(j, i)
+        faces[normal][j], faces[normal][i] = difference(i, [j]), -difference(j, [i])
     curl = sp.csr_array(sp.bmat(faces))
+    divergence = sp.csr_array(sp.hstack([difference(axis, range(3)) for axis in range(3)]))
     coordinates = np.indices([cells + 1] * 3).reshape(3, -1).T / cells
     middles = abs(gradient) @ coordinates / 2
     is_free = ((middles > 0) & (middles < 1)).all(axis=1)
-    curl = curl @ diagonal(is_free * float(cells))
+    scaled = curl @ diagonal(is_free * float(cells))
     x, y, z = middles.T
     current = np.column_stack([x - y, x + y - 1, z * x])
     b = is_free * (current * (gradient @ coordinates)).sum(axis=1)
-    return Cube(sp.csr_array(curl.T @ curl), gradient, coordinates, is_free, b)
+    return Cube(sp.csr_array(scaled.T @ scaled), gradient, curl, divergence, coordinates, is_free, b)
 
 
 def assert_solves(x, matrix, b, within=1e-7):

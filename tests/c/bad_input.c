@@ -126,7 +126,7 @@ static void vectors(double *x) {
               auxmax_update(solver, cube.matrix.entries, cube.matrix.values), "values"));
   REQUIRE(x[0] == 42);
 
-  SUCCEEDS(auxmax_set_options(solver, "max_iterations=2"));
+  SUCCEEDS(auxmax_set_options(solver, "max_iterations=2 history=0"));
   EXPECT(AUXMAX_ITERATION_LIMIT, auxmax_solve(solver, n, b, x), "max_iterations");
   SUCCEEDS(auxmax_get_result(solver, 0, "status", &value));
   REQUIRE(value == AUXMAX_ITERATION_LIMIT);

@@ -135,7 +135,7 @@ fn a_guess_with_a_small_residual_is_accepted_only_if_its_field_is_right() {
     assert!(model.error(&x) < 1e-3);
     assert_eq!(solver.solve(b, &mut model.solution.clone()).unwrap().iterations, 0);
 
-    solver.set_options("initial_guess=off max_iterations=3").unwrap();
+    solver.set_options("initial_guess=off history=0 max_iterations=3").unwrap();
     let error = solver.solve(b, &mut x).unwrap_err();
     assert!(
         error.kind() == ErrorKind::IterationLimit && error.message().contains("still changing")

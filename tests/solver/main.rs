@@ -4,6 +4,7 @@
 mod bad_input;
 mod convergence;
 mod direct;
+mod faces;
 mod fields;
 mod geometry;
 mod handover;
@@ -13,8 +14,10 @@ mod invariance;
 mod materials;
 mod memory;
 mod methods;
+mod modes;
 mod monitor;
 mod preconditioner;
 mod resolve;
 mod scalar;
+mod sequences;
 mod update;

@@ -74,11 +74,11 @@ fn tuning_decides_whose_options_count() {
 }
 
 #[test]
-fn ads_ame_and_a_copied_handle_give_hypres_figures_under_the_overlay() {
+fn a_copied_handle_works_as_hypres_under_the_overlay() {
     let [theirs, ours] = [Library::Hypre, Library::Overlay]
         .map(|library| library.run("hosts", 2, &folder(2), "print=1", &[]));
-    assert_eq!((ours.results(), ours.results().len()), (theirs.results(), 4));
-    assert_eq!(ours.out.matches(BANNER).count(), 3, "ADS keeps hypre's AMS");
+    assert_eq!((ours.results(), ours.results().len()), (theirs.results(), 1));
+    assert_eq!(ours.out.matches(BANNER).count(), 2);
 }
 
 #[test]
@@ -140,6 +140,6 @@ fn the_overlay_can_be_linked_first_and_before_a_static_hypre() {
             &["AUXMAX_OPTIONS=print=1".into()],
             &[],
         );
-        assert_eq!((output.out.matches(BANNER).count(), output.results().len()), (3, 4), "{name}");
+        assert_eq!((output.out.matches(BANNER).count(), output.results().len()), (2, 1), "{name}");
     }
 }

@@ -3,6 +3,7 @@
 mod alike;
 mod behaviour;
 mod convergence;
+mod family;
 mod launch;
 mod symbols;
 mod systems;

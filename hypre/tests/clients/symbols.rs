@@ -32,13 +32,17 @@ fn the_headers_declare_the_exported_c_functions() {
     let declared: BTreeSet<String> = prototypes().into_iter().map(|(name, _)| name).collect();
     let odd: Vec<_> = declared.symmetric_difference(&exported).collect();
     assert!(odd.is_empty(), "{odd:?}");
-    assert_eq!(declared.iter().filter(|name| name.starts_with("HYPRE_AMS")).count(), 29);
+    let count = |prefix| declared.iter().filter(|name| name.starts_with(prefix)).count();
+    assert_eq!(["HYPRE_AMS", "HYPRE_ADS", "HYPRE_AME"].map(count), [29, 18, 14]);
 }
 
-/// C refuses a second declaration that differs from the first.
+/// C refuses a second declaration that differs from the first. hypre 2.26 has an integer for the Chebyshev
+/// fraction, which later releases and our header correct.
 #[test]
 fn our_declarations_agree_with_hypres() {
-    let ours: String = prototypes().into_iter().map(|(_, prototype)| prototype).collect();
+    let same =
+        prototypes().into_iter().filter(|(name, _)| name != "HYPRE_ADSSetChebySmoothingOptions");
+    let ours: String = same.map(|(_, prototype)| prototype).collect();
     let file = scratch("both.c");
     fs::write(&file, format!("#include <HYPRE_krylov.h>\n#include <HYPRE_parcsr_ls.h>\n{ours}\n"))
         .unwrap();

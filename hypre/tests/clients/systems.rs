@@ -23,6 +23,10 @@ pub fn folder(ranks: usize) -> PathBuf {
     files.folder
 }
 
+fn grid() -> Grid {
+    Grid::new(Shape::Tetrahedron, 9).perturbed(0.15)
+}
+
 struct Files {
     folder: PathBuf,
     ranks: usize,
@@ -67,8 +71,7 @@ impl Files {
 
     /// Perturbed tetrahedra with β = 1 (`maxwell`), β = 0 (`curl`) and β = 0 in a part (`air`).
     fn write_edge_systems(&self) {
-        let grid = Grid::new(Shape::Tetrahedron, 9).perturbed(0.15);
-        let (mesh, problem) = (grid.mesh(), Problem::new(grid));
+        let (mesh, problem) = (grid().mesh(), Problem::new(grid()));
         let conductivity = |[x, _, _]: [f64; 3]| f64::from(x < 0.45);
         let air = problem.clone().beta(conductivity).whole();
         self.system("maxwell", &problem.whole().matrix.without_zeros());
@@ -110,39 +113,16 @@ impl Files {
         });
     }
 
-    /// `DᵀD + I` on the faces of a grid of cubes, with the incidences that ADS needs.
+    /// Grad-div plus mass on the faces of the same mesh.
     fn write_face_system(&self) {
-        const N: usize = 4;
-        // A node, edge, face or cube is its centre in half steps, which is odd along its axes.
-        let points = (0..(2 * N + 1).pow(3))
-            .map(|i| [0, 1, 2].map(|axis| i / (2 * N + 1).pow(axis) % (2 * N + 1)));
-        let axes = |centre: [usize; 3]| (0..3).filter(move |&axis| centre[axis] % 2 == 1);
-        let cells = |dimension| {
-            points.clone().filter(|&centre| axes(centre).count() == dimension).collect::<Vec<_>>()
-        };
-        let incidence = |dimension| {
-            let sides = cells(dimension - 1);
-            let row = |centre: [usize; 3]| {
-                let ends = axes(centre)
-                    .zip([1.0, -1.0, 1.0])
-                    .flat_map(|(axis, sign)| [(axis, 0, -sign), (axis, 2, sign)]);
-                let side = |(axis, step, sign): (usize, usize, f64)| {
-                    let mut side = centre;
-                    side[axis] = side[axis] + step - 1;
-                    (sides.iter().position(|&other| other == side).unwrap(), sign)
-                };
-                ends.map(side).collect::<Vec<_>>()
-            };
-            Rows::from_entries(sides.len(), cells(dimension).into_iter().map(row))
-        };
-        let (divergence, faces) = (incidence(3), cells(2).len());
-        let identity = Rows::from_entries(faces, (0..faces).map(|face| [(face, 1.0)]));
-        self.system("faces", &divergence.transposed().times(&divergence).plus(0.1, &identity));
-        self.matrix("cube.G", &incidence(1));
-        self.matrix("cube.C", &incidence(2));
-        for axis in 0..3 {
-            let coordinates: Vec<f64> = cells(0).iter().map(|node| node[axis] as f64).collect();
-            self.vector(&format!("cube.x{axis}"), &coordinates);
+        let mesh = grid().mesh();
+        let faces = mesh.faces();
+        let mut matrix = faces.matrix(|_| 1.0, |_| 1.0);
+        faces.walls(|_| true).eliminate(&mut matrix, 1.0);
+        self.system("faces", &matrix.without_zeros());
+        self.matrix("C", &faces.curl());
+        for (axis, part) in faces.interpolations().iter().enumerate() {
+            self.matrix(&format!("faces.Pi{axis}"), part);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from cube import assert_solves, cube
 from mpi4py import MPI
 
@@ -129,3 +130,14 @@ def test_another_mpi_is_refused(monkeypatch):
     monkeypatch.setattr(MPI, "Get_library_version", lambda: "Other MPI 1.0")
     with pytest.raises(auxmax.MPIError, match=r"Other MPI 1\.0"):
         make()
+
+
+def test_face_elements_and_eigenmodes():
+    a = MODEL.divergence.T @ MODEL.divergence + 0.01 * sp.identity(MODEL.curl.shape[0])
+    a, b = sp.csr_array(a), np.cos(np.arange(a.shape[0]))
+    assert_solves(whole(make(matrix=mine(a), curl=mine(MODEL.curl)).solve(mine(b))), a, b)
+
+    mass = sp.csr_array(sp.identity(len(MODEL.b)))
+    values, modes = make(matrix=mine(MODEL.matrix(0.0))).eigenmodes(mine(mass), 3)
+    assert values == pytest.approx([2 * (14 * np.sin(np.pi / 14)) ** 2] * 3)
+    assert np.allclose(MODEL.stiffness @ whole(modes), whole(modes) * values)

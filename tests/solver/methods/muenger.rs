@@ -122,7 +122,7 @@ fn several_currents_are_solved_and_a_short_budget_is_reported() {
     solver.solve_many(3, &[&b[..], &vec![0.0; n], b].concat(), &mut x).unwrap();
     assert!(gauged.residual(&x[2 * n..]) <= 1e-7 && norm(&x[n..2 * n]) == 0.0);
 
-    solver.set_option("max_iterations", "10").unwrap();
+    solver.set_options("max_iterations=10 history=0").unwrap();
     assert_refused(solver.solve(b, &mut x[..n]), ErrorKind::IterationLimit, "10 iterations");
     assert!((gauged.residual(&x[..n]) / solver.results()[0].residual - 1.0).abs() < 1e-6);
 }
