@@ -10,6 +10,7 @@ PREFIX := $(or $(CONDA_PREFIX),/usr/local)
 BUILD := build
 PROFILE := release
 MPI ?= on
+CUDA := off
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 MPICC ?= mpicc
@@ -38,7 +39,7 @@ STAGE_STAMP := $(STAGE).holds
 WITHOUT_MPI := -p auxmax -p auxmax-cli --no-default-features
 PACKAGES := $(if $(filter off,$(MPI)),$(WITHOUT_MPI),--workspace)
 COMMON_FLAGS := --locked --profile $(PROFILE)
-CARGO_FLAGS := $(COMMON_FLAGS) $(PACKAGES)
+CARGO_FLAGS := $(COMMON_FLAGS) $(PACKAGES) $(if $(filter on,$(CUDA)),--features auxmax/cuda)
 
 # For the project's own programs.
 WARNINGS := -Wall -Wextra -pedantic -Werror

@@ -18,7 +18,7 @@ lint: lint-rust
 
 test-rust: build
 	$(CARGO) test $(LIBRARY_FLAGS) --lib $(CHECKED)
-	$(CARGO) test $(LIBRARY_FLAGS) --test '*'
+	$(CARGO) test $(LIBRARY_FLAGS) --test solver --test mpi_threads
 	$(CARGO) test $(LIBRARY_FLAGS) --doc
 	$(CARGO) test $(MEMBER_FLAGS)
 

@@ -7,6 +7,8 @@ mod amg;
 mod auxiliary;
 mod capi;
 mod comm;
+#[cfg(feature = "cuda")]
+mod cuda;
 mod eigen;
 mod engine;
 mod error;
@@ -39,6 +41,12 @@ pub use solver::{Monitor, Rows, Solver};
 pub mod internal {
     pub mod krylov {
         pub use crate::krylov::*;
+    }
+    #[cfg(feature = "cuda")]
+    pub mod device {
+        pub use crate::cuda::*;
+        pub use crate::linear::{Field, Shape, Vector};
+        pub use crate::sparse::slices::*;
     }
     pub mod room {
         pub use crate::room::*;

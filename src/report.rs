@@ -35,6 +35,7 @@ pub struct Report {
     pub phases: Vec<(&'static str, f64)>,
     /// The bytes that setup left allocated on the busiest rank.
     pub memory: u64,
+    pub(crate) is_on_faces: bool,
 }
 
 /// The multigrid hierarchy of one space.
@@ -129,7 +130,7 @@ impl fmt::Display for Report {
         }
         writeln!(f, "space level       rows     entries  ranks  messages     bytes")?;
         if self.hierarchies.iter().all(|hierarchy| hierarchy.name != "A") {
-            writeln!(f, "edges     0 {}", self.matrix)?;
+            writeln!(f, "{}     0 {}", if self.is_on_faces { "faces" } else { "edges" }, self.matrix)?;
         }
         for hierarchy in &self.hierarchies {
             for (depth, level) in hierarchy.levels.iter().enumerate() {

@@ -61,7 +61,9 @@ def cube(cells):
     x, y, z = middles.T
     current = np.column_stack([x - y, x + y - 1, z * x])
     b = is_free * (current * (gradient @ coordinates)).sum(axis=1)
-    return Cube(sp.csr_array(scaled.T @ scaled), gradient, curl, divergence, coordinates, is_free, b)
+    return Cube(
+        sp.csr_array(scaled.T @ scaled), gradient, curl, divergence, coordinates, is_free, b
+    )
 
 
 def assert_solves(x, matrix, b, within=1e-7):

@@ -6,15 +6,27 @@ use crate::comm::{Ghosts, Halo, Id, Message};
 use crate::parallel::FlooredMatrix;
 use crate::sparse::dense::PseudoInverse;
 use crate::sparse::{Buffer, Scalar};
+#[cfg(feature = "cuda")]
+use crate::{
+    cuda::{DeviceBuffer, DeviceVector},
+    parallel::{DeviceMap, Symmetric},
+    sparse::slices::{Blend, Entries, Widths},
+};
 
 /// The most rows that a dense factorisation is asked to take.
 pub const LIMIT: usize = 1000;
 
-pub trait DirectSolve: Send {
+pub trait DirectSolve<V: ?Sized = [f64]>: Send {
     /// `x += A⁺ r`. Collective.
-    fn correct(&mut self, r: &[f64], x: &mut [f64], per_row: usize, width: usize);
+    fn correct(&mut self, r: &V, x: &mut V, per_row: usize, width: usize);
 
     fn bytes(&self) -> usize;
+
+    /// A copy on the device, if one can be made. It was built on `a`. Collective.
+    #[cfg(feature = "cuda")]
+    fn upload(&self, _a: &Symmetric) -> Option<Box<dyn DirectSolve<DeviceVector>>> {
+        None
+    }
 }
 
 /// Collective.
@@ -104,5 +116,41 @@ impl<T: Scalar> DirectSolve for Coarsest<T> {
 
     fn bytes(&self) -> usize {
         self.inverses.iter().map(PseudoInverse::bytes).sum()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &Symmetric) -> Option<Box<dyn DirectSolve<DeviceVector>>> {
+        let bases = Vec::from_iter(self.inverses.iter().map(|lane| Vec::from_iter(lane.basis())));
+        let (mut entries, rows) = (
+            Entries::new(a.lower.live_lanes(), a.field()),
+            bases.iter().map(Vec::len).fold(0, usize::max),
+        );
+        for (k, j) in (0..rows).flat_map(|k| (0..self.halo.extended()).map(move |j| (k, j))) {
+            entries.push(k, j, |lane, part| {
+                bases[lane].get(k).and_then(|z| z[j].parts().nth(part)).unwrap_or(0.0)
+            });
+        }
+        Some(Box::new(DeviceCoarsest(
+            DeviceMap::new(entries, rows, &self.halo),
+            DeviceBuffer::default(),
+        )))
+    }
+}
+
+/// `A⁺ = Z Zᵀ` as the matrix `Zᵀ`, and room for its product.
+#[cfg(feature = "cuda")]
+struct DeviceCoarsest(DeviceMap, DeviceBuffer);
+
+#[cfg(feature = "cuda")]
+impl DirectSolve<DeviceVector> for DeviceCoarsest {
+    fn correct(&mut self, r: &DeviceVector, x: &mut DeviceVector, per_row: usize, width: usize) {
+        let (coordinates, widths) =
+            (self.1.at_least(self.0.slices.rows() * per_row), Widths::square(per_row, width));
+        self.0.multiply(Blend::OVERWRITE, r, coordinates, widths);
+        self.0.multiply_transposed(Blend::ADD, coordinates, x, widths);
+    }
+
+    fn bytes(&self) -> usize {
+        2 * self.0.slices.bytes()
     }
 }

@@ -1,9 +1,10 @@
-//! The levels, and the cycle through them.
+//! The levels of a hierarchy: how they are made, and made again for new values.
 
 use std::mem::replace;
 use std::sync::Arc;
 
-use super::coarsest::{self, DirectSolve};
+use super::coarsest;
+use super::cycle::{Level, Levels};
 use super::numbering::Gathering;
 use super::options::AmgOptions;
 use super::prolongator;
@@ -12,42 +13,58 @@ use crate::linear::{Operator, Preconditioner};
 use crate::parallel::galerkin::{SymbolicProduct, galerkin_after};
 use crate::parallel::{FlooredMatrix, Prolongation, RowRuns, Symmetric, Transfer};
 use crate::report::{HierarchyReport, Report};
-use crate::smooth::{Iterate, Relax, Side, Smoother, Work};
+use crate::smooth::{Relax, Smoother, Work};
 use crate::sparse::{Buffer, memory, rows};
+#[cfg(feature = "cuda")]
+use crate::{
+    linear::{Uploaded, uploaded},
+    parallel::{DeviceMap, Uploads},
+};
 
 /// Every method is collective.
 pub struct Hierarchy {
-    levels: Vec<Level>,
-    /// `prolongators[l]` leads into level `l` from the next.
-    prolongators: Vec<Prolongator>,
-    /// Without it, the last level is only smoothed.
-    coarsest: Option<Box<dyn DirectSolve>>,
+    cycle: Levels<Symmetric, Prolongator>,
     options: AmgOptions,
     /// The signature of the matrix which the prolongators were made for, once an update has kept them.
     made_for: Option<Signature>,
 }
 
-struct Level {
-    a: Arc<Symmetric>,
-    smoother: Smoother,
-    work: Work,
-}
-
 struct Prolongator {
     p: Prolongation,
     runs: RowRuns,
-    /// How many cycles the coarse problem gets.
-    visits: usize,
     /// The symbolic phase of its Galerkin product, once that has been formed.
     symbolic: Option<SymbolicProduct>,
-    /// The coarse problem's right-hand side and solution, with their ghost tails.
-    vectors: [Buffer; 2],
 }
 
 impl From<Prolongation> for Prolongator {
     fn from(p: Prolongation) -> Self {
         let runs = RowRuns::new(p.rows.rows(), &p.halo, |i| p.rows.neighbours(i));
-        Self { p, runs, visits: 1, symbolic: None, vectors: Default::default() }
+        Self { p, runs, symbolic: None }
+    }
+}
+
+impl Transfer for Prolongator {
+    fn coarse_rows(&self) -> usize {
+        self.p.coarse_rows()
+    }
+
+    fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {
+        let Self { p, runs, .. } = self;
+        runs.restrict(&p.halo, coarse, width, |runs, coarse| {
+            rows::restrict(&p.rows, runs, fine, coarse, width)
+        });
+    }
+
+    fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize) {
+        let Self { p, runs, .. } = self;
+        runs.prolong(&p.halo, coarse, width, |runs, coarse| {
+            rows::prolong(&p.rows, runs, coarse, fine, width)
+        });
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self) -> Option<DeviceMap> {
+        self.p.upload()
     }
 }
 
@@ -71,7 +88,6 @@ impl Prolongator {
         });
         let (a, symbolic) = galerkin_after(self.symbolic.take(), &fine.a, p);
         self.symbolic = Some(symbolic);
-        self.vectors.iter_mut().for_each(|vector| _ = vector.in_case(p.halo.extended() * lanes));
         FlooredMatrix { functions, ..FlooredMatrix::new(a, floor) }
     }
 }
@@ -122,56 +138,76 @@ impl Hierarchy {
         let (mut levels, mut prolongators) = (Vec::new(), Vec::new());
         while let Some(mut prolongator) = next(&fine, levels.len()) {
             let coarse = prolongator.coarsened(&fine);
-            prolongator.visits = options.visit_count(&coarse.a.report());
-            levels.push(Level::new(replace(&mut fine, coarse), options));
+            let (visits, length) = (
+                options.visit_count(&coarse.a.report()),
+                prolongator.coarse_rows() * fine.a.lanes(),
+            );
+            let level = level(replace(&mut fine, coarse), options);
+            levels.push(Level { visits, coarse: [length; 2].map(Buffer::new), ..level });
             prolongators.push(prolongator);
         }
         let rows = fine.a.comm().total(fine.a.rows()) as usize;
         let is_small = rows <= coarsest::LIMIT.min(4 * options.coarse_size.max(50));
         let coarsest = is_small.then(|| coarsest::factor(&fine));
-        levels.push(Level::new(fine, options));
-        Self { levels, prolongators, coarsest, options: *options, made_for: None }
+        levels.push(level(fine, options));
+        Self {
+            cycle: Levels { levels, transfers: prolongators, coarsest },
+            options: *options,
+            made_for: None,
+        }
     }
 
     pub fn finest(&self) -> &Arc<Symmetric> {
-        &self.levels[0].a
+        &self.cycle.levels[0].a
     }
 
     /// Sets the number of sweeps on each level, given its depth.
     pub fn set_sweeps(&mut self, sweeps: impl Fn(usize) -> usize) {
-        for (depth, level) in self.levels.iter_mut().enumerate() {
+        for (depth, level) in self.cycle.levels.iter_mut().enumerate() {
             level.smoother.sweeps = sweeps(depth);
         }
     }
 
     /// Replaces each level's smoothing method, from the finest, by what `change` makes of it.
     pub fn map_smoothers(&mut self, mut change: impl FnMut(Box<dyn Relax>) -> Box<dyn Relax>) {
-        let changed = |mut level: Level| {
+        let changed = |mut level: Level<Symmetric>| {
             level.smoother.method = change(level.smoother.method);
             level
         };
-        self.levels = self.levels.drain(..).map(changed).collect();
+        self.cycle.levels = self.cycle.levels.drain(..).map(changed).collect();
     }
 
     /// Has the cycle use these prolongators, in place of those that made the coarse matrices.
     pub fn set_transfers(&mut self, prolongations: Vec<Prolongation>) {
-        self.prolongators
-            .iter_mut()
-            .zip(prolongations)
-            .for_each(|(old, p)| *old = Prolongator { visits: old.visits, ..p.into() });
+        self.cycle.transfers.iter_mut().zip(prolongations).for_each(|(old, p)| *old = p.into());
     }
 }
 
 /// One cycle from zero.
 impl Operator for Hierarchy {
     fn apply(&mut self, b: &[f64], x: &mut [f64], width: usize) {
-        Descent { coarsest: self.coarsest.as_mut(), width }.solve(
-            &mut self.levels,
-            &mut self.prolongators,
-            b,
-            x,
-            1,
-        );
+        self.cycle.apply(b, x, width);
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, uploads: &mut Uploads) -> Option<Uploaded> {
+        let Levels { levels, transfers, coarsest } = &self.cycle;
+        let level = |Level { a, smoother, visits, .. }: &Level<Symmetric>| {
+            let (work, coarse) = Default::default();
+            Some(Level {
+                a: uploads.matrix(a),
+                smoother: smoother.upload(a)?,
+                work,
+                visits: *visits,
+                coarse,
+            })
+        };
+        let mut cycle = Levels {
+            levels: levels.iter().map(level).collect::<Option<_>>()?,
+            transfers: transfers.iter().map(Transfer::upload).collect::<Option<_>>()?,
+            coarsest: coarsest.as_ref().and_then(|coarsest| coarsest.upload(&levels.last()?.a)),
+        };
+        uploaded(move |b, x, width| cycle.apply(b, x, width))
     }
 }
 
@@ -180,26 +216,30 @@ impl Preconditioner for Hierarchy {
     fn update(&mut self, a: FlooredMatrix) -> bool {
         let made_for = self.made_for.take().unwrap_or_else(|| Signature::of(self.finest()));
         let fits = made_for.fits(&a.a);
-        self.levels.clear();
-        self.prolongators.truncate(if fits { KEPT_LEVELS } else { 0 });
-        *self = Self::continuing(a, std::mem::take(&mut self.prolongators), &self.options);
+        self.cycle.levels.clear();
+        self.cycle.transfers.truncate(if fits { KEPT_LEVELS } else { 0 });
+        *self = Self::continuing(a, std::mem::take(&mut self.cycle.transfers), &self.options);
         self.made_for = fits.then_some(made_for);
         true
     }
 
     fn report(&self, name: &str, into: &mut Report) {
-        let levels = self.levels.iter().map(|level| level.a.report()).collect();
+        let levels = self.cycle.levels.iter().map(|level| level.a.report()).collect();
         into.hierarchies.push(HierarchyReport { name: name.into(), levels });
-        into.reused_coarsening &= self.made_for.is_some() || self.prolongators.is_empty();
-        let level =
-            |l: &Level| l.a.bytes() + l.smoother.method.bytes() + size_of_val(&*l.a.diagonal);
-        let prolongator = |Prolongator { p, symbolic, vectors, .. }: &Prolongator| {
-            p.rows.bytes()
-                + symbolic.as_ref().map_or(0, SymbolicProduct::bytes)
-                + 2 * size_of_val(&*vectors[0])
+        into.reused_coarsening &= self.made_for.is_some() || self.cycle.transfers.is_empty();
+        let level = |l: &Level<Symmetric>| {
+            l.a.bytes()
+                + l.smoother.method.bytes()
+                + size_of_val(&*l.a.diagonal)
+                + 2 * size_of_val(&*l.coarse[0])
         };
-        let sizes = self.levels.iter().map(level).chain(self.prolongators.iter().map(prolongator));
+        let prolongator = |Prolongator { p, symbolic, .. }: &Prolongator| {
+            p.rows.bytes() + symbolic.as_ref().map_or(0, SymbolicProduct::bytes)
+        };
+        let sizes =
+            self.cycle.levels.iter().map(level).chain(self.cycle.transfers.iter().map(prolongator));
         let others = self
+            .cycle
             .coarsest
             .iter()
             .map(|coarsest| coarsest.bytes())
@@ -208,60 +248,9 @@ impl Preconditioner for Hierarchy {
     }
 }
 
-impl Level {
-    fn new(FlooredMatrix { a, floor, .. }: FlooredMatrix, options: &AmgOptions) -> Self {
-        Self {
-            smoother: Smoother::new(&a, &floor, &options.smoother),
-            work: Work::new(a.diagonal.len()),
-            a,
-        }
-    }
-}
-
-/// What stays the same all the way down a cycle.
-struct Descent<'a> {
-    coarsest: Option<&'a mut Box<dyn DirectSolve>>,
-    width: usize,
-}
-
-impl Descent<'_> {
-    /// Makes `cycles` cycles from zero on the first of `levels`.
-    fn solve(
-        &mut self,
-        levels: &mut [Level],
-        prolongators: &mut [Prolongator],
-        b: &[f64],
-        x: &mut [f64],
-        cycles: usize,
-    ) {
-        let (Level { a, smoother, work }, coarser) = levels.split_first_mut().expect("a level");
-        let (mut iterate, per_row) =
-            (Iterate::new(a, b, x, work, self.width), a.per_row(self.width));
-        let Some((Prolongator { p, runs, visits, vectors, .. }, lower)) =
-            prolongators.split_first_mut()
-        else {
-            if let Some(coarsest) = &mut self.coarsest {
-                let (r, x) = iterate.correct();
-                coarsest.correct(r, x, per_row, self.width);
-            } else {
-                smoother.smooth(Side::Before, &mut iterate);
-                smoother.smooth(Side::After, &mut iterate);
-            }
-            return iterate.settle();
-        };
-        let [coarse_b, coarse_x] =
-            vectors.each_mut().map(|vector| vector.at_least(p.halo.extended() * per_row));
-        for _ in 0..cycles {
-            smoother.smooth(Side::Before, &mut iterate);
-            let (r, x) = iterate.correct();
-            runs.restrict(&p.halo, coarse_b, per_row, |runs, b| {
-                rows::restrict(&p.rows, runs, r, b, per_row)
-            });
-            self.solve(coarser, lower, coarse_b, coarse_x, *visits);
-            runs.prolong(&p.halo, coarse_x, per_row, |runs, y| {
-                rows::prolong(&p.rows, runs, y, x, per_row)
-            });
-            smoother.smooth(Side::After, &mut iterate);
-        }
-    }
+/// A level with no coarser one.
+fn level(FlooredMatrix { a, floor, .. }: FlooredMatrix, options: &AmgOptions) -> Level<Symmetric> {
+    let (smoother, work) =
+        (Smoother::new(&a, &floor, &options.smoother), Work::new(a.diagonal.len()));
+    Level { a, smoother, work, visits: 0, coarse: Default::default() }
 }

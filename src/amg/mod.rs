@@ -2,6 +2,7 @@
 
 mod coarsen;
 mod coarsest;
+mod cycle;
 mod hierarchy;
 mod interpolate;
 mod numbering;

@@ -5,30 +5,41 @@ use std::sync::Arc;
 
 use super::correction::{Correction, JointTransfer};
 use super::cycle::{Cycle, Space, Step};
-use crate::linear::{Eisenstat, Operator, PerColumn, Preconditioner};
+use crate::linear::{
+    Eisenstat, Field, LevelMatrix, Operator, PerColumn, Preconditioner, Storage, Vector,
+};
 use crate::parallel::Symmetric;
 use crate::report::Report;
 use crate::smooth::{Iterate, Smoother, Work};
-use crate::sparse::{Buffer, CgVectors, Diagonals, dense};
+use crate::sparse::{Buffer, CgVectors, Diagonals};
+#[cfg(feature = "cuda")]
+use crate::{
+    linear::{Uploaded, uploaded},
+    parallel::Uploads,
+};
 
 /// One thread's part of the preconditioner.
-pub struct AuxiliarySpace {
-    a: Arc<Symmetric>,
+pub struct AuxiliarySpace<A: LevelMatrix = Symmetric> {
+    a: Arc<A>,
     cycle: Cycle,
-    steps: Steps,
-    work: Work,
-    /// An iterate and its scratch for each depth of brackets.
-    terms: Vec<(Buffer, Work)>,
+    steps: Steps<A>,
+    work: Work<A::Vector>,
+    terms: Vec<Term<A::Vector>>,
+    /// A real residual and its answer as complex vectors.
+    pairs: [Storage<A::Vector>; 2],
 }
 
+/// An iterate and its scratch, for one depth of brackets.
+type Term<V> = (Storage<V>, Work<V>);
+
 /// What the letters of the cycle stand for. A space that has no correction is empty.
-struct Steps {
-    smoother: Smoother,
-    corrections: BTreeMap<Space, Correction>,
+struct Steps<A: LevelMatrix> {
+    smoother: Smoother<A>,
+    corrections: BTreeMap<Space, Correction<A::Vector>>,
     /// The transfers of the components and of the gradients at once, which saves two passes.
-    joint: Option<Box<dyn JointTransfer>>,
+    joint: Option<Box<dyn JointTransfer<A::Vector>>>,
     /// The matrix that the terms of a bracket work on, if it is not the cycle's own.
-    inner: Option<Arc<Symmetric>>,
+    inner: Option<Arc<A>>,
 }
 
 impl AuxiliarySpace {
@@ -44,6 +55,7 @@ impl AuxiliarySpace {
                 .map(|_| (Buffer::new(a.rows()), Work::new(a.rows())))
                 .collect(),
             work: Work::new(a.rows()),
+            pairs: Default::default(),
             steps: Steps { smoother, corrections, joint, inner: None },
             cycle,
             a,
@@ -73,20 +85,50 @@ impl AuxiliarySpace {
     }
 }
 
+impl<V: Vector + ?Sized, A: LevelMatrix<Vector = V>> AuxiliarySpace<A> {
+    fn cycle_from_zero(&mut self, r: &V, z: &mut V, width: usize) {
+        let Self { a, cycle, steps, work, terms, pairs } = self;
+        if width > 1 || a.field() == Field::Real {
+            return steps.run(cycle, &mut Iterate::new(&**a, r, z, work, width), terms);
+        }
+        // A real indefinite matrix is stored as a complex one, and takes real vectors in pairs.
+        let [residuals, answers] =
+            pairs.each_mut().map(|pairs| V::within(pairs, 2 * a.rows(), true));
+        residuals.set_zero();
+        residuals.copy_strided(2, r, 1);
+        steps.run(cycle, &mut Iterate::new(&**a, residuals, answers, work, 2), terms);
+        z.copy_strided(1, answers, 2);
+    }
+}
+
 impl Operator for AuxiliarySpace {
     fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        // A real indefinite matrix is stored as a complex one, and takes real vectors in pairs.
-        if width == 1 && self.a.imaginary.is_some() {
-            let pairs = Vec::from_iter(r.iter().flat_map(|&r| [r, 0.0]));
-            let mut answers = vec![0.0; pairs.len()];
-            self.apply(&pairs, &mut answers, 2);
-            return z.iter_mut().zip(answers.chunks_exact(2)).for_each(|(z, pair)| *z = pair[0]);
-        }
-        self.steps.run(
-            &self.cycle,
-            &mut Iterate::new(&self.a, r, z, &mut self.work, width),
-            &mut self.terms,
-        );
+        self.cycle_from_zero(r, z, width);
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, uploads: &mut Uploads) -> Option<Uploaded> {
+        let Steps { smoother, corrections, inner, .. } = &self.steps;
+        let corrections = corrections
+            .iter()
+            .map(|(&space, correction)| Some((space, correction.upload(uploads)?)));
+        let steps = Steps {
+            corrections: corrections.collect::<Option<_>>()?,
+            smoother: smoother.upload(inner.as_ref().unwrap_or(&self.a))?,
+            joint: None,
+            inner: inner.as_ref().map(|inner| uploads.matrix(inner)),
+        };
+        let (terms, (work, pairs)) =
+            (self.terms.iter().map(|_| Default::default()).collect(), Default::default());
+        let mut copy = AuxiliarySpace {
+            a: uploads.matrix(&self.a),
+            cycle: self.cycle.clone(),
+            steps,
+            work,
+            terms,
+            pairs,
+        };
+        uploaded(move |r, z, width| copy.cycle_from_zero(r, z, width))
     }
 }
 
@@ -141,8 +183,13 @@ impl Eisenstat for AuxiliarySpace {
     }
 }
 
-impl Steps {
-    fn run(&mut self, cycle: &Cycle, iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
+impl<V: Vector + ?Sized, A: LevelMatrix<Vector = V>> Steps<A> {
+    fn run(
+        &mut self,
+        cycle: &Cycle,
+        iterate: &mut Iterate<'_, A>,
+        spare: &mut [(V::Storage, Work<V>)],
+    ) {
         let width = iterate.width;
         for step in cycle.steps() {
             match step {
@@ -160,7 +207,7 @@ impl Steps {
     }
 
     /// Adds to `x` the corrections of one residual in each of the `spaces`.
-    fn correct(&mut self, spaces: &[Space], r: &[f64], x: &mut [f64], width: usize) {
+    fn correct(&mut self, spaces: &[Space], r: &V, x: &mut V, width: usize) {
         let mut chosen = self.corrections.iter_mut().filter(|(space, _)| spaces.contains(space));
         match (chosen.next(), chosen.next(), &self.joint) {
             (
@@ -178,7 +225,12 @@ impl Steps {
     }
 
     /// Adds each term's answer to the same residual.
-    fn add_up(&mut self, terms: &[Cycle], iterate: &mut Iterate<'_>, spare: &mut [(Buffer, Work)]) {
+    fn add_up(
+        &mut self,
+        terms: &[Cycle],
+        iterate: &mut Iterate<'_, A>,
+        spare: &mut [(V::Storage, Work<V>)],
+    ) {
         let ((answer, work), deeper) = spare.split_first_mut().expect("one for each depth");
         let inner = self.inner.clone();
         let (a, width) = (inner.as_deref().unwrap_or(iterate.a), iterate.width);
@@ -191,9 +243,9 @@ impl Steps {
                 }
                 [Step::Correct(spaces)] => self.correct(spaces, r, x, width),
                 _ => {
-                    let answer = answer.at_least(x.len());
+                    let answer = x.alike(answer, true);
                     self.run(term, &mut Iterate::new(a, r, answer, work, width), deeper);
-                    dense::add(1.0, answer, x);
+                    x.add(answer);
                 }
             }
         }

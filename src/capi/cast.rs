@@ -139,17 +139,6 @@ pub unsafe fn vectors<'a, T>(
     Ok((read, written))
 }
 
-/// As [`vectors`], for `count` right-hand sides `b` and their solutions `x`.
-pub unsafe fn batch<'a, T>(
-    (count, rows): (i32, i64),
-    b: *const T,
-    x: *mut T,
-) -> Result<(usize, (&'a [T], &'a mut [T]))> {
-    let count = size(count.into(), "count")?;
-    // SAFETY: the contract is the same.
-    Ok((count, unsafe { vectors((b, "b"), (x, "x"), size(rows, "rows")?.saturating_mul(count)) }?))
-}
-
 pub unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
     check(pointer, 1, name)?;
     // SAFETY: it is not null, and by the module's contract ends in a zero.

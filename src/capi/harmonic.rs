@@ -5,6 +5,7 @@ use libc::c_int;
 use super::boundary::{Handle, collective, collective_on_handle};
 use super::cast;
 use super::input::set_square;
+use super::solve::solving;
 use super::status::Status;
 use crate::linear::Field;
 use crate::solver::{parts, parts_mut};
@@ -90,12 +91,7 @@ pub unsafe extern "C" fn auxmax_solve_complex(
 ) -> Status {
     // SAFETY: the header's contract.
     unsafe {
-        collective(
-            solver,
-            "auxmax_solve_complex",
-            |_| cast::vectors((b, "b"), (x, "x"), cast::size(rows, "rows")?),
-            |handle, (b, x)| handle.solver.solve_complex(b, x).map(drop),
-        )
+        solving(solver, "auxmax_solve_complex", (1, rows), (b, x), Solver::solve_many_complex)
     }
 }
 
@@ -110,11 +106,12 @@ pub unsafe extern "C" fn auxmax_solve_many_complex(
 ) -> Status {
     // SAFETY: the header's contract.
     unsafe {
-        collective(
+        solving(
             solver,
             "auxmax_solve_many_complex",
-            |_| cast::batch((count, rows), b, x),
-            |handle, (count, (b, x))| handle.solver.solve_many_complex(count, b, x).map(drop),
+            (count, rows),
+            (b, x),
+            Solver::solve_many_complex,
         )
     }
 }

@@ -11,6 +11,7 @@ mod boundary;
 mod cast;
 
 // The header has the entry points in the order of these modules.
+mod staging;
 mod status;
 
 mod handle;

@@ -4,8 +4,10 @@ use libc::c_int;
 
 use super::boundary::{Handle, collective, collective_on_handle};
 use super::cast;
+use super::staging::Staged;
 use super::status::Status;
 use crate::linear::Field;
+use crate::{Convergence, Result, Solver};
 
 /// Checks the system and builds its preconditioner. If only the values of the matrix have changed
 /// since the last time, this does what auxmax_update does. Collective.
@@ -50,14 +52,7 @@ pub unsafe extern "C" fn auxmax_solve(
     x: *mut f64,
 ) -> Status {
     // SAFETY: the header's contract.
-    unsafe {
-        collective(
-            solver,
-            "auxmax_solve",
-            |_| cast::vectors((b, "b"), (x, "x"), cast::size(rows, "rows")?),
-            |handle, (b, x)| handle.solver.solve(b, x).map(drop),
-        )
-    }
+    unsafe { solving(solver, "auxmax_solve", (1, rows), (b, x), Solver::solve_many) }
 }
 
 /// As auxmax_solve, for `count` right-hand sides, which share each pass over the matrices. Number
@@ -72,13 +67,37 @@ pub unsafe extern "C" fn auxmax_solve_many(
     x: *mut f64,
 ) -> Status {
     // SAFETY: the header's contract.
+    unsafe { solving(solver, "auxmax_solve_many", (count, rows), (b, x), Solver::solve_many) }
+}
+
+type Solve<T> = for<'s> fn(&'s mut Solver, usize, &[T], &mut [T]) -> Result<&'s [Convergence]>;
+
+/// The call `name`, which solves for so many right-hand sides of so many rows.
+///
+/// # Safety
+/// The arguments keep the contract of [`cast`], but that `b` and `x` may be on an open device.
+pub(super) unsafe fn solving<T>(
+    solver: *mut Handle,
+    name: &str,
+    (count, rows): (c_int, i64),
+    (b, x): (*const T, *mut T),
+    solve: Solve<T>,
+) -> Status {
+    let arguments = |_| {
+        let count = cast::size(count.into(), "count")?;
+        let length = cast::size(rows, "rows")?.saturating_mul(count);
+        // SAFETY: the contract is the same.
+        let [mut b, mut x] = unsafe { [Staged::new(b, length)?, Staged::new(x, length)?] };
+        // SAFETY: so is this one, and any copies live as long as the two slices.
+        let vectors = unsafe { cast::vectors((b.on_host(), "b"), (x.on_host(), "x"), length) }?;
+        Ok((count, vectors, [b, x]))
+    };
+    // SAFETY: the contract is the same.
     unsafe {
-        collective(
-            solver,
-            "auxmax_solve_many",
-            |_| cast::batch((count, rows), b, x),
-            |handle, (count, (b, x))| handle.solver.solve_many(count, b, x).map(drop),
-        )
+        collective(solver, name, arguments, |handle, (count, (b, x), [_b, staged_x])| {
+            let outcome = solve(&mut handle.solver, count, b, x).map(drop);
+            staged_x.write_back(handle.solver.comm()).and(outcome)
+        })
     }
 }
 

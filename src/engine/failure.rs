@@ -18,8 +18,10 @@ impl Engine {
         control: &Control,
         b: Option<&[f64]>,
     ) -> Option<Error> {
-        if matches!(outcome.stop, Stop::Converged | Stop::SmallChange) {
-            return None;
+        if self.device_fault.is_some()
+            || matches!(outcome.stop, Stop::Converged | Stop::SmallChange)
+        {
+            return self.device_fault.clone();
         }
         let (residual, iterations) = (outcome.residual, outcome.iterations);
         let reached =

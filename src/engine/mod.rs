@@ -5,6 +5,8 @@
 //! an operator and a preconditioner in the solver's order. The caller's columns lie one after another,
 //! and a subdomain's are interleaved.
 
+#[cfg(feature = "cuda")]
+mod device;
 mod diagnosis;
 mod dirichlet;
 mod dump;
@@ -50,6 +52,8 @@ pub struct Engine {
     nodal_digest: u64,
     pub(crate) report: Report,
     dump: Option<Dump>,
+    /// What the device has done wrong in the last run of the Krylov method.
+    device_fault: Option<crate::Error>,
 }
 
 impl Engine {

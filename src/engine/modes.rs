@@ -11,6 +11,7 @@ use crate::error::fail;
 use crate::hcurl::{GradientProjector, spurious_gradients};
 use crate::krylov::{Observer, Outcome, Stop};
 use crate::linear::Shape;
+use crate::options::Device;
 use crate::parallel::{Distributed, import};
 use crate::sparse::memory;
 use crate::{Error, ErrorKind, Result, room};
@@ -100,6 +101,8 @@ impl Engine {
                 InvalidValue,
                 "eigenmodes need a real semidefinite matrix on edge elements, set up by method=ams without a companion"
             );
+        } else if self.options.device != Device::Cpu {
+            fail!(InvalidValue, "eigenmodes cannot be found on a device; set device=cpu");
         } else if count == 0 || count as u64 > self.report.matrix.rows {
             fail!(
                 InvalidValue,

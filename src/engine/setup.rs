@@ -143,6 +143,7 @@ impl Engine {
             nodal_digest,
             report,
             dump: None,
+            device_fault: None,
         };
         engine.concluded(request, findings, clock, false)
     }
@@ -163,6 +164,14 @@ impl Engine {
             request.companion().unwrap_or(request.problem.matrix),
         )?;
         clock.lap("hierarchies");
+        #[cfg(feature = "cuda")]
+        if self.options.device == crate::options::Device::Cuda {
+            comm.agree(crate::cuda::open(comm.rank()))?;
+            self.team
+                .map_with(&mut self.subdomains, |_, subdomain| subdomain.upload())
+                .swap_remove(0)?;
+            clock.lap("upload");
+        }
 
         let method = match self.options.method {
             Algorithm::JonesLee(_) => format!("T-V multigrid, {}", self.options.method_name()),

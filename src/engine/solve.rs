@@ -10,7 +10,7 @@ use super::subdomain::Subdomain;
 use crate::Result;
 use crate::comm::Comm;
 use crate::error::fail;
-use crate::krylov::{self, Cg, Control, Method, Norm, Observer, Outcome, Reference, Stop, System};
+use crate::krylov::{Cg, Control, Method, Norm, Observer, Outcome, Reference, Stop};
 use crate::linear::{MAX_WIDTH, Shape, Vector};
 use crate::options::Options;
 use crate::sparse::memory;
@@ -43,11 +43,13 @@ impl Engine {
     }
 
     /// `z = B r`, with `B` the preconditioner.
-    pub fn apply(&mut self, r: &[f64], z: &mut [f64]) {
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         let (field, parts) = (self.kind.field, self.kind.field.parts());
-        self.map_vector(r, z, |subdomain, r, z| subdomain.preconditioner.apply(r, z, parts));
+        self.map_shares(r, |subdomain, r, z| subdomain.precondition(r, z, parts))?;
+        self.scatter(z, Shape { field, columns: 1 });
         self.dirichlet.divide(r, z, field);
         self.dump.iter_mut().for_each(|dump| dump.application(r, z));
+        Ok(())
     }
 
     /// Solves `A x = b` from the guess in `x`, for at most as many columns as `method` takes.
@@ -130,13 +132,12 @@ impl Engine {
 
         let (numbering, guess) = (&self.layout.numbering, &*x);
         let listeners = [Some(listener)].into_iter().chain(std::iter::repeat_with(|| None));
-        let mut outcomes = self
+        let (mut outcomes, fault) = self
             .team
             .map_with(self.subdomains.iter_mut().zip(listeners), |comm, (subdomain, listener)| {
                 let noise = (history > 0 && subdomain.vectors.is_solution)
                     .then(|| subdomain.noise().level());
-                let Subdomain { operator, preconditioner, matrix, is_shared, vectors, .. } =
-                    subdomain;
+                let Subdomain { matrix, vectors, .. } = subdomain;
                 let (x, workspace) =
                     (vectors.x.at_least(matrix.rows() * width), &mut vectors.workspace);
                 let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, shape);
@@ -149,16 +150,14 @@ impl Engine {
                     b(load);
                     vectors.history.improve(matrix, noise, load, x);
                 }
-                let system = System {
-                    shares_matrix: *is_shared,
-                    observer: listener.map(|listener| listener as &mut Observer<'_>),
-                    ..System::new(comm, &mut **operator, &mut **preconditioner)
-                };
-                let outcomes = krylov::solve(method, system, b, x, &free_control, workspace);
-                vectors.is_solution = history > 0 && outcomes[0].stop == Stop::Converged;
-                outcomes
+                let observer = listener.map(|listener| listener as &mut Observer<'_>);
+                let (outcomes, fault) = subdomain.solve((method, &free_control), b, observer);
+                subdomain.vectors.is_solution =
+                    history > 0 && fault.is_ok() && outcomes[0].stop == Stop::Converged;
+                (outcomes, fault)
             })
             .swap_remove(0);
+        self.device_fault = fault.err();
         self.scatter(x, shape);
 
         self.dirichlet.complete(b, x, &self.layout.halo, shape);
@@ -176,9 +175,19 @@ impl Engine {
         output: &mut [f64],
         map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) + Sync,
     ) {
+        self.map_shares(input, map);
+        self.scatter(output, Shape { field: self.kind.field, columns: 1 });
+    }
+
+    /// Has each thread `map` its share of the `input` to its `x`, and returns what the first makes of that.
+    fn map_shares<R: Send>(
+        &mut self,
+        input: &[f64],
+        map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) -> R + Sync,
+    ) -> R {
         let (numbering, shape) =
             (&self.layout.numbering, Shape { field: self.kind.field, columns: 1 });
-        self.team.run(&mut self.subdomains, |comm, subdomain| {
+        let mut results = self.team.map_with(&mut self.subdomains, |comm, subdomain| {
             let vectors = &mut subdomain.vectors;
             vectors.is_solution = false;
             let mut buffers = [take(vectors.workspace.spare()), take(&mut vectors.x)];
@@ -186,10 +195,11 @@ impl Engine {
                 .each_mut()
                 .map(|buffer| buffer.at_least(subdomain.matrix.rows() * shape.width()));
             numbering.gather(comm.rank(), input, from, shape);
-            map(subdomain, from, to);
+            let result = map(subdomain, from, to);
             [*subdomain.vectors.workspace.spare(), subdomain.vectors.x] = buffers;
+            result
         });
-        self.scatter(output, shape);
+        results.swap_remove(0)
     }
 
     /// Copies the subdomains' `x` to the caller's.

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "cuda")]
+use super::device::DeviceSolver;
 use super::layout::{Layout, LocalMatrices};
+use crate::Result;
 use crate::amg::Hierarchy;
 use crate::auxiliary::Cycle;
 use crate::hcurl::{Ams, Maps, NodeClasses, NullSpace, Poisson};
 use crate::hdiv::{Ads, Curl, FaceSpaces};
-use crate::krylov::{History, Workspace};
+use crate::krylov::{self, Control, History, Method, Observer, Outcome, System, Workspace};
 use crate::linear::{Operator, Preconditioner};
 use crate::options::{Algorithm, Options};
 use crate::papers::beck::Beck;
@@ -141,6 +144,8 @@ pub struct Subdomain {
     pub vectors: Vectors,
     /// It is found when it is first needed, which is often never.
     null_space: Option<NullSpace>,
+    #[cfg(feature = "cuda")]
+    on_device: Option<DeviceSolver>,
 }
 
 /// A subdomain's vectors, in the solver's order. They outlive an update.
@@ -176,7 +181,49 @@ impl Subdomain {
             bytes,
             vectors,
             null_space: None,
+            #[cfg(feature = "cuda")]
+            on_device: None,
         }
+    }
+
+    /// Has all later solves run on the device. Collective over the team, which agrees on a failure.
+    #[cfg(feature = "cuda")]
+    pub fn upload(&mut self) -> Result<()> {
+        self.on_device =
+            Some(DeviceSolver::new(self.matrix.comm(), &*self.operator, &*self.preconditioner)?);
+        Ok(())
+    }
+
+    /// Runs the Krylov method from the guess in `vectors.x`. `b` writes out the right-hand side. Only a device
+    /// can fail. Collective over the team.
+    pub fn solve<'a>(
+        &'a mut self,
+        (method, control): (&Method, &Control),
+        b: &dyn Fn(&mut [f64]),
+        observer: Option<&'a mut Observer<'a>>,
+    ) -> (Vec<Outcome>, Result<()>) {
+        let Vectors { x, workspace, .. } = &mut self.vectors;
+        let (comm, x) =
+            (self.matrix.comm(), x.at_least(self.matrix.rows() * method.shape().width()));
+        #[cfg(feature = "cuda")]
+        if let Some(on_device) = &mut self.on_device {
+            let load = workspace.spare().at_least(x.len());
+            b(load);
+            return on_device.solve(comm, (method, control), load, x, observer);
+        }
+        let system = System::new(comm, &mut *self.operator, &mut *self.preconditioner);
+        let system = System { shares_matrix: self.is_shared, observer, ..system };
+        (krylov::solve(method, system, b, x, control, workspace), Ok(()))
+    }
+
+    /// `z = B r`. Only a device can fail. Collective over the team.
+    pub fn precondition(&mut self, r: &[f64], z: &mut [f64], width: usize) -> Result<()> {
+        #[cfg(feature = "cuda")]
+        if let Some(on_device) = &mut self.on_device {
+            return on_device.apply(self.matrix.comm(), r, z, width);
+        }
+        self.preconditioner.apply(r, z, width);
+        Ok(())
     }
 
     /// How inexact the entries of the matrix are. Collective over the team.

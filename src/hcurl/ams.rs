@@ -189,6 +189,11 @@ impl Operator for Ams {
     fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
         self.space.apply(r, z, width);
     }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, uploads: &mut crate::parallel::Uploads) -> Option<crate::linear::Uploaded> {
+        self.space.upload(uploads)
+    }
 }
 
 impl Preconditioner for Ams {

@@ -99,6 +99,11 @@ impl Operator for Ads {
     fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
         self.space.apply(r, z, width);
     }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, uploads: &mut crate::parallel::Uploads) -> Option<crate::linear::Uploaded> {
+        self.space.upload(uploads)
+    }
 }
 
 impl Preconditioner for Ads {
@@ -117,7 +122,7 @@ impl Preconditioner for Ads {
             curl_recipe.cycle
         );
         // That the curls' matrix has no mass term says nothing about the caller's β.
-        into.air_nodes = 0;
+        (into.air_nodes, into.is_on_faces) = (0, true);
         let symbolic: usize = symbolic.iter().flatten().map(SymbolicProduct::bytes).sum();
         into.memory += (spaces.faces.bytes() + spaces.curl.bytes() + symbolic) as u64;
     }

@@ -1,24 +1,32 @@
-//! Vectors in the host's memory.
-//!
-//! Every width divides eight, so each pass walks in blocks of eight numbers, with the columns' scalars
-//! repeated to fill a block and one accumulator for each place in it. One loop then serves all shapes,
-//! compiles to vector instructions, and adds in an order that depends on the length alone.
+//! Vectors in the host's memory. Each pass walks in blocks of eight places, which compiles to vector
+//! instructions.
 
 use std::array::from_fn;
 
 use num_complex::Complex64;
 
-use super::vector::{Field, MAX_WIDTH, PerColumn, Shape, Vector};
-use crate::sparse::Buffer;
+use super::places::{EightNumbers, by_column, by_place, complex_sums, direct_and_crossed};
+use super::vector::{MAX_WIDTH, PerColumn, Shape, Vector};
 use crate::sparse::simd::{dispatch, each, times_or_zero};
-
-type EightNumbers = [f64; MAX_WIDTH];
+use crate::sparse::{Buffer, dense};
 
 impl Vector for [f64] {
     type Storage = Buffer;
 
-    fn alike<'s>(&self, storage: &'s mut Buffer, is_needed: bool) -> &'s mut Self {
-        if is_needed { storage.at_least(self.len()) } else { storage.in_case(self.len()) }
+    fn within(storage: &mut Buffer, length: usize, is_needed: bool) -> &mut Self {
+        if is_needed { storage.at_least(length) } else { storage.in_case(length) }
+    }
+
+    fn length(&self) -> usize {
+        self.len()
+    }
+
+    fn prefix(&self, length: usize) -> &Self {
+        &self[..length]
+    }
+
+    fn prefix_mut(&mut self, length: usize) -> &mut Self {
+        &mut self[..length]
     }
 
     fn is_zero(&self) -> bool {
@@ -33,6 +41,16 @@ impl Vector for [f64] {
         self.copy_from_slice(other);
     }
 
+    fn copy_strided(&mut self, stride: usize, other: &Self, its_stride: usize) {
+        self.chunks_exact_mut(stride)
+            .zip(other.chunks_exact(its_stride))
+            .for_each(|(to, from)| to[0] = from[0]);
+    }
+
+    fn add(&mut self, other: &Self) {
+        dense::add(1.0, other, self);
+    }
+
     fn dots(&self, other: &Self, shape: Shape) -> PerColumn {
         by_column(sum(self, other, |x, y, k| x[k] * y[k]), [1.0; 2], shape)
     }
@@ -43,13 +61,8 @@ impl Vector for [f64] {
     }
 
     fn products(&self, other: &Self, conjugate: bool, shape: Shape) -> PerColumn<Complex64> {
-        if shape.field == Field::Real {
-            return self.dots(other, shape).map(Complex64::from);
-        }
-        let sign = if conjugate { 1.0 } else { -1.0 };
-        let re = by_column(sum(self, other, |x, y, k| x[k] * y[k]), [1.0, sign], shape);
-        let im = by_column(sum(self, other, |x, y, k| x[k] * y[k ^ 1]), [1.0, -sign], shape);
-        from_fn(|column| Complex64::new(re[column], im[column]))
+        let crossed = || sum(self, other, |x, y, k| x[k] * y[k ^ 1]);
+        complex_sums(sum(self, other, |x, y, k| x[k] * y[k]), crossed, conjugate, shape)
     }
 
     fn combine(
@@ -59,13 +72,7 @@ impl Vector for [f64] {
         b: &PerColumn<Complex64>,
         shape: Shape,
     ) {
-        let [a, b] = [a, b].map(|factors| {
-            let factors = by_place(factors, shape);
-            [
-                each(|k| factors[k].re),
-                each(|k| if k % 2 == 0 { -factors[k].im } else { factors[k].im }),
-            ]
-        });
+        let [a, b] = [a, b].map(|factors| direct_and_crossed(factors, shape));
         let direct = |x: &EightNumbers, y: &EightNumbers, k: usize| {
             times_or_zero(a[0][k], x[k]) + times_or_zero(b[0][k], y[k])
         };
@@ -85,20 +92,6 @@ impl Vector for [f64] {
             block.iter_mut().zip(factors).for_each(|(x, factor)| *x = times_or_zero(factor, *x));
         }
     }
-}
-
-/// The scalar of the column that each place in a block belongs to.
-fn by_place<T: Copy>(scalars: &PerColumn<T>, shape: Shape) -> [T; MAX_WIDTH] {
-    from_fn(|place| scalars[place % shape.width() / shape.field.parts()])
-}
-
-/// Adds up the places of each column, with a sign for the real parts and one for the imaginary.
-fn by_column(sums: EightNumbers, signs: [f64; 2], shape: Shape) -> PerColumn {
-    let (mut columns, parts) = ([0.0; MAX_WIDTH], shape.field.parts());
-    for (place, sum) in sums.into_iter().enumerate() {
-        columns[place % shape.width() / parts] += signs[place % parts] * sum;
-    }
-    columns
 }
 
 fn padded(tail: &[f64]) -> EightNumbers {

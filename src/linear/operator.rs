@@ -2,15 +2,93 @@
 
 use std::sync::Arc;
 
-use super::vector::PerColumn;
+use super::vector::{Field, PerColumn, Vector};
 use crate::parallel::{FlooredMatrix, General, Symmetric};
 use crate::report::Report;
 use crate::sparse::CgVectors;
+#[cfg(feature = "cuda")]
+use crate::{
+    cuda::DeviceVector,
+    parallel::{DeviceMatrix, Uploads},
+    sparse::slices::{Blend, Widths},
+};
 
 /// A linear map between distributed vectors. Applying it is collective.
 pub trait Operator<V: ?Sized = [f64]> {
     /// `y = A x`, for vectors with `width` real numbers for each unknown.
     fn apply(&mut self, x: &V, y: &mut V, width: usize);
+
+    /// A copy on the device, if one can be made. Collective.
+    #[cfg(feature = "cuda")]
+    fn upload(&self, _: &mut Uploads) -> Option<Uploaded> {
+        None
+    }
+}
+
+#[cfg(feature = "cuda")]
+pub type Uploaded = Box<dyn Preconditioner<DeviceVector> + Send>;
+
+#[cfg(feature = "cuda")]
+pub fn uploaded(
+    apply: impl FnMut(&DeviceVector, &mut DeviceVector, usize) + Send + 'static,
+) -> Option<Uploaded> {
+    Some(Box::new(apply))
+}
+
+/// What a cycle needs of a matrix, and the kind of vector that it acts on.
+pub trait LevelMatrix: Send + Sync + 'static {
+    type Vector: Vector + ?Sized;
+
+    fn field(&self) -> Field;
+
+    fn rows(&self) -> usize;
+
+    /// The numbers in a row of a vector for `width` right-hand sides.
+    fn per_row(&self, width: usize) -> usize;
+
+    /// `r = b − A x`. Collective.
+    fn residual(&self, b: &Self::Vector, x: &Self::Vector, r: &mut Self::Vector, width: usize);
+}
+
+impl LevelMatrix for Symmetric {
+    type Vector = [f64];
+
+    fn field(&self) -> Field {
+        self.field()
+    }
+
+    fn rows(&self) -> usize {
+        self.rows()
+    }
+
+    fn per_row(&self, width: usize) -> usize {
+        self.per_row(width)
+    }
+
+    fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64], width: usize) {
+        self.residual(b, x, r, width);
+    }
+}
+
+#[cfg(feature = "cuda")]
+impl LevelMatrix for DeviceMatrix {
+    type Vector = DeviceVector;
+
+    fn field(&self) -> Field {
+        self.slices.field
+    }
+
+    fn rows(&self) -> usize {
+        self.slices.rows()
+    }
+
+    fn per_row(&self, width: usize) -> usize {
+        self.widths(width).input
+    }
+
+    fn residual(&self, b: &DeviceVector, x: &DeviceVector, r: &mut DeviceVector, width: usize) {
+        self.multiply(Blend { keep: 1.0, b: Some(b), factor: -1.0 }, x, r, width);
+    }
 }
 
 /// An operator that approximates the inverse of the matrix that it was built on. Every method is
@@ -54,11 +132,27 @@ impl Operator for Arc<Symmetric> {
     fn apply(&mut self, x: &[f64], y: &mut [f64], width: usize) {
         self.multiply(x, y, width);
     }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, uploads: &mut Uploads) -> Option<Uploaded> {
+        let a = uploads.matrix(self);
+        uploaded(move |x, y, width| a.multiply(Blend::OVERWRITE, x, y, width))
+    }
 }
 
 impl Operator for General {
     fn apply(&mut self, x: &[f64], y: &mut [f64], width: usize) {
         self.multiply(x, y, width);
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, _: &mut Uploads) -> Option<Uploaded> {
+        let parts = self.upload_parts();
+        uploaded(move |x, y, width| {
+            for (part, blend) in parts.iter().zip([Blend::OVERWRITE, Blend::ADD]) {
+                part.multiply(blend, x, y, Widths::square(width, width));
+            }
+        })
     }
 }
 

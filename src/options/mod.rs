@@ -59,6 +59,13 @@ pub enum Precision {
     Double,
 }
 
+/// Where the Krylov method and the preconditioner run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Device {
+    Cpu,
+    Cuda,
+}
+
 /// How the hypre libraries treat the options that a program sets through hypre's functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tuning {
@@ -83,6 +90,7 @@ pub struct Options {
     pub project_rhs: bool,
     pub print: usize,
     pub threads: usize,
+    pub device: Device,
     pub method: Algorithm,
     pub cycle: Option<Cycle>,
     pub curl_cycle: Option<Cycle>,
@@ -117,6 +125,7 @@ impl Default for Options {
             project_rhs: false,
             print: 0,
             threads: 1,
+            device: Device::Cpu,
             method: Algorithm::Ams,
             cycle: None,
             curl_cycle: None,
@@ -157,7 +166,7 @@ impl Options {
     pub fn sets_up_like(&self, other: &Self) -> bool {
         let choices = |o: &Self| {
             (
-                o.threads,
+                (o.threads, o.device),
                 o.method,
                 (o.subspace_iterations, o.edge_interpolation),
                 o.precision,

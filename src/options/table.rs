@@ -51,6 +51,7 @@ const SOLVE: &[Entry<Options>] = entries! {
 /// These need a setup, as do all of [`AMG`].
 const SETUP: &[Entry<Options>] = entries! {
     "threads" => threads [1, 1024], "The threads in each rank.";
+    "device" => device, "Where solves run: cpu, or cuda in a build with the Cargo feature of that name, which has not yet run on a GPU.";
     "method" => method, "ams for edge elements; amg for scalar problems; beck for Beck's component splitting, and beck-hybrid for his single-level smoother; kolev-vassilevski-1 to -5 and jones-lee-1 to -4 for the methods of those papers; muenger for regularised magnetostatics.";
     "cycle" => cycle, "The steps of ams. S smooths; G corrects in the gradients; I in those that are cut off at the surfaces of conductors; X, Y and Z in one vector component; C in all three at once; P in the coupled vector fields; Q in those and the gradients. Terms in [a+b] share a residual. auto is S[G+C+I]S; in 2D with large jumps, SGIXYXIGS; for complex and indefinite systems, G[S[C+I]S]G in complex arithmetic, or SGSCSGS if a complex one has a companion; with krylov=none, SGIXYZYXIGS.";
     "curl_cycle" => curl_cycle, "On face elements, G corrects in the curls, by this cycle on the edges and with the hierarchies that gradient.x sets. auto is SCS; with krylov=none, SXYZYXS.";

@@ -1,6 +1,6 @@
 //! Options that the chosen method has no use for.
 
-use super::{Algorithm, Options};
+use super::{Algorithm, Device, Options};
 use crate::Result;
 use crate::amg::AmgOptions;
 use crate::auxiliary::Space;
@@ -9,6 +9,12 @@ use crate::error::fail;
 impl Options {
     /// Refuses a choice that the method would have to ignore.
     pub fn check_used(&self) -> Result<()> {
+        if self.device == Device::Cuda && !cfg!(feature = "cuda") {
+            fail!(
+                InvalidValue,
+                "this build has no Cargo feature cuda, which device=cuda needs; set device=cpu"
+            );
+        }
         let is_tv = matches!(self.method, Algorithm::JonesLee(_));
         let has_spaces = matches!(
             self.method,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Algorithm, Krylov, Precision, Tuning};
+use super::{Algorithm, Device, Krylov, Precision, Tuning};
 use crate::amg::{Coarsening, InterpolationKind};
 use crate::auxiliary::Cycle;
 use crate::krylov::Norm;
@@ -110,6 +110,7 @@ named! {
         "gmres" => Self::Gmres, "bicgstab" => Self::BiCgStab, "none" => Self::None
     }
     Norm { "euclidean" => Self::Euclidean, "preconditioned" => Self::Preconditioned }
+    Device { "cpu" => Self::Cpu, "cuda" => Self::Cuda }
     Precision { "mixed" => Self::Mixed, "double" => Self::Double }
     Tuning { "default" => Self::Default, "auto" => Self::Auto, "literal" => Self::Literal }
     Coarsening {

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::symmetric::{OffDiagonal, Symmetric};
 use crate::comm::Ghosts;
-use crate::sparse::{ComplexLower, Lower, Scalar, Values, memory, merge_repeats};
+use crate::sparse::{ComplexLower, Field, Lower, Scalar, Values, memory, merge_repeats};
 
 impl Symmetric {
     /// The matrix with this real part and an `imaginary` one, or a zero one. Both have a single lane and
@@ -50,6 +50,10 @@ impl Symmetric {
         let mut shifted = part(self, factor.re);
         shifted.imaginary = self.imaginary.as_ref().map(|a| Box::new(part(a, factor.im)));
         shifted
+    }
+
+    pub fn field(&self) -> Field {
+        if self.imaginary.is_some() { Field::Complex } else { Field::Real }
     }
 
     /// The real part, and the imaginary one if there is one.

@@ -61,6 +61,13 @@ impl General {
         }
     }
 
+    /// The parts on the device. Collective.
+    #[cfg(feature = "cuda")]
+    pub fn upload_parts(&self) -> Vec<super::device::DeviceMap> {
+        let field = [crate::sparse::Field::Real, crate::sparse::Field::Complex];
+        self.parts.iter().enumerate().map(|(k, part)| part.upload_as(field[k], k)).collect()
+    }
+
     pub fn bytes(&self) -> usize {
         self.parts.iter().map(|part| part.rows.bytes()).sum()
     }

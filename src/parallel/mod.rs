@@ -1,6 +1,8 @@
 //! Row-partitioned matrices: the caller's, and the solver's own in half storage.
 
 mod complex;
+#[cfg(feature = "cuda")]
+mod device;
 mod distributed;
 mod floored;
 pub mod galerkin;
@@ -15,6 +17,8 @@ mod symmetric;
 mod tests;
 mod transfer;
 
+#[cfg(feature = "cuda")]
+pub use device::{DeviceMap, DeviceMatrix, Uploads};
 pub use distributed::Distributed;
 pub use floored::{FlooredMatrix, floors};
 pub use general::General;

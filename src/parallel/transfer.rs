@@ -6,6 +6,14 @@ use std::sync::Arc;
 
 use crate::comm::{Comm, Ghosts, Halo};
 use crate::sparse::{Csr, RowAccess, rows};
+#[cfg(feature = "cuda")]
+use {
+    super::device::DeviceMap,
+    crate::cuda::DeviceVector,
+    crate::sparse::simd::vector_lanes,
+    crate::sparse::slices::{Blend, Entries, Widths},
+    crate::sparse::{Field, Reader},
+};
 
 /// `L` interpolations on one pattern. The rows are the rank's own; the columns are in the
 /// extended numbering of `halo`, and so are coarse vectors.
@@ -32,23 +40,69 @@ impl Prolongation {
 }
 
 /// What a cycle needs of an interpolation `P`. Both operations are collective.
-pub trait Transfer: Send + Sync {
+pub trait Transfer<V: ?Sized = [f64]>: Send + Sync {
     /// The numbers in a row of a coarse vector for `width` right-hand sides.
-    fn per_row(&self, width: usize) -> usize;
-    fn halo(&self) -> &Halo;
-    /// `coarse = Pᵀ fine`. The ghost tail of `coarse` is scratch.
-    fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize);
-    /// `fine += P coarse`. The ghost tail of `coarse` is scratch.
-    fn prolong(&self, coarse: &mut [f64], fine: &mut [f64], width: usize);
-}
-
-impl<R: RowAccess<1>> Transfer for Interpolation<R> {
     fn per_row(&self, width: usize) -> usize {
         width
     }
 
-    fn halo(&self) -> &Halo {
-        &self.halo
+    /// The rows of a coarse vector, with any ghost tail.
+    fn coarse_rows(&self) -> usize;
+    /// `coarse = Pᵀ fine`. The ghost tail of `coarse` is scratch.
+    fn restrict(&self, fine: &V, coarse: &mut V, width: usize);
+    /// `fine += P coarse`. The ghost tail of `coarse` is scratch.
+    fn prolong(&self, coarse: &mut V, fine: &mut V, width: usize);
+
+    /// A copy on the device, if one can be made.
+    #[cfg(feature = "cuda")]
+    fn upload(&self) -> Option<DeviceMap> {
+        None
+    }
+}
+
+#[cfg(feature = "cuda")]
+impl Transfer<DeviceVector> for DeviceMap {
+    fn per_row(&self, width: usize) -> usize {
+        vector_lanes(self.slices.lanes, width) * width
+    }
+
+    fn coarse_rows(&self) -> usize {
+        self.columns()
+    }
+
+    fn restrict(&self, fine: &DeviceVector, coarse: &mut DeviceVector, width: usize) {
+        let widths = Widths { input: width, output: self.per_row(width), lane: width };
+        self.multiply_transposed(Blend::OVERWRITE, fine, coarse, widths);
+    }
+
+    fn prolong(&self, coarse: &mut DeviceVector, fine: &mut DeviceVector, width: usize) {
+        let widths = Widths { input: self.per_row(width), output: width, lane: width };
+        self.multiply(Blend { factor: self.damping, ..Blend::ADD }, coarse, fine, widths);
+    }
+}
+
+#[cfg(feature = "cuda")]
+impl<R: RowAccess<1>> Interpolation<R> {
+    /// A copy on the device, whose entries have this `field` and are all in one `part` of it. Collective.
+    pub fn upload_as(&self, field: Field, part: usize) -> DeviceMap {
+        let (mut entries, rows) = (Entries::new(1, field), self.rows.reader());
+        for i in 0..self.rows.count() {
+            for (j, [weight]) in rows.row(i).filter(|entry| entry.1 != [0.0]) {
+                entries.push(i, j, |_, k| if k == part { weight } else { 0.0 });
+            }
+        }
+        DeviceMap::new(entries, self.rows.count(), &self.halo)
+    }
+}
+
+impl<R: RowAccess<1>> Transfer for Interpolation<R> {
+    fn coarse_rows(&self) -> usize {
+        self.halo.extended()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self) -> Option<DeviceMap> {
+        Some(self.upload_as(Field::Real, 0))
     }
 
     fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {

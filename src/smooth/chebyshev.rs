@@ -2,15 +2,18 @@
 
 use super::{Iterate, Jacobi, Relax, SmootherOptions};
 use crate::comm::Id;
+use crate::linear::{LevelMatrix, Vector};
 use crate::parallel::Symmetric;
 use crate::sparse::{dense, random};
+#[cfg(feature = "cuda")]
+use {super::jacobi::DeviceJacobi, crate::parallel::DeviceMatrix};
 
 const LANCZOS_STEPS: usize = 12;
 /// Lanczos approaches the largest eigenvalue from below, and missing it would be fatal.
 const MARGIN: f64 = 1.1;
 
-pub struct Chebyshev {
-    jacobi: Jacobi,
+pub struct Chebyshev<J = Jacobi> {
+    jacobi: J,
     order: usize,
     centre: f64,
     radius: f64,
@@ -31,19 +34,51 @@ impl Chebyshev {
     }
 }
 
-impl Relax for Chebyshev {
-    /// The three-term recurrence, on the step `d`.
-    fn sweep(&self, iterate: &mut Iterate<'_>) {
+impl<J> Chebyshev<J> {
+    /// The three-term recurrence, on the step `d`. `blend` is that of [`Jacobi`].
+    fn recur<V: Vector + ?Sized>(
+        &self,
+        iterate: &mut Iterate<'_, impl LevelMatrix<Vector = V>>,
+        blend: fn(&J, f64, f64, &V, &mut V, usize),
+    ) {
         let (width, sigma) = (iterate.width, self.centre / self.radius);
         let (mut keep, mut factor, mut rho) = (0.0, 1.0 / self.centre, 1.0 / sigma);
-        iterate.step.fill(0.0);
+        iterate.step.set_zero();
         for _ in 0..self.order {
             let [r, x, d] = iterate.update(false);
-            self.jacobi.blend(keep, factor, r, d, width);
-            dense::add(1.0, d, x);
+            blend(&self.jacobi, keep, factor, r, d, width);
+            x.add(d);
             let next = 1.0 / (2.0 * sigma - rho);
             (keep, factor, rho) = (next * rho, 2.0 * next / self.radius, next);
         }
+    }
+}
+
+impl Relax for Chebyshev {
+    fn sweep(&self, iterate: &mut Iterate<'_>) {
+        self.recur(iterate, Jacobi::blend);
+    }
+
+    fn bytes(&self) -> usize {
+        self.jacobi.bytes()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &std::sync::Arc<Symmetric>) -> Option<super::DeviceRelax> {
+        let Self { order, centre, radius, .. } = *self;
+        Some(Box::new(Chebyshev {
+            jacobi: DeviceJacobi::new(&self.jacobi, a),
+            order,
+            centre,
+            radius,
+        }))
+    }
+}
+
+#[cfg(feature = "cuda")]
+impl Relax<DeviceMatrix> for Chebyshev<DeviceJacobi> {
+    fn sweep(&self, iterate: &mut Iterate<'_, DeviceMatrix>) {
+        self.recur(iterate, DeviceJacobi::blend);
     }
 
     fn bytes(&self) -> usize {

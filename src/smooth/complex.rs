@@ -51,11 +51,10 @@ impl Relax for ComplexGaussSeidel {
 
     fn adjoint_sweep(&self, it: &mut Iterate<'_>) {
         let (lower, inverse) = self.operands(it.a);
-        it.settle();
+        it.change();
         it.residual.fill(0.0);
         it.a.subtract_off_diagonal(it.x, it.residual, it.width);
         lower.backward(inverse, it.b, [it.x, it.residual], it.width);
-        it.state = Residual::Stale;
     }
 
     fn is_self_adjoint(&self) -> bool {
@@ -64,5 +63,10 @@ impl Relax for ComplexGaussSeidel {
 
     fn bytes(&self) -> usize {
         2 * size_of_val(&*self.inverse[0])
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &std::sync::Arc<Symmetric>) -> Option<super::DeviceRelax> {
+        Some(super::multicolour::Multicolour::boxed(a, false, |k, part| self.inverse[part][k]))
     }
 }

@@ -69,11 +69,10 @@ impl GaussSeidel {
 
     /// `x += (M + Lᵀ)⁻¹ (b − A x)`, which needs no residual.
     fn backward(&self, it: &mut Iterate<'_>) {
-        it.settle();
+        it.change();
         it.residual.fill(0.0);
         it.a.subtract_off_diagonal(it.x, it.residual, it.width);
         it.a.lower.backward(self.operands(it.a, Some(it.b), it.x, it.residual), it.width);
-        it.state = Residual::Stale;
     }
 
     fn operands<'a>(
@@ -146,5 +145,12 @@ impl Relax for GaussSeidel {
 
     fn bytes(&self) -> usize {
         self.damping.bytes()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &std::sync::Arc<Symmetric>) -> Option<super::DeviceRelax> {
+        Some(super::multicolour::Multicolour::boxed(a, self.symmetric, |k, _| {
+            self.damping.inverse(k, a.diagonal[k])
+        }))
     }
 }

@@ -1,13 +1,19 @@
 //! An approximate solution on its way through a cycle, which knows whether its residual is fresh.
 
+use crate::linear::{LevelMatrix, Vector};
 use crate::parallel::Symmetric;
 use crate::sparse::Buffer;
 
 /// The scratch vectors of one level. One that its methods never touch costs no memory.
-#[derive(Default)]
-pub struct Work {
-    residual: Buffer,
-    step: Buffer,
+pub struct Work<V: Vector + ?Sized = [f64]> {
+    residual: V::Storage,
+    step: V::Storage,
+}
+
+impl<V: Vector + ?Sized> Default for Work<V> {
+    fn default() -> Self {
+        Self { residual: Default::default(), step: Default::default() }
+    }
 }
 
 impl Work {
@@ -27,33 +33,27 @@ pub(super) enum Residual {
 
 /// The iterate `x` of `A x = b`. Steps that yield the residual for nothing say so, and the
 /// others pay for it only when a later step asks.
-pub struct Iterate<'a> {
-    pub a: &'a Symmetric,
-    pub b: &'a [f64],
+pub struct Iterate<'a, A: LevelMatrix = Symmetric> {
+    pub a: &'a A,
+    pub b: &'a A::Vector,
     pub width: usize,
-    pub(super) x: &'a mut [f64],
-    pub(super) residual: &'a mut [f64],
-    pub(super) step: &'a mut [f64],
+    pub(super) x: &'a mut A::Vector,
+    pub(super) residual: &'a mut A::Vector,
+    pub(super) step: &'a mut A::Vector,
     pub(super) state: Residual,
 }
 
-impl<'a> Iterate<'a> {
+impl<'a, V: Vector + ?Sized, A: LevelMatrix<Vector = V>> Iterate<'a, A> {
     /// Starts from `x = 0`.
-    pub fn new(
-        a: &'a Symmetric,
-        b: &'a [f64],
-        x: &'a mut [f64],
-        work: &'a mut Work,
-        width: usize,
-    ) -> Self {
+    pub fn new(a: &'a A, b: &'a V, x: &'a mut V, work: &'a mut Work<V>, width: usize) -> Self {
         let length = a.rows() * a.per_row(width);
         Self {
             a,
-            b: &b[..length],
+            b: b.prefix(length),
             width,
-            x: &mut x[..length],
-            residual: work.residual.at_least(length),
-            step: work.step.in_case(length),
+            x: x.prefix_mut(length),
+            residual: V::within(&mut work.residual, length, true),
+            step: V::within(&mut work.step, length, false),
             state: Residual::Zero,
         }
     }
@@ -63,13 +63,13 @@ impl<'a> Iterate<'a> {
     }
 
     /// The residual, and `x` for the caller to add a correction to. Collective.
-    pub fn correct(&mut self) -> (&[f64], &mut [f64]) {
+    pub fn correct(&mut self) -> (&V, &mut V) {
         self.settle();
         self.overwrite()
     }
 
     /// As [`Iterate::correct`], but a zero `x` is not written out: the caller overwrites it.
-    pub fn overwrite(&mut self) -> (&[f64], &mut [f64]) {
+    pub fn overwrite(&mut self) -> (&V, &mut V) {
         let was_zero = self.is_zero();
         self.refresh();
         self.state = Residual::Stale;
@@ -78,9 +78,9 @@ impl<'a> Iterate<'a> {
 
     /// The residual, `x` and a spare vector, for a method that updates `x` and either keeps the
     /// residual fresh or says that it does not. Collective.
-    pub fn update(&mut self, keeps_residual: bool) -> [&mut [f64]; 3] {
+    pub fn update(&mut self, keeps_residual: bool) -> [&mut V; 3] {
         if self.is_zero() {
-            self.residual.copy_from_slice(self.b);
+            self.residual.copy_from(self.b);
         }
         self.refresh();
         self.settle();
@@ -88,10 +88,17 @@ impl<'a> Iterate<'a> {
         [self.residual, self.x, self.step]
     }
 
+    /// `x`, for a method that changes it and needs no residual.
+    pub(super) fn change(&mut self) -> &mut V {
+        self.settle();
+        self.state = Residual::Stale;
+        self.x
+    }
+
     /// Makes `x` hold the iterate, even if no step has written to it.
     pub fn settle(&mut self) {
         if self.is_zero() {
-            self.x.fill(0.0);
+            self.x.set_zero();
         }
     }
 

@@ -4,6 +4,14 @@ use super::{Iterate, Relax, is_active};
 use crate::parallel::Symmetric;
 use crate::sparse::memory;
 use crate::sparse::simd::{cell, cells, cells_mut, rows, with_cells};
+#[cfg(feature = "cuda")]
+use crate::{
+    cuda::DeviceVector,
+    parallel::DeviceMatrix,
+    sparse::Field,
+    sparse::simd::vector_lanes,
+    sparse::slices::{Blend, Entries, Slices, Widths},
+};
 
 pub struct Jacobi {
     pub(super) inverse: Vec<f64>,
@@ -46,6 +54,50 @@ impl Relax for Jacobi {
 
     fn bytes(&self) -> usize {
         size_of_val(&*self.inverse)
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &std::sync::Arc<Symmetric>) -> Option<super::DeviceRelax> {
+        Some(Box::new(DeviceJacobi::new(self, a)))
+    }
+}
+
+/// `M⁻¹` as a matrix on the device.
+#[cfg(feature = "cuda")]
+pub struct DeviceJacobi(Slices);
+
+#[cfg(feature = "cuda")]
+impl DeviceJacobi {
+    pub fn new(jacobi: &Jacobi, a: &Symmetric) -> Self {
+        let mut entries = Entries::new(jacobi.live, Field::Real);
+        (0..a.rows())
+            .for_each(|i| entries.push(i, i, |lane, _| jacobi.inverse[i * a.lanes() + lane]));
+        Self(Slices::new(&entries, a.rows(), a.rows()))
+    }
+
+    pub(super) fn blend(
+        &self,
+        keep: f64,
+        factor: f64,
+        r: &DeviceVector,
+        x: &mut DeviceVector,
+        width: usize,
+    ) {
+        let widths = Widths::square(vector_lanes(self.0.lanes, width) * width, width);
+        self.0.multiply(Blend { keep, b: None, factor }, [r, r], x, widths);
+    }
+}
+
+#[cfg(feature = "cuda")]
+impl Relax<DeviceMatrix> for DeviceJacobi {
+    fn sweep(&self, iterate: &mut Iterate<'_, DeviceMatrix>) {
+        let width = iterate.width;
+        let (r, x) = iterate.correct();
+        self.blend(1.0, 1.0, r, x, width);
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 }
 

@@ -5,10 +5,15 @@ mod complex;
 mod gauss_seidel;
 mod iterate;
 mod jacobi;
+#[cfg(feature = "cuda")]
+mod multicolour;
+#[cfg(feature = "cuda")]
+mod on_host;
 mod patches;
 
 use num_complex::Complex64;
 
+use crate::linear::LevelMatrix;
 use crate::parallel::Symmetric;
 use crate::sparse::Damping;
 use chebyshev::Chebyshev;
@@ -18,6 +23,8 @@ pub use iterate::{Iterate, Work};
 use jacobi::Jacobi;
 pub use patches::PatchSet;
 use patches::Patches;
+#[cfg(feature = "cuda")]
+use {crate::parallel::DeviceMatrix, std::sync::Arc};
 
 /// The point smoothers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,10 +80,10 @@ pub enum Side {
 }
 
 /// One sweep of a smoothing method, and its adjoint. Both are collective.
-pub trait Relax: Send + Sync {
-    fn sweep(&self, iterate: &mut Iterate<'_>);
+pub trait Relax<A: LevelMatrix = Symmetric>: Send + Sync {
+    fn sweep(&self, iterate: &mut Iterate<'_, A>);
 
-    fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
+    fn adjoint_sweep(&self, iterate: &mut Iterate<'_, A>) {
         self.sweep(iterate);
     }
 
@@ -90,11 +97,20 @@ pub trait Relax: Send + Sync {
     }
 
     fn bytes(&self) -> usize;
+
+    /// Its form for the device, if it has one. It was built on `a`.
+    #[cfg(feature = "cuda")]
+    fn upload(&self, _a: &Arc<A>) -> Option<DeviceRelax> {
+        None
+    }
 }
 
+#[cfg(feature = "cuda")]
+type DeviceRelax = Box<dyn Relax<DeviceMatrix>>;
+
 /// A method and how often it sweeps.
-pub struct Smoother {
-    pub method: Box<dyn Relax>,
+pub struct Smoother<A: LevelMatrix = Symmetric> {
+    pub method: Box<dyn Relax<A>>,
     pub sweeps: usize,
 }
 
@@ -124,7 +140,14 @@ impl Smoother {
         Self { method, ..self }
     }
 
-    pub fn smooth(&self, side: Side, iterate: &mut Iterate<'_>) {
+    #[cfg(feature = "cuda")]
+    pub fn upload(&self, a: &Arc<Symmetric>) -> Option<Smoother<DeviceMatrix>> {
+        Some(Smoother { method: self.method.upload(a)?, sweeps: self.sweeps })
+    }
+}
+
+impl<A: LevelMatrix> Smoother<A> {
+    pub fn smooth(&self, side: Side, iterate: &mut Iterate<'_, A>) {
         if side != Side::After {
             (0..self.sweeps).for_each(|_| self.method.sweep(iterate));
         }

@@ -5,7 +5,7 @@
 //! once: they take turns by colour, and the sweep stays multiplicative.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::{Iterate, Relax};
 use crate::comm::{Ghosts, Halo, Id, Message, lock};
@@ -25,7 +25,11 @@ pub struct PatchSet {
 
 /// A sweep over the patches, and then one of a point smoother over all rows.
 pub struct Patches<T> {
+    patches: Arc<PatchSweep<T>>,
     point: Box<dyn Relax>,
+}
+
+struct PatchSweep<T> {
     /// The patches that touch no other rank. Their matrix has the rows of the border's too.
     inner: Blocks<T>,
     /// The own rows in the other patches, whoever hosts those.
@@ -43,6 +47,12 @@ pub struct Patches<T> {
 impl<T: Scalar> Patches<T> {
     /// A pivot below the share `singular` of its diagonal marks a null vector. Collective.
     pub fn new(a: &Symmetric, set: &PatchSet, singular: f64, point: Box<dyn Relax>) -> Self {
+        Self { patches: Arc::new(PatchSweep::new(a, set, singular)), point }
+    }
+}
+
+impl<T: Scalar> PatchSweep<T> {
+    fn new(a: &Symmetric, set: &PatchSet, singular: f64) -> Self {
         let (comm, n, patches) = (a.comm(), a.rows(), &set.members);
         let guests = Halo::new(comm, n, set.guests.clone());
         let hosts = foreign_hosts(&guests);
@@ -75,7 +85,6 @@ impl<T: Scalar> Patches<T> {
         let colour = colour(&coupled_hosts(a, &rows, &interface_rows, &hosts));
         let is_host = outer.members.rows() > 0;
         Self {
-            point,
             inner: Blocks::new(
                 rows,
                 inner.iter().map(|&p| patches.neighbours(p).collect()),
@@ -128,17 +137,15 @@ impl<T: Scalar> Patches<T> {
     }
 }
 
-impl<T: Scalar> Relax for Patches<T> {
+impl<T: Scalar> Relax for PatchSweep<T> {
     fn sweep(&self, iterate: &mut Iterate<'_>) {
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
         self.inner.solve(self.inner.all(), r, x, width);
         self.take_turns(iterate, 0..self.colours, self.outer.all());
-        self.point.sweep(iterate);
     }
 
     fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
-        self.point.adjoint_sweep(iterate);
         self.take_turns(iterate, (0..self.colours).rev(), self.outer.all().rev());
         let width = iterate.width;
         let [r, x, _] = iterate.update(true);
@@ -150,7 +157,36 @@ impl<T: Scalar> Relax for Patches<T> {
     }
 
     fn bytes(&self) -> usize {
-        self.point.bytes() + self.inner.bytes() + self.outer.bytes()
+        self.inner.bytes() + self.outer.bytes()
+    }
+}
+
+impl<T: Scalar> Relax for Patches<T> {
+    fn sweep(&self, iterate: &mut Iterate<'_>) {
+        self.patches.sweep(iterate);
+        self.point.sweep(iterate);
+    }
+
+    fn adjoint_sweep(&self, iterate: &mut Iterate<'_>) {
+        self.point.adjoint_sweep(iterate);
+        self.patches.adjoint_sweep(iterate);
+    }
+
+    fn is_self_adjoint(&self) -> bool {
+        false
+    }
+
+    fn bytes(&self) -> usize {
+        self.point.bytes() + self.patches.bytes()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self, a: &Arc<Symmetric>) -> Option<super::DeviceRelax> {
+        Some(Box::new(super::on_host::OnHost::before(
+            self.patches.clone(),
+            a.clone(),
+            self.point.upload(a)?,
+        )))
     }
 }
 

@@ -32,6 +32,11 @@ impl Solver {
         self.results.clear();
         let (count, started, before) = (eigenvalues.len(), Instant::now(), self.comm.traffic());
         self.comm.agree(self.engine_for(Field::Real).and_then(|engine| match engine.rows() {
+            rows if rows != mass.range().count() => fail!(
+                SizeMismatch,
+                "a rank has {} rows of the mass matrix and {rows} of the matrix; divide both alike",
+                mass.range().count()
+            ),
             rows if rows.checked_mul(count) == Some(modes.len()) => Ok(()),
             rows => fail!(
                 SizeMismatch,

@@ -126,8 +126,7 @@ impl Solver {
             self.vectors =
                 self.comm.agree(self.vectors.after(&Method::Stationary, 1, 1, r.len()))?;
         }
-        engine.apply(r, z);
-        Ok(())
+        engine.apply(r, z)
     }
 
     /// The engine, if it is set up for the present input and options. It does not communicate.

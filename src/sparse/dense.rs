@@ -43,9 +43,14 @@ impl<T: Scalar> PseudoInverse<T> {
     /// `x = A⁺ b`.
     pub fn solve(&self, b: &[T], x: &mut [T]) {
         x.fill(T::default());
-        for z in self.basis.chunks_exact(self.size.max(1)) {
+        for z in self.basis() {
             add(z.iter().zip(b).map(|(&z, &b)| z * b).sum(), z, x);
         }
+    }
+
+    /// The vectors `z`.
+    pub fn basis(&self) -> impl ExactSizeIterator<Item = &[T]> {
+        self.basis.chunks_exact(self.size.max(1))
     }
 
     pub fn bytes(&self) -> usize {

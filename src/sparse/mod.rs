@@ -12,6 +12,8 @@ mod sets;
 mod shape;
 pub mod simd;
 pub mod skyline;
+#[cfg(feature = "cuda")]
+pub mod slices;
 #[cfg(test)]
 mod tests;
 

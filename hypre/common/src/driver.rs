@@ -188,7 +188,7 @@ impl Driver {
         let b: Cow<[f64]> = if self.is_negated { b.iter().map(|b| -b).collect() } else { b.into() };
         self.solves += 1;
         if is_one_application {
-            self.engine()?.apply(&b, x);
+            self.engine()?.apply(&b, x)?;
             self.progress = Progress::ONE_APPLICATION;
             return Ok(());
         }

@@ -116,7 +116,7 @@ def test_updates_follow_the_matrix(model, make):
 
 
 def test_guesses(model, make):
-    cold, warm = make(), make(initial_guess=True)
+    cold, warm = make(history=0), make(initial_guess=True, history=0)
     x = cold.solve(model.b)
     iterations = cold.result.iterations
     cold.solve(model.b, x)

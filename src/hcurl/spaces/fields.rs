@@ -14,6 +14,8 @@ use crate::sparse::simd::{
     with_lanes,
 };
 use crate::sparse::{Lanes, Reader};
+#[cfg(feature = "cuda")]
+use crate::{parallel::DeviceMap, sparse::Field, sparse::slices::Entries};
 
 pub struct NodalFields<R> {
     maps: Arc<R>,
@@ -93,8 +95,19 @@ impl<R: NodalRows> Transfer for NodalFields<R> {
         vector_lanes(self.live, width) * width
     }
 
-    fn halo(&self) -> &Halo {
-        &self.halo
+    fn coarse_rows(&self) -> usize {
+        self.halo.extended()
+    }
+
+    #[cfg(feature = "cuda")]
+    fn upload(&self) -> Option<DeviceMap> {
+        let mut entries = Entries::new(self.live, Field::Real);
+        for edge in 0..self.maps.edges() {
+            self.maps
+                .entries(edge)
+                .for_each(|(node, pi, _)| entries.push(edge, node, |lane, _| pi[lane].into()));
+        }
+        Some(DeviceMap::new(entries, self.maps.edges(), &self.halo))
     }
 
     fn restrict(&self, edges: &[f64], fields: &mut [f64], width: usize) {

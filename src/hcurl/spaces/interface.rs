@@ -154,12 +154,18 @@ impl From<Interpolation<Csr>> for ByColumns {
 }
 
 impl Transfer for ByColumns {
-    fn per_row(&self, width: usize) -> usize {
-        width
+    fn coarse_rows(&self) -> usize {
+        self.halo.extended()
     }
 
-    fn halo(&self) -> &Halo {
-        &self.halo
+    #[cfg(feature = "cuda")]
+    fn upload(&self) -> Option<crate::parallel::DeviceMap> {
+        let edges = self.columns.columns.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut copy =
+            Interpolation::<_, 1> { rows: self.columns.transposed(edges), halo: self.halo.clone() }
+                .upload()?;
+        copy.damping = DAMPING;
+        Some(copy)
     }
 
     fn restrict(&self, fine: &[f64], coarse: &mut [f64], width: usize) {

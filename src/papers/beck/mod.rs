@@ -62,7 +62,7 @@ impl Operator for Beck {
         self.potential.correct(Side::Before, r, x, width); // 2, 3
 
         self.system.residual(r, x, residual, width);
-        let mut iterate = Iterate::new(&self.smoothed, residual, step, &mut self.work, width);
+        let mut iterate = Iterate::new(&*self.smoothed, residual, step, &mut self.work, width);
         self.smoother.smooth(Side::Before, &mut iterate); // 4
         if let Some(components) = &mut self.components {
             let (r, x) = iterate.correct();
@@ -113,7 +113,7 @@ impl Potential {
         match &mut self.solver {
             PotentialSolver::Cycle(hierarchy) => hierarchy.apply(b, phi, width),
             PotentialSolver::Sweep(a, smoother, work) => {
-                smoother.smooth(side, &mut Iterate::new(a, b, phi, work, width));
+                smoother.smooth(side, &mut Iterate::new(&**a, b, phi, work, width));
             }
         }
         rotate(self.factor, phi);

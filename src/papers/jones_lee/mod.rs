@@ -93,7 +93,7 @@ impl TvMultigrid {
 impl Operator for TvMultigrid {
     /// Decoupled blocks take turns: on one residual, both would remove a smooth gradient.
     fn apply(&mut self, r: &[f64], z: &mut [f64], width: usize) {
-        let mut iterate = Iterate::new(&self.a, r, z, &mut self.work, width);
+        let mut iterate = Iterate::new(&*self.a, r, z, &mut self.work, width);
         let count = self.blocks.len();
         let back = (0..count - 1).rev().filter(|_| self.is_symmetric);
         for block in (0..count).chain(back) {

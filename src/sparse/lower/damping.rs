@@ -40,6 +40,12 @@ impl Damping {
         self.factors[entry] = Factor::at_most(self.factors[entry].value() / factor);
     }
 
+    /// An entry of `M⁻¹`, where `D` has `d`.
+    #[cfg(feature = "cuda")]
+    pub fn inverse(&self, entry: usize, d: f64) -> f64 {
+        self.weight * self.factors[entry].value() / d.max(f64::MIN_POSITIVE)
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.factors)
     }
