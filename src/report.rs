@@ -130,7 +130,12 @@ impl fmt::Display for Report {
         }
         writeln!(f, "space level       rows     entries  ranks  messages     bytes")?;
         if self.hierarchies.iter().all(|hierarchy| hierarchy.name != "A") {
-            writeln!(f, "{}     0 {}", if self.is_on_faces { "faces" } else { "edges" }, self.matrix)?;
+            writeln!(
+                f,
+                "{}     0 {}",
+                if self.is_on_faces { "faces" } else { "edges" },
+                self.matrix
+            )?;
         }
         for hierarchy in &self.hierarchies {
             for (depth, level) in hierarchy.levels.iter().enumerate() {

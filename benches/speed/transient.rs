@@ -53,10 +53,6 @@ pub fn compare(settings: &Settings) -> Result {
             Ok((cost, domain.mesh(0, 1).cell_fields(&staged.solution(0)?).1.concat()))
         };
         let (ours, curls) = run("transient-auxmax", &[], settings.threads)?;
-        if std::env::var_os("ALONE").is_some() {
-            println!("{name} {} {} {} {}", ours.iterations, ours.setup, ours.solve, ours.bytes);
-            continue;
-        }
         let (rival, their_curls) = run("transient-hypre", &RIVAL_SETTINGS[0], 1)?;
         let differences = curls.iter().zip(&their_curls).map(|(ours, theirs)| ours - theirs);
         let distance =

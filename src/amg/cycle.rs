@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::coarsest::DirectSolve;
-use crate::linear::{LevelMatrix, Operator, Storage, Vector};
+use crate::linear::{LevelMatrix, Operator, StorageOf, Vector};
 use crate::parallel::Transfer;
 use crate::smooth::{Iterate, Side, Smoother, Work};
 
@@ -22,7 +22,7 @@ pub struct Level<A: LevelMatrix> {
     /// How many cycles its coarse problem gets.
     pub visits: usize,
     /// That problem's right-hand side and solution.
-    pub coarse: [Storage<A::Vector>; 2],
+    pub coarse: [StorageOf<A::Vector>; 2],
 }
 
 /// One cycle from zero.

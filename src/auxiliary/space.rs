@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::correction::{Correction, JointTransfer};
 use super::cycle::{Cycle, Space, Step};
 use crate::linear::{
-    Eisenstat, Field, LevelMatrix, Operator, PerColumn, Preconditioner, Storage, Vector,
+    Eisenstat, Field, LevelMatrix, Operator, PerColumn, Preconditioner, StorageOf, Vector,
 };
 use crate::parallel::Symmetric;
 use crate::report::Report;
@@ -26,11 +26,11 @@ pub struct AuxiliarySpace<A: LevelMatrix = Symmetric> {
     work: Work<A::Vector>,
     terms: Vec<Term<A::Vector>>,
     /// A real residual and its answer as complex vectors.
-    pairs: [Storage<A::Vector>; 2],
+    pairs: [StorageOf<A::Vector>; 2],
 }
 
 /// An iterate and its scratch, for one depth of brackets.
-type Term<V> = (Storage<V>, Work<V>);
+type Term<V> = (StorageOf<V>, Work<V>);
 
 /// What the letters of the cycle stand for. A space that has no correction is empty.
 struct Steps<A: LevelMatrix> {

@@ -74,7 +74,7 @@ pub fn lowest_modes(
     mut observer: Option<&mut Observer<'_>>,
 ) -> Modes {
     let rows = pencil.a.rows();
-    let mut search = Search {
+    let mut search = Lobpcg {
         zero: pencil.gradients_eigenvalue(),
         subspace: Subspace::new(rows),
         pairs: Vec::new(),
@@ -126,7 +126,7 @@ pub fn lowest_modes(
     search.into_modes(stop, iterations)
 }
 
-struct Search<'a, 'g> {
+struct Lobpcg<'a, 'g> {
     pencil: Pencil<'a>,
     goal: Goal<'g>,
     /// The eigenvalue that counts as zero.
@@ -138,7 +138,7 @@ struct Search<'a, 'g> {
     scratch: [Vec<f64>; 3],
 }
 
-impl Search<'_, '_> {
+impl Lobpcg<'_, '_> {
     /// The places of the modes that were asked for, which follow the null vectors.
     fn wanted(&self) -> std::ops::Range<usize> {
         let nulls = self.pairs.iter().take_while(|pair| pair.is_null).count();

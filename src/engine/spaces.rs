@@ -22,7 +22,7 @@ use crate::sparse::Csr;
 /// The input for the auxiliary spaces, checked.
 pub enum Spaces<'a> {
     None,
-    OfEdges(NodalInput<'a>),
+    OfEdges(Box<NodalInput<'a>>),
     OfFaces(Box<FaceInput<'a>>),
 }
 
@@ -35,7 +35,9 @@ impl<'a> Spaces<'a> {
             match (data.gradient.as_ref().filter(|_| options.method != Algorithm::Amg), &data.curl)
             {
                 (None, _) => Self::None,
-                (Some(g), None) => Self::OfEdges(NodalInput::new(team, rows, g, geometry)?),
+                (Some(g), None) => {
+                    Self::OfEdges(Box::new(NodalInput::new(team, rows, g, geometry)?))
+                }
                 (Some(g), Some(c)) => Self::OfFaces(Box::new(FaceInput::new(
                     team,
                     rows,

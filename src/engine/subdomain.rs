@@ -141,7 +141,7 @@ pub struct Subdomain {
     pub is_shifted: bool,
     /// The bytes beside the preconditioner's.
     pub bytes: usize,
-    pub vectors: Vectors,
+    pub vectors: SolveVectors,
     /// It is found when it is first needed, which is often never.
     null_space: Option<NullSpace>,
     #[cfg(feature = "cuda")]
@@ -150,7 +150,7 @@ pub struct Subdomain {
 
 /// A subdomain's vectors, in the solver's order. They outlive an update.
 #[derive(Default)]
-pub struct Vectors {
+pub struct SolveVectors {
     pub x: Buffer,
     /// Whether `x` is a solution that the history has yet to take in. It does so only when another solve
     /// follows, so that a single solve pays nothing for it.
@@ -164,11 +164,11 @@ impl Subdomain {
     pub fn new(
         matrices: LocalMatrices,
         preconditioner: Box<dyn Outermost>,
-        mut vectors: Vectors,
+        mut vectors: SolveVectors,
     ) -> Self {
         let is_shifted = !Arc::ptr_eq(&matrices.smoothed, &matrices.unshifted);
         let LocalMatrices { operator, unshifted: matrix, is_shared, bytes, .. } = matrices;
-        let Vectors { x, workspace, .. } = &mut vectors;
+        let SolveVectors { x, workspace, .. } = &mut vectors;
         let bytes = bytes
             + size_of_val(x.at_least(matrix.rows()))
             + size_of_val(workspace.spare().at_least(matrix.rows()));
@@ -202,7 +202,7 @@ impl Subdomain {
         b: &dyn Fn(&mut [f64]),
         observer: Option<&'a mut Observer<'a>>,
     ) -> (Vec<Outcome>, Result<()>) {
-        let Vectors { x, workspace, .. } = &mut self.vectors;
+        let SolveVectors { x, workspace, .. } = &mut self.vectors;
         let (comm, x) =
             (self.matrix.comm(), x.at_least(self.matrix.rows() * method.shape().width()));
         #[cfg(feature = "cuda")]

@@ -19,7 +19,7 @@ pub fn has_contrast(a: &Symmetric) -> bool {
 }
 
 /// Appends the stars of all such nodes to `patches`. A node on the
-/// rank's border may be one unseen, and is taken too.
+/// rank's interface may be one unseen, and is taken too.
 pub fn add_stars(a: &Symmetric, maps: &EdgeMaps, nodes: usize, patches: &mut Csr<()>) {
     if a.imaginary.is_some() {
         return add_stars(&a.moduli(), maps, nodes, patches);

@@ -26,7 +26,7 @@ pub struct FaceSpaces {
 }
 
 /// A lowest-order edge: the team's names for its tail and its head, and its tangent.
-type Segment = ([Id; 2], [f64; 3]);
+type OrientedEdge = ([Id; 2], [f64; 3]);
 
 impl FaceSpaces {
     /// Those of all threads, given the order of the `faces` and of the `edges`. Collective over the ranks.
@@ -102,7 +102,7 @@ fn stored_curl(
 fn implicit(
     input: &FaceInput<'_>,
     faces: &[u32],
-    (name, segment): (impl Fn(usize) -> Id, impl Fn(usize) -> Segment),
+    (name, segment): (impl Fn(usize) -> Id, impl Fn(usize) -> OrientedEdge),
     [edges, nodes]: [&mut Ghosts; 2],
 ) -> Result<(Rims, FaceMaps)> {
     let (mut rims, mut maps) = (memory::room(faces.len()), memory::room(faces.len()));
@@ -149,7 +149,7 @@ fn implicit(
 
 /// Puts the `sides` of a face in their order, and returns its vector area, unless they do not close.
 /// Only tangents are used, so it does not matter if the face lies across the seam of a periodic mesh.
-fn area(sides: &mut [Segment]) -> Option<[f64; 3]> {
+fn area(sides: &mut [OrientedEdge]) -> Option<[f64; 3]> {
     let (mut at, mut area) = (sides[0].1, [0.0; 3]);
     for k in 1..sides.len() {
         let next = (k..sides.len()).find(|&next| sides[next].0[0] == sides[k - 1].0[1])?;

@@ -10,4 +10,4 @@ mod vector;
 pub use operator::{Eisenstat, LevelMatrix, Operator, Preconditioner};
 #[cfg(feature = "cuda")]
 pub use operator::{Uploaded, uploaded};
-pub use vector::{Field, MAX_WIDTH, PerColumn, Shape, Storage, Vector};
+pub use vector::{Field, MAX_WIDTH, PerColumn, Shape, StorageOf, Vector};

@@ -13,7 +13,7 @@ pub const MAX_WIDTH: usize = 8;
 /// A number for each column. Those beyond the last column are unused.
 pub type PerColumn<T = f64> = [T; MAX_WIDTH];
 
-pub type Storage<V> = <V as Vector>::Storage;
+pub type StorageOf<V> = <V as Vector>::Storage;
 
 /// The passes that Krylov methods and cycles make over vectors. Sums are this rank's share, and their order
 /// depends on the length alone.

@@ -121,7 +121,7 @@ impl<R: RowAccess<1>> Transfer for Interpolation<R> {
 #[derive(Clone, Default)]
 pub struct RowRuns {
     interior: Vec<Range<usize>>,
-    border: Vec<Range<usize>>,
+    interface: Vec<Range<usize>>,
 }
 
 impl RowRuns {
@@ -140,7 +140,7 @@ impl RowRuns {
         {
             let has_ghost = !halo.ghosts().is_empty()
                 && group.clone().flat_map(&columns).any(|j| j >= halo.owned());
-            let runs = if has_ghost { &mut runs.border } else { &mut runs.interior };
+            let runs = if has_ghost { &mut runs.interface } else { &mut runs.interior };
             match runs.last_mut() {
                 Some(last) if last.end == group.start => last.end = group.end,
                 _ => runs.push(group),
@@ -158,7 +158,7 @@ impl RowRuns {
         mut add: impl FnMut(&[Range<usize>], &mut [f64]),
     ) {
         coarse.fill(0.0);
-        add(&self.border, coarse);
+        add(&self.interface, coarse);
         halo.accumulate_during(coarse, per_row, &mut |coarse| add(&self.interior, coarse));
     }
 
@@ -171,6 +171,6 @@ impl RowRuns {
         mut read: impl FnMut(&[Range<usize>], &[f64]),
     ) {
         halo.fetch_during(coarse, per_row, &mut |coarse| read(&self.interior, coarse));
-        read(&self.border, coarse);
+        read(&self.interface, coarse);
     }
 }

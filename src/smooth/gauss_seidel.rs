@@ -91,7 +91,7 @@ impl GaussSeidel {
     }
 }
 
-/// For each diagonal entry of a row on the border, its place and the factor on it in `M`. Collective.
+/// For each diagonal entry of a row on the interface, its place and the factor on it in `M`. Collective.
 ///
 /// The sweep converges if `2M − D − B` is positive definite, with `B` the ghost block. Half of `B`'s l1
 /// norm on the diagonal `M` ensures it (Baker, Falgout, Kolev and Yang), and `D` itself has some to spare.

@@ -1,7 +1,7 @@
 //! Block Gauss-Seidel: exact solves on patches of rows, one after another.
 //!
 //! Patches hold couplings so strong that cutting them would spoil the smoother. So a patch may
-//! span several ranks, of which one, its *host*, solves on it. Nor can hosts sweep the borders at
+//! span several ranks, of which one, its *host*, solves on it. Nor can hosts sweep the interfaces at
 //! once: they take turns by colour, and the sweep stays multiplicative.
 
 use std::collections::BTreeSet;
@@ -30,7 +30,7 @@ pub struct Patches<T> {
 }
 
 struct PatchSweep<T> {
-    /// The patches that touch no other rank. Their matrix has the rows of the border's too.
+    /// The patches that touch no other rank. Their matrix has the rows of the interface's too.
     inner: Blocks<T>,
     /// The own rows in the other patches, whoever hosts those.
     interface_rows: Vec<u32>,
@@ -99,7 +99,7 @@ impl<T: Scalar> PatchSweep<T> {
         }
     }
 
-    /// Sweeps the patches on the border in the given order, when this rank's turn comes.
+    /// Sweeps the patches on the interface in the given order, when this rank's turn comes.
     fn take_turns(
         &self,
         it: &mut Iterate<'_>,

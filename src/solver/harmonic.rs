@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use sprs::SpIndex;
 
-use super::{Part, Rows, Solver};
+use super::{KeptMatrix, Rows, Solver};
 use crate::Result;
 use crate::linear::Field;
 use crate::report::{Convergence, Report};
@@ -17,7 +17,7 @@ impl Solver {
         self.enter("set_complex_matrix")?;
         let part = |part: fn(&Complex64) -> f64| {
             let copied = rows.copy(&self.comm, rows.range(), "the matrix", part);
-            copied.map(|(matrix, ghost_entries)| Part::new(matrix, ghost_entries))
+            copied.map(|(matrix, ghost_entries)| KeptMatrix::new(matrix, ghost_entries))
         };
         (self.parts, self.is_current) = (vec![part(|z| z.re)?, part(|z| z.im)?], false);
         Ok(())

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use sprs::SpIndex;
 
-use super::{Part, Rows, Solver};
+use super::{KeptMatrix, Rows, Solver};
 use crate::error::fail;
 use crate::hcurl::input::{Geometry, check_dimension};
 use crate::parallel::Distributed;
@@ -18,7 +18,7 @@ impl Solver {
         self.enter("set_matrix")?;
         let (copied, ghost_entries) =
             rows.copy(&self.comm, rows.range(), "the matrix", |&value| value)?;
-        (self.parts, self.is_current) = (vec![Part::new(copied, ghost_entries)], false);
+        (self.parts, self.is_current) = (vec![KeptMatrix::new(copied, ghost_entries)], false);
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use crate::sparse::memory;
 use crate::{Result, room};
 
 /// A real matrix or one part of a complex one, which remembers the order in which its values were given.
-pub struct Part {
+pub struct KeptMatrix {
     /// Its local block has no values.
     pattern: Distributed<'static>,
     /// The caller's positions of the entries in the ghost block, ascending.
@@ -23,7 +23,7 @@ pub struct Part {
     values: Vec<f64>,
 }
 
-impl Part {
+impl KeptMatrix {
     pub fn new(mut pattern: Distributed<'static>, ghost_entries: Vec<u32>) -> Self {
         let values = pattern.take_local_values();
         Self { pattern, ghost_entries, rows: None, values }
@@ -64,7 +64,7 @@ impl Part {
         all
     }
 
-    /// Takes the ghost block's share of `values` that have passed [`Part::check_values`], and returns the
+    /// Takes the ghost block's share of `values` that have passed [`KeptMatrix::check_values`], and returns the
     /// local block's.
     pub fn replace_values<'v>(&mut self, values: &'v [f64]) -> Cow<'v, [f64]> {
         self.values = Vec::new();

@@ -21,7 +21,7 @@ use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
 use crate::{Comm, Result, room};
 pub(crate) use harmonic::{parts, parts_mut};
-use matrix::Part;
+use matrix::KeptMatrix;
 pub use monitor::Monitor;
 use monitor::Progress;
 use prepared::Prepared;
@@ -36,7 +36,7 @@ pub struct Solver {
     comm: Comm,
     options: Options,
     /// The matrix, or its real and imaginary parts.
-    parts: Vec<Part>,
+    parts: Vec<KeptMatrix>,
     data: AuxiliaryData<'static>,
     prepared: Option<Prepared>,
     /// Whether that was set up from the present input.
@@ -95,7 +95,7 @@ impl Solver {
         if self.parts.is_empty() {
             fail!(OutOfOrder, "the matrix has not been set; set it before setup");
         }
-        self.comm.agree(self.parts.iter().try_for_each(Part::check_room))?;
+        self.comm.agree(self.parts.iter().try_for_each(KeptMatrix::check_room))?;
         let engine = self.prepared.as_ref().map(Prepared::engine);
         let values = self.parts.iter_mut().enumerate();
         let values = values.map(|(k, part)| part.take_values(engine, k).into()).collect();

@@ -19,7 +19,7 @@ struct Cavity {
 impl Cavity {
     fn new(grid: Grid, wall: fn(Point) -> bool, permittivity: impl Fn(Point) -> f64) -> Self {
         let mesh = grid.mesh();
-        let fixed = mesh.fixed_edges(&wall, &|_| [0.0; 3]);
+        let fixed = mesh.fixed_edges(wall, |_| [0.0; 3]);
         let free = (0..fixed.owned().len()).filter(|&edge| !fixed.owned()[edge]).collect();
         let system =
             Problem::new(grid).beta(|_| 0.0).wall(wall).boundary(Boundary::DIRICHLET).whole();
@@ -185,7 +185,7 @@ fn neither_threads_nor_units_nor_a_shift_change_the_modes() {
 
 #[test]
 fn each_fault_is_named() {
-    let faults: [(fn(&mut Rows), usize, &str, _); 5] = [
+    let faults: [(fn(&mut Rows), _, _, _); 5] = [
         (|_| (), 0, "", ErrorKind::InvalidValue),
         (|_| (), 4, "max_iterations=2", ErrorKind::IterationLimit),
         (|mass| mass.values[300] = f64::NAN, 4, "", ErrorKind::NotFinite),

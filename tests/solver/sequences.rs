@@ -39,7 +39,7 @@ fn travelling(steps: usize, problem: impl Fn(f64) -> Problem) -> Vec<System> {
         let magnet =
             |[x, y, z]: Point| (x - 0.5 - 0.2 * cosine).hypot(y - 0.5 - 0.2 * sine).hypot(z - 0.5);
         let load = mesh.curl_load(|at| [0.0, 0.0, (-10.0 * magnet(at).powi(2)).exp()]);
-        let fixed = mesh.fixed_edges(&|_| true, &|_| [0.0; 3]);
+        let fixed = mesh.fixed_edges(|_| true, |_| [0.0; 3]);
         system.rhs = load
             .iter()
             .zip(fixed.owned())

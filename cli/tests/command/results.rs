@@ -125,3 +125,84 @@ fn check_finds_flat_cells_and_a_source_out_of_range() {
     }
     folder.json(1, "check ring --rhs open.txt --project-rhs on", 0);
 }
+
+#[test]
+fn modes_are_eigenvectors_in_the_order_of_the_files_or_a_picture() {
+    let folder = Folder::new("modes");
+    let gallery = folder.json(1, "gallery cavity --unknowns 1500 --count 3", 0);
+    for &ranks in RANKS {
+        let found = folder.json(ranks, "modes cavity --count 3 --tolerance 1e-9 --output u.mtx", 0);
+        let modes = folder.vector("u.mtx");
+        for (k, mode) in modes.chunks(modes.len() / 3).enumerate() {
+            let [value, expected] =
+                [&found, &gallery].map(|json| json["eigenvalues"][k].as_f64().unwrap());
+            let mut load = vec![Complex64::ZERO; mode.len()];
+            for entry in folder
+                .lines("cavity/mass.mtx")
+                .iter()
+                .filter(|entry| mode[entry[0] as usize - 1].re != 0.0)
+            {
+                load[entry[0] as usize - 1] += value * entry[2] * mode[entry[1] as usize - 1];
+            }
+            assert!(
+                (value / expected - 1.0).abs() < 1e-8
+                    && folder.residual("cavity/matrix.mtx", mode, &load) < 1e-8
+            );
+        }
+        folder.json(ranks, "modes cavity --count 2 --output u.vtu", 0);
+        let picture = folder.read("u.vtu");
+        assert!(
+            picture.contains(&format!("NumberOfCells=\"{}\"", modes.len() / 3))
+                && picture.ends_with("</VTKFile>\n")
+        );
+        folder.json(ranks, "modes cavity --max-iterations 1", 1);
+    }
+    let error = folder.json(1, "modes --matrix cavity/matrix.mtx", 2);
+    assert!(error["error"]["message"].as_str().unwrap().contains("--mass"));
+}
+
+#[test]
+fn face_elements_are_solved_from_files_and_from_their_dump() {
+    let (folder, mesh) = (
+        Folder::new("faces"),
+        auxmax_gallery::Grid::new(auxmax_gallery::Shape::Tetrahedron, 5).mesh(),
+    );
+    let (faces, table) = (mesh.faces(), |rows: Vec<String>| rows.join("\n"));
+    for (name, rows) in [
+        ("matrix", faces.matrix(|_| 1.0, |_| 1.0)),
+        ("curl", faces.curl()),
+        ("gradient", mesh.gradient()),
+    ] {
+        let entries = rows
+            .rows()
+            .zip(1..)
+            .flat_map(|(row, i)| row.map(move |(j, a)| format!("{i} {} {a}", j + 1)));
+        let sizes = format!("{} {} {}", rows.shape.0, rows.shape.1, rows.values.len());
+        folder.write(
+            &format!("{name}.mtx"),
+            &format!(
+                "%%MatrixMarket matrix coordinate real general\n{sizes}\n{}",
+                table(entries.collect())
+            ),
+        );
+    }
+    let b = faces.load(|[x, y, z]| [y, z * x, x], |_| 0.0);
+    folder.write("rhs.txt", &table(b.iter().map(f64::to_string).collect()));
+    folder.write(
+        "coordinates.txt",
+        &table(mesh.coordinates().iter().map(|[x, y, z]| format!("{x} {y} {z}")).collect()),
+    );
+    let b = Vec::from_iter(b.iter().map(Complex64::from));
+    folder.json(1, "solve . --dump captured", 0);
+    for (&ranks, source) in
+        RANKS.iter().flat_map(|ranks| [".", "captured"].map(|source| (ranks, source)))
+    {
+        assert!(
+            folder.json(ranks, &format!("solve {source} --output x.mtx"), 0)["iterations"]
+                .as_u64()
+                .unwrap()
+                < 25
+        );
+        assert!(folder.residual("matrix.mtx", &folder.vector("x.mtx"), &b) < 1e-6);
+    }
+}
