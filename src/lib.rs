@@ -22,7 +22,6 @@ mod output;
 mod papers;
 mod parallel;
 mod report;
-mod room;
 mod smooth;
 mod solver;
 mod sparse;
@@ -49,7 +48,7 @@ pub mod internal {
         pub use crate::sparse::slices::*;
     }
     pub mod room {
-        pub use crate::room::*;
+        pub use crate::engine::room::*;
     }
     pub mod traps {
         pub use crate::traps::*;

@@ -1,7 +1,7 @@
 //! The correction in one auxiliary space.
 
 use crate::linear::{Preconditioner, Vector};
-use crate::parallel::Transfer;
+use crate::parallel::{FlooredMatrix, Transfer};
 use crate::report::Report;
 use crate::sparse::Buffer;
 #[cfg(feature = "cuda")]
@@ -16,7 +16,7 @@ pub trait JointTransfer<V: ?Sized = [f64]>: Send + Sync {
 /// `x += T B Tᵀ r`, with a transfer `T` and a preconditioner `B` for `TᵀA T`. Applying it is collective.
 pub struct Correction<V: Vector + ?Sized = [f64]> {
     transfer: Box<dyn Transfer<V>>,
-    pub solver: Box<dyn Preconditioner<V> + Send>,
+    solver: Box<dyn Preconditioner<V> + Send>,
     /// Whether the solver is for a scalar matrix, and takes the components as right-hand sides.
     pub is_componentwise: bool,
     /// The right-hand side and the solution in the auxiliary space.
@@ -27,6 +27,14 @@ impl Correction {
     pub fn new(transfer: Box<dyn Transfer>, solver: Box<dyn Preconditioner + Send>) -> Self {
         let length = transfer.coarse_rows() * transfer.per_row(1);
         Self { transfer, solver, is_componentwise: false, vectors: [length; 2].map(Buffer::new) }
+    }
+
+    /// Its solver for a new `matrix`, if that can follow. Collective.
+    pub fn updated_solver(
+        mut self,
+        matrix: &FlooredMatrix,
+    ) -> Option<Box<dyn Preconditioner + Send>> {
+        self.solver.update(matrix.clone()).then_some(self.solver)
     }
 
     /// Collective.

@@ -47,6 +47,13 @@ fn check<T>(pointer: *const T, length: usize, name: &str) -> Result<()> {
     } else if length > isize::MAX as usize / size_of::<T>() {
         fail!(SizeMismatch, "`{name}` is said to be longer than any array");
     }
+    #[cfg(feature = "cuda")]
+    if crate::cuda::holds(pointer.addr()) {
+        fail!(
+            InvalidValue,
+            "`{name}` is on the device; only the calls that solve take such an array"
+        );
+    }
     Ok(())
 }
 

@@ -50,6 +50,9 @@ struct Permit {
 
 impl Permit {
     /// `None` if `threading` lets only the main thread call MPI, and this is another.
+    ///
+    /// A program that asks for `Serialized` may solve on any thread, and has promised MPI to keep its own calls
+    /// apart from that. No library can hold it to the promise; this one keeps its own calls apart.
     fn acquire(threading: Threading) -> Option<Self> {
         static TURN: Mutex<()> = Mutex::new(());
         let mut is_allowed = 1;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, CString};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use cudarc::driver::{DriverError, result, sys};
 use cudarc::nvrtc;
@@ -47,7 +47,7 @@ unsafe impl Send for Driver {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Driver {}
 
-static DRIVER: OnceLock<Result<Driver>> = OnceLock::new();
+static DRIVER: OnceLock<Driver> = OnceLock::new();
 
 thread_local! {
     static FAULT: Cell<Option<DriverError>> = const { Cell::new(None) };
@@ -55,16 +55,17 @@ thread_local! {
 
 /// Opens the device that the program is using, or else the one whose turn it is for this `rank`.
 pub fn open(rank: usize) -> Result<()> {
-    DRIVER.get_or_init(|| Driver::new(rank)).as_ref().map(drop).map_err(Clone::clone)
-}
-
-fn driver() -> Option<&'static Driver> {
-    DRIVER.get()?.as_ref().ok()
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    if DRIVER.get().is_none() {
+        _ = DRIVER.set(Driver::new(rank)?);
+    }
+    Ok(())
 }
 
 /// The name of the device, once it is open.
 pub fn name() -> &'static str {
-    driver().map_or("", |driver| &driver.name)
+    DRIVER.get().map_or("", |driver| &driver.name)
 }
 
 impl Driver {
@@ -86,7 +87,7 @@ impl Driver {
         Self::load(rank, &program).or_else(|error| {
             fail!(
                 InvalidValue,
-                "device=cuda finds no device that it can use ({:?}); set device=cpu",
+                "device=cuda cannot open a device ({:?}); check that there is one, and that libnvrtc is no newer than its driver",
                 error.0
             )
         })
@@ -101,11 +102,13 @@ impl Driver {
                 sys::cuCtxGetDevice(&mut device).result()?;
             }
             let context = result::primary_ctx::retain(device)?;
-            result::ctx::set_current(context)?;
-            let module = result::module::load_data(program.as_ptr().cast())?;
-            let kernels =
-                NAMES.iter().map(|&name| result::module::get_function(module, name.into()));
-            let kernels = kernels.collect::<std::result::Result<_, _>>()?;
+            let kernels = within(context, || {
+                let module = result::module::load_data(program.as_ptr().cast())?;
+                NAMES
+                    .iter()
+                    .map(|&name| result::module::get_function(module, name.into()))
+                    .collect()
+            })?;
             Ok(Self { name: result::device::get_name(device)?, context, kernels })
         }
     }
@@ -115,9 +118,20 @@ impl Driver {
 pub(super) fn call<T>(
     work: impl FnOnce() -> std::result::Result<T, DriverError>,
 ) -> std::result::Result<T, DriverError> {
-    let driver = driver().ok_or(DriverError(sys::CUresult::CUDA_ERROR_NOT_INITIALIZED))?;
-    // SAFETY: the context was retained, and is never released.
-    unsafe { result::ctx::set_current(driver.context) }.and_then(|()| work())
+    let driver = DRIVER.get().ok_or(DriverError(sys::CUresult::CUDA_ERROR_NOT_INITIALIZED))?;
+    within(driver.context, work)
+}
+
+/// The caller's own context is current again afterwards.
+fn within<T>(
+    context: sys::CUcontext,
+    work: impl FnOnce() -> std::result::Result<T, DriverError>,
+) -> std::result::Result<T, DriverError> {
+    let callers = result::ctx::get_current()?.unwrap_or(std::ptr::null_mut());
+    // SAFETY: the one context was retained and is never released, and the other was current just now.
+    let switch = |context| unsafe { result::ctx::set_current(context) };
+    let outcome = switch(context).and_then(|()| work());
+    switch(callers).and(outcome)
 }
 
 /// As [`call`], unless this thread has met a fault. It notes a new one.
@@ -165,7 +179,7 @@ pub fn holds(address: usize) -> bool {
 /// # Safety
 /// `T` is laid out as the kernel's one parameter, and the arrays that it names are as long as the kernel needs.
 pub unsafe fn launch<T>(kernel: Kernel, threads: usize, mut parameter: T) {
-    let Some(driver) = driver().filter(|_| threads > 0) else { return };
+    let Some(driver) = DRIVER.get().filter(|_| threads > 0) else { return };
     let (grid, block) =
         ((threads.div_ceil(THREADS_IN_BLOCK) as u32, 1, 1), (THREADS_IN_BLOCK as u32, 1, 1));
     let (function, parameters) =

@@ -12,12 +12,15 @@ use super::subspace::Subspace;
 use crate::comm::Id;
 use crate::krylov::{Observer, Outcome, Stop};
 use crate::linear::{PerColumn, Vector};
+use crate::parallel::NOISE;
 use crate::sparse::{memory, random};
 
 /// A Ritz vector is projected again if its divergence makes this share of that of a rough residual.
 const IMPURE: f64 = 0.3;
-/// A Ritz value is zero if it is within this many times the noise floor of the terms that cancel in it.
-const NULL: f64 = 10.0;
+/// A Ritz value is zero if it is within this share of the terms that cancel in it, or within their noise.
+const NULL: f64 = 10.0 * NOISE;
+/// A pair may still be on its way to a null vector, unless its residual is below this share of its distance from one.
+const CLEAR: f64 = 0.1;
 /// The iteration has met the rounding floor if so many steps in a row lower no wanted residual.
 const PATIENCE: usize = 30;
 
@@ -91,9 +94,7 @@ pub fn lowest_modes(
         }
         let mut moving = search.add_directions(Vec::from_iter(search.unlocked()));
         if search.is_done() {
-            // Later steps have turned the locked vectors a little, so the last word is on all.
-            let locked = (0..search.pairs.len()).filter(|pair| !moving.contains(pair));
-            moving.extend(search.add_directions(Vec::from_iter(locked)));
+            moving.extend(search.measure_locked());
         }
         search.pairs.iter_mut().for_each(|pair| pair.history.resize(iterations + 1, pair.residual));
         let wanted = search.pairs.iter().take(search.wanted().end).filter(|pair| !pair.is_null);
@@ -123,6 +124,9 @@ pub fn lowest_modes(
         }
         search.step(size, &moving);
     };
+    if !matches!(stop, Stop::Converged | Stop::NotFinite) {
+        search.measure_locked();
+    }
     search.into_modes(stop, iterations)
 }
 
@@ -177,6 +181,14 @@ impl Lobpcg<'_, '_> {
         let values = self.subspace.rayleigh_ritz(self.pencil.comm(), size, moving);
         self.pairs.resize(values.len(), Pair::default());
         self.pairs.iter_mut().zip(values).for_each(|(pair, value)| pair.value = value);
+    }
+
+    /// Later steps have turned the locked vectors a little, or put others in their places. Returns those that
+    /// must move again.
+    fn measure_locked(&mut self) -> Vec<usize> {
+        self.add_directions(
+            (0..self.pairs.len()).filter(|&pair| self.pairs[pair].is_locked).collect(),
+        )
     }
 
     /// Measures some pairs, and adds a direction for each that has not converged. Returns those.
@@ -251,11 +263,12 @@ impl Lobpcg<'_, '_> {
             pair.value = values[k];
             pair.reference = (values[k].abs() * load).max(f64::MIN_POSITIVE);
             pair.residual = residual / pair.reference;
-            pair.is_null =
-                (values[k] - self.zero).abs() * masses[k] <= NULL * pencil.noise.floor() * terms[k];
-            pair.is_locked = pair.is_null || residual <= (self.goal.target)(values[k], load);
-            is_impure |= !pair.is_locked
-                && (values[k] - self.zero).powi(2) * divergences[k] > IMPURE.powi(2) * squares[k];
+            let distance = (values[k] - self.zero).abs();
+            pair.is_null = distance * masses[k] <= NULL.max(pencil.noise.visible()) * terms[k];
+            pair.is_locked = pair.is_null
+                || residual <= (self.goal.target)(values[k], load).min(CLEAR * distance * load);
+            is_impure |=
+                !pair.is_locked && distance.powi(2) * divergences[k] > IMPURE.powi(2) * squares[k];
         }
         is_impure
     }

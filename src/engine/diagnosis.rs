@@ -14,7 +14,11 @@ use crate::{Error, ErrorKind, Result};
 /// No smoother can work on a free row without a positive diagonal.
 pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
     let rows = shares.iter().enumerate().flat_map(|(t, share)| {
-        layout.numbering.share(t).iter().zip((0..).map(|i| share.smoothed.diagonal_size(i)))
+        layout
+            .numbering
+            .subdomain_rows(t)
+            .iter()
+            .zip((0..).map(|i| share.smoothed.diagonal_size(i)))
     });
     layout.halo.comm().agree(match rows.filter(|(_, d)| *d <= 0.0).min_by_key(|(row, _)| **row) {
         None => Ok(()),
@@ -33,7 +37,7 @@ pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
 pub fn check_gradient(layout: &Layout, subdomains: &[Subdomain], a: &Matrix<'_>) -> Result<()> {
     let (mut unconnected, mut reversed) = (Evidence::default(), Evidence::default());
     for (thread, subdomain) in subdomains.iter().enumerate() {
-        let share = layout.numbering.share(thread);
+        let share = layout.numbering.subdomain_rows(thread);
         let row = |edge: usize| row_within(layout, thread, a, share[edge] as usize);
         let found = match (subdomain.preconditioner.nodes(), subdomain.preconditioner.curl()) {
             (Some((maps, classes)), _) => with_rows!(maps, |maps| {
@@ -105,7 +109,7 @@ pub fn indefiniteness(
     let rows = subdomains.iter().enumerate().filter_map(|(thread, subdomain)| {
         let (maps, classes) = subdomain.preconditioner.nodes()?;
         let edge = maps.first_edge_at(classes.negative?);
-        Some(edge.map_or(0, |edge| layout.numbering.share(thread)[edge] as usize))
+        Some(edge.map_or(0, |edge| layout.numbering.subdomain_rows(thread)[edge] as usize))
     });
     let culprit = match (kind.field, kind.basis) {
         (Field::Real, Basis::MadeCompanion(_)) => "gradients have".into(),

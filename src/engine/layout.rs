@@ -127,7 +127,7 @@ impl Layout {
         let names = if is_symmetric { Vec::new() } else { self.numbering.ids(a.halo()) };
         let local =
             team.map_with(systems.into_iter().zip(unshifted), |comm, (system, unshifted)| {
-                let share = self.numbering.share(comm.rank());
+                let share = self.numbering.subdomain_rows(comm.rank());
                 let smoothed = match substitute {
                     Substitute::Complex(Some(Shift { factor, diagonal })) => {
                         let diagonal =
@@ -184,7 +184,10 @@ impl Layout {
     /// The caller's free rows that have entries outside their thread's triangle.
     pub fn outer_rows(&self) -> impl Iterator<Item = u32> {
         self.selections.iter().enumerate().flat_map(move |(thread, selection)| {
-            selection.outer_rows.iter().map(move |&i| self.numbering.share(thread)[i as usize])
+            selection
+                .outer_rows
+                .iter()
+                .map(move |&i| self.numbering.subdomain_rows(thread)[i as usize])
         })
     }
 

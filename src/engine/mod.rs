@@ -15,6 +15,7 @@ mod layout;
 mod method;
 mod modes;
 mod problem;
+pub mod room;
 mod setup;
 mod singular;
 mod solve;
@@ -67,6 +68,11 @@ impl Engine {
 
     pub fn options(&self) -> &Options {
         &self.options
+    }
+
+    /// The fault, if the device has had one in the last solve. Its outcomes then mean nothing.
+    pub fn check_device(&self) -> crate::Result<()> {
+        self.device_fault.clone().map_or(Ok(()), Err)
     }
 
     /// Whether the preconditioner is the indefinite one of a real matrix.

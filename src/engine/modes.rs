@@ -4,6 +4,7 @@ use super::Engine;
 use super::layout::symmetry;
 use super::method::Basis;
 use super::problem::check_square;
+use super::room;
 use super::solve::Listener;
 use super::subdomain::Subdomain;
 use crate::eigen::{self, Goal, Pencil};
@@ -14,7 +15,7 @@ use crate::linear::Shape;
 use crate::options::Device;
 use crate::parallel::{Distributed, import};
 use crate::sparse::memory;
-use crate::{Error, ErrorKind, Result, room};
+use crate::{Error, ErrorKind, Result};
 
 /// Beside the block, the batches and the cycles on them take as much memory as so many vectors.
 const SCRATCH_VECTORS: usize = 100;
@@ -39,7 +40,7 @@ impl Engine {
         let rows = masses
             .iter()
             .enumerate()
-            .flat_map(|(t, mass)| numbering.share(t).iter().zip(&mass.matrix.diagonal));
+            .flat_map(|(t, mass)| numbering.subdomain_rows(t).iter().zip(&mass.matrix.diagonal));
         if let Some(row) =
             self.layout.first_of(rows.filter(|row| *row.1 <= 0.0).map(|row| *row.0 as usize).min())
         {
@@ -50,9 +51,9 @@ impl Engine {
         }
 
         let listeners = [Some(listener)].into_iter().chain(std::iter::repeat_with(|| None));
-        let (shares, options) =
+        let (subdomains, options) =
             (self.subdomains.iter_mut().zip(masses).zip(listeners), self.options.gradient_amg);
-        let mut found = self.team.map_with(shares, |_, ((subdomain, mass), listener)| {
+        let mut found = self.team.map_with(subdomains, |_, ((subdomain, mass), listener)| {
             let (noise, mass) = (subdomain.noise(), std::sync::Arc::new(mass.matrix));
             let Subdomain { matrix: a, preconditioner, .. } = subdomain;
             let (maps, _) = preconditioner.nodes().expect("the method was checked");

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::auxiliary::Space;
 use crate::comm::Team;
 use crate::error::fail;
-use crate::hcurl::Geometry;
+use crate::hcurl::{CheckedGeometry, Geometry};
 use crate::linear::Field;
 use crate::options::{Algorithm, Options};
 use crate::parallel::{Distributed, Matrix};
@@ -24,11 +24,11 @@ pub struct Problem<'a> {
 #[derive(Default)]
 pub struct AuxiliaryData<'a> {
     pub gradient: Option<Distributed<'a>>,
-    pub geometry: Option<Geometry<'a>>,
+    pub geometry: Option<CheckedGeometry<'a>>,
     /// The discrete curl. With it, the rows of the matrix are faces, and those of the gradient its columns.
     pub curl: Option<Distributed<'a>>,
     /// The interpolation into the faces. The `geometry` is then that of the edges.
-    pub face_geometry: Option<Geometry<'a>>,
+    pub face_geometry: Option<CheckedGeometry<'a>>,
     /// A real definite matrix to build the preconditioner on.
     pub companion: Option<Distributed<'a>>,
     /// A nodal matrix to use for each component in the space `C` or `P`, in place of `ΠᵀA Π`.
@@ -96,10 +96,12 @@ impl Problem<'_> {
                 MissingInput,
                 "the discrete gradient has not been set; set it, or use method=amg for a scalar problem"
             ),
-            _ if data.geometry.is_none() && options.needs_geometry() => fail!(
-                MissingInput,
-                "the geometry has not been set; set the coordinates, the constant fields or the interpolation"
-            ),
+            _ if data.geometry.is_none() && (options.needs_geometry() || data.curl.is_some()) => {
+                fail!(
+                    MissingInput,
+                    "the geometry has not been set; set the coordinates, the constant fields or the interpolation"
+                )
+            }
             _ if data.curl.is_some() => options.check_for_faces(),
             Algorithm::KolevVassilevski(variant) if variant.is_on_poisson_matrices() => {
                 let has_gradients = options.recipe().cycle.spaces().contains(&Space::Gradient);
@@ -143,7 +145,7 @@ impl Problem<'_> {
         let AuxiliaryData { gradient, curl, geometry, face_geometry, .. } = self.data;
         gradient.iter().chain(curl).for_each(|matrix| matrix.digest(team, &mut digest));
         for geometry in geometry.iter().chain(face_geometry) {
-            match geometry {
+            match &**geometry {
                 Geometry::Coordinates(parts) | Geometry::ConstantFields(parts) => {
                     parts.iter().for_each(|part| digest.add(part, f64::to_bits));
                 }

@@ -45,7 +45,7 @@ impl Engine {
     /// `z = B r`, with `B` the preconditioner.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         let (field, parts) = (self.kind.field, self.kind.field.parts());
-        self.map_shares(r, |subdomain, r, z| subdomain.precondition(r, z, parts))?;
+        self.map_subdomains(r, |subdomain, r, z| subdomain.precondition(r, z, parts))?;
         self.scatter(z, Shape { field, columns: 1 });
         self.dirichlet.divide(r, z, field);
         self.dump.iter_mut().for_each(|dump| dump.application(r, z));
@@ -175,12 +175,12 @@ impl Engine {
         output: &mut [f64],
         map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) + Sync,
     ) {
-        self.map_shares(input, map);
+        self.map_subdomains(input, map);
         self.scatter(output, Shape { field: self.kind.field, columns: 1 });
     }
 
     /// Has each thread `map` its share of the `input` to its `x`, and returns what the first makes of that.
-    fn map_shares<R: Send>(
+    fn map_subdomains<R: Send>(
         &mut self,
         input: &[f64],
         map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) -> R + Sync,

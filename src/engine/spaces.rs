@@ -30,7 +30,7 @@ pub enum Spaces<'a> {
 impl<'a> Spaces<'a> {
     pub fn new(team: &Team, problem: &Problem<'a>, options: &Options) -> Result<Self> {
         let (rows, data) = (problem.matrix.row_count(), problem.data);
-        let [geometry, of_faces] = [&data.geometry, &data.face_geometry].map(Option::as_ref);
+        let [geometry, of_faces] = [&data.geometry, &data.face_geometry].map(Option::as_deref);
         Ok(
             match (data.gradient.as_ref().filter(|_| options.method != Algorithm::Amg), &data.curl)
             {
@@ -57,15 +57,15 @@ impl<'a> Spaces<'a> {
         dirichlet: &DirichletRows,
     ) -> Result<(Renumbering, Vec<Ingredients>)> {
         let (a, is_free) = (problem.matrix, dirichlet.free_mask());
-        let numbered = |count, shares| Renumbering::new(team, a.comm(), count, shares);
+        let numbered = |count, subdomains| Renumbering::new(team, a.comm(), count, subdomains);
         let ordered = |input, is_free: &[bool]| {
-            let EdgeOrder { shares, clusters } =
+            let EdgeOrder { subdomains, clusters } =
                 order_edges(team, input, is_free, options.wants_patches());
-            (numbered(is_free.len(), shares), clusters)
+            (numbered(is_free.len(), subdomains), clusters)
         };
         match &self {
             Self::None => {
-                let rows = numbered(is_free.len(), EdgeOrder::natural(team, &is_free).shares);
+                let rows = numbered(is_free.len(), EdgeOrder::natural(team, &is_free).subdomains);
                 Ok((rows, (0..team.threads()).map(|_| Ingredients::None).collect()))
             }
             Self::OfEdges(input) => {
@@ -76,24 +76,30 @@ impl<'a> Spaces<'a> {
                     let placement = Arc::new(Placement::new([x, y], input, a, a.halo())?);
                     (0..team.threads()).map(|_| Ingredients::Grid(placement.clone())).collect()
                 } else {
-                    let shares = nodal_shares(
+                    let subdomains = nodal_subdomains(
                         team,
                         (problem.data, options),
                         input,
                         &edges,
                         clusters.as_ref(),
                     )?;
-                    shares.into_iter().map(|share| Ingredients::Nodal(Box::new(share))).collect()
+                    subdomains
+                        .into_iter()
+                        .map(|share| Ingredients::Nodal(Box::new(share)))
+                        .collect()
                 };
                 Ok((edges, ingredients))
             }
             Self::OfFaces(input) => {
                 let (edges, clusters) = ordered(&input.edges, &input.free_edges(dirichlet.rows()));
                 let faces = numbered(is_free.len(), input.order_faces(team, &is_free, &edges));
-                let shares = FaceSpaces::new(team, input, [&faces, &edges], clusters.as_ref())?;
+                let subdomains = FaceSpaces::new(team, input, [&faces, &edges], clusters.as_ref())?;
                 Ok((
                     faces,
-                    shares.into_iter().map(|share| Ingredients::Faces(Box::new(share))).collect(),
+                    subdomains
+                        .into_iter()
+                        .map(|share| Ingredients::Faces(Box::new(share)))
+                        .collect(),
                 ))
             }
         }
@@ -101,7 +107,7 @@ impl<'a> Spaces<'a> {
 }
 
 /// Each thread's nodal maps, and its share of the Poisson matrices that the method uses. Collective.
-fn nodal_shares(
+fn nodal_subdomains(
     team: &Team,
     (data, options): (&AuxiliaryData<'_>, &Options),
     input: &NodalInput<'_>,
@@ -109,7 +115,7 @@ fn nodal_shares(
     clusters: Option<&Clusters>,
 ) -> Result<Vec<(Maps, Poisson)>> {
     let layout = NodalLayout::new(team, input, edges);
-    let maps = team.map(|comm| layout.maps(comm, edges.share(comm.rank()), clusters));
+    let maps = team.map(|comm| layout.maps(comm, edges.subdomain_rows(comm.rank()), clusters));
     let (uses_poisson, meshes) = match options.method {
         Algorithm::KolevVassilevski(variant) if variant.is_geometric() => {
             (true, &data.prolongations[..])
@@ -117,14 +123,14 @@ fn nodal_shares(
         Algorithm::KolevVassilevski(variant) => (variant.is_on_poisson_matrices(), &[][..]),
         _ => (true, &[][..]),
     };
-    let shares = |matrix: &Option<Distributed<'_>>, name: &str| match matrix {
+    let subdomains = |matrix: &Option<Distributed<'_>>, name: &str| match matrix {
         Some(matrix) if uses_poisson => {
-            poisson_shares(team, matrix, name, &layout.numbering, meshes)
+            poisson_subdomains(team, matrix, name, &layout.numbering, meshes)
         }
         _ => Ok(Vec::new()),
     };
-    let mut alpha = shares(&data.alpha_poisson, "the alpha Poisson matrix")?.into_iter();
-    let mut beta = shares(&data.beta_poisson, "the beta Poisson matrix")?.into_iter();
+    let mut alpha = subdomains(&data.alpha_poisson, "the alpha Poisson matrix")?.into_iter();
+    let mut beta = subdomains(&data.beta_poisson, "the beta Poisson matrix")?.into_iter();
     maps.into_iter()
         .map(|maps| Ok((maps?, Poisson { alpha: alpha.next(), beta: beta.next() })))
         .collect()
@@ -132,7 +138,7 @@ fn nodal_shares(
 
 /// A nodal matrix with the prolongations of nested `meshes`. Its Dirichlet rows become inactive, and
 /// their rows of the first prolongation empty. Collective.
-fn poisson_shares(
+fn poisson_subdomains(
     team: &Team,
     matrix: &Distributed<'_>,
     name: &str,
@@ -143,9 +149,9 @@ fn poisson_shares(
     comm.agree(check_square(matrix, name).and_then(|()| check_rows(matrix, name, nodes)))?;
     let ghost_ids = nodes.ghost_ids(matrix.halo());
     let is_free = DirichletRows::find(team, matrix, None).free_mask();
-    let mut shares = team.map(|comm| {
+    let mut subdomains = team.map(|comm| {
         let mut a = import(comm, matrix, nodes, &ghost_ids).matrix;
-        let rows = a.diagonal.iter_mut().zip(nodes.share(comm.rank()));
+        let rows = a.diagonal.iter_mut().zip(nodes.subdomain_rows(comm.rank()));
         rows.filter(|&(_, &row)| !is_free[row as usize]).for_each(|(d, _)| *d = 0.0);
         GivenMatrix { matrix: FlooredMatrix::assembled(a), prolongations: Vec::new() }
     });
@@ -158,9 +164,9 @@ fn poisson_shares(
         );
         comm.agree(check_rows(p, &format!("prolongation {level}"), fine))?;
         let names = coarse.ids(p.halo());
-        team.run(&mut shares, |comm, given| {
+        team.run(&mut subdomains, |comm, given| {
             let rows = fine
-                .share(comm.rank())
+                .subdomain_rows(comm.rank())
                 .iter()
                 .map(|&node| Some(node as usize).filter(|&v| level > 0 || is_free[v]));
             let Interpolation { rows: Csr { starts, columns, values }, halo } =
@@ -170,7 +176,7 @@ fn poisson_shares(
         });
         finer = Some(coarse);
     }
-    Ok(shares)
+    Ok(subdomains)
 }
 
 fn check_rows(matrix: &Distributed<'_>, name: &str, nodes: &Renumbering) -> Result<()> {

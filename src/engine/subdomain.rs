@@ -97,7 +97,7 @@ pub fn preconditioner(
     layout: &Layout,
 ) -> Box<dyn Outermost> {
     let a = matrices.smoothed.clone();
-    let rows = layout.numbering.share(a.comm().rank());
+    let rows = layout.numbering.subdomain_rows(a.comm().rank());
     match (options.method, ingredients) {
         (Algorithm::JonesLee(scheme), Ingredients::Grid(placement)) => {
             Box::new(TvMultigrid::new(a, &placement, rows, &options.tv_recipe(scheme)))
@@ -126,8 +126,8 @@ fn floored(a: Arc<Symmetric>, options: &Options, layout: &Layout) -> FlooredMatr
     }
     let (count, floor) = (options.scalar_amg.functions as u64, Noise::of_digits(&a).floor());
     let function = |&row: &u32| ((layout.first_row + u64::from(row)) % count) as u32;
-    let functions =
-        (count > 1).then(|| layout.numbering.share(a.comm().rank()).iter().map(function).collect());
+    let functions = (count > 1)
+        .then(|| layout.numbering.subdomain_rows(a.comm().rank()).iter().map(function).collect());
     FlooredMatrix { functions, ..FlooredMatrix::assembled(a).with_floor(floor) }
 }
 

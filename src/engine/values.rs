@@ -25,7 +25,7 @@ impl Engine {
         for (thread, subdomain) in self.subdomains.iter().enumerate() {
             let (a, first) = (subdomain.matrix.part(part), numbering.run(thread).start as u32);
             let lower = a.lower.view::<1>();
-            for (i, &row) in numbering.share(thread).iter().enumerate() {
+            for (i, &row) in numbering.subdomain_rows(thread).iter().enumerate() {
                 let (span, mut left) = (block.span(row as usize), lower.row(i));
                 let columns = &block.columns[span.clone()];
                 for (k, value) in values[span].iter_mut().enumerate() {

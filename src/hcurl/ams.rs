@@ -71,7 +71,8 @@ impl Ams {
 
         let cycle = recipe.cycle_for(&a, &maps);
         let nodal = NodalProblems::new([&a, &shifted], &maps, &cycle, recipe.narrow, given, None);
-        let corrections = recipe.corrections(nodal.problems, &mut BTreeMap::new());
+        let corrections =
+            nodal.problems.into_iter().map(|problem| recipe.correction(problem)).collect();
         let space = recipe.assemble([a, shifted], &maps, cycle, corrections, nodal.classes.noise);
         Self {
             space,
@@ -98,7 +99,7 @@ impl Ams {
             Poisson::default(),
             Some(symbolic),
         );
-        let corrections = recipe.corrections(nodal.problems, &mut earlier);
+        let corrections = recipe.updated_corrections(nodal.problems, &mut earlier);
         self.space =
             recipe.assemble([a, shifted], &self.maps, cycle, corrections, nodal.classes.noise);
         (self.classes, self.symbolic) = (nodal.classes, Some(nodal.symbolic));
@@ -117,17 +118,17 @@ impl Recipe {
     }
 
     /// A correction for each problem. It takes over an `earlier` solver that can be updated. Collective.
-    pub fn corrections(
+    pub fn updated_corrections(
         &self,
         problems: Vec<NodalProblem>,
         earlier: &mut BTreeMap<Space, Correction>,
     ) -> BTreeMap<Space, Correction> {
-        let correction = |problem: NodalProblem| {
-            let is_updated = |old: &mut Correction| old.solver.update(problem.matrix.clone());
-            match earlier.remove(&problem.space).take_if(is_updated) {
-                Some(old) => (problem.space, Correction::new(problem.transfer, old.solver)),
-                None => self.correction(problem),
-            }
+        let correction = |problem: NodalProblem| match earlier
+            .remove(&problem.space)
+            .and_then(|old| old.updated_solver(&problem.matrix))
+        {
+            Some(solver) => (problem.space, Correction::new(problem.transfer, solver)),
+            None => self.correction(problem),
         };
         problems.into_iter().map(correction).collect()
     }
@@ -142,7 +143,8 @@ impl Recipe {
             .clone()
     }
 
-    fn correction(&self, problem: NodalProblem) -> (Space, Correction) {
+    /// AMG on a nodal problem. Collective.
+    pub fn correction(&self, problem: NodalProblem) -> (Space, Correction) {
         let NodalProblem { space, transfer, matrix, prolongations, is_componentwise } = problem;
         let options = if space.is_of_fields() { &self.pi_amg } else { &self.gradient_amg };
         let hierarchy = Hierarchy::starting_with(matrix, prolongations, options);

@@ -26,9 +26,19 @@ pub enum Geometry<'a> {
     Whole(Distributed<'a>, usize),
 }
 
-impl Geometry<'_> {
-    /// Passes it through if its dimension is valid and its numbers are finite.
-    pub fn checked(self) -> Result<Self> {
+/// A geometry whose dimension is valid and whose numbers are finite.
+pub struct CheckedGeometry<'a>(Geometry<'a>);
+
+impl<'a> std::ops::Deref for CheckedGeometry<'a> {
+    type Target = Geometry<'a>;
+
+    fn deref(&self) -> &Geometry<'a> {
+        &self.0
+    }
+}
+
+impl<'a> Geometry<'a> {
+    pub fn checked(self) -> Result<CheckedGeometry<'a>> {
         let name = self.name();
         check_dimension(self.dimension(), name)?;
         if let Self::Coordinates(parts) | Self::ConstantFields(parts) = &self
@@ -39,7 +49,7 @@ impl Geometry<'_> {
         {
             fail!(NotFinite, "{name} hold {value} in a rank's row {row}; give finite numbers");
         }
-        Ok(self)
+        Ok(CheckedGeometry(self))
     }
     pub fn dimension(&self) -> usize {
         match self {

@@ -18,12 +18,12 @@ mod waves;
 
 pub use ams::{Ams, Recipe};
 pub use flat_cells::Clusters;
-pub use input::{Geometry, NodalInput};
+pub use input::{CheckedGeometry, Geometry, NodalInput};
 pub use maps::Maps;
 pub(crate) use maps::with_rows;
 pub use nodal::NodalLayout;
 pub use null_space::{NullSpace, spurious_gradients};
 pub use ordering::{EdgeOrder, order_edges};
 pub use projector::GradientProjector;
-pub use spaces::{GivenMatrix, NodalProblems, NodeClasses, Poisson, screened};
+pub use spaces::{GivenMatrix, NodalProblem, NodalProblems, NodeClasses, Poisson, screened};
 pub use waves::Shift;

@@ -94,12 +94,12 @@ impl<'a> NodalLayout<'a> {
             short_edges: clusters.map(|c| c.short_of_high_order(edges)).unwrap_or_default(),
             flat_nodes: clusters.map_or(0, |c| {
                 self.numbering
-                    .share(comm.rank())
+                    .subdomain_rows(comm.rank())
                     .iter()
                     .filter(|&&v| c.has_company(v as usize))
                     .count()
             }),
-            on_boundary: self.numbering.share(comm.rank()).iter().map(is_fixed).collect(),
+            on_boundary: self.numbering.subdomain_rows(comm.rank()).iter().map(is_fixed).collect(),
         };
         let has_edges =
             comm.any(!edges.is_empty()) && !matches!(self.input.source, PiSource::Absent);

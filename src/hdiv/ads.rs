@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::curl::Curl;
 use super::maps::FaceSpaces;
 use crate::auxiliary::{AuxiliarySpace, Correction, Space};
-use crate::hcurl::{Ams, NodalProblems, Poisson, Recipe, screened};
+use crate::hcurl::{Ams, NodalProblem, NodalProblems, Poisson, Recipe, screened};
 use crate::linear::{Eisenstat, Operator, Preconditioner};
 use crate::parallel::galerkin::SymbolicProduct;
 use crate::parallel::{FlooredMatrix, Symmetric};
@@ -20,18 +20,15 @@ use crate::smooth::Smoother;
 /// One thread's part of the preconditioner. Every method is collective.
 pub struct Ads {
     space: AuxiliarySpace,
-    builder: Builder,
-}
-
-/// All that an update needs again.
-struct Builder {
     spaces: FaceSpaces,
     recipe: Recipe,
     /// The method for `CᵀA C`.
     curl_recipe: Recipe,
-    /// The symbolic phases of `ΠᵀA Π` and of `CᵀA C`.
-    symbolic: [Option<SymbolicProduct>; 2],
+    symbolic: SymbolicPhases,
 }
+
+/// Those of `ΠᵀA Π` and of `CᵀA C`.
+type SymbolicPhases = [Option<SymbolicProduct>; 2];
 
 impl Ads {
     pub fn new(
@@ -41,58 +38,66 @@ impl Ads {
         curl_recipe: Recipe,
     ) -> Self {
         recipe.adapt_to(&spaces.edges);
-        let mut builder = Builder { spaces, recipe, curl_recipe, symbolic: [None, None] };
-        Self { space: builder.build(a, BTreeMap::new()), builder }
+        let mut symbolic = SymbolicPhases::default();
+        let (fields, curls) = galerkin_products(&a, &spaces, &recipe, &mut symbolic);
+        let mut corrections =
+            BTreeMap::from_iter(fields.into_iter().map(|problem| recipe.correction(problem)));
+        if let Some(curl_curl) = curls {
+            let maxwell = maxwell_solver(curl_curl, &spaces, &curl_recipe);
+            corrections.insert(Space::Gradient, Correction::new(spaces.curl.transfer(), maxwell));
+        }
+        Self { space: assemble(a, &recipe, corrections), spaces, recipe, curl_recipe, symbolic }
     }
 
     pub fn curl(&self) -> &Curl {
-        &self.builder.spaces.curl
+        &self.spaces.curl
     }
 }
 
-impl Builder {
-    /// Each of the `earlier` corrections serves again if its solver can be updated.
-    fn build(
-        &mut self,
-        a: Arc<Symmetric>,
-        mut earlier: BTreeMap<Space, Correction>,
-    ) -> AuxiliarySpace {
-        let Self { spaces, recipe, curl_recipe, symbolic: [of_fields, of_curls] } = self;
-        let (cycle, none) = (recipe.cycle.clone(), Poisson::default());
-        let nodal = NodalProblems::new(
-            [&a, &a],
-            &spaces.faces,
-            &cycle,
-            recipe.narrow,
-            none,
-            of_fields.take(),
-        );
-        let mut corrections = recipe.corrections(nodal.problems, &mut earlier);
-        *of_fields = Some(nodal.symbolic);
+/// The problems on the vector fields, and the matrix of the curls if there is anything to correct in them.
+fn galerkin_products(
+    a: &Arc<Symmetric>,
+    spaces: &FaceSpaces,
+    recipe: &Recipe,
+    [of_fields, of_curls]: &mut SymbolicPhases,
+) -> (Vec<NodalProblem>, Option<FlooredMatrix>) {
+    let Recipe { cycle, narrow, .. } = recipe;
+    let nodal = NodalProblems::new(
+        [a, a],
+        &spaces.faces,
+        cycle,
+        *narrow,
+        Poisson::default(),
+        of_fields.take(),
+    );
+    *of_fields = Some(nodal.symbolic);
+    // The divergence cancels in this product, and where β is zero only noise is left.
+    let curl_curl = || screened(spaces.curl.galerkin(a, of_curls), nodal.classes.noise);
+    (
+        nodal.problems,
+        cycle
+            .spaces()
+            .contains(&Space::Gradient)
+            .then(curl_curl)
+            .filter(FlooredMatrix::has_active_rows),
+    )
+}
 
-        if cycle.spaces().contains(&Space::Gradient) {
-            // The divergence cancels in this product, and where β is zero only noise is left.
-            let curl_curl = screened(spaces.curl.galerkin(&a, of_curls), nodal.classes.noise);
-            let mut solver = earlier.remove(&Space::Gradient).map(|correction| correction.solver);
-            if curl_curl.has_active_rows() {
-                let solver = solver
-                    .take_if(|solver| solver.update(curl_curl.clone()))
-                    .unwrap_or_else(|| {
-                        let matrices = [curl_curl.a.clone(), curl_curl.a];
-                        Box::new(Ams::new(
-                            matrices,
-                            spaces.edges.clone(),
-                            curl_recipe.clone(),
-                            Poisson::default(),
-                        ))
-                    });
-                corrections
-                    .insert(Space::Gradient, Correction::new(spaces.curl.transfer(), solver));
-            }
-        }
-        let smoother = Smoother::new(&a, &[], &recipe.smoother);
-        AuxiliarySpace::new(a, cycle, smoother, corrections, None)
-    }
+fn maxwell_solver(
+    FlooredMatrix { a, .. }: FlooredMatrix,
+    spaces: &FaceSpaces,
+    recipe: &Recipe,
+) -> Box<dyn Preconditioner + Send> {
+    Box::new(Ams::new([a.clone(), a], spaces.edges.clone(), recipe.clone(), Poisson::default()))
+}
+
+fn assemble(
+    a: Arc<Symmetric>,
+    recipe: &Recipe,
+    corrections: BTreeMap<Space, Correction>,
+) -> AuxiliarySpace {
+    let smoother = Smoother::new(&a, &[], &recipe.smoother);
+    AuxiliarySpace::new(a, recipe.cycle.clone(), smoother, corrections, None)
 }
 
 impl Operator for Ads {
@@ -108,13 +113,23 @@ impl Operator for Ads {
 
 impl Preconditioner for Ads {
     fn update(&mut self, FlooredMatrix { a, .. }: FlooredMatrix) -> bool {
-        self.space = self.builder.build(a, self.space.take_corrections());
+        let Self { space, spaces, recipe, curl_recipe, symbolic } = self;
+        let mut earlier = space.take_corrections();
+        let (fields, curls) = galerkin_products(&a, spaces, recipe, symbolic);
+        let mut corrections = recipe.updated_corrections(fields, &mut earlier);
+        if let Some(curl_curl) = curls {
+            let updated =
+                earlier.remove(&Space::Gradient).and_then(|old| old.updated_solver(&curl_curl));
+            let maxwell = updated.unwrap_or_else(|| maxwell_solver(curl_curl, spaces, curl_recipe));
+            corrections.insert(Space::Gradient, Correction::new(spaces.curl.transfer(), maxwell));
+        }
+        *space = assemble(a, recipe, corrections);
         true
     }
 
     fn report(&self, _: &str, into: &mut Report) {
         self.space.report("", into);
-        let Builder { spaces, symbolic, curl_recipe, .. } = &self.builder;
+        let Self { spaces, symbolic, curl_recipe, .. } = self;
         let storage = if spaces.faces.is_implicit() { "implicit" } else { "stored" };
         into.method = format!(
             "auxiliary spaces for face elements in the cycle {}, with {storage} C and Pi and {} on the curls",

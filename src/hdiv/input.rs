@@ -66,17 +66,17 @@ impl<'a> FaceInput<'a> {
     /// Each thread's free faces. A face goes with the first of its edges.
     pub fn order_faces(&self, team: &Team, is_free: &[bool], edges: &Renumbering) -> Vec<Vec<u32>> {
         let sorted = team.map_runs(is_free.len(), |faces| {
-            let mut shares = vec![Vec::new(); team.threads()];
+            let mut subdomains = vec![Vec::new(); team.threads()];
             for face in faces.filter(|&face| is_free[face]) {
                 let own = self.curl.local.row(face).filter(|entry| entry.1 != 0.0);
                 let first = own.map(|(edge, _)| edges.positions()[edge]).fold(LEFT_OUT, u32::min);
                 let (thread, place) = if first == LEFT_OUT { (0, 0) } else { edges.locate(first) };
-                shares[thread].push((place as u32, face as u32));
+                subdomains[thread].push((place as u32, face as u32));
             }
-            shares
+            subdomains
         });
         team.map_with(0..team.threads(), |_, thread| {
-            let faces = || sorted.iter().flat_map(|shares| &shares[thread]);
+            let faces = || sorted.iter().flat_map(|subdomains| &subdomains[thread]);
             let entries = || faces().map(|&(place, face)| (place as usize, face, ()));
             Csr::from_entries(edges.run(thread).len() + 1, entries).columns
         })

@@ -59,8 +59,9 @@ impl FaceSpaces {
             }
             _ => own_segment(edge),
         };
-        let shares = team.map(|comm| {
-            let (share, edge_share) = (faces.share(comm.rank()), edges.share(comm.rank()));
+        let subdomains = team.map(|comm| {
+            let (share, edge_share) =
+                (faces.subdomain_rows(comm.rank()), edges.subdomain_rows(comm.rank()));
             let mut columns = Ghosts::new(comm, edge_share.len());
             let (rows, faces) = match &given {
                 Some(given) => {
@@ -76,7 +77,7 @@ impl FaceSpaces {
             let curl = Curl { rows, halo: Arc::new(columns.into_halo(comm)) };
             Ok(Self { curl, faces, edges: layout.maps(comm, edge_share, clusters)? })
         });
-        shares.into_iter().collect()
+        subdomains.into_iter().collect()
     }
 }
 

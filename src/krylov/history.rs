@@ -75,24 +75,29 @@ impl History {
     pub fn improve(&mut self, a: &Symmetric, noise: f64, b: &mut [f64], x: &mut [f64]) {
         let count = self.basis.len();
         self.complete_energies(a);
-        let mut change = vec![0.0; count];
+        let mut in_span = vec![0.0; count];
         if a.comm().any(!x.is_zero()) {
             let mut product = memory::zeros(x.len());
             a.multiply(x, &mut product, 1);
             dense::add(-1.0, &product, b);
-            change = self.coordinates(a, x).iter().map(|c| -c).collect();
+            in_span = self.coordinates(a, x);
         }
-        let mut load = self.coordinates(a, b);
+        let (load, shift) = (self.coordinates(a, b), noise * self.diagonal);
         let energy = |i: usize, j: usize| self.energies[i.max(j)][i.min(j)];
-        let mut matrix = Vec::from_iter((0..count * count).map(|k| energy(k / count, k % count)));
-        for (i, row) in matrix.chunks_exact_mut(count.max(1)).enumerate() {
-            load[i] -= row.iter().zip(&change).map(|(a, c)| a * c).sum::<f64>();
-            // Of two guesses with one energy this prefers the shorter, so no null vector builds up.
-            row[i] += noise * self.diagonal;
+        let shifted = (0..count * count)
+            .map(|k| energy(k / count, k % count) + shift * f64::from(k % (count + 1) == 0));
+        let inverse = PseudoInverse::new(shifted.collect(), &vec![0.0; count]);
+        // Of two guesses with one energy the shift prefers the shorter, so no null vector builds up.
+        let (mut pulled, mut change) = (load.clone(), vec![0.0; count]);
+        dense::add(-shift, &in_span, &mut pulled);
+        inverse.solve(&pulled, &mut change);
+        // That would spoil a guess which is better than the noise. Then only the correction is kept short.
+        let gain = |i: usize| {
+            change[i] * (2.0 * load[i] - (0..count).map(|j| energy(i, j) * change[j]).sum::<f64>())
+        };
+        if (0..count).map(gain).sum::<f64>() < 0.0 {
+            inverse.solve(&load, &mut change);
         }
-        let mut best = vec![0.0; count];
-        PseudoInverse::new(matrix, &vec![0.0; count]).solve(&load, &mut best);
-        dense::add(1.0, &best, &mut change);
         if dense::all_finite(&change) {
             chunks(x.len()).for_each(|rows| self.add_to(&change, rows, x));
         }

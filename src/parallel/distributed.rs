@@ -29,6 +29,12 @@ impl<'a> Distributed<'a> {
         Ok(Self { halo: Arc::new(matrix.column_halo(comm, name)?), matrix })
     }
 
+    /// A `matrix` with this one's pattern, whose ghosts need not be located again. Collective.
+    pub fn alike<'b>(&self, matrix: Matrix<'b>, name: &str) -> Result<Distributed<'b>> {
+        self.comm().agree(matrix.check_finite(&Team::new(self.comm(), 1)?, name))?;
+        Ok(Distributed { matrix, halo: self.halo.clone() })
+    }
+
     /// Sums `(row, column, value)` entries from any rank into a matrix with sorted rows. The `rows`
     /// must be those of a matrix that has been checked. Collective.
     pub fn assemble(

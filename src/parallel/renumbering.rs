@@ -15,7 +15,7 @@ pub const LEFT_OUT: u32 = u32::MAX;
 #[derive(Clone)]
 pub struct Renumbering {
     /// The caller's local numbers of each thread's unknowns.
-    shares: Vec<Vec<u32>>,
+    subdomains: Vec<Vec<u32>>,
     /// The position of each local number.
     positions: Vec<u32>,
     /// Where each thread's run starts, and the end of the last.
@@ -26,36 +26,37 @@ pub struct Renumbering {
 
 impl Renumbering {
     /// The `shares` list some of the local numbers below `count`. `comm` is that of the whole rank.
-    pub fn new(team: &Team, comm: &Comm, count: usize, shares: Vec<Vec<u32>>) -> Self {
-        let ends = shares.iter().scan(0, |end, share| {
-            *end += share.len();
+    pub fn new(team: &Team, comm: &Comm, count: usize, subdomains: Vec<Vec<u32>>) -> Self {
+        let ends = subdomains.iter().scan(0, |end, subdomain_rows| {
+            *end += subdomain_rows.len();
             Some(*end)
         });
         let cuts = Vec::from_iter([0].into_iter().chain(ends));
         let positions = Vec::from_iter((0..count).map(|_| AtomicU32::new(LEFT_OUT)));
-        team.map_with(shares.iter().zip(&cuts), |_, (share, &first)| {
-            for (&number, position) in share.iter().zip(first as u32..) {
+        team.map_with(subdomains.iter().zip(&cuts), |_, (subdomain_rows, &first)| {
+            for (&number, position) in subdomain_rows.iter().zip(first as u32..) {
                 positions[number as usize].store(position, Relaxed);
             }
         });
         let positions = positions.into_iter().map(AtomicU32::into_inner).collect();
-        Self { first_rank: comm.rank() * shares.len(), shares, positions, cuts }
+        Self { first_rank: comm.rank() * subdomains.len(), subdomains, positions, cuts }
     }
 
     /// `order` lists some of the local numbers below `count`, for equal runs.
     #[cfg(test)]
     pub fn even(comm: &Comm, count: usize, order: Vec<u32>, threads: usize) -> Self {
         let cut = |thread: usize| order.len() * thread / threads;
-        let shares = (0..threads).map(|t| order[cut(t)..cut(t + 1)].to_vec()).collect();
-        Self::new(&Team::new(&Comm::serial(), threads).unwrap(), comm, count, shares)
+        let subdomains = (0..threads).map(|t| order[cut(t)..cut(t + 1)].to_vec()).collect();
+        Self::new(&Team::new(&Comm::serial(), threads).unwrap(), comm, count, subdomains)
     }
 
     /// All numbers in their own order, in equal runs.
     pub fn natural(comm: &Comm, count: usize, threads: usize) -> Self {
         let cuts = Vec::from_iter((0..=threads).map(|thread| count * thread / threads));
-        let shares = cuts.windows(2).map(|run| (run[0] as u32..run[1] as u32).collect()).collect();
+        let subdomains =
+            cuts.windows(2).map(|run| (run[0] as u32..run[1] as u32).collect()).collect();
         Self {
-            shares,
+            subdomains,
             positions: (0..count as u32).collect(),
             cuts,
             first_rank: comm.rank() * threads,
@@ -75,7 +76,8 @@ impl Renumbering {
         let last = team.threads() - 1;
         let owners = Vec::from_iter((0..count).map(|_| AtomicU32::new(last as u32)));
         let own_columns = |thread: usize| {
-            let columns = rows.share(thread).iter().flat_map(|&row| columns_of(row as usize));
+            let columns =
+                rows.subdomain_rows(thread).iter().flat_map(|&row| columns_of(row as usize));
             columns.copied().filter(|&column| (column as usize) < named)
         };
         team.map_with(0..=last, |_, thread| {
@@ -85,18 +87,18 @@ impl Renumbering {
                 }
             }
         });
-        let shares = team.map_with(0..=last, |_, thread| {
-            let (mut share, unnamed) =
+        let subdomains = team.map_with(0..=last, |_, thread| {
+            let (mut subdomain_rows, unnamed) =
                 (Vec::new(), 0..if thread == last { count as u32 } else { 0 });
             own_columns(thread).chain(unnamed).for_each(|column| {
                 if owners[column as usize].load(Relaxed) == thread as u32 {
                     owners[column as usize].store(PLACED, Relaxed);
-                    share.push(column);
+                    subdomain_rows.push(column);
                 }
             });
-            share
+            subdomain_rows
         });
-        Self::new(team, comm, count, shares)
+        Self::new(team, comm, count, subdomains)
     }
 
     pub fn positions(&self) -> &[u32] {
@@ -114,8 +116,8 @@ impl Renumbering {
     }
 
     /// The caller's local numbers of a thread's unknowns.
-    pub fn share(&self, thread: usize) -> &[u32] {
-        &self.shares[thread % self.threads()]
+    pub fn subdomain_rows(&self, thread: usize) -> &[u32] {
+        &self.subdomains[thread % self.threads()]
     }
 
     /// The name in the team of one of the caller's local numbers.
@@ -148,15 +150,15 @@ impl Renumbering {
     /// Interleaves a thread's share of the caller's columns, which lie one after another. Where there are
     /// fewer than the `shape` has, the others are zero.
     pub fn gather(&self, thread: usize, from: &[f64], to: &mut [f64], shape: Shape) {
-        let share = self.share(thread);
+        let subdomain_rows = self.subdomain_rows(thread);
         specialise!(shape.field.parts(), [1, 2], |PARTS| {
             let columns = rows::<_, PARTS>(from).chunks_exact(self.positions.len().max(1));
-            let to = &mut rows_mut::<_, PARTS>(to)[..share.len() * shape.columns];
+            let to = &mut rows_mut::<_, PARTS>(to)[..subdomain_rows.len() * shape.columns];
             if columns.len() < shape.columns {
                 to.fill([0.0; PARTS]);
             }
             for (k, column) in columns.enumerate() {
-                for (row, &number) in to.chunks_exact_mut(shape.columns).zip(share) {
+                for (row, &number) in to.chunks_exact_mut(shape.columns).zip(subdomain_rows) {
                     row[k] = column[number as usize];
                 }
             }
@@ -165,14 +167,14 @@ impl Renumbering {
 
     /// Copies a thread's share back, to as many columns as the caller has.
     pub fn scatter(&self, thread: usize, from: &[f64], to: &[AtomicU64], shape: Shape) {
-        let share = self.share(thread);
+        let subdomain_rows = self.subdomain_rows(thread);
         specialise!(shape.field.parts(), [1, 2], |PARTS| {
             for (k, column) in
                 rows::<_, PARTS>(to).chunks_exact(self.positions.len().max(1)).enumerate()
             {
                 let from = rows::<_, PARTS>(from).chunks_exact(shape.columns);
-                for (i, (row, &number)) in from.zip(share).enumerate() {
-                    prefetch(column, share.get(i + 16).map_or(0, |&ahead| ahead as usize));
+                for (i, (row, &number)) in from.zip(subdomain_rows).enumerate() {
+                    prefetch(column, subdomain_rows.get(i + 16).map_or(0, |&ahead| ahead as usize));
                     for (to, from) in column[number as usize].iter().zip(row[k]) {
                         to.store(from.to_bits(), Relaxed);
                     }

@@ -83,7 +83,7 @@ fn the_half_storage_galerkin_product_matches_the_dense_one() {
                 let imported = import(comm, &matrix, &numbering, &ghost_ids);
                 assert!(imported.asymmetries.is_empty());
                 let fine: Vec<u64> = numbering
-                    .share(comm.rank())
+                    .subdomain_rows(comm.rank())
                     .iter()
                     .map(|&i| matrix.rows.start + u64::from(i))
                     .collect();

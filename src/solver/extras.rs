@@ -5,9 +5,10 @@ use std::ops::Range;
 use sprs::SpIndex;
 
 use super::{Rows, Solver};
+use crate::Result;
+use crate::engine::room;
 use crate::error::fail;
 use crate::sparse::Digest;
-use crate::{Result, room};
 
 impl Solver {
     /// Sets the nodal matrix of (α ∇u, ∇v) + (β u, v), with its Dirichlet rows, to stand for

@@ -29,7 +29,7 @@ impl Solver {
     ) -> Result<()> {
         self.enter("set_face_interpolation")?;
         let copied = self.copy(rows, columns, "the interpolation into the faces")?;
-        self.data_mut().face_geometry = Some(Geometry::Whole(copied, 3));
+        self.data_mut().face_geometry = Some(Geometry::Whole(copied, 3).checked()?);
         Ok(())
     }
 
@@ -40,7 +40,7 @@ impl Solver {
         nodes: Range<u64>,
     ) -> Result<()> {
         self.enter("set_face_interpolation_components")?;
-        self.data_mut().face_geometry = Some(self.copy_components(components, nodes)?);
+        self.data_mut().face_geometry = Some(self.copy_components(components, nodes)?.checked()?);
         Ok(())
     }
 }

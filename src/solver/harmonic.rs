@@ -15,11 +15,12 @@ impl Solver {
     /// sign of `i` will do. Use the calls that end in `_complex` until a real matrix is set.
     pub fn set_complex_matrix<I: SpIndex>(&mut self, rows: Rows<'_, I, Complex64>) -> Result<()> {
         self.enter("set_complex_matrix")?;
-        let part = |part: fn(&Complex64) -> f64| {
-            let copied = rows.copy(&self.comm, rows.range(), "the matrix", part);
-            copied.map(|(matrix, ghost_entries)| KeptMatrix::new(matrix, ghost_entries))
-        };
-        (self.parts, self.is_current) = (vec![part(|z| z.re)?, part(|z| z.im)?], false);
+        let name = "the matrix";
+        let (real, ghost_entries) = rows.copy(&self.comm, rows.range(), name, |z| z.re)?;
+        let imaginary =
+            real.alike(self.comm.agree(rows.split(rows.range(), name, |z| z.im))?.0, name)?;
+        let parts = [real, imaginary].map(|part| KeptMatrix::new(part, ghost_entries.clone()));
+        (self.parts, self.is_current) = (parts.into(), false);
         Ok(())
     }
 

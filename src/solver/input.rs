@@ -6,10 +6,11 @@ use std::ops::Range;
 use sprs::SpIndex;
 
 use super::{KeptMatrix, Rows, Solver};
+use crate::Result;
+use crate::engine::room;
 use crate::error::fail;
 use crate::hcurl::input::{Geometry, check_dimension};
 use crate::parallel::Distributed;
-use crate::{Result, room};
 
 impl Solver {
     /// Sets this rank's rows of the matrix, with both triangles. The ranks' rows may be any ranges

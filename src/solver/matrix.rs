@@ -5,12 +5,13 @@
 
 use std::borrow::Cow;
 
+use crate::Result;
 use crate::engine::Engine;
+use crate::engine::room;
 use crate::error::fail;
 use crate::parallel::Distributed;
 use crate::sparse::dense::all_finite;
 use crate::sparse::memory;
-use crate::{Result, room};
 
 /// A real matrix or one part of a complex one, which remembers the order in which its values were given.
 pub struct KeptMatrix {

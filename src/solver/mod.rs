@@ -13,13 +13,14 @@ mod solve;
 
 use std::borrow::Cow;
 
+use crate::engine::room;
 use crate::engine::{AuxiliaryData, Changes, Engine, Problem};
 use crate::error::fail;
 use crate::linear::Field;
 use crate::options::Options;
 use crate::report::{Convergence, Report};
 use crate::sparse::Digest;
-use crate::{Comm, Result, room};
+use crate::{Comm, Result};
 pub(crate) use harmonic::{parts, parts_mut};
 use matrix::KeptMatrix;
 pub use monitor::Monitor;

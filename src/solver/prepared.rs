@@ -3,7 +3,7 @@
 use crate::engine::{Engine, Listener, Problem};
 use crate::krylov::{Control, Method, Outcome};
 use crate::muenger::Regularised;
-use crate::options::Algorithm;
+use crate::options::{Algorithm, Options};
 use crate::{Error, Result};
 
 pub enum Prepared {
@@ -31,6 +31,17 @@ impl Prepared {
         match self {
             Self::Plain(engine) => *engine,
             Self::Regularised(regularised) => regularised.engine,
+        }
+    }
+
+    /// Takes the options that may change between two solves.
+    pub fn follow(&mut self, options: &Options) {
+        match self {
+            Self::Plain(engine) => {
+                engine.set_projection(options.project_rhs);
+                engine.set_history(options.history);
+            }
+            Self::Regularised(regularised) => regularised.engine.set_history(options.history),
         }
     }
 

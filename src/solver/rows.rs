@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use sprs::{CsMatViewI, SpIndex};
 
+use crate::Result;
 use crate::comm::Comm;
+use crate::engine::room;
 use crate::error::fail;
 use crate::parallel::{Distributed, Matrix, MatrixBuilder};
-use crate::{Result, room};
 
 /// This rank's rows of a distributed matrix, borrowed. Columns are global numbers; they need no
 /// order, and repeated ones add up.
@@ -66,7 +67,7 @@ impl<'a, I: SpIndex, T> Rows<'a, I, T> {
     }
 
     /// The rows in two blocks, and the places of the ghost block's entries.
-    fn split(
+    pub(super) fn split(
         &self,
         owned_columns: Range<u64>,
         name: &str,

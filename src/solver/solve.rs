@@ -122,6 +122,7 @@ impl Solver {
                 "method=muenger is a sequence of solves and has no preconditioner to apply; call solve"
             );
         };
+        // Only the first application allocates, so only that pays for a second reduction.
         if !self.vectors.are_made() {
             self.vectors =
                 self.comm.agree(self.vectors.after(&Method::Stationary, 1, 1, r.len()))?;
@@ -178,10 +179,7 @@ impl Solver {
         }
         let prints = if self.comm.rank() == 0 { options.print } else { 0 };
         let mut listener = monitor::listener(&mut *self.monitor, prints);
-        if let Prepared::Plain(engine) = prepared {
-            engine.set_projection(options.project_rhs);
-            engine.set_history(options.history);
-        }
+        prepared.follow(options);
         let outcomes = prepared.solve(&method, &control, b, x, &mut listener);
         let may_switch =
             may_switch && outcomes.iter().all(|outcome| outcome.stop != Stop::Interrupted);

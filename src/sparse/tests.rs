@@ -38,7 +38,7 @@ fn the_pseudo_inverse_solves_a_singular_system_and_amplifies_no_noise() {
 }
 
 #[test]
-fn envelopes_solve_each_of_their_blocks() {
+fn skylines_solve_each_of_their_blocks() {
     let blocks = [path(&[1.0; 10], 0.1), path(&[], 2.0), path(&[3.0; 29], 1e-3)];
     let (mut factors, mut first) = (Skyline::default(), 0);
     blocks.iter().for_each(|block| factors.push(block, 1e-11));

@@ -225,6 +225,29 @@ fn several_right_hand_sides_share_a_solve() {
 }
 
 #[test]
+fn a_complex_matrix_gives_a_direct_solves_field() {
+    let (grid, comm) = (cube(Shape::Hexahedron), Comm::serial());
+    let [system, losses] = [[1.0, 1.0], [0.0, 20.0]]
+        .map(|[alpha, beta]| GradDiv::new(&grid, [&|_| alpha, &|_| beta], |_| false));
+    let values = Vec::from_iter(
+        system
+            .matrix
+            .values
+            .iter()
+            .zip(&losses.matrix.values)
+            .map(|(&re, &im)| auxmax::Complex64::new(re, im)),
+    );
+    let (mut solver, b) = (solver(&comm, "").unwrap(), direct::complex(&system.rhs));
+    system.hand_over(&comm, &mut solver).unwrap();
+    solver.set_complex_matrix(Indexed::new(&system.matrix).view_of(&values)).unwrap();
+    solver.setup().unwrap();
+    let (mut x, exact) = (b.clone(), direct::Factors::new(&system.matrix, &values, 0.0).solve(&b));
+    assert!(solver.solve_complex(&b, &mut x).unwrap().iterations <= AWKWARD);
+    let largest = exact.iter().map(|z| z.norm()).fold(0.0, f64::max);
+    assert!(x.iter().zip(&exact).all(|(x, exact)| (x - exact).norm() < 1e-6 * largest));
+}
+
+#[test]
 fn each_fault_is_named_and_can_be_corrected() {
     let good = GradDiv::plain(&Grid::new(Shape::Hexahedron, 5));
     let faults: [(fn(&mut GradDiv), _, _); 4] = [

@@ -184,6 +184,23 @@ fn neither_threads_nor_units_nor_a_shift_change_the_modes() {
 }
 
 #[test]
+fn a_loose_tolerance_or_few_digits_neither_add_a_mode_nor_lose_one() {
+    let coaxial = small().without(|[x, y, _]| in_middle([x, y, 0.5])).stretched([1.0, 1.0, 10.0]);
+    let mut cavity = Cavity::empty(coaxial.clone());
+    let lowest = cavity.dense_eigenvalues()[0];
+    cavity.system.matrix.values.iter_mut().for_each(|entry| *entry = f64::from(*entry as f32));
+    assert!((cavity.modes(1, 1, "tolerance=1e-3").unwrap().0[0] / lowest - 1.0).abs() < 1e-3);
+
+    let grid = small().without(in_middle);
+    let (mut cavity, lowest) =
+        (Cavity::empty(grid.clone()), Cavity::empty(grid.clone()).dense_eigenvalues()[0]);
+    cavity.system = Problem::new(grid).beta(|_| 30.0).whole();
+    assert!(
+        (cavity.modes(1, 1, "tolerance=1e-2").unwrap().0[0] - 30.0 - lowest).abs() < 0.05 * lowest
+    );
+}
+
+#[test]
 fn each_fault_is_named() {
     let faults: [(fn(&mut Rows), _, _, _); 5] = [
         (|_| (), 0, "", ErrorKind::InvalidValue),

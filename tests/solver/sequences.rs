@@ -88,6 +88,18 @@ fn no_null_vector_builds_up_in_a_long_singular_sequence() {
 }
 
 #[test]
+fn a_converged_guess_stays_so_on_a_matrix_of_few_digits() {
+    let mut system = Problem::new(tetrahedra()).whole();
+    system.matrix.values.iter_mut().for_each(|entry| *entry = f64::from(*entry as f32));
+    let (mut solver, mut x) = (
+        set_up(&auxmax::Comm::serial(), &system, "initial_guess=on").unwrap(),
+        vec![0.0; system.unknowns()],
+    );
+    let [_, again] = [(); 2].map(|()| solver.solve(&system.rhs, &mut x).unwrap().iterations);
+    assert_eq!(again, 0);
+}
+
+#[test]
 fn unrelated_sources_take_no_more_iterations() {
     let steps = Vec::from_iter((0..8).map(|seed| conductor_in_air().rough_source(seed).whole()));
     let [afresh, remembered] = ["history=0", ""].map(|options| run(&steps, 1, options).0);

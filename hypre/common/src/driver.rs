@@ -215,6 +215,7 @@ impl Driver {
             .solve(&Method::Stationary, &control, b, x, &mut |_, _| ControlFlow::Continue(()))
             .remove(0);
         engine.set_projection(always_projects);
+        engine.check_device()?;
         if !has_rhs {
             make_absolute(&mut outcome);
         }
@@ -267,6 +268,7 @@ impl Driver {
         let engine = self.engine()?;
         let outcome =
             engine.solve(method, &control, b, x, &mut |_, _| ControlFlow::Continue(())).remove(0);
+        engine.check_device()?;
         let cause = engine.failure(&outcome, &control, Some(b));
         let result = error_bits(ranks, &outcome, &control, cause);
         self.progress = Progress::ONE_APPLICATION;

@@ -123,6 +123,7 @@ impl<'a> Inputs<&'a Matrix<'a>, &'a [f64]> {
             self.data(ranks, &AmsSettings { cycle: settings.curl_cycle, ..settings.faces })?;
         let given = (self.face_interpolation, &self.face_components[..]);
         let face_geometry = interpolation(ranks, given, is_by_component(settings.faces.cycle))?;
+        let face_geometry = face_geometry.map(Geometry::checked).transpose()?;
         Ok(AuxiliaryData { curl: Some(curl), face_geometry, ..data })
     }
 

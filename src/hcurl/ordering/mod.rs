@@ -21,15 +21,15 @@ const LAYERS: f64 = 24.0;
 
 pub struct EdgeOrder {
     /// Each thread's free edges.
-    pub shares: Vec<Vec<u32>>,
+    pub subdomains: Vec<Vec<u32>>,
     pub clusters: Option<Clusters>,
 }
 
 impl EdgeOrder {
     /// The free rows as they come, for a matrix without a mesh.
     pub fn natural(team: &Team, is_free: &[bool]) -> Self {
-        let shares = team.map_runs(is_free.len(), |rows| free_among(rows, is_free));
-        Self { shares, clusters: None }
+        let subdomains = team.map_runs(is_free.len(), |rows| free_among(rows, is_free));
+        Self { subdomains, clusters: None }
     }
 }
 
@@ -47,15 +47,15 @@ pub fn order_edges(
         }
         edges
     };
-    let shares = match (&input.source, team.threads()) {
-        (_, 1) if !is_flat => EdgeOrder::natural(team, is_free).shares,
+    let subdomains = match (&input.source, team.threads()) {
+        (_, 1) if !is_flat => EdgeOrder::natural(team, is_free).subdomains,
         (PiSource::Positions(at), _) if !is_flat => planes::divide(team, is_free, |edge| {
             let nodes = input.nodes_of(edge);
             [nodes.first(), nodes.last()].map(|node| node.map_or([0.0; 3], |&v| at[v as usize]))
         }),
         _ => return divided_by_searches(input, is_free, team.threads(), is_flat),
     };
-    EdgeOrder { shares: team.map_with(shares, ordered), clusters: None }
+    EdgeOrder { subdomains: team.map_with(subdomains, ordered), clusters: None }
 }
 
 /// Without planes, the cuts are fronts of searches over the whole rank. Collective.
@@ -72,8 +72,8 @@ fn divided_by_searches(
     search.reorder(&mut edges);
     search.bisect(&mut edges, threads);
     let cut = |thread: usize| edges.len() * thread / threads;
-    let shares = (0..threads).map(|thread| edges[cut(thread)..cut(thread + 1)].to_vec());
-    EdgeOrder { shares: shares.collect(), clusters }
+    let subdomains = (0..threads).map(|thread| edges[cut(thread)..cut(thread + 1)].to_vec());
+    EdgeOrder { subdomains: subdomains.collect(), clusters }
 }
 
 /// Whether runs of the `edges` are compact already, so that a search would gain nothing.

@@ -29,14 +29,14 @@ pub fn divide(team: &Team, is_free: &[bool], ends: impl Fn(usize) -> Ends + Sync
     });
     let boxes = Boxes::new(&mut draws.concat(), 0, threads);
     let sorted = team.map_runs(count, |edges| {
-        let mut shares = vec![Vec::new(); threads];
+        let mut subdomains = vec![Vec::new(); threads];
         for edge in edges.filter(|&edge| is_free[edge]) {
-            shares[boxes.thread_of(edge, ends(edge))].push(edge as u32);
+            subdomains[boxes.thread_of(edge, ends(edge))].push(edge as u32);
         }
-        shares
+        subdomains
     });
     team.map_with(0..threads, |_, thread| {
-        Vec::from_iter(sorted.iter().map(|shares| &shares[thread][..])).concat()
+        Vec::from_iter(sorted.iter().map(|subdomains| &subdomains[thread][..])).concat()
     })
 }
 

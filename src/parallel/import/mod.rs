@@ -36,20 +36,20 @@ pub fn import(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: &
 impl Selection {
     /// The numeric phase of an import. Collective.
     pub fn read(&self, comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering) -> Imported {
-        let (share, pattern) = (numbering.share(comm.rank()), &*self.pattern);
+        let (subdomain_rows, pattern) = (numbering.subdomain_rows(comm.rank()), &*self.pattern);
         let (mut values, mut diagonal) =
-            (memory::zeros(pattern.entries() + SLACK), memory::zeros(share.len()));
+            (memory::zeros(pattern.entries() + SLACK), memory::zeros(subdomain_rows.len()));
         let mut outside = Outside::new(comm, a, numbering, &self.ghost_ids);
         let (excess, loose_rows) = dispatch(
             #[inline(always)]
-            || self.read_rows(&a.local, share, &mut values, &mut diagonal, &mut outside),
+            || self.read_rows(&a.local, subdomain_rows, &mut values, &mut diagonal, &mut outside),
         );
         values.truncate(pattern.entries());
 
         let (ghosts, off_diagonal, left_out) = outside.finish();
         let lower = Lower::on(self.pattern.clone(), Values::Double(values), 1);
         let matrix = Symmetric::new(lower, diagonal, off_diagonal, ghosts.into_halo(comm).into());
-        let asymmetries = asymmetries(&matrix, excess, a, share);
+        let asymmetries = asymmetries(&matrix, excess, a, subdomain_rows);
         Imported { matrix, left_out, asymmetries, loose_rows }
     }
 
@@ -58,16 +58,16 @@ impl Selection {
     fn read_rows(
         &self,
         given: &Block<'_>,
-        share: &[u32],
+        subdomain_rows: &[u32],
         values: &mut [f64],
         diagonal: &mut [f64],
         outside: &mut Outside<'_>,
     ) -> (Vec<f64>, Vec<u32>) {
-        let (mut excess, mut loose_rows) = (memory::room(share.len()), Vec::new());
+        let (mut excess, mut loose_rows) = (memory::room(subdomain_rows.len()), Vec::new());
         let (mut quartets, mut outer_rows) = (&self.quartets[..], &self.outer_rows[..]);
-        for (i, &row) in share.iter().enumerate() {
-            given.prefetch(&share[i..], &given.values);
-            given.prefetch(&share[i..], &given.columns);
+        for (i, &row) in subdomain_rows.iter().enumerate() {
+            given.prefetch(&subdomain_rows[i..], &given.values);
+            given.prefetch(&subdomain_rows[i..], &given.columns);
             let span = given.span(row as usize);
             let fates;
             (fates, quartets) = quartets.split_at(span.len().div_ceil(4));

@@ -23,7 +23,7 @@ impl<'a> Outside<'a> {
         numbering: &'a Renumbering,
         ghost_ids: &'a [Id],
     ) -> Self {
-        let ghosts = Ghosts::new(comm, numbering.share(comm.rank()).len());
+        let ghosts = Ghosts::new(comm, numbering.subdomain_rows(comm.rank()).len());
         Self {
             a,
             numbering,

@@ -28,7 +28,7 @@ pub fn asymmetries(
     matrix: &Symmetric,
     mut excess: Vec<f64>,
     given: &Matrix<'_>,
-    share: &[u32],
+    subdomain_rows: &[u32],
 ) -> Vec<(u32, f64)> {
     excess.reserve_exact(matrix.halo.ghosts().len());
     excess.resize(matrix.halo.extended(), 0.0);
@@ -41,7 +41,7 @@ pub fn asymmetries(
         Some(excess.abs() / size.max(f64::MIN_POSITIVE)).filter(|x| x.is_nan() || *x > ROUNDING)
     };
     let norm = |row: u32| given.row(row as usize).fold(0.0, |most, (_, a)| a.abs().max(most));
-    let rows = share.iter().zip(excess).zip(&matrix.diagonal);
+    let rows = subdomain_rows.iter().zip(excess).zip(&matrix.diagonal);
     let suspects =
         rows.filter(|&((_, excess), d)| excess.is_nan() | (excess.abs() >= ROUNDING * d.abs()));
     suspects.filter_map(|((&row, excess), _)| Some((row, exceeds(excess, norm(row))?))).collect()

@@ -98,7 +98,7 @@ pub fn read_row(row: &[Quartet], columns: &[u32], values: &[f64], kept: &mut [f6
         }
         count += step.kept;
     }
-    // If the compiler saw the totals, it would take the four lanes as two pairs all along.
+    // If the compiler saw the totals, it would take the four slots as two pairs all along.
     black_box([upper, diagonal]).map(total)
 }
 

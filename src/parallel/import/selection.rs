@@ -21,8 +21,9 @@ pub struct Selection {
 impl Selection {
     /// `ghost_ids` names the matrix's ghost columns in the team `comm`.
     pub fn new(comm: &Comm, a: &Matrix<'_>, numbering: &Renumbering, ghost_ids: Arc<[Id]>) -> Self {
-        let (share, positions) = (numbering.share(comm.rank()), numbering.positions());
-        let (n, first) = (share.len(), numbering.run(comm.rank()).start as u32);
+        let (subdomain_rows, positions) =
+            (numbering.subdomain_rows(comm.rank()), numbering.positions());
+        let (n, first) = (subdomain_rows.len(), numbering.run(comm.rank()).start as u32);
         let entries = a.local.columns.len() * n / a.row_count().max(1);
         let (mut fates, mut outer_rows) = (Vec::new(), Vec::new());
         let mut quartets = Vec::with_capacity(entries / 3 + n);
@@ -30,8 +31,8 @@ impl Selection {
         let mut lower = Csr::with_capacity(n, entries / 2 + entries / 8);
         lower.expect(entries.saturating_sub(n) / 2);
 
-        for (i, &row) in share.iter().enumerate() {
-            a.local.prefetch(&share[i..], &a.local.columns);
+        for (i, &row) in subdomain_rows.iter().enumerate() {
+            a.local.prefetch(&subdomain_rows[i..], &a.local.columns);
             let span = a.local.span(row as usize);
             let placed = a.local.columns[span.clone()].iter();
             let placed = placed.map(move |&column| positions[column as usize].wrapping_sub(first));

@@ -21,9 +21,9 @@ impl Kind for IjVector {
 impl IjVector {
     /// Collective.
     pub(super) fn new(comm: &Communicator, range: Range<i64>) -> Fallible<Self> {
-        let share =
+        let owned =
             collectively(comm.ranks()?, || OwnedRange::new(comm.ranks()?, range, "indices"))?;
-        Ok(Self(Assembly::of(Vector::zeros(comm, &share))))
+        Ok(Self(Assembly::of(Vector::zeros(comm, &owned))))
     }
 
     pub(super) fn insert(
@@ -32,15 +32,15 @@ impl IjVector {
         entries: impl Iterator<Item = (i64, f64)>,
     ) -> Fallible {
         let object = self.0.object.clone();
-        let Vector { share, values, .. } = &mut *object.write()?;
+        let Vector { owned, values, .. } = &mut *object.write()?;
         let (values, mut result) = (&mut **values, Ok(()));
         for (index, value) in entries {
-            match share.global(index).map(|number| (number, share.local(number))) {
+            match owned.global(index).map(|number| (number, owned.local(number))) {
                 Some((_, Some(local))) => mode.apply(&mut values[local], value),
                 Some((row, None)) => {
                     self.0.post(mode, Addition { row, column: 0, value, continues: false })
                 }
-                None => result = result.and(Err(self.0.refuse_index("index", index, share))),
+                None => result = result.and(Err(self.0.refuse_index("index", index, owned))),
             }
         }
         result
@@ -49,11 +49,11 @@ impl IjVector {
     /// Collective.
     pub(super) fn assemble(&mut self) -> Fallible {
         let object = self.0.object.clone();
-        let Vector { comm, share, values } = &mut *object.write()?;
+        let Vector { comm, owned, values } = &mut *object.write()?;
         let values = &mut **values;
         collectively(comm.ranks()?, || {
-            for Addition { row, value, .. } in self.0.exchange(comm.ranks()?, share)? {
-                values[(row - share.owned.start) as usize] += value;
+            for Addition { row, value, .. } in self.0.exchange(comm.ranks()?, owned)? {
+                values[(row - owned.owned.start) as usize] += value;
             }
             self.0.conclude(comm.ranks()?)
         })
@@ -65,8 +65,8 @@ impl IjVector {
             let indices = indices.iter().map(|&index| wide(index));
             return self.insert(mode, indices.zip(values.iter().copied()));
         }
-        let share = self.0.object.read()?.share.clone();
-        self.insert(mode, share.range_from(share.base).zip(values.iter().copied()))
+        let owned = self.0.object.read()?.owned.clone();
+        self.insert(mode, owned.range_from(owned.base).zip(values.iter().copied()))
     }
 }
 
@@ -122,12 +122,12 @@ exports! {
     (vector: Shared<IjVector>, count: Count, indices: Array<BigInt>, values: Buffer<Real>) {
         let vector = vector.read()?;
         let object = vector.0.object.read()?;
-        object.get(count.0, &indices, object.share.base, &values)?;
+        object.get(count.0, &indices, object.owned.base, &values)?;
     }
     HYPRE_IJVectorGetLocalRange / hypre_ijvectorgetlocalrange_
     (vector: Shared<IjVector>, first: Out<BigInt>, last: Out<BigInt>) {
-        let share = vector.read()?.0.object.read()?.share.clone();
-        share.report(share.base, first, last);
+        let owned = vector.read()?.0.object.read()?.owned.clone();
+        owned.report(owned.base, first, last);
     }
     /// The HYPRE_ParVector, which this vector owns.
     HYPRE_IJVectorGetObject / hypre_ijvectorgetobject_

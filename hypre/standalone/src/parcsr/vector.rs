@@ -12,7 +12,7 @@ use crate::boundary::{
 #[derive(Clone)]
 pub struct Vector {
     pub comm: Communicator,
-    pub share: OwnedRange,
+    pub owned: OwnedRange,
     pub values: Values,
 }
 
@@ -22,8 +22,8 @@ impl Kind for Vector {
 
 impl Vector {
     /// It takes no memory until it is written to.
-    pub fn zeros(comm: &Communicator, share: &OwnedRange) -> Self {
-        Self { comm: comm.clone(), share: share.clone(), values: vec![0.0; share.count()].into() }
+    pub fn zeros(comm: &Communicator, owned: &OwnedRange) -> Self {
+        Self { comm: comm.clone(), owned: owned.clone(), values: vec![0.0; owned.count()].into() }
     }
 
     /// Checks that this rank has `length` entries. The two names are for the sentence.
@@ -52,7 +52,7 @@ impl Vector {
             let too_many = || Failure::argument(2, format!("this rank has not {count} entries"));
             return to.write(self.values.get(..count).ok_or_else(too_many)?.iter().copied());
         };
-        let first = self.share.range_from(base).start;
+        let first = self.owned.range_from(base).start;
         let value = |&index: &BigInt| self.values.get(wide(index).wrapping_sub(first) as usize);
         to.write_some(indices.iter().map(|index| value(index).copied()))?;
         indices.iter().find(|index| value(index).is_none()).map_or(Ok(()), |index| {
@@ -101,7 +101,7 @@ fn combine(x: &Shared<Vector>, y: &Shared<Vector>, rule: impl Fn(f64, f64) -> f6
 
 /// Values in [−1, 1) that depend on the seed and the global index, and not on the partition.
 fn randomise(vector: &mut Vector, seed: Int) {
-    for (index, value) in vector.share.owned.clone().zip(&mut *vector.values) {
+    for (index, value) in vector.owned.owned.clone().zip(&mut *vector.values) {
         let mut hasher = DefaultHasher::new();
         (seed, index).hash(&mut hasher);
         *value = (hasher.finish() >> 11) as f64 * f64::EPSILON - 1.0;

@@ -34,9 +34,9 @@ impl Ame {
     fn vectors(&self) -> Fallible<Vec<Opaque>> {
         let mass = self.mass.as_ref().ok_or_else(Eigensolver::incomplete)?.read()?;
         let vector = |values: &[f64]| {
-            let (comm, share, values) =
+            let (comm, owned, values) =
                 (mass.comm.clone(), mass.rows.clone(), values.to_vec().into());
-            let vector = Shared::new(Vector { comm, share, values });
+            let vector = Shared::new(Vector { comm, owned, values });
             vector.give();
             Opaque::of(&vector)
         };

@@ -83,7 +83,7 @@ exports! {
      g: Out<Handle<Matrix>>) {
         let a = a.read()?;
         let ends = oriented(ends.read(2 * a.rows.count())?, orientation)?;
-        g.set(gradient(&a.comm, a.rows.clone(), x.read()?.share.clone(), ends)?.give());
+        g.set(gradient(&a.comm, a.rows.clone(), x.read()?.owned.clone(), ends)?.give());
     }
     /// Makes G and the coordinates, and gives them to the solver. `ends` holds two local vertex
     /// numbers for each edge; `numbers` and `points` hold the global number and three coordinates

@@ -35,7 +35,7 @@ impl Residual {
         let length = if self.is_lent { a.rows.count() } else { 0 };
         let zeros = || Vector {
             comm: a.comm.clone(),
-            share: a.rows.clone(),
+            owned: a.rows.clone(),
             values: vec![0.0; length].into(),
         };
         let vector = self.vector.get_or_insert_with(|| Shared::new(zeros()));
@@ -53,7 +53,7 @@ impl Residual {
         let matrix = a.read()?;
         let ghosts = matrix.ghost_values(x)?;
         match &self.vector {
-            Some(vector) if vector.read()?.share == matrix.rows => {}
+            Some(vector) if vector.read()?.owned == matrix.rows => {}
             _ => self.reset(&matrix)?,
         }
         let (b, x, version) = (b.clone(), x.clone(), matrix.version());
@@ -64,8 +64,8 @@ impl Residual {
     /// The handle, which is null before Setup, as hypre's is.
     pub fn lend(&mut self) -> Fallible<Opaque> {
         if let Some(vector) = self.vector.as_ref().filter(|_| !self.is_lent) {
-            let Vector { share, values, .. } = &mut *vector.write()?;
-            *values = vec![0.0; share.count()].into();
+            let Vector { owned, values, .. } = &mut *vector.write()?;
+            *values = vec![0.0; owned.count()].into();
         }
         self.is_lent = self.vector.is_some();
         self.complete()?;

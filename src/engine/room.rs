@@ -4,9 +4,10 @@
 //! others waiting. So before a large step each rank asks the system for as much address space as
 //! the step can take, and gives it back untouched; the ranks then agree on the answer.
 
+use super::Engine;
+use super::problem::Problem;
 use crate::Result;
 use crate::amg::AmgOptions;
-use crate::engine::{Engine, Problem};
 use crate::error::fail;
 use crate::hcurl::Geometry;
 use crate::krylov::Method;
@@ -74,7 +75,13 @@ fn setup_bytes(problem: &Problem<'_>, options: &Options) -> usize {
     };
     // The matrix of the curls has three times the entries of that of the faces.
     let curls = data.curl.as_ref().map_or(0, |curl| curl.entries() + 3 * problem.matrix.entries());
-    let maps = curls + data.geometry.iter().chain(&data.face_geometry).map(entries).sum::<usize>();
+    let maps = curls
+        + data
+            .geometry
+            .iter()
+            .chain(&data.face_geometry)
+            .map(|geometry| entries(geometry))
+            .sum::<usize>();
     let others = [&data.gradient, &data.alpha_poisson, &data.beta_poisson];
     let others: usize = others.into_iter().flatten().map(|matrix| matrix.entries()).sum();
     let hierarchies = [&options.scalar_amg, &options.gradient_amg, &options.pi_amg];
