@@ -39,9 +39,10 @@ impl<T> Staged<T> {
     /// # Safety
     /// The caller's array may be written.
     pub unsafe fn write_back(self, comm: &Comm) -> Result<()> {
-        // SAFETY: `new` has read as many from there.
         let write = |copy: Vec<f64>| {
-            unsafe { DeviceVector::at(self.pointer.addr() as u64, copy.len()) }.upload(&copy)
+            // SAFETY: `new` has read as many from there.
+            let vector = unsafe { DeviceVector::at(self.pointer.addr() as u64, copy.len()) };
+            vector.upload(&copy);
         };
         comm.agree(self.copy.map_or(Ok(()), |copy| cuda::guarded(|| write(copy)).1))
     }

@@ -166,8 +166,8 @@ pub fn synchronize() {
 /// Whether an address is in the memory of a device.
 pub fn holds(address: usize) -> bool {
     let (mut kind, attribute) = (0_u32, sys::CUpointer_attribute::CU_POINTER_ATTRIBUTE_MEMORY_TYPE);
-    // SAFETY: this attribute is one integer, and the driver only looks the address up.
     let found = call(|| {
+        // SAFETY: this attribute is one integer, and the driver only looks the address up.
         unsafe { sys::cuPointerGetAttribute((&raw mut kind).cast(), attribute, address as u64) }
             .result()
     });

@@ -54,13 +54,13 @@ fn vector_of(comm: &Communicator, part: VectorPart) -> Fallible<IjVector> {
 
 /// Each rank keeps an equal share of the rows and of the columns of one file.
 fn read_market(comm: &Communicator, name: &Path) -> Fallible<IjMatrix> {
-    let share = |size| formats::even_share(size, comm.rank, comm.size);
-    let read = each_rank(comm, |_| formats::read_sparse(name, &share))?;
+    let owned = |size| formats::even_share(size, comm.rank, comm.size);
+    let read = each_rank(comm, |_| formats::read_sparse(name, &owned))?;
     if read.imaginary.is_some() {
         refuse!(InvalidValue, "{} holds a complex matrix, and hypre's are real", name.display());
     }
     let [rows, columns] = [read.global_rows, read.global_columns]
-        .map(share)
+        .map(owned)
         .map(|own| own.start as i64..own.end as i64);
     let entries = read.entries().map(|(i, j, a)| (i as i64, j as i64, a.re)).collect();
     matrix_of(comm, MatrixPart { rows, columns, entries })
@@ -85,7 +85,7 @@ fn read_parvector(comm: &Communicator, name: &Path) -> Fallible<Handle<Vector>> 
     let values: Vec<f64> = part.entries.iter().map(|entry| entry.1).collect();
     let vector = Vector {
         comm: comm.clone(),
-        share: OwnedRange::within(part.rows, size)?,
+        owned: OwnedRange::within(part.rows, size)?,
         values: values.into(),
     };
     Ok(Shared::new(vector).give())
@@ -105,8 +105,8 @@ fn print_parcsr(matrix: &Matrix, name: &Path) -> Fallible {
     parcsr::write_matrix(name, matrix.comm.rank, size, &part).map_err(fault(2))
 }
 
-fn print_parvector(Vector { comm, share, values }: &Vector, name: &Path) -> Fallible {
-    let (size, first) = (share.total as i64, share.owned.start as i64);
+fn print_parvector(Vector { comm, owned, values }: &Vector, name: &Path) -> Fallible {
+    let (size, first) = (owned.total as i64, owned.owned.start as i64);
     parcsr::write_vector(name, comm.rank, size, first, values).map_err(fault(2))
 }
 
@@ -150,8 +150,8 @@ exports! {
     }
     HYPRE_IJVectorPrint / hypre_ijvectorprint_ (vector: Shared<IjVector>, name: PathBuf) {
         let vector = vector.read()?;
-        let Vector { comm, share, values } = &*vector.0.object.read()?;
-        let first = share.range_from(share.base).start;
+        let Vector { comm, owned, values } = &*vector.0.object.read()?;
+        let first = owned.range_from(owned.base).start;
         ij::write_vector(&name, comm.rank, first, values).map_err(fault(2))?;
     }
     /// Writes the file of HYPRE_IJMatrixPrint, with these index bases.
