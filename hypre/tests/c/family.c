@@ -86,6 +86,9 @@ static void eigenproblem(void) {
   HYPRE_AMESetTol(ame, 1e-5);
   HYPRE_AMESetup(ame);
   HYPRE_AMESolve(ame);
+  /* hypre leaves the flag of an inner solve raised. */
+  const int flag = take_flag();
+  if (rank == 0) printf("flag %d\n", flag);
   double *eigenvalues, pi = acos(-1.0);
   HYPRE_AMEGetEigenvalues(ame, &eigenvalues);
   HYPRE_AMEGetEigenvectors(ame, &modes);

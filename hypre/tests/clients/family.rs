@@ -21,7 +21,7 @@ fn ads_and_ame_give_hypres_results_in_about_its_iterations() {
         );
         let banners = ["ADS", "AME"]
             .map(|name| ours.out.matches(&format!("in the place of hypre's {name}")).count());
-        assert_eq!(banners, [14, 1], "{library:?}");
+        assert!(banners == [14, 1] && ours.out.contains("flag 0\n"), "{library:?}: {banners:?}");
     }
 }
 

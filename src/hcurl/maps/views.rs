@@ -84,7 +84,7 @@ mod tests {
                 |count: usize| (0..(count * width) as u64).map(random).collect::<Vec<_>>();
             let (fine, coarse) = (numbers(view.count()), numbers(NODES * lanes));
             let (mut restricted, mut prolonged) = (vec![0.0; coarse.len()], fine.clone());
-            let runs = [2..view.count(), 0..2];
+            let runs = [view.count() / 2..view.count(), 0..view.count() / 2];
             restrict(view, &runs, &fine, &mut restricted, width);
             prolong(view, &runs, &coarse, &mut prolonged, width);
             for (f, c) in (0..fine.len())
