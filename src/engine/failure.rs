@@ -18,10 +18,10 @@ impl Engine {
         control: &Control,
         b: Option<&[f64]>,
     ) -> Option<Error> {
-        if self.device_fault.is_some()
-            || matches!(outcome.stop, Stop::Converged | Stop::SmallChange)
-        {
-            return self.device_fault.clone();
+        if let Err(fault) = self.check_device() {
+            return Some(fault);
+        } else if matches!(outcome.stop, Stop::Converged | Stop::SmallChange) {
+            return None;
         }
         let (residual, iterations) = (outcome.residual, outcome.iterations);
         let reached =

@@ -53,8 +53,6 @@ pub struct Engine {
     nodal_digest: u64,
     pub(crate) report: Report,
     dump: Option<Dump>,
-    /// What the device has done wrong in the last run of the Krylov method.
-    device_fault: Option<crate::Error>,
 }
 
 impl Engine {
@@ -70,9 +68,9 @@ impl Engine {
         &self.options
     }
 
-    /// The fault, if the device has had one in the last solve. Its outcomes then mean nothing.
+    /// The fault, if the device has had one in the last solve or application. Its outcomes then mean nothing.
     pub fn check_device(&self) -> crate::Result<()> {
-        self.device_fault.clone().map_or(Ok(()), Err)
+        self.subdomains[0].last_run.clone()
     }
 
     /// Whether the preconditioner is the indefinite one of a real matrix.

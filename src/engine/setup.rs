@@ -143,7 +143,6 @@ impl Engine {
             nodal_digest,
             report,
             dump: None,
-            device_fault: None,
         };
         engine.concluded(request, findings, clock, false)
     }

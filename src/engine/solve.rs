@@ -45,11 +45,10 @@ impl Engine {
     /// `z = B r`, with `B` the preconditioner.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         let (field, parts) = (self.kind.field, self.kind.field.parts());
-        self.map_subdomains(r, |subdomain, r, z| subdomain.precondition(r, z, parts))?;
-        self.scatter(z, Shape { field, columns: 1 });
+        self.map_vector(r, z, |subdomain, r, z| subdomain.precondition(r, z, parts));
         self.dirichlet.divide(r, z, field);
         self.dump.iter_mut().for_each(|dump| dump.application(r, z));
-        Ok(())
+        self.check_device()
     }
 
     /// Solves `A x = b` from the guess in `x`, for at most as many columns as `method` takes.
@@ -132,7 +131,7 @@ impl Engine {
 
         let (numbering, guess) = (&self.layout.numbering, &*x);
         let listeners = [Some(listener)].into_iter().chain(std::iter::repeat_with(|| None));
-        let (mut outcomes, fault) = self
+        let mut outcomes = self
             .team
             .map_with(self.subdomains.iter_mut().zip(listeners), |comm, (subdomain, listener)| {
                 let noise = (history > 0 && subdomain.vectors.is_solution)
@@ -151,13 +150,13 @@ impl Engine {
                     vectors.history.improve(matrix, noise, load, x);
                 }
                 let observer = listener.map(|listener| listener as &mut Observer<'_>);
-                let (outcomes, fault) = subdomain.solve((method, &free_control), b, observer);
-                subdomain.vectors.is_solution =
-                    history > 0 && fault.is_ok() && outcomes[0].stop == Stop::Converged;
-                (outcomes, fault)
+                let outcomes = subdomain.solve((method, &free_control), b, observer);
+                subdomain.vectors.is_solution = history > 0
+                    && subdomain.last_run.is_ok()
+                    && outcomes[0].stop == Stop::Converged;
+                outcomes
             })
             .swap_remove(0);
-        self.device_fault = fault.err();
         self.scatter(x, shape);
 
         self.dirichlet.complete(b, x, &self.layout.halo, shape);
@@ -175,19 +174,9 @@ impl Engine {
         output: &mut [f64],
         map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) + Sync,
     ) {
-        self.map_subdomains(input, map);
-        self.scatter(output, Shape { field: self.kind.field, columns: 1 });
-    }
-
-    /// Has each thread `map` its share of the `input` to its `x`, and returns what the first makes of that.
-    fn map_subdomains<R: Send>(
-        &mut self,
-        input: &[f64],
-        map: impl Fn(&mut Subdomain, &[f64], &mut [f64]) -> R + Sync,
-    ) -> R {
         let (numbering, shape) =
             (&self.layout.numbering, Shape { field: self.kind.field, columns: 1 });
-        let mut results = self.team.map_with(&mut self.subdomains, |comm, subdomain| {
+        self.team.run(&mut self.subdomains, |comm, subdomain| {
             let vectors = &mut subdomain.vectors;
             vectors.is_solution = false;
             let mut buffers = [take(vectors.workspace.spare()), take(&mut vectors.x)];
@@ -195,11 +184,10 @@ impl Engine {
                 .each_mut()
                 .map(|buffer| buffer.at_least(subdomain.matrix.rows() * shape.width()));
             numbering.gather(comm.rank(), input, from, shape);
-            let result = map(subdomain, from, to);
+            map(subdomain, from, to);
             [*subdomain.vectors.workspace.spare(), subdomain.vectors.x] = buffers;
-            result
         });
-        results.swap_remove(0)
+        self.scatter(output, shape);
     }
 
     /// Copies the subdomains' `x` to the caller's.

@@ -146,6 +146,8 @@ pub struct Subdomain {
     null_space: Option<NullSpace>,
     #[cfg(feature = "cuda")]
     on_device: Option<DeviceSolver>,
+    /// Whether the last solve or application could be carried out. Only a device can fail in that.
+    pub last_run: Result<()>,
 }
 
 /// A subdomain's vectors, in the solver's order. They outlive an update.
@@ -183,6 +185,7 @@ impl Subdomain {
             null_space: None,
             #[cfg(feature = "cuda")]
             on_device: None,
+            last_run: Ok(()),
         }
     }
 
@@ -194,14 +197,13 @@ impl Subdomain {
         Ok(())
     }
 
-    /// Runs the Krylov method from the guess in `vectors.x`. `b` writes out the right-hand side. Only a device
-    /// can fail. Collective over the team.
+    /// Runs the Krylov method from the guess in `vectors.x`. `b` writes out the right-hand side. Collective over the team.
     pub fn solve<'a>(
         &'a mut self,
         (method, control): (&Method, &Control),
         b: &dyn Fn(&mut [f64]),
         observer: Option<&'a mut Observer<'a>>,
-    ) -> (Vec<Outcome>, Result<()>) {
+    ) -> Vec<Outcome> {
         let SolveVectors { x, workspace, .. } = &mut self.vectors;
         let (comm, x) =
             (self.matrix.comm(), x.at_least(self.matrix.rows() * method.shape().width()));
@@ -209,21 +211,23 @@ impl Subdomain {
         if let Some(on_device) = &mut self.on_device {
             let load = workspace.spare().at_least(x.len());
             b(load);
-            return on_device.solve(comm, (method, control), load, x, observer);
+            let (outcomes, fault) = on_device.solve(comm, (method, control), load, x, observer);
+            self.last_run = fault;
+            return outcomes;
         }
         let system = System::new(comm, &mut *self.operator, &mut *self.preconditioner);
         let system = System { shares_matrix: self.is_shared, observer, ..system };
-        (krylov::solve(method, system, b, x, control, workspace), Ok(()))
+        krylov::solve(method, system, b, x, control, workspace)
     }
 
-    /// `z = B r`. Only a device can fail. Collective over the team.
-    pub fn precondition(&mut self, r: &[f64], z: &mut [f64], width: usize) -> Result<()> {
+    /// `z = B r`. Collective over the team.
+    pub fn precondition(&mut self, r: &[f64], z: &mut [f64], width: usize) {
         #[cfg(feature = "cuda")]
         if let Some(on_device) = &mut self.on_device {
-            return on_device.apply(self.matrix.comm(), r, z, width);
+            self.last_run = on_device.apply(self.matrix.comm(), r, z, width);
+            return;
         }
         self.preconditioner.apply(r, z, width);
-        Ok(())
     }
 
     /// How inexact the entries of the matrix are. Collective over the team.

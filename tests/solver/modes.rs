@@ -138,7 +138,9 @@ fn small() -> Grid {
 
 #[test]
 fn an_inner_conductor_adds_no_zero_mode() {
-    Cavity::empty(small().without(in_middle)).agrees_with_a_dense_solve(6);
+    for grid in [small(), Grid::new(Shape::Hexahedron, 7)] {
+        Cavity::empty(grid.without(in_middle)).agrees_with_a_dense_solve(6);
+    }
 }
 
 #[test]
@@ -191,13 +193,12 @@ fn a_loose_tolerance_or_few_digits_neither_add_a_mode_nor_lose_one() {
     cavity.system.matrix.values.iter_mut().for_each(|entry| *entry = f64::from(*entry as f32));
     assert!((cavity.modes(1, 1, "tolerance=1e-3").unwrap().0[0] / lowest - 1.0).abs() < 1e-3);
 
-    let grid = small().without(in_middle);
+    let grid = Grid::new(Shape::Hexahedron, 7).perturbed(0.15).without(in_middle);
     let (mut cavity, lowest) =
         (Cavity::empty(grid.clone()), Cavity::empty(grid.clone()).dense_eigenvalues()[0]);
     cavity.system = Problem::new(grid).beta(|_| 30.0).whole();
-    assert!(
-        (cavity.modes(1, 1, "tolerance=1e-2").unwrap().0[0] - 30.0 - lowest).abs() < 0.05 * lowest
-    );
+    let found = cavity.modes(1, 1, "tolerance=1e-2").unwrap().0[0] - 30.0;
+    assert!((found / lowest - 1.0).abs() < 0.05, "{found} against {lowest}");
 }
 
 #[test]
