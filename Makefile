@@ -122,3 +122,6 @@ MPI_FLAGS := $(if $(MPI_PACKAGE),pkg-config --cflags --libs $(MPI_PACKAGE),false
 endif
 
 include $(sort $(wildcard make/*.mk))
+
+# It comes last, since cargo must build the library again after a build with another feature.
+test: test-emulated

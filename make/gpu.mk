@@ -7,7 +7,6 @@ EMULATOR := $(abspath $(BUILD))/emulator/libcuda.so
 DEVICE_FLAGS = $(LIBRARY_FLAGS) --features cuda
 
 .PHONY: test-gpu test-emulated bench-gpu lint-gpu
-test: test-emulated
 lint: lint-gpu
 
 $(NVRTC_LIBRARIES):

@@ -68,5 +68,6 @@ pub mod internal {
     pub use crate::smooth::{Relaxation, SmootherOptions};
     pub use crate::sparse::{
         CgVectors, Csr, Damping, Diagonals, Digest, Lower, Product, Sweep, Values, memory,
+        merge_repeats,
     };
 }

@@ -12,13 +12,13 @@ use crate::parallel::Matrix;
 use crate::{Error, ErrorKind, Result};
 
 /// No smoother can work on a free row without a positive diagonal.
-pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
-    let rows = shares.iter().enumerate().flat_map(|(t, share)| {
+pub fn check_diagonal(layout: &Layout, matrices: &[LocalMatrices]) -> Result<()> {
+    let rows = matrices.iter().enumerate().flat_map(|(t, local)| {
         layout
             .numbering
             .subdomain_rows(t)
             .iter()
-            .zip((0..).map(|i| share.smoothed.diagonal_size(i)))
+            .zip((0..).map(|i| local.smoothed.diagonal_size(i)))
     });
     layout.halo.comm().agree(match rows.filter(|(_, d)| *d <= 0.0).min_by_key(|(row, _)| **row) {
         None => Ok(()),
@@ -37,26 +37,30 @@ pub fn check_diagonal(layout: &Layout, shares: &[LocalMatrices]) -> Result<()> {
 pub fn check_gradient(layout: &Layout, subdomains: &[Subdomain], a: &Matrix<'_>) -> Result<()> {
     let (mut unconnected, mut reversed) = (Evidence::default(), Evidence::default());
     for (thread, subdomain) in subdomains.iter().enumerate() {
-        let share = layout.numbering.subdomain_rows(thread);
-        let row = |edge: usize| row_within(layout, thread, a, share[edge] as usize);
+        let subdomain_rows = layout.numbering.subdomain_rows(thread);
+        let row = |edge: usize| row_within(layout, thread, a, subdomain_rows[edge] as usize);
         let found = match (subdomain.preconditioner.nodes(), subdomain.preconditioner.curl()) {
             (Some((maps, classes)), _) => with_rows!(maps, |maps| {
                 let nodes =
                     |edge| maps.entries(edge).filter(|entry| entry.2 != 0.0).map(|entry| entry.0);
                 [
-                    consistency::unconnected(share.len(), nodes, row),
+                    consistency::unconnected(subdomain_rows.len(), nodes, row),
                     consistency::reversed(&**maps, &classes.stiff, row),
                 ]
             }),
             (_, Some(curl)) => [
-                consistency::unconnected(share.len(), |face| curl.edges_of(face).into_iter(), row),
+                consistency::unconnected(
+                    subdomain_rows.len(),
+                    |face| curl.edges_of(face).into_iter(),
+                    row,
+                ),
                 Evidence::default(),
             ],
             _ => continue,
         };
         for (all, found) in [&mut unconnected, &mut reversed].into_iter().zip(found) {
             all.cases += found.cases;
-            all.failures.extend(found.failures.iter().map(|&edge| share[edge] as usize));
+            all.failures.extend(found.failures.iter().map(|&edge| subdomain_rows[edge] as usize));
         }
     }
     // The first row that failed a test, if several did and they are this share of the cases.

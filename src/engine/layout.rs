@@ -99,7 +99,7 @@ impl Layout {
             Vec::from_iter(parts.iter().map(|part| selection.read(comm, part, &self.numbering)))
         };
         let mut imported = team.map_with(&self.selections, read);
-        imported.iter_mut().for_each(|shares| weigh_asymmetries(&parts, shares));
+        imported.iter_mut().for_each(|imported| weigh_asymmetries(&parts, imported));
         let (is_symmetric, asymmetry) = symmetry(a, imported.iter().flatten());
         let mut findings =
             Findings { couplings: Vec::new(), loose_rows: Vec::new(), is_symmetric, asymmetry };
@@ -127,11 +127,12 @@ impl Layout {
         let names = if is_symmetric { Vec::new() } else { self.numbering.ids(a.halo()) };
         let local =
             team.map_with(systems.into_iter().zip(unshifted), |comm, (system, unshifted)| {
-                let share = self.numbering.subdomain_rows(comm.rank());
+                let subdomain_rows = self.numbering.subdomain_rows(comm.rank());
                 let smoothed = match substitute {
                     Substitute::Complex(Some(Shift { factor, diagonal })) => {
-                        let diagonal =
-                            Vec::from_iter(share.iter().map(|&row| diagonal[row as usize]));
+                        let diagonal = Vec::from_iter(
+                            subdomain_rows.iter().map(|&row| diagonal[row as usize]),
+                        );
                         Arc::new(unshifted.shifted(*factor, &diagonal))
                     }
                     _ => unshifted.clone(),
@@ -141,9 +142,9 @@ impl Layout {
                 let (operator, bytes): (Box<dyn Operator + Send>, _) = if is_symmetric {
                     (Box::new(system.clone()), apart)
                 } else {
-                    let rows = || share.iter().map(|&row| Some(row as usize));
+                    let rows = || subdomain_rows.iter().map(|&row| Some(row as usize));
                     let part = |part: &&Distributed<'_>| {
-                        Interpolation::import(comm, part, rows(), (&names, share.len()))
+                        Interpolation::import(comm, part, rows(), (&names, subdomain_rows.len()))
                     };
                     let general = General::new(parts.iter().map(part).collect());
                     let bytes = general.bytes();
@@ -167,16 +168,16 @@ impl Layout {
         team: &Team,
         parts: &[&Distributed<'_>],
     ) -> Result<Vec<Arc<Symmetric>>> {
-        let shares = |parts: &[&Distributed<'_>]| {
+        let import_all = |parts: &[&Distributed<'_>]| {
             let ghost_ids = self.numbering.ghost_ids(parts[0].halo());
             team.map(|comm| {
                 Vec::from_iter(parts.iter().map(|a| import(comm, a, &self.numbering, &ghost_ids)))
             })
         };
-        let mut imported = shares(parts);
+        let mut imported = import_all(parts);
         if !symmetry(parts[0], imported.iter().flatten()).0 {
             let parts: Vec<_> = parts.iter().map(|a| a.symmetric_part()).collect::<Result<_>>()?;
-            imported = shares(&Vec::from_iter(&parts));
+            imported = import_all(&Vec::from_iter(&parts));
         }
         Ok(team.map_with(imported, |_, parts| joined(parts.into_iter().map(|part| part.matrix))))
     }
@@ -213,12 +214,12 @@ fn joined(mut parts: impl Iterator<Item = Symmetric>) -> Arc<Symmetric> {
 
 /// Measures the asymmetry of each part against the whole row. The real part of a gradient's row, in a
 /// hierarchical basis, may be nothing but rounding.
-fn weigh_asymmetries(parts: &[&Distributed<'_>], shares: &mut [Imported]) {
+fn weigh_asymmetries(parts: &[&Distributed<'_>], imported: &mut [Imported]) {
     let largest = |a: &Distributed<'_>, row: u32| {
         a.row(row as usize).fold(0.0, |most, (_, a)| a.abs().max(most))
     };
-    for (own, share) in parts.iter().zip(shares).filter(|_| parts.len() > 1) {
-        share.asymmetries.retain_mut(|(row, size)| {
+    for (own, local) in parts.iter().zip(imported).filter(|_| parts.len() > 1) {
+        local.asymmetries.retain_mut(|(row, size)| {
             let whole =
                 parts.iter().map(|part| largest(part, *row)).fold(f64::MIN_POSITIVE, f64::max);
             *size *= largest(own, *row).max(f64::MIN_POSITIVE) / whole;
@@ -230,10 +231,10 @@ fn weigh_asymmetries(parts: &[&Distributed<'_>], shares: &mut [Imported]) {
 /// Whether `a` is symmetric to rounding, and the error if it is too far from that for CG. Collective.
 pub fn symmetry<'a>(
     a: &Distributed<'_>,
-    shares: impl Iterator<Item = &'a Imported>,
+    imported: impl Iterator<Item = &'a Imported>,
 ) -> (bool, Option<Error>) {
     let mut worst = [f64::NEG_INFINITY, 0.0];
-    for &(row, size) in shares.flat_map(|share| &share.asymmetries) {
+    for &(row, size) in imported.flat_map(|local| &local.asymmetries) {
         let size = if size.is_nan() { f64::INFINITY } else { size };
         if size > TOLERABLE_ASYMMETRY {
             worst[0] = worst[0].max(-((a.rows.start + u64::from(row)) as f64));

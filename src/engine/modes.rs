@@ -79,10 +79,10 @@ impl Engine {
         }
         vectors.fill(0.0);
         for (mode, vector) in vectors.chunks_exact_mut(self.rows().max(1)).enumerate() {
-            for (thread, share) in found.iter().enumerate() {
+            for (thread, local) in found.iter().enumerate() {
                 numbering.scatter(
                     thread,
-                    share.vector(mode),
+                    local.vector(mode),
                     memory::shared(vector),
                     Shape::ONE_REAL,
                 );

@@ -139,7 +139,7 @@ impl Engine {
                 let Subdomain { matrix, vectors, .. } = subdomain;
                 let (x, workspace) =
                     (vectors.x.at_least(matrix.rows() * width), &mut vectors.workspace);
-                let b = &|share: &mut [f64]| numbering.gather(comm.rank(), free_b, share, shape);
+                let b = &|local: &mut [f64]| numbering.gather(comm.rank(), free_b, local, shape);
                 if noise.is_some() {
                     vectors.history.remember(matrix, x, history);
                 }

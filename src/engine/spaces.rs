@@ -85,7 +85,7 @@ impl<'a> Spaces<'a> {
                     )?;
                     subdomains
                         .into_iter()
-                        .map(|share| Ingredients::Nodal(Box::new(share)))
+                        .map(|local| Ingredients::Nodal(Box::new(local)))
                         .collect()
                 };
                 Ok((edges, ingredients))
@@ -98,7 +98,7 @@ impl<'a> Spaces<'a> {
                     faces,
                     subdomains
                         .into_iter()
-                        .map(|share| Ingredients::Faces(Box::new(share)))
+                        .map(|local| Ingredients::Faces(Box::new(local)))
                         .collect(),
                 ))
             }

@@ -60,22 +60,24 @@ impl FaceSpaces {
             _ => own_segment(edge),
         };
         let subdomains = team.map(|comm| {
-            let (share, edge_share) =
+            let (face_rows, edge_rows) =
                 (faces.subdomain_rows(comm.rank()), edges.subdomain_rows(comm.rank()));
-            let mut columns = Ghosts::new(comm, edge_share.len());
+            let mut columns = Ghosts::new(comm, edge_rows.len());
             let (rows, faces) = match &given {
-                Some(given) => {
-                    (stored_curl(input, share, name, &mut columns), given.maps(comm, share, None)?)
-                }
+                Some(given) => (
+                    stored_curl(input, face_rows, name, &mut columns),
+                    given.maps(comm, face_rows, None)?,
+                ),
                 None => {
                     let mut nodes = Ghosts::new(comm, layout.numbering.run(comm.rank()).len());
-                    let found = implicit(input, share, (name, segment), [&mut columns, &mut nodes]);
+                    let found =
+                        implicit(input, face_rows, (name, segment), [&mut columns, &mut nodes]);
                     let (rims, faces) = comm.agree(found)?;
                     (CurlRows::Implicit(Arc::new(rims)), face_maps(comm, faces, nodes)?)
                 }
             };
             let curl = Curl { rows, halo: Arc::new(columns.into_halo(comm)) };
-            Ok(Self { curl, faces, edges: layout.maps(comm, edge_share, clusters)? })
+            Ok(Self { curl, faces, edges: layout.maps(comm, edge_rows, clusters)? })
         });
         subdomains.into_iter().collect()
     }

@@ -25,7 +25,7 @@ pub struct Renumbering {
 }
 
 impl Renumbering {
-    /// The `shares` list some of the local numbers below `count`. `comm` is that of the whole rank.
+    /// The `subdomains` list some of the local numbers below `count`. `comm` is that of the whole rank.
     pub fn new(team: &Team, comm: &Comm, count: usize, subdomains: Vec<Vec<u32>>) -> Self {
         let ends = subdomains.iter().scan(0, |end, subdomain_rows| {
             *end += subdomain_rows.len();

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use auxmax::internal::merge_repeats;
 use auxmax_formats as formats;
 use auxmax_formats::hypre::{MatrixPart, VectorPart, ij, parcsr};
 use auxmax_hypre_common::{Failure, Fallible, GENERIC, agree, collectively, refuse};
@@ -118,10 +119,7 @@ fn entries_from(
     let entries = matrix.entries()?;
     Ok(matrix.rows.range_from(bases[0]).enumerate().flat_map(move |(local, row)| {
         let stored: Vec<_> = entries.global_row(local).collect();
-        let mut sorted = stored.clone();
-        sorted.sort_by_key(|entry| entry.0);
-        let sum = |twins: &[(u64, f64)]| (twins[0].0, twins.iter().map(|twin| twin.1).sum());
-        let merged: Vec<_> = sorted.chunk_by(|a, b| a.0 == b.0).map(sum).collect();
+        let merged = merge_repeats(stored.iter().copied());
         let listed = if merged.len() < stored.len() { merged } else { stored };
         listed.into_iter().map(move |(j, a)| (row, bases[1] + j as i64, a))
     }))
